@@ -1,0 +1,7 @@
+/** The stack that the tests run on: thresholds so low that small graphs reach child executions and Distributed Map. */
+export const testStack = {
+  stackName: 'graphstep-test',
+  inlineMapTasks: 4,
+  eventsPerExecution: 2500,
+  concurrency: 4,
+};
