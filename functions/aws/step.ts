@@ -1,0 +1,41 @@
+/** What passes between the state machines and the reduce function: the engine's cursor, and how to run it. */
+import { randomUUID } from 'node:crypto';
+import { EXECUTION_EVENTS, type MapKind, superstepEvents } from './quotas.ts';
+import type { StackSettings } from './settings.ts';
+
+type Cursor = { run: string; superstep: number; tasks: number; state: 'running' | 'done' | 'failed' };
+
+export interface Step extends Pick<Cursor, 'run' | 'superstep' | 'state'> {
+  /** The items of the Map state. */
+  readonly tasks: number[];
+  readonly map: MapKind;
+  readonly concurrency: number;
+  /** Where a task of a Distributed Map saves why it failed. New for each plan, so that no later one finds it. */
+  readonly failureKey: string;
+  /** A bound on the events that the child execution's earlier supersteps have added to its history. */
+  readonly events: number;
+  /** Ends the child execution: the run is over, or this superstep might not fit its history. */
+  readonly handOver: boolean;
+}
+
+export type StepSettings = Pick<StackSettings, 'concurrency' | 'inlineMapTasks' | 'eventsPerExecution'>;
+
+/** The step that runs `cursor`, in the same child execution as `previous` if there is room. */
+export function planStep(cursor: Cursor, settings: StepSettings, previous?: Step): Step {
+  const { run, superstep, state } = cursor;
+  const tasks = state === 'running' ? cursor.tasks : 0;
+  const map = tasks === 0 ? 'none' : tasks <= settings.inlineMapTasks ? 'inline' : 'distributed';
+  const events = previous ? previous.events + superstepEvents(previous.map, previous.tasks.length) : 0;
+  const full = EXECUTION_EVENTS + events + superstepEvents(map, tasks) > settings.eventsPerExecution;
+  return {
+    run,
+    superstep,
+    state,
+    tasks: Array.from({ length: tasks }, (_, task) => task),
+    map,
+    concurrency: Math.max(1, Math.min(settings.concurrency, tasks)),
+    failureKey: `scratch/${run}/failures/${randomUUID()}.json`,
+    events,
+    handOver: state !== 'running' || full,
+  };
+}

@@ -1,0 +1,86 @@
+import { CfnOutput, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { Architecture, type IFunction } from 'aws-cdk-lib/aws-lambda';
+import { RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
+import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { Construct } from 'constructs';
+import type { StackOutputs } from '../functions/aws/outputs.ts';
+import { RUN_MACHINE_VARIABLE } from '../functions/aws/settings.ts';
+import { createInbox, createWorkBucket } from './buckets.ts';
+import { createFunction, type FunctionContext } from './functions.ts';
+import { createMachines } from './machines.ts';
+import { type GraphstepProps, resolveNumericProps } from './props.ts';
+import { createTrigger } from './trigger.ts';
+
+/** A whole deployment: an upload to `inbox` starts a run, whose results appear in `workBucket`. */
+export class Graphstep extends Construct {
+  readonly inbox: IBucket;
+  /** Results are under `runs/<run>/`, and `uploads/<key>` names the run of each upload. */
+  readonly workBucket: IBucket;
+  /** Each run is one execution, named after it. */
+  readonly runMachine: IStateMachine;
+  /** `graphstep run --stack` invokes this function. */
+  readonly startFunction: IFunction;
+  /** Holds the events of uploads that started no run, even after retries. */
+  readonly missedUploads: IQueue;
+
+  constructor(scope: Construct, id: string, props: GraphstepProps = {}) {
+    super(scope, id);
+    const { scratchDays, ...limits } = resolveNumericProps(props);
+    const { inputBuckets = [], removalPolicy = RemovalPolicy.RETAIN } = props;
+    this.inbox = createInbox(this, scratchDays, removalPolicy);
+    this.workBucket = createWorkBucket(this, scratchDays, removalPolicy);
+
+    const context: FunctionContext = {
+      settings: {
+        inboxBucket: this.inbox.bucketName,
+        workBucket: this.workBucket.bucketName,
+        inputBuckets: inputBuckets.map((bucket) => bucket.bucketName),
+        ...limits,
+      },
+      inbox: this.inbox,
+      work: this.workBucket,
+      inputBuckets,
+      architecture: props.architecture ?? Architecture.ARM_64,
+      logRetention: props.logRetention ?? RetentionDays.ONE_MONTH,
+    };
+    const map = createFunction(this, 'Map', context, {
+      description: 'graphstep: runs one task of a superstep',
+      memoryMb: limits.workerMemoryMb,
+      seconds: limits.workerSeconds,
+      writes: ['runs/', 'scratch/'],
+    });
+    const reduce = createFunction(this, 'Reduce', context, {
+      description: 'graphstep: commits a superstep and plans the next',
+      memoryMb: 1769,
+      seconds: 300,
+      writes: ['runs/', 'scratch/'],
+      deletes: ['runs/', 'scratch/'],
+    });
+    const start = createFunction(this, 'Start', context, {
+      description: 'graphstep: turns an upload or a request into a run',
+      memoryMb: 512,
+      seconds: 60,
+      writes: ['runs/', 'scratch/', 'uploads/'],
+    });
+
+    this.runMachine = createMachines(this, map, reduce, this.workBucket);
+    this.runMachine.grantStartExecution(start);
+    this.startFunction = start.addEnvironment(RUN_MACHINE_VARIABLE, this.runMachine.stateMachineArn);
+    this.missedUploads = createTrigger(this, this.inbox, start);
+
+    this.addOutputs({
+      InboxBucket: this.inbox.bucketName,
+      WorkBucket: this.workBucket.bucketName,
+      StartFunction: start.functionName,
+      RunMachine: this.runMachine.stateMachineArn,
+    });
+  }
+
+  /** Keys without the usual hash, such as GraphstepInboxBucket, so that scripts can name them. */
+  private addOutputs(outputs: StackOutputs): void {
+    const prefix = this.node.path.slice(Stack.of(this).node.path.length).replace(/[^A-Za-z0-9]/g, '');
+    for (const [name, value] of Object.entries(outputs)) new CfnOutput(this, name, { key: prefix + name, value });
+  }
+}

@@ -1,0 +1,2 @@
+export { Graphstep } from './graphstep.ts';
+export type { GraphstepProps } from './props.ts';

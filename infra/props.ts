@@ -1,0 +1,108 @@
+import type { RemovalPolicy } from 'aws-cdk-lib';
+import type { Architecture } from 'aws-cdk-lib/aws-lambda';
+import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import { MAX_HISTORY_EVENTS, MAX_INLINE_TASKS, MAX_SUPERSTEPS } from '../functions/aws/quotas.ts';
+
+export interface GraphstepProps {
+  /**
+   * Memory of the map function, in MB. A new AWS account may allow no more than the default.
+   * @default 3008
+   */
+  readonly workerMemoryMb?: number;
+
+  /**
+   * Timeout of the map function, in seconds.
+   * @default 900
+   */
+  readonly workerSeconds?: number;
+
+  /**
+   * The most map tasks of one run that run at once. The default fits a new AWS account, which may allow 10 in all.
+   * @default 8
+   */
+  readonly concurrency?: number;
+
+  /**
+   * The estimated cost, in US dollars, at which a run stops. A job can lower it, but not raise it.
+   * @default 5
+   */
+  readonly maxCost?: number;
+
+  /**
+   * The number of supersteps at which a run stops. A job can lower it, but not raise it.
+   * @default 10000
+   */
+  readonly maxSupersteps?: number;
+
+  /**
+   * Buckets that jobs may read, besides the inbox.
+   * @default - none
+   */
+  readonly inputBuckets?: readonly IBucket[];
+
+  /**
+   * Days after which scratch data, and replaced or deleted uploads, expire. Results never expire.
+   * @default 7
+   */
+  readonly scratchDays?: number;
+
+  /**
+   * How long the functions' logs are kept.
+   * @default RetentionDays.ONE_MONTH
+   */
+  readonly logRetention?: RetentionDays;
+
+  /**
+   * The functions' processor architecture.
+   * @default Architecture.ARM_64
+   */
+  readonly architecture?: Architecture;
+
+  /**
+   * What becomes of the two buckets when the stack is deleted. Only an empty bucket can be destroyed.
+   * @default RemovalPolicy.RETAIN
+   */
+  readonly removalPolicy?: RemovalPolicy;
+
+  /**
+   * A superstep with more tasks than this uses a Distributed Map. Lower it only to test that path.
+   * @default 40
+   */
+  readonly inlineMapTasks?: number;
+
+  /**
+   * A child execution hands over before its history could pass this many events. Lower it only to test that path.
+   * @default 24000
+   */
+  readonly eventsPerExecution?: number;
+}
+
+const RANGES = {
+  workerMemoryMb: { fallback: 3008, min: 256, max: 10_240 },
+  workerSeconds: { fallback: 900, min: 10, max: 900 },
+  concurrency: { fallback: 8, min: 1, max: 1000 },
+  maxCost: { fallback: 5, min: 0.0001, max: 1_000_000 },
+  maxSupersteps: { fallback: MAX_SUPERSTEPS, min: 1, max: MAX_SUPERSTEPS },
+  scratchDays: { fallback: 7, min: 1, max: 3650 },
+  inlineMapTasks: { fallback: MAX_INLINE_TASKS, min: 0, max: MAX_INLINE_TASKS },
+  eventsPerExecution: { fallback: 24_000, min: 100, max: MAX_HISTORY_EVENTS },
+};
+
+export type NumericProps = Record<keyof typeof RANGES, number>;
+
+export const NUMERIC_PROP_NAMES = Object.keys(RANGES) as (keyof NumericProps)[];
+
+/** Fills in the defaults, and refuses a value that would fail later, in the deployment or in a run. */
+export function resolveNumericProps(props: GraphstepProps): NumericProps {
+  const entries = NUMERIC_PROP_NAMES.map((name) => {
+    const { fallback, min, max } = RANGES[name];
+    const value = props[name] ?? fallback;
+    const whole = name !== 'maxCost';
+    if (!(value >= min && value <= max) || (whole && !Number.isInteger(value))) {
+      throw new RangeError(`Graphstep: ${name} must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}.`);
+    }
+    return [name, value];
+  });
+  return Object.fromEntries(entries);
+}
