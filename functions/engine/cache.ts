@@ -1,0 +1,32 @@
+import { heldBytes } from './bundle.ts';
+
+interface Entry {
+  readonly value: unknown;
+  readonly bytes: number;
+}
+
+/** Values built from immutable objects, kept by a warm worker. The least recently used go first. */
+export class Cache {
+  private readonly entries = new Map<string, Entry>();
+  bytes = 0;
+
+  async get<T>(key: string, capacity: number, build: () => Promise<T>): Promise<T> {
+    const known = this.entries.get(key);
+    const value = known ? (known.value as T) : await build();
+    const bytes = known?.bytes ?? heldBytes(value) + 1024;
+    this.remove(key);
+    if (bytes > capacity) return value;
+    for (const oldest of this.entries.keys()) {
+      if (this.bytes + bytes <= capacity) break;
+      this.remove(oldest);
+    }
+    this.entries.set(key, { value, bytes });
+    this.bytes += bytes;
+    return value;
+  }
+
+  private remove(key: string): void {
+    this.bytes -= this.entries.get(key)?.bytes ?? 0;
+    this.entries.delete(key);
+  }
+}

@@ -1,0 +1,143 @@
+/**
+ * Commit n records superstep n's result and plans superstep n + 1. It is written once, conditionally, so of two
+ * reduce workers one wins and the other adopts its decision.
+ */
+import type { Column, Settings } from './contract.ts';
+import type { Failure } from './errors.ts';
+import type { Invocation } from './host.ts';
+import { commitKey, commitPrefix } from './keys.ts';
+import { collect } from './read-ahead.ts';
+import { encodeSections } from './sections.ts';
+import { ifPresent, type Store } from './store.ts';
+import type { Usage } from './usage.ts';
+
+/** Each commit repeats the journal since the last multiple of this, so a replay reads few objects. */
+const COMMITS_PER_PAGE = 32;
+
+/** Runs of task numbers: [first, last, first, last, ...]. */
+export type TaskRanges = readonly number[];
+
+/** Everything that a map worker needs to know about its superstep. */
+export interface Plan {
+  readonly step: string;
+  readonly args: unknown;
+  readonly tasks: readonly number[];
+  readonly settings: Settings;
+  /** The superstep whose messages are waiting, and whom each of its tasks wrote to. */
+  readonly mail?: { readonly superstep: number; readonly sent: readonly (readonly [number, TaskRanges])[] };
+  /** For each saved name and task, the superstep that last saved it, or 0. */
+  readonly saved: Readonly<Record<string, readonly number[]>>;
+}
+
+export interface WrittenTable {
+  readonly columns: readonly Column[];
+  readonly rows: number;
+  readonly parts: readonly string[];
+}
+
+/** The `receipt` section of a task's output: all that reduce reads of it. */
+export interface Receipt {
+  readonly report?: unknown;
+  /** Set in place of a report when another try would fail alike. */
+  readonly failure?: Failure;
+  readonly sentTo: TaskRanges;
+  readonly messageBytes: number;
+  readonly saved: readonly string[];
+  readonly tables: Readonly<Record<string, WrittenTable>>;
+  readonly startedAt: number;
+  readonly usage: Usage;
+}
+
+export interface SuperstepEntry {
+  readonly kind: 'superstep';
+  readonly name: string;
+  readonly result: unknown;
+  readonly sent: readonly (readonly [task: number, to: TaskRanges])[];
+  readonly saved: Readonly<Record<string, TaskRanges>>;
+  readonly tables: Readonly<Record<string, WrittenTable>>;
+  readonly seconds: number;
+  readonly messageBytes: number;
+  readonly usage: Usage;
+}
+
+export type JournalEntry =
+  | SuperstepEntry
+  | { readonly kind: 'failure'; readonly name: string; readonly failure: Failure }
+  | { readonly kind: 'once'; readonly name: string; readonly value: unknown };
+
+export interface Progress {
+  /** The stage and step of the next superstep. */
+  readonly stage: string;
+  readonly step: string;
+  /** 0 when the program has ended. */
+  readonly tasks: number;
+  readonly usage: Usage;
+}
+
+export interface Commit {
+  readonly progress: Progress;
+  readonly plan?: Plan;
+  /** The program's return value, once it has ended. */
+  readonly ending?: unknown;
+}
+
+/** The entries that each commit added, by commit. */
+export type Journal = JournalEntry[][];
+
+/** Writes the commit that `journal` ends with. False if another worker was first. */
+export function writeCommit(store: Store, run: string, commit: Commit, journal: Journal): Promise<boolean> {
+  const superstep = journal.length - 1;
+  const page = journal.slice(superstep - (superstep % COMMITS_PER_PAGE));
+  const chunks = encodeSections([
+    ['commit', commit],
+    ['journal', { page }],
+  ]);
+  return store.put(commitKey(run, superstep), chunks, { ifAbsent: true });
+}
+
+export function readCommit({ reader }: Invocation, run: string, superstep: number): Promise<Commit | undefined> {
+  return ifPresent(reader.read<Commit>({ key: commitKey(run, superstep), section: 'commit' }));
+}
+
+/** The journal of commits 0 to `last`. */
+export async function readJournal({ reader }: Invocation, run: string, last: number): Promise<Journal> {
+  const commits: number[] = [];
+  for (let pageEnd = COMMITS_PER_PAGE - 1; pageEnd < last; pageEnd += COMMITS_PER_PAGE) commits.push(pageEnd);
+  if (last >= 0) commits.push(last);
+  const refs = commits.map((superstep) => ({ key: commitKey(run, superstep), section: 'journal' }));
+  return (await collect(reader.stream<{ page: Journal }>(refs))).flatMap(({ page }) => page);
+}
+
+/** The number of the latest commit, or -1. */
+export async function lastCommitted(store: Store, run: string): Promise<number> {
+  const last = (await store.list(commitPrefix(run))).at(-1);
+  return last ? Number(last.key.slice(commitPrefix(run).length)) : -1;
+}
+
+export function toRanges(tasks: Iterable<number>): TaskRanges {
+  const ranges: number[] = [];
+  for (const task of [...tasks].sort((a, b) => a - b)) {
+    if (ranges.at(-1) === task - 1) ranges[ranges.length - 1] = task;
+    else ranges.push(task, task);
+  }
+  return ranges;
+}
+
+export function fromRanges(ranges: TaskRanges): number[] {
+  const tasks: number[] = [];
+  for (let i = 0; i < ranges.length; i += 2) for (let task = ranges[i]; task <= ranges[i + 1]; task++) tasks.push(task);
+  return tasks;
+}
+
+export function rangesInclude(ranges: TaskRanges, task: number): boolean {
+  for (let i = 0; i < ranges.length; i += 2) if (ranges[i] <= task && task <= ranges[i + 1]) return true;
+  return false;
+}
+
+/** Adds the parts in `more` to `tables`. */
+export function addTables(tables: Record<string, WrittenTable>, more: Readonly<Record<string, WrittenTable>>): void {
+  for (const [name, { columns, rows, parts }] of Object.entries(more)) {
+    const known: WrittenTable | undefined = tables[name];
+    tables[name] = { columns, rows: rows + (known?.rows ?? 0), parts: [...(known?.parts ?? []), ...parts] };
+  }
+}

@@ -1,0 +1,21 @@
+/** Where a run keeps things in the work store. `runs/` is the user's and stays; `scratch/` may expire. */
+
+const pad = (value: number, digits: number): string => String(value).padStart(digits, '0');
+
+export const resultsPrefix = (run: string): string => `runs/${run}/`;
+export const jobKey = (run: string): string => `${resultsPrefix(run)}job.json`;
+export const statusKey = (run: string): string => `${resultsPrefix(run)}status.json`;
+export const errorKey = (run: string): string => `${resultsPrefix(run)}error.txt`;
+export const summaryKey = (run: string): string => `${resultsPrefix(run)}summary.json`;
+export const tablePrefix = (run: string, table: string): string => `${resultsPrefix(run)}${table}/`;
+
+export const scratchPrefix = (run: string): string => `scratch/${run}/`;
+export const commitPrefix = (run: string): string => `${scratchPrefix(run)}commit-`;
+export const commitKey = (run: string, superstep: number): string => commitPrefix(run) + pad(superstep, 7);
+
+/** Names with the superstep in them keep an abandoned attempt's objects apart from its successor's. */
+export const taskName = (superstep: number, task: number): string => `${pad(superstep, 5)}-${pad(task, 4)}`;
+export const outputKey = (run: string, superstep: number, task: number): string =>
+  `${scratchPrefix(run)}task-${taskName(superstep, task)}`;
+export const partName = (superstep: number, task: number, part: number): string =>
+  `part-${taskName(superstep, task)}-${pad(part, 4)}.csv`;

@@ -1,0 +1,33 @@
+import { type Receipt, readCommit } from './checkpoint.ts';
+import { findStep } from './contract.ts';
+import { isLasting, toFailure } from './errors.ts';
+import { beginInvocation, type Host } from './host.ts';
+import { outputKey } from './keys.ts';
+import { RunningTask } from './task.ts';
+
+export interface TaskRequest {
+  readonly run: string;
+  readonly superstep: number;
+  /** From 0 to the cursor's `tasks` - 1. The plan says which shard that is. */
+  readonly task: number;
+}
+
+/**
+ * The map worker: runs one task and stores its output. It throws only what another try might get past;
+ * any other failure is stored for reduce to act on.
+ */
+export async function runTask(host: Host, { run, superstep, task: position }: TaskRequest): Promise<void> {
+  const invocation = beginInvocation(host);
+  const plan = (await readCommit(invocation, run, superstep - 1))?.plan;
+  const index = plan?.tasks[position];
+  if (!plan || index === undefined) throw new Error(`run ${run} has no task ${position} in superstep ${superstep}`);
+  const task = new RunningTask(host, invocation, run, superstep, plan, index);
+  let ending: Pick<Receipt, 'report' | 'failure'>;
+  try {
+    ending = { report: await findStep(plan.step).map(task, plan.args) };
+  } catch (error) {
+    if (!isLasting(error)) throw error;
+    ending = { failure: toFailure(error) };
+  }
+  await task.store.put(outputKey(run, superstep, index), task.output(ending), { ifAbsent: true });
+}

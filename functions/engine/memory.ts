@@ -1,0 +1,78 @@
+/** How a worker's memory is shared out, and how it is watched. */
+import v8 from 'node:v8';
+import vm from 'node:vm';
+import { isMainThread } from 'node:worker_threads';
+
+export const MB = 1 << 20;
+/** Node, the bundled SDK and the read-ahead window. */
+const RUNTIME_MB = 100;
+export const LEAST_WORKER_MEMORY_MB = 128;
+/** No array, and no object in the store, grows past what 32-bit offsets can address. */
+const MOST_TASK_BYTES = 3500 * MB;
+
+export interface MemoryShares {
+  /** What a task may hold. */
+  readonly task: number;
+  readonly cache: number;
+  /** Dead arrays may pile up to this before a collection is forced. */
+  readonly garbage: number;
+}
+
+export function shareMemory(workerMemoryMb: number): MemoryShares {
+  const free = (workerMemoryMb - RUNTIME_MB) * MB;
+  return {
+    task: Math.min(Math.floor(free * 0.6), MOST_TASK_BYTES),
+    cache: Math.floor(free * 0.15),
+    garbage: Math.min(Math.floor(free * 0.1), 48 * MB),
+  };
+}
+
+let collector: (() => void) | undefined;
+
+/** V8 frees typed arrays late, since they weigh little on its heap. */
+export function collectGarbage(): void {
+  if (!collector) {
+    v8.setFlagsFromString('--expose-gc');
+    collector = vm.runInNewContext('gc') as () => void;
+  }
+  collector();
+}
+
+/** Bytes of typed arrays in this thread, dead ones included. */
+export function arrayBytes(): number {
+  return v8.getHeapStatistics().external_memory;
+}
+
+/** A process's peak resident size. A thread shares its process, so it gives its heap and arrays as they stand. */
+export function workerMemoryMb(): number {
+  if (isMainThread) return Math.ceil(process.resourceUsage().maxRSS / 1024);
+  const { total_heap_size, external_memory } = v8.getHeapStatistics();
+  return Math.ceil((total_heap_size + external_memory) / MB);
+}
+
+/** Keeps one worker's dead arrays within their share, and remembers its peak. */
+export class MemoryWatch {
+  private readonly idle = arrayBytes();
+  private live = this.idle;
+  private peak = 0;
+
+  /** Call wherever arrays may have died, or are about to be made. */
+  check(garbageBytes: number): void {
+    this.peak = Math.max(this.peak, workerMemoryMb());
+    this.live = Math.min(this.live, arrayBytes());
+    if (arrayBytes() - this.live <= garbageBytes) return;
+    collectGarbage();
+    this.live = arrayBytes();
+  }
+
+  /** Call between tasks: what the last one held is dead, though it was live at the last check. */
+  release(cachedBytes: number): void {
+    this.live = Math.min(this.live, cachedBytes + this.idle);
+  }
+
+  takePeakMb(): number {
+    const peak = Math.max(this.peak, workerMemoryMb());
+    this.peak = 0;
+    return peak;
+  }
+}

@@ -1,0 +1,140 @@
+import { type Commit, type Progress, readCommit, readJournal, writeCommit } from './checkpoint.ts';
+import { Coordinator, type Pause, type StagedRun } from './coordinator.ts';
+import { type Failure, isLasting, LimitReached, toFailure } from './errors.ts';
+import { beginInvocation, type Host, type Invocation } from './host.ts';
+import { scratchPrefix } from './keys.ts';
+import { foldReceipts } from './receipts.ts';
+import { type RunRecord, readRecord, readStatus, writeFailure, writeStatus } from './status.ts';
+import { deletePrefix, type Store } from './store.ts';
+import { addUsage, estimateCost, noUsage, TRANSITIONS_PER_SUPERSTEP, type Usage } from './usage.ts';
+
+/** All that passes between the states of a run: which superstep is next, and how many tasks it has. */
+export interface Cursor {
+  readonly run: string;
+  readonly superstep: number;
+  readonly tasks: number;
+  readonly state: 'running' | 'done' | 'failed';
+}
+
+export interface ReduceRequest {
+  readonly run: string;
+  readonly superstep: number;
+  /** The error of a fan-out that failed after its retries. */
+  readonly failure?: Failure;
+}
+
+/** What the engine runs. */
+export interface Program<Job, Ending> {
+  run(run: StagedRun, job: Job): Promise<Ending>;
+  /** Writes the files that mark the run complete. It may be called twice. */
+  publish(store: Store, run: string, ending: Ending, usage: Usage, record: RunRecord<Job>): Promise<void>;
+}
+
+/** A failure that ends the run, as against one that another try of this reduce might get past. */
+class RunFailed extends Error {
+  constructor(readonly failure: Failure) {
+    super(failure.message);
+  }
+}
+
+/** The reduce worker: commits one superstep and says what comes next. Calling it again gives the same answer. */
+export async function reduceSuperstep<Job, Ending>(
+  host: Host,
+  program: Program<Job, Ending>,
+  request: ReduceRequest,
+): Promise<Cursor> {
+  const { run, superstep } = request;
+  const invocation = beginInvocation(host);
+  const { store } = invocation.reader;
+  const ended = (state: Cursor['state']): Cursor => ({ run, superstep, tasks: 0, state });
+  try {
+    const [record, status, known] = await Promise.all([
+      readRecord<Job>(store, run),
+      readStatus(store, run),
+      readCommit(invocation, run, superstep),
+    ]);
+    if (status?.state !== 'done') {
+      const { progress, plan, ending } = known ?? (await commit(host, invocation, program, record, request));
+      const estimatedCost = estimateCost(progress.usage, record.billedMemoryMb);
+      if (plan) {
+        const { stage, step, tasks } = progress;
+        const next = superstep + 1;
+        if (next >= (status?.superstep ?? 0)) {
+          await writeStatus(store, { run, state: 'running', superstep: next, stage, step, tasks, estimatedCost });
+        }
+        checkLimits(record, superstep, estimatedCost);
+        return { run, superstep: next, tasks, state: 'running' };
+      }
+      await program.publish(store, run, ending as Ending, progress.usage, record);
+      await writeStatus(store, { run, state: 'done', superstep, estimatedCost });
+    }
+    await deletePrefix(store, scratchPrefix(run));
+    return ended('done');
+  } catch (error) {
+    if (!(error instanceof RunFailed || error instanceof LimitReached || isLasting(error))) throw error;
+    // A slower twin finds its inputs deleted by the one that has moved on. That is no failure of the run.
+    if (error instanceof RunFailed && (await wasOvertaken(host, request)))
+      return reduceSuperstep(host, program, request);
+    await writeFailure(store, run, error instanceof RunFailed ? error.failure : toFailure(error));
+    return ended('failed');
+  }
+}
+
+async function wasOvertaken(host: Host, { run, superstep }: ReduceRequest): Promise<boolean> {
+  const invocation = beginInvocation(host);
+  if (await readCommit(invocation, run, superstep)) return true;
+  return (await readStatus(invocation.reader.store, run))?.state === 'done';
+}
+
+function checkLimits({ limits }: RunRecord, supersteps: number, cost: number): void {
+  if (supersteps >= limits.maxSupersteps) {
+    throw new LimitReached(`Stopped after ${supersteps} supersteps. Resume with a higher --max-supersteps.`);
+  }
+  if (limits.maxCost !== undefined && cost >= limits.maxCost) {
+    throw new LimitReached(`Stopped at an estimated cost of $${cost.toPrecision(3)}. Resume with a higher --max-cost.`);
+  }
+}
+
+async function commit<Job, Ending>(
+  host: Host,
+  invocation: Invocation,
+  program: Program<Job, Ending>,
+  record: RunRecord<Job>,
+  { run, superstep, failure }: ReduceRequest,
+): Promise<Commit> {
+  const { reader } = invocation;
+  const warm = host.paused?.id === run && host.paused.superstepNumber === superstep ? host.paused : undefined;
+  host.paused = undefined;
+  const previous = superstep > 0 ? await readCommit(invocation, run, superstep - 1) : undefined;
+  if (superstep > 0 && !previous?.plan) {
+    throw new RunFailed({ name: 'MissingCheckpoint', message: `The checkpoint of superstep ${superstep} is gone.` });
+  }
+  const coordinator = warm ?? new Coordinator(run, record.settings, await readJournal(invocation, run, superstep - 1));
+  let pause: Pause | undefined = warm ? undefined : await coordinator.start((r) => program.run(r, record.job), reader);
+  let usage = previous?.progress.usage ?? noUsage();
+  if (previous?.plan) {
+    const { entry, usage: mapUsage } = await foldReceipts(invocation, run, superstep, previous.plan, failure);
+    usage = addUsage(usage, mapUsage);
+    pause = await coordinator.resume(entry, reader).catch((error: unknown) => {
+      throw entry.kind === 'failure' ? new RunFailed(toFailure(error)) : error;
+    });
+  }
+  const own = invocation.usage();
+  // The commit and the status are yet to be written.
+  usage = addUsage(usage, { ...own, puts: own.puts + 2, stateTransitions: TRANSITIONS_PER_SUPERSTEP });
+  const mine = commitOf(pause as Pause, usage);
+  if (!(await writeCommit(reader.store, run, mine, coordinator.journal))) {
+    const theirs = await readCommit(beginInvocation(host), run, superstep);
+    if (!theirs) throw new RunFailed({ name: 'MissingCheckpoint', message: `Commit ${superstep} is gone.` });
+    return theirs;
+  }
+  if (mine.plan) host.paused = coordinator;
+  if (mine.plan && coordinator.garbage.length > 0) await reader.store.delete(coordinator.garbage);
+  return mine;
+}
+
+function commitOf(pause: Pause, usage: Usage): Commit {
+  if ('ending' in pause) return { progress: { stage: '', step: '', tasks: 0, usage }, ending: pause.ending };
+  const progress: Progress = { stage: pause.stage, step: pause.plan.step, tasks: pause.plan.tasks.length, usage };
+  return { progress, plan: pause.plan };
+}

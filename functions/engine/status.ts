@@ -1,0 +1,63 @@
+/** `job.json`, `status.json` and `error.txt`: what a run is, and how it stands, readable with `aws s3` alone. */
+import type { Settings } from './contract.ts';
+import { type Failure, fromFailure, InputError, LimitReached } from './errors.ts';
+import { errorKey, jobKey, statusKey } from './keys.ts';
+import { getJson, ifPresent, putJson, type Store } from './store.ts';
+
+export interface Limits {
+  readonly maxSupersteps: number;
+  /** US dollars. Absent where there is no bill. */
+  readonly maxCost?: number;
+}
+
+export interface RunRecord<Job = unknown> {
+  readonly format: 1;
+  readonly job: Job;
+  /** Plans follow from these, so they never change during a run. */
+  readonly settings: Settings;
+  readonly limits: Limits;
+  readonly billedMemoryMb: number;
+  readonly createdAt: string;
+}
+
+export interface Status {
+  readonly run: string;
+  /** `stopped` is a run that reached a limit. */
+  readonly state: 'running' | 'done' | 'failed' | 'stopped';
+  /** The superstep under way, or the last one tried. */
+  readonly superstep: number;
+  readonly stage?: string;
+  readonly step?: string;
+  readonly tasks?: number;
+  readonly estimatedCost?: number;
+  readonly error?: Failure;
+  readonly updatedAt: string;
+}
+
+export function readRecord<Job>(store: Store, run: string): Promise<RunRecord<Job>> {
+  return getJson<RunRecord<Job>>(store, jobKey(run));
+}
+
+export function readStatus(store: Store, run: string): Promise<Status | undefined> {
+  return ifPresent(getJson<Status>(store, statusKey(run)));
+}
+
+export async function writeStatus(store: Store, status: Omit<Status, 'updatedAt'>): Promise<void> {
+  await putJson(store, statusKey(status.run), { ...status, updatedAt: new Date().toISOString() });
+}
+
+/** Ends a run with a readable reason, unless it is already done. */
+export async function writeFailure(store: Store, run: string, failure: Failure): Promise<void> {
+  const last = await readStatus(store, run);
+  if (last?.state === 'done') return;
+  const known = fromFailure(failure);
+  const error = { name: known instanceof InputError ? known.name : failure.name, message: failure.message };
+  await store.put(errorKey(run), [Buffer.from(`${error.message}\n`)]);
+  await writeStatus(store, {
+    superstep: 0,
+    ...last,
+    run,
+    state: known instanceof LimitReached ? 'stopped' : 'failed',
+    error,
+  });
+}

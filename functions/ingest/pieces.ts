@@ -1,0 +1,78 @@
+/** What a source of rows, be it a file or another step, hands to `assembleGraph`. */
+import type { Outcome, Run, Task } from '../engine/contract.ts';
+import { planTasks } from '../engine/planner.ts';
+import { type Ids, idAt } from '../graph/ids.ts';
+import { indexRows } from './index-rows.ts';
+import type { RowCollector } from './row-collector.ts';
+
+/** Enough for the dictionary's ranges to come out even, and few enough for reduce to sort. */
+const SAMPLES_PER_PIECE = 48;
+/** Ids longer than this are sampled by their beginning. */
+const SAMPLE_LENGTH = 200;
+
+/** One piece's figures. A step's reduce passes them on untouched. */
+export interface PieceReport {
+  readonly rows: number;
+  readonly selfLoops: number;
+  readonly ids: number;
+  readonly idBytes: number;
+  readonly samples: readonly string[];
+}
+
+export interface Pieces {
+  /** The end of a chain in which task i called `savePiece` for piece i. A later save replaces an earlier one. */
+  readonly outcome: Outcome;
+  readonly reports: readonly PieceReport[];
+  readonly weighted: boolean;
+  readonly directed: boolean;
+}
+
+/** Saved as `ids`: the piece's distinct ids in order, and how many rows name each. */
+export interface PieceIds extends Ids {
+  readonly counts: Int32Array;
+}
+
+/** Saved as `edges`: rows without self-loops, as positions in the piece's ids. */
+export interface PieceEdges {
+  readonly ends: Int32Array;
+  readonly weights: Float32Array | Float64Array;
+}
+
+export interface RowEstimate {
+  readonly rows: number;
+  /** Bytes of text ids in a typical row; 0 when ids are integers. */
+  readonly idBytesPerRow: number;
+  /** Whether rows carry a weight or a direction. */
+  readonly attributed: boolean;
+}
+
+/** Rows of a piece that sort within the processor's caches. Larger pieces are slower by the row, and need more memory. */
+const QUICK_ROWS = 4.5e6;
+
+/** How many pieces to cut rows into, so that each fits a worker in every step of ingest. At least `--shards`. */
+export function planPieces(run: Pick<Run, 'settings' | 'spread'>, estimate: RowEstimate): number {
+  const { rows, idBytesPerRow, attributed } = estimate;
+  const bytesPerRow = 64 + (attributed ? 32 : 0) + (idBytesPerRow > 0 ? 40 + 2 * idBytesPerRow : 0);
+  const quick = Math.min(Math.ceil(rows / QUICK_ROWS), 2 * run.settings.concurrency);
+  const least = Math.max(run.settings.shards ?? 1, quick);
+  return planTasks(run, { bytes: (pieces) => (rows / pieces) * bytesPerRow, seconds: rows / 8e6 }, least);
+}
+
+/** Ends a task that collected rows. The collector cannot be used again. */
+export function savePiece(task: Task, collector: RowCollector): PieceReport {
+  const { ids, edges } = indexRows(task, collector);
+  task.save('ids', ids);
+  task.save('edges', edges);
+  const count = ids.codes.length;
+  const taken = Math.min(count, SAMPLES_PER_PIECE);
+  // Each piece samples at another phase, so that together they cover the order finely.
+  const phase = (0.5 + task.index * 0.618034) % 1;
+  const sampleAt = (i: number): string => idAt(ids, Math.floor(((i + phase) * count) / taken)).slice(0, SAMPLE_LENGTH);
+  return {
+    rows: collector.rows,
+    selfLoops: collector.rows - edges.ends.length / 2,
+    ids: count,
+    idBytes: ids.bytes.length,
+    samples: Array.from({ length: taken }, (_, i) => sampleAt(i)),
+  };
+}

@@ -1,0 +1,59 @@
+import type { Task } from '../engine/contract.ts';
+import { grown, IntList } from '../graph/arrays.ts';
+import { parseIntegerId } from '../graph/ids.ts';
+import { TextIds } from './text-ids.ts';
+
+/**
+ * The rows of one piece of input, whatever their format. Ids are held as codes: an integer id (see `graph/ids.ts`)
+ * is its own code, and any other id has a negative one. A hot loop may write `ends`, `weights` and `rows` itself,
+ * after `makeRoom`.
+ */
+export class RowCollector {
+  rows = 0;
+  /** The source's code and the target's, row after row. Self-loops are dropped later. */
+  ends: Int32Array;
+  /** One a row, or empty when the graph has no weights. */
+  weights: Float64Array;
+  /** Vertices that exist whether or not they have an edge. */
+  readonly declared = new IntList();
+  readonly textIds = new TextIds();
+
+  constructor(
+    private readonly task: Pick<Task, 'reserve'>,
+    readonly weighted: boolean,
+    expectedRows = 1024,
+  ) {
+    this.ends = new Int32Array(2 * expectedRows);
+    this.weights = new Float64Array(weighted ? expectedRows : 0);
+  }
+
+  get heldBytes(): number {
+    return this.ends.byteLength + this.weights.byteLength + this.declared.length * 8 + this.textIds.heldBytes;
+  }
+
+  /** The code of the id that these UTF-8 bytes spell. */
+  code(bytes: Uint8Array, start: number, end: number): number {
+    const integer = parseIntegerId(bytes, start, end);
+    return integer >= 0 ? integer : ~this.textIds.intern(bytes, start, end);
+  }
+
+  /** Makes room for `more` rows, and checks that the piece still fits the worker. */
+  makeRoom(more: number): void {
+    const rows = this.rows + more;
+    const growing = 2 * rows > this.ends.length;
+    this.task.reserve(this.heldBytes + (growing ? rows * (this.weighted ? 24 : 12) : 0));
+    this.ends = grown(this.ends, 2 * rows);
+    if (this.weighted) this.weights = grown(this.weights, this.ends.length / 2);
+  }
+
+  addEdge(source: number, target: number, weight = 1): void {
+    if (2 * this.rows === this.ends.length) this.makeRoom(1);
+    if (this.weighted) this.weights[this.rows] = weight;
+    this.ends[2 * this.rows] = source;
+    this.ends[2 * this.rows++ + 1] = target;
+  }
+
+  addVertex(code: number): void {
+    this.declared.push(code);
+  }
+}
