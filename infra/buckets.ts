@@ -18,7 +18,7 @@ function privateBucket(scope: Construct, id: string, props: BucketProps): Bucket
   return bucket;
 }
 
-/** Versioned, so that each upload has an identity, and a run keeps reading its own if the key is written again. */
+/** Versioned, so that a repeated event can be told from a second upload of the same bytes. */
 export function createInbox(scope: Construct, scratchDays: number, removalPolicy: RemovalPolicy): Bucket {
   const inbox = privateBucket(scope, 'Inbox', {
     removalPolicy,

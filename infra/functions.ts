@@ -34,7 +34,6 @@ function storageStatements({ inbox, work, inputBuckets }: FunctionContext, spec:
     // Without ListBucket, S3 reports a missing key as forbidden.
     { actions: ['s3:ListBucket'], resources: [work, ...inputs].map((bucket) => bucket.bucketArn) },
     { actions: ['s3:GetObject'], resources: inputs.map((bucket) => bucket.arnForObjects('*')) },
-    { actions: ['s3:GetObjectVersion'], resources: [inbox.arnForObjects('*')] },
     { actions: ['s3:GetObject', 's3:PutObject', 's3:AbortMultipartUpload'], resources: under(spec.writes) },
     { actions: ['s3:DeleteObject'], resources: under(spec.deletes ?? []) },
   ];

@@ -1,6 +1,7 @@
 import { Duration, Validations } from 'aws-cdk-lib';
 import { Rule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
+import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { SqsDestination } from 'aws-cdk-lib/aws-lambda-destinations';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
@@ -15,6 +16,9 @@ export function createTrigger(scope: Construct, inbox: IBucket, start: IFunction
     retentionPeriod: Duration.days(14),
   });
   Validations.of(missed).acknowledge({ id: 'AwsSolutions-SQS3', reason: 'This is itself the dead-letter queue.' });
+  start.addToRolePolicy(
+    new PolicyStatement({ actions: ['s3:GetObjectVersion'], resources: [inbox.arnForObjects('*')] }),
+  );
   start.configureAsyncInvoke({ onFailure: new SqsDestination(missed) });
 
   new Rule(scope, 'Uploads', {

@@ -1,9 +1,9 @@
 /** What passes between the state machines and the reduce function: the engine's cursor, and how to run it. */
 import { randomUUID } from 'node:crypto';
+import { scratchPrefix } from '../engine/keys.ts';
+import type { Cursor } from '../engine/reduce.ts';
 import { EXECUTION_EVENTS, type MapKind, superstepEvents } from './quotas.ts';
 import type { StackSettings } from './settings.ts';
-
-type Cursor = { run: string; superstep: number; tasks: number; state: 'running' | 'done' | 'failed' };
 
 export interface Step extends Pick<Cursor, 'run' | 'superstep' | 'state'> {
   /** The items of the Map state. */
@@ -34,7 +34,7 @@ export function planStep(cursor: Cursor, settings: StepSettings, previous?: Step
     tasks: Array.from({ length: tasks }, (_, task) => task),
     map,
     concurrency: Math.max(1, Math.min(settings.concurrency, tasks)),
-    failureKey: `scratch/${run}/failures/${randomUUID()}.json`,
+    failureKey: `${scratchPrefix(run)}failures/${randomUUID()}.json`,
     events,
     handOver: state !== 'running' || full,
   };

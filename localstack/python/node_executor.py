@@ -54,7 +54,8 @@ class NodeExecutor(RuntimeExecutor):
             self.stop()
             kind, message = error.args
             reply = {"failed": True, "body": json.dumps({"errorType": kind, "errorMessage": message})}
-        return InvocationResult(payload["invoke-id"], reply["body"].encode(), is_error=reply["failed"], logs="")
+        request = payload["invoke-id"]
+        return InvocationResult(request, reply["body"].encode(), reply["failed"], logs=f"END RequestId: {request}")
 
     def _spawn(self) -> subprocess.Popen[bytes]:
         heap_mb = self.function_version.config.memory_size * 9 // 10

@@ -1,0 +1,114 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
+import { DescribeExecutionCommand, SFNClient } from '@aws-sdk/client-sfn';
+import type { StackOutputs } from '../../functions/aws/outputs.ts';
+import { newRunId, RUN_ID } from '../../functions/aws/run-id.ts';
+import { S3Store } from '../../functions/aws/s3-store.ts';
+import { clientOptions, explain, nameOf } from '../../functions/aws/sdk.ts';
+import { type StartReply, type StartRequest, stagedInputPrefix } from '../../functions/aws/start-request.ts';
+import { type JobRequest, parseS3Url, pointerKey } from '../../functions/aws/upload-key.ts';
+import { InputError } from '../../functions/engine/errors.ts';
+import { DEFAULT_RETRY, retrying } from '../../functions/engine/retry.ts';
+import { readStatus, type Status } from '../../functions/engine/status.ts';
+import { deletePrefix, ifPresent, type Store } from '../../functions/engine/store.ts';
+import { stageInput } from './stage-input.ts';
+
+const POLL_MS = 500;
+/** A status that stands still for this many polls may belong to an execution that was stopped. */
+const QUIET_POLLS = 10;
+
+/** A deployment, as the command uses it. */
+export class DeployedStack {
+  /** The work bucket. */
+  readonly store: Store;
+  // An account's concurrency may be all in use, so the start function is worth waiting for.
+  private readonly lambda = new LambdaClient({ ...clientOptions(), maxAttempts: 10 });
+  private readonly sfn = new SFNClient(clientOptions());
+
+  constructor(
+    readonly name: string,
+    readonly outputs: StackOutputs,
+  ) {
+    this.store = retrying(new S3Store(outputs.WorkBucket), DEFAULT_RETRY);
+  }
+
+  /** Starts a run on an `s3://` URL, or on a local file or folder, which it uploads first. Returns the run's id. */
+  async start({ analyses, options }: Omit<JobRequest, 'input'>, source: string): Promise<string> {
+    const run = newRunId(source);
+    const bucket = this.outputs.WorkBucket;
+    const input = parseS3Url(source) ?? { bucket, key: await stageInput(new S3Store(bucket), run, source) };
+    const { refusal } = await this.invokeStart({ run, analyses, options, input });
+    if (refusal === undefined) return run;
+    // What cannot be deleted now expires with other scratch data.
+    await deletePrefix(this.store, stagedInputPrefix(run)).catch(() => undefined);
+    throw new InputError(refusal);
+  }
+
+  /** The run's status. A run whose execution was stopped from outside had no chance to write one, so this asks. */
+  async status(run: string): Promise<Status> {
+    const written = await this.writtenStatus(run);
+    const ending = written.state === 'running' ? await this.executionEnding(run) : undefined;
+    if (!ending) return written;
+    const last = await this.writtenStatus(run);
+    if (last.state !== 'running') return last;
+    const error = { name: 'ExecutionEnded', message: `The run's execution ended as ${ending} before it was done.` };
+    return { ...last, state: 'failed', error };
+  }
+
+  /** Calls `onStatus` with each new status, and returns the one that ends the run. */
+  async follow(run: string, onStatus: (status: Status) => void = () => undefined): Promise<Status> {
+    let shown = '';
+    for (let quiet = 1; ; quiet++) {
+      const status = await (quiet % QUIET_POLLS === 0 ? this.status(run) : this.writtenStatus(run));
+      if (JSON.stringify(status) !== shown) {
+        shown = JSON.stringify(status);
+        quiet = 0;
+        onStatus(status);
+      }
+      if (status.state !== 'running') return status;
+      await sleep(POLL_MS);
+    }
+  }
+
+  /** Takes a run's id, or the key or `s3://` URL of an upload, whose latest run it gives. */
+  async findRun(name: string): Promise<string> {
+    if (RUN_ID.test(name) && (await readStatus(this.store, name))) return name;
+    const pointer = await ifPresent(this.store.get(pointerKey(parseS3Url(name)?.key ?? name)));
+    if (pointer) return new TextDecoder().decode(pointer).trim();
+    throw new InputError(
+      `The stack ${this.name} has no run or upload named ${name}. A new upload takes a few seconds to start. ` +
+        `To list runs: aws s3 ls ${this.store.url('runs/')}`,
+    );
+  }
+
+  private async writtenStatus(run: string): Promise<Status> {
+    const status = await readStatus(this.store, run);
+    if (!status) throw new InputError(`The stack ${this.name} has no run ${run}.`);
+    return status;
+  }
+
+  /** How the run's execution ended, if it has. */
+  private async executionEnding(run: string): Promise<string | undefined> {
+    const executionArn = `${this.outputs.RunMachine.replace(':stateMachine:', ':execution:')}:${run}`;
+    try {
+      const { status } = await this.sfn.send(new DescribeExecutionCommand({ executionArn }));
+      return status === 'RUNNING' ? undefined : status;
+    } catch (error) {
+      // It may be about to start, and a user who can read only the bucket can still follow a run.
+      if (/^(ExecutionDoesNotExist|AccessDenied|Throttling)/.test(nameOf(error))) return undefined;
+      throw explain(error, executionArn);
+    }
+  }
+
+  private async invokeStart(request: StartRequest): Promise<StartReply> {
+    const FunctionName = this.outputs.StartFunction;
+    const { Payload, FunctionError } = await this.lambda
+      .send(new InvokeCommand({ FunctionName, Payload: JSON.stringify(request) }))
+      .catch((error: unknown) => {
+        throw explain(error, `the function ${FunctionName}`);
+      });
+    const reply = JSON.parse(Payload?.transformToString() ?? '{}');
+    if (FunctionError) throw new Error(`The function ${FunctionName} failed: ${reply.errorMessage}`);
+    return reply;
+  }
+}

@@ -1,0 +1,49 @@
+/** What a key in the inbox asks for, and where its run is recorded. */
+import { InputError } from '../engine/errors.ts';
+
+/** Uploads here start nothing. Job files and `graphstep run --stack` can read them. */
+export const DATA_PREFIX = 'data/';
+const MOST_KEY_BYTES = 1024;
+
+export interface JobRequest {
+  /** The default analyses, if absent. */
+  readonly analyses?: string[];
+  readonly options: Record<string, unknown>;
+  readonly input: { readonly bucket: string; readonly key: string };
+}
+
+export const startsNothing = (key: string): boolean => key.startsWith(DATA_PREFIX) || key.endsWith('/');
+
+export const isJobFile = (key: string): boolean => key.toLowerCase().endsWith('.job.json');
+
+/** The object in the work bucket whose text is the id of the key's latest run. A key too long to fit is cut. */
+export function pointerKey(key: string): string {
+  const whole = `uploads/${key}`;
+  return whole.slice(0, new TextEncoder().encodeInto(whole, new Uint8Array(MOST_KEY_BYTES)).read);
+}
+
+/** Reads `kcore,triangles/shards=4/friends.txt`: the analyses come first, and every other folder is an option. */
+export function parseUploadKey(bucket: string, key: string): JobRequest {
+  const folders = key.split('/').slice(0, -1).filter(Boolean);
+  const analyses = folders[0]?.includes('=') === false ? folders.shift()?.split(',') : undefined;
+  const options = new Map<string, string>();
+  for (const folder of folders) {
+    const [, name, value] = /^([^=]+)=(.+)$/s.exec(folder) ?? [];
+    // Ignoring it would silently drop a mistyped option.
+    if (!name) {
+      throw new InputError(
+        `${key}: the folder "${folder}" is not an option. Name the analyses in the first folder and give ` +
+          'name=value in each of the others, as in kcore/k=3/friends.txt.',
+      );
+    }
+    if (options.has(name)) throw new InputError(`${key}: the option "${name}" is given twice. Keep one.`);
+    options.set(name, value);
+  }
+  return { analyses, options: Object.fromEntries(options), input: { bucket, key } };
+}
+
+/** Splits `s3://bucket/key`. Anything else gives undefined. */
+export function parseS3Url(url: string): JobRequest['input'] | undefined {
+  const [, bucket, key = ''] = /^s3:\/\/([^/]+)(?:\/(.*))?$/s.exec(url) ?? [];
+  return bucket ? { bucket, key } : undefined;
+}

@@ -1,0 +1,81 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { App, Stack } from 'aws-cdk-lib';
+import { Match, Template } from 'aws-cdk-lib/assertions';
+import { AwsSolutionsChecks } from 'cdk-nag';
+import { afterAll, describe, expect, test } from 'vitest';
+import { Graphstep } from '../../infra/index.ts';
+import { createStack } from '../../infra/stack.ts';
+
+const outdir = mkdtempSync(join(tmpdir(), 'graphstep-synth-'));
+afterAll(() => rmSync(outdir, { recursive: true, force: true }));
+
+describe('the default stack', () => {
+  const app = new App({ outdir, context: { inputBuckets: 'my-graphs', concurrency: '100' } });
+  const template = Template.fromStack(createStack(app));
+
+  const resources = (type) => Object.values(template.findResources(type));
+  const statementsOf = (name) =>
+    Object.entries(template.findResources('AWS::IAM::Policy'))
+      .filter(([id]) => id.startsWith(`Graphstep${name}`))
+      .flatMap(([, policy]) => policy.Properties.PolicyDocument.Statement);
+  const actionsOf = (name) => statementsOf(name).flatMap((statement) => statement.Action);
+
+  test('passes cdk-nag', () => {
+    expect(new AwsSolutionsChecks(app).validateScope(app).violations).toEqual([]);
+  });
+
+  test('fits a new account, and needs no custom resource', () => {
+    const functions = resources('AWS::Lambda::Function').map((resource) => resource.Properties);
+    expect(functions).toHaveLength(3);
+    for (const properties of functions) {
+      expect(properties).toMatchObject({ Runtime: 'nodejs24.x', Architectures: ['arm64'] });
+      expect(properties.MemorySize).toBeLessThanOrEqual(3008);
+      expect(properties.ReservedConcurrentExecutions).toBeUndefined();
+    }
+    const types = Object.values(template.toJSON().Resources).map((resource) => resource.Type);
+    expect(types.filter((type) => type.includes('Custom'))).toEqual([]);
+  });
+
+  test('only the inbox sends events', () => {
+    const sending = template.findResources('AWS::S3::Bucket', {
+      Properties: { NotificationConfiguration: Match.anyValue() },
+    });
+    expect(Object.keys(sending)).toEqual([expect.stringContaining('Inbox')]);
+  });
+
+  test('scratch data and logs expire, and results do not', () => {
+    const rules = resources('AWS::S3::Bucket').flatMap((bucket) => bucket.Properties.LifecycleConfiguration.Rules);
+    expect(rules.filter((rule) => rule.ExpirationInDays)).toMatchObject([{ Prefix: 'scratch/', ExpirationInDays: 7 }]);
+    expect(resources('AWS::Logs::LogGroup').map((group) => group.Properties.RetentionInDays)).toEqual([30, 30, 30]);
+    expect(resources('AWS::S3::Bucket').map((bucket) => bucket.DeletionPolicy)).toEqual(['Retain', 'Retain']);
+  });
+
+  test('no role has a wildcard action or resource, or writes to an input bucket', () => {
+    for (const { Action, Resource } of statementsOf('')) {
+      expect([Action].flat().join()).not.toContain('*');
+      expect([Resource].flat()).not.toContain('*');
+      if (/Put|Delete/.test(Action)) expect(JSON.stringify(Resource)).not.toMatch(/Inbox|my-graphs/);
+    }
+    expect(JSON.stringify(statementsOf('Map'))).toContain('my-graphs');
+    expect(actionsOf('Map')).not.toContain('s3:DeleteObject');
+    expect(actionsOf('Reduce')).not.toContain('states:StartExecution');
+    expect(actionsOf('Start')).toContain('states:StartExecution');
+  });
+
+  test('context reaches the functions, and outputs have plain names', () => {
+    const [{ Properties }] = resources('AWS::Lambda::Function');
+    expect(JSON.stringify(Properties.Environment)).toContain('\\"concurrency\\":100');
+    expect(Object.keys(template.toJSON().Outputs)).toContain('GraphstepInboxBucket');
+  });
+});
+
+test.each([
+  [{ workerMemoryMb: 20_000 }, 'workerMemoryMb must be a whole number from 256 to 10240'],
+  [{ concurrency: 2.5 }, 'concurrency must be a whole number'],
+  [{ inlineMapTasks: 41 }, 'inlineMapTasks must be a whole number from 0 to 40'],
+  [{ maxCost: Number.NaN }, 'maxCost must be a number'],
+])('the construct refuses %o', (props, message) => {
+  expect(() => new Graphstep(new Stack(), 'Graphs', props)).toThrow(message);
+});
