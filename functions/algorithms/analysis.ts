@@ -1,0 +1,44 @@
+import type * as z from 'zod';
+import type { Run } from '../engine/contract.ts';
+import type { Graph } from '../graph/graph.ts';
+
+/** What ingest must keep, beyond the simple undirected graph. */
+export interface GraphNeeds {
+  readonly direction?: boolean;
+  /** How to fold the weights of repeated rows. See `ArcColumn`. */
+  readonly weights?: 'least' | 'total';
+  /** Use a weight column that the file has, without `--weight`. */
+  readonly weightsByDefault?: boolean;
+  readonly nonNegativeWeights?: boolean;
+  /** Store the graph with the results. */
+  readonly keepGraph?: boolean;
+}
+
+/** An analysis's entry in the summary. The engine adds supersteps, seconds and the trace. */
+export interface Findings {
+  readonly shards: number;
+  /** Only when it is not the method that the analysis was given. */
+  readonly method?: string;
+}
+
+export interface Analysis<Options = never, Found extends Findings = Findings> {
+  readonly name: string;
+  /** One line of help. */
+  readonly description: string;
+  /** The first is the default. */
+  readonly methods: readonly string[];
+  /** Keys are flag names. A refinement's message is shown as it is. */
+  readonly options: z.ZodObject & z.ZodType<Options>;
+  needs?(options: Options): GraphNeeds;
+  /** A program of the superstep contract. `method` is undefined unless the user chose one. */
+  run(run: Run, graph: Graph, options: Options, method: string | undefined): Promise<Found>;
+  /** What was found, in a line, for the end of a run. */
+  describe(found: Found): string;
+}
+
+export type AnyAnalysis = Analysis<unknown, Findings>;
+
+/** A count as people read it. */
+export function formatCount(count: number | string): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}

@@ -1,0 +1,111 @@
+/**
+ * Core numbers. A vertex's is the largest k such that it lies in a subgraph of minimum degree k.
+ *
+ * Estimates start at the degree and only fall, so they are upper bounds at every superstep. Each shard peels itself
+ * against its neighbours' last known estimates; when no shard has anything to tell another, they are exact.
+ */
+import * as z from 'zod';
+import { defineStep, type Outcome, type Run } from '../../engine/contract.ts';
+import { type Histogram, largest, nothing } from '../../engine/fold.ts';
+import { finishComponents, shareComponents } from '../../graph/components.ts';
+import { planCuts, shardCount } from '../../graph/cuts.ts';
+import { DisjointSets } from '../../graph/disjoint-sets.ts';
+import { gatherValues, type VertexValues, vertexValues } from '../../graph/gather.ts';
+import { exportVertices, type TopVertex, type VertexColumn } from '../../results/vertex-table.ts';
+import { type Analysis, type Findings, formatCount } from '../analysis.ts';
+import { wholeNumber } from '../options.ts';
+import { type CoreArgs, loadCoreShard, lowerEstimates } from './estimate.ts';
+
+const options = z.object({
+  k: wholeNumber('keep only the vertices of the k-core, and label its components', 0),
+  estimate: wholeNumber('stop after N supersteps, and give upper bounds', 1),
+});
+
+export interface CoreFindings extends Findings {
+  readonly maxCore: number;
+  /** False when `--estimate` stopped the run early: every figure is then an upper bound. */
+  readonly exact: boolean;
+  /** Vertices by core number, over the whole graph. */
+  readonly histogram: Histogram;
+  readonly top: readonly TopVertex[];
+  readonly k?: number;
+  /** Of the k-core. */
+  readonly vertices?: number;
+}
+
+const connectCore = defineStep({
+  name: 'kcore.connect',
+  async map(task, args: CoreArgs & { cores: VertexValues; k: number }): Promise<null> {
+    const shard = await loadCoreShard(task, args);
+    const { offsets, neighbours, vertices } = shard;
+    const cores = await gatherValues(task, args.cores, vertices);
+    const sets = new DisjointSets(vertices.length);
+    for (let v = shard.first; v < vertices.length; v++) {
+      if (cores[v] < args.k) continue;
+      for (let arc = offsets[v]; arc < offsets[v + 1] && neighbours[arc] < v; arc++) {
+        if (cores[neighbours[arc]] >= args.k) sets.unite(v, neighbours[arc]);
+      }
+    }
+    shareComponents(task, args.cuts, shard, sets);
+    return null;
+  },
+  reduce: nothing,
+});
+
+export interface Cores {
+  readonly cores: VertexValues;
+  readonly maxCore: number;
+  readonly exact: boolean;
+}
+
+/** Every vertex's core number, or upper bounds if they take more than `mostSupersteps`. */
+export async function findCores(run: Run, graph: CoreArgs['graph'], mostSupersteps = Infinity): Promise<Cores> {
+  const cuts = planCuts(run, graph, { bytesPerArc: 8, bytesPerVertex: 36, bytesPerGhost: 28 });
+  const highest = new Array<number>(shardCount(cuts)).fill(0);
+  let last: Outcome | undefined;
+  for (let supersteps = 1; ; supersteps++) {
+    const round = await run.superstep(lowerEstimates, last?.receivers ?? shardCount(cuts), { graph, cuts }, last);
+    for (const [shard, estimate] of round.result.highest) highest[shard] = estimate;
+    run.trace({ changed: round.result.changed, maxEstimate: largest(highest) });
+    const exact = round.receivers.length === 0;
+    if (exact || supersteps >= mostSupersteps) {
+      return { cores: vertexValues(cuts, round, 'core'), maxCore: largest(highest), exact };
+    }
+    last = round;
+  }
+}
+
+export const kcore: Analysis<z.infer<typeof options>, CoreFindings> = {
+  name: 'kcore',
+  description: 'the core number of every vertex',
+  methods: ['local'],
+  options,
+  async run(run, graph, { k, estimate }): Promise<CoreFindings> {
+    const { cores, maxCore, exact } = await findCores(run, graph, estimate);
+    const { cuts } = cores;
+    const columns: VertexColumn[] = [{ name: 'core', type: 'integer', values: cores }];
+    if (k !== undefined) {
+      const start = await run.superstep(connectCore, shardCount(cuts), { graph, cuts, cores, k });
+      columns.push({ name: 'component', type: 'text', values: await finishComponents(run, cuts, start) });
+    }
+    if (!exact) run.warn(`kcore stopped at --estimate ${estimate}: its core numbers are upper bounds.`);
+    const { rows, top, histogram } = await exportVertices(run, graph, {
+      name: 'kcore',
+      columns,
+      atLeast: k,
+      tally: true,
+    });
+    return {
+      shards: shardCount(cuts),
+      maxCore,
+      exact,
+      histogram,
+      top,
+      ...(k === undefined ? {} : { k, vertices: rows }),
+    };
+  },
+  describe({ maxCore, exact, histogram, k, vertices = 0 }): string {
+    const innermost = `${exact ? 'largest core' : 'largest core at most'} ${maxCore}, with ${formatCount(histogram[maxCore])} vertices`;
+    return k === undefined ? innermost : `${innermost}; the ${k}-core has ${formatCount(vertices)}`;
+  },
+};

@@ -1,0 +1,77 @@
+/**
+ * A stored graph: simple, with every edge listed at both ends.
+ *
+ * Vertices are numbered by how many rows name them, then by id, so `u < v` orients an edge away from the smaller
+ * degree and the dense core is at the top. The numbers are cut into blocks. A shard is a range of whole blocks, so
+ * each analysis cuts shards to suit its own work, with no second ingest.
+ */
+import type { Ref } from '../engine/contract.ts';
+
+/** Vertices `from` up to `to`. A range that is read from a graph starts and ends where blocks do. */
+export interface Range {
+  readonly from: number;
+  readonly to: number;
+}
+
+export interface Block extends Range {
+  /** Index into `Graph.parts`. */
+  readonly part: number;
+  /** Arcs to lower and to higher neighbours. The higher arcs, in order, number the graph's edges. */
+  readonly lower: number;
+  readonly higher: number;
+  /** Pairs of higher neighbours of one vertex. */
+  readonly wedges: number;
+  /** Pairs of a lower and a higher neighbour of one vertex. */
+  readonly paths: number;
+  /** Bytes of text ids. */
+  readonly idBytes: number;
+}
+
+/**
+ * Values stored beside each arc from a vertex to a neighbour.
+ * - `direction`: `OUT`, `IN` or both. Only in a directed graph.
+ * - `least`: the least weight of the rows behind the arc. `total`: their sum, or their number if they have no weights.
+ *   In a directed graph these cover the rows that leave the vertex, and are Infinity and 0 when there are none;
+ *   `leastIn` and `totalIn` cover those that enter it.
+ */
+export type ArcColumn = 'direction' | 'least' | 'leastIn' | 'total' | 'totalIn';
+
+export const OUT = 1;
+export const IN = 2;
+
+export interface Graph {
+  readonly vertices: number;
+  readonly edges: number;
+  readonly maxDegree: number;
+  readonly directed: boolean;
+  /** Whether weights were read. Without them there is no `least`: every arc weighs 1. */
+  readonly weighted: boolean;
+  /** Bytes a value, for each column that is stored. */
+  readonly columns: Readonly<Partial<Record<ArcColumn, 1 | 4 | 8>>>;
+  /** Keys of the objects that hold the blocks. */
+  readonly parts: readonly string[];
+  readonly blocks: readonly Block[];
+}
+
+export type Side = 'lower' | 'higher';
+
+/** A block's `degrees` section. */
+export interface Degrees {
+  readonly lower: Int32Array;
+  readonly higher: Int32Array;
+}
+
+/** A block has sections `degrees`, `ids`, and `<side>.<field>` for its neighbours and each column. */
+export const sectionName = (kind: string, block: Range): string => `${kind}/${block.from}`;
+
+export function blockRefs(graph: Graph, blocks: readonly Block[], kind: string): Ref[] {
+  return blocks.map((block) => ({ key: graph.parts[block.part], section: sectionName(kind, block) }));
+}
+
+export function blocksIn(graph: Graph, { from, to }: Range): Block[] {
+  const blocks = graph.blocks.filter((block) => block.from >= from && block.to <= to);
+  if (from < to && (blocks[0]?.from !== from || blocks.at(-1)?.to !== to)) {
+    throw new RangeError(`vertices ${from} to ${to} are not whole blocks`);
+  }
+  return blocks;
+}

@@ -1,0 +1,79 @@
+/** From pieces of rows to a stored graph, in four supersteps. No worker sees more than its share of rows or ids. */
+import type { Run } from '../engine/contract.ts';
+import { InputError } from '../engine/errors.ts';
+import { sum } from '../engine/fold.ts';
+import { planTasks } from '../engine/planner.ts';
+import { type Cuts, shardCount } from '../graph/cuts.ts';
+import type { ArcColumn, Graph } from '../graph/graph.ts';
+import { buildBlocks } from './build.ts';
+import { type ClassTotals, chooseSplitters, dealIds, placeIds } from './dictionary.ts';
+import type { Pieces } from './pieces.ts';
+import { routeRows } from './route.ts';
+
+export const MOST_VERTICES = 2 ** 31 - 1024;
+
+export interface Assembly {
+  /** How to fold the weights of repeated rows. */
+  readonly weights: readonly ('least' | 'total')[];
+  /** Store the graph with the results, where it outlives the run. */
+  readonly keep: boolean;
+}
+
+export interface Assembled {
+  readonly graph: Graph;
+  readonly rows: number;
+  readonly selfLoops: number;
+}
+
+export async function assembleGraph(run: Run, pieces: Pieces, { weights, keep }: Assembly): Promise<Assembled> {
+  const { reports, weighted, directed } = pieces;
+  const columns = columnsFor(pieces, weights);
+  const dealt = await run.superstep(dealIds, reports.length, { splitters: chooseSplitters(reports) }, pieces.outcome);
+  const placed = await run.superstep(placeIds, reports.length, null, dealt);
+
+  let vertices = 0;
+  const firstNumbers = placed.result.map((totals) =>
+    totals.vertices.map((count) => {
+      vertices += count;
+      return vertices - count;
+    }),
+  );
+  if (vertices > MOST_VERTICES)
+    throw new InputError(`The graph has ${vertices} vertices. The limit is ${MOST_VERTICES}.`);
+  const cuts = planBuilders(run, placed.result, 8 + (weighted ? 8 : 0) + 6 * columns.length, reports.length);
+  const classes = placed.result.map((totals) => totals.class);
+  const routed = await run.superstep(routeRows, reports.length, { classes, firstNumbers, cuts, directed }, placed);
+  const args = { cuts, vertices, directed, weighted, columns, keep };
+  const built = await run.superstep(buildBlocks, shardCount(cuts), args, routed);
+  run.discard(built);
+  return {
+    graph: built.result,
+    rows: sum(reports.map((report) => report.rows)),
+    selfLoops: sum(reports.map((report) => report.selfLoops)),
+  };
+}
+
+function columnsFor({ weighted, directed }: Pieces, folds: Assembly['weights']): ArcColumn[] {
+  const outward = folds.filter((fold) => weighted || fold === 'total');
+  return directed ? ['direction', ...outward, ...outward.map((fold) => `${fold}In` as const)] : outward;
+}
+
+/** Ranges that take about the same memory to build, taking the vertices of a class to be alike. */
+function planBuilders(run: Run, classes: readonly ClassTotals[], bytesPerArc: number, pieces: number): Cuts {
+  const costs = classes.map(({ arcs, mentions, idBytes, vertices }) => {
+    const count = sum(vertices);
+    return { count, bytes: arcs * bytesPerArc + mentions * 8 + idBytes * 3 + count * 48 };
+  });
+  const total = sum(costs.map((cost) => cost.bytes));
+  const builders = planTasks({ settings: run.settings, spread: 1 }, { bytes: (tasks) => total / tasks }, pieces);
+  const cuts = [0];
+  let [first, passed] = [0, 0];
+  for (const { count, bytes } of costs) {
+    while (cuts.length < builders && (cuts.length * total) / builders <= passed + bytes) {
+      cuts.push(first + Math.round((((cuts.length * total) / builders - passed) / bytes) * count));
+    }
+    first += count;
+    passed += bytes;
+  }
+  return [...cuts, first];
+}

@@ -1,0 +1,186 @@
+/**
+ * The id dictionary, in as many ranges of the id order as there are pieces. Each range learns how many rows name
+ * each of its ids. A vertex's number follows from that: by class of row count, then by range, then by id.
+ */
+import { defineStep, type Task } from '../engine/contract.ts';
+import { nothing, sum } from '../engine/fold.ts';
+import { collect } from '../engine/read-ahead.ts';
+import { concatenate, orderByKey, pick, sequence } from '../graph/arrays.ts';
+import { compareIds, concatenateIds, type Ids, idsOf, pickIds } from '../graph/ids.ts';
+import type { PieceIds, PieceReport } from './pieces.ts';
+
+/** Counts are exact up to here, and in steps of 4% beyond, which keeps reduce's table small. */
+const EXACT_COUNTS = 64;
+const CLASSES_PER_DOUBLING = 16;
+export const CLASSES = 1024;
+
+function classOf(count: number): number {
+  if (count < EXACT_COUNTS) return count;
+  return EXACT_COUNTS + Math.floor(Math.log2(count / EXACT_COUNTS) * CLASSES_PER_DOUBLING);
+}
+
+/** Where ids fall in the numbering: each one's class, and its rank among its range's ids of that class. */
+export interface Places {
+  readonly classes: Uint16Array;
+  readonly ranks: Int32Array;
+}
+
+/** Saved as `vertices`: a range's ids, in the order of their numbers. */
+export interface RangeVertices extends Ids, Places {}
+
+export interface ClassTotals {
+  readonly class: number;
+  /** By dictionary range. */
+  readonly vertices: number[];
+  arcs: number;
+  /** Pairs of a vertex and a piece that names it. */
+  mentions: number;
+  idBytes: number;
+}
+
+type ClassRow = [cls: number, vertices: number, arcs: number, mentions: number, idBytes: number];
+
+/** The first id of each range but the first, so that ranges receive about as many ids each. */
+export function chooseSplitters(reports: readonly PieceReport[]): string[] {
+  const texts = reports.flatMap((report) => report.samples);
+  const weights = reports.flatMap(({ samples, ids }) => samples.map(() => ids / samples.length));
+  const ids = idsOf(texts);
+  const share = sum(weights) / reports.length;
+  const splitters: string[] = [];
+  let passed = 0;
+  for (const sample of [...texts.keys()].sort((a, b) => compareIds(ids, a, ids, b))) {
+    if (splitters.length + 1 < reports.length && passed >= share * (splitters.length + 1))
+      splitters.push(texts[sample]);
+    passed += weights[sample];
+  }
+  return splitters;
+}
+
+export const dealIds = defineStep({
+  name: 'ingest.deal',
+  async map(task, args: { splitters: string[] }): Promise<null> {
+    const ids = (await task.restore('ids')) as PieceIds;
+    const splitters = idsOf(args.splitters);
+    for (let range = 0, start = 0; start < ids.codes.length; range++) {
+      let end = range < splitters.codes.length ? start : ids.codes.length;
+      for (let high = ids.codes.length; end < high; ) {
+        const middle = (end + high) >>> 1;
+        if (compareIds(ids, middle, splitters, range) < 0) end = middle + 1;
+        else high = middle;
+      }
+      if (end > start)
+        task.send(range, { ...pickIds(ids, sequence(start, end)), counts: ids.counts.subarray(start, end) });
+      start = end;
+    }
+    return null;
+  },
+  reduce: nothing,
+});
+
+export const placeIds = defineStep({
+  name: 'ingest.number',
+  async map(task: Task, _: null): Promise<ClassRow[]> {
+    const lists = await collect(task.inbox<PieceIds>());
+    const lengths = lists.map((list) => list.codes.length);
+    task.reserve(64 * sum(lengths) + 3 * sum(lists.map((list) => list.bytes.length)));
+    const mentions = concatenateIds(lists);
+    const { vertexOf, firstMention } = unify(mentions, lengths);
+    const rows = concatenate(
+      lists.map((list) => list.counts),
+      new Int32Array(0),
+    );
+    const { places, totals } = classify(mentions, rows, vertexOf, firstMention);
+
+    let start = 0;
+    for (const { sender, codes } of lists) {
+      const theirs = vertexOf.subarray(start, start + codes.length);
+      task.send(sender, { classes: pick(places.classes, theirs), ranks: pick(places.ranks, theirs) });
+      start += codes.length;
+    }
+    const order = orderByKey(places.classes, CLASSES);
+    const vertices: RangeVertices = {
+      ...pickIds(mentions, pick(firstMention, order)),
+      classes: pick(places.classes, order),
+      ranks: pick(places.ranks, order),
+    };
+    task.save('vertices', vertices);
+    return totals;
+  },
+  reduce(reports: ClassRow[][]): ClassTotals[] {
+    const byClass = new Map<number, ClassTotals>();
+    reports.forEach((rows, range) => {
+      for (const [cls, vertices, arcs, mentions, idBytes] of rows) {
+        const totals = byClass.get(cls) ?? {
+          class: cls,
+          vertices: reports.map(() => 0),
+          arcs: 0,
+          mentions: 0,
+          idBytes: 0,
+        };
+        totals.vertices[range] = vertices;
+        totals.arcs += arcs;
+        totals.mentions += mentions;
+        totals.idBytes += idBytes;
+        byClass.set(cls, totals);
+      }
+    });
+    return [...byClass.values()].sort((a, b) => a.class - b.class);
+  },
+});
+
+/** Numbers the distinct ids of several sorted lists, which lie end to end, in order. */
+function unify(ids: Ids, lengths: readonly number[]): { vertexOf: Int32Array; firstMention: Int32Array } {
+  const order = mergeOrder(ids, lengths);
+  const vertexOf = new Int32Array(order.length);
+  const firstMention = new Int32Array(order.length);
+  let vertices = 0;
+  for (let i = 0; i < order.length; i++) {
+    if (i === 0 || compareIds(ids, order[i - 1], ids, order[i]) !== 0) firstMention[vertices++] = order[i];
+    vertexOf[order[i]] = vertices - 1;
+  }
+  return { vertexOf, firstMention: firstMention.subarray(0, vertices) };
+}
+
+function mergeOrder(ids: Ids, lengths: readonly number[]): Int32Array {
+  let bounds = [0];
+  for (const length of lengths) bounds.push(bounds[bounds.length - 1] + length);
+  const count = ids.codes.length;
+  let order = sequence(0, count);
+  let merged: Int32Array = new Int32Array(count);
+  while (bounds.length > 2) {
+    for (let run = 0; run + 1 < bounds.length; run += 2) {
+      const middle = bounds[run + 1];
+      const end = bounds[run + 2] ?? count;
+      for (let left = bounds[run], right = middle, at = left; at < end; at++) {
+        const takeLeft = right === end || (left < middle && compareIds(ids, order[left], ids, order[right]) <= 0);
+        merged[at] = order[takeLeft ? left++ : right++];
+      }
+    }
+    [order, merged] = [merged, order];
+    bounds = bounds.filter((_, run, all) => run % 2 === 0 || run === all.length - 1);
+  }
+  return order;
+}
+
+function classify(
+  mentions: Ids,
+  rows: Int32Array,
+  vertexOf: Int32Array,
+  firstMention: Int32Array,
+): { places: Places; totals: ClassRow[] } {
+  const counts = new Float64Array(firstMention.length);
+  for (let i = 0; i < vertexOf.length; i++) counts[vertexOf[i]] += rows[i];
+  const places = { classes: new Uint16Array(counts.length), ranks: new Int32Array(counts.length) };
+  const [vertices, arcs, named, idBytes] = Array.from({ length: 4 }, () => new Float64Array(CLASSES));
+  for (let vertex = 0; vertex < counts.length; vertex++) {
+    const cls = classOf(counts[vertex]);
+    const code = mentions.codes[firstMention[vertex]];
+    places.classes[vertex] = cls;
+    places.ranks[vertex] = vertices[cls]++;
+    arcs[cls] += counts[vertex];
+    if (code < 0) idBytes[cls] += mentions.offsets[~code + 1] - mentions.offsets[~code];
+  }
+  for (let i = 0; i < vertexOf.length; i++) named[places.classes[vertexOf[i]]]++;
+  const totals = Array.from(vertices, (count, cls): ClassRow => [cls, count, arcs[cls], named[cls], idBytes[cls]]);
+  return { places, totals: totals.filter(([, count]) => count > 0) };
+}

@@ -1,0 +1,54 @@
+/** Copies a finished run into a folder: one CSV for each table, then `summary.json`. */
+import fs from 'node:fs';
+import path from 'node:path';
+import { InputError } from '../engine/errors.ts';
+import { tablePrefix } from '../engine/keys.ts';
+import { readAhead } from '../engine/read-ahead.ts';
+import { ifPresent, type Store } from '../engine/store.ts';
+import { readSummary, type Summary } from './summary.ts';
+
+const PARTS_IN_FLIGHT = 3;
+
+/** The summary in a result folder, if it has one. */
+export function summaryIn(folder: string): Summary | undefined {
+  try {
+    return JSON.parse(fs.readFileSync(path.join(folder, 'summary.json'), 'utf8')) as Summary;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Replaces the results in the folder, but only once all of the new ones have arrived. */
+export async function fetchResults(store: Store, run: string, folder: string): Promise<Summary> {
+  const summary = await ifPresent(readSummary(store, run));
+  if (!summary) throw new InputError(`Run ${run} has no results yet. See how it stands with: graphstep status ${run}`);
+  fs.mkdirSync(folder, { recursive: true });
+  const staging = fs.mkdtempSync(path.join(folder, '.fetch-'));
+  try {
+    for (const [table, { parts }] of Object.entries(summary.tables)) {
+      const keys = parts.map((part) => tablePrefix(run, table) + part);
+      await joinParts(store, keys, path.join(staging, `${table}.csv`));
+    }
+    const files = fs.readdirSync(staging);
+    fs.writeFileSync(path.join(staging, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
+    const outdated = Object.keys(summaryIn(folder)?.tables ?? {}).map((table) => `${path.basename(table)}.csv`);
+    for (const file of ['summary.json', ...outdated]) fs.rmSync(path.join(folder, file), { force: true });
+    for (const file of [...files, 'summary.json']) fs.renameSync(path.join(staging, file), path.join(folder, file));
+  } finally {
+    fs.rmSync(staging, { recursive: true, force: true });
+  }
+  return summary;
+}
+
+async function joinParts(store: Store, keys: readonly string[], target: string): Promise<void> {
+  const file = fs.openSync(target, 'w');
+  try {
+    let isFirst = true;
+    for await (const part of readAhead(keys, (key) => store.get(key), PARTS_IN_FLIGHT)) {
+      fs.writeFileSync(file, isFirst ? part : part.subarray(part.indexOf(10) + 1));
+      isFirst = false;
+    }
+  } finally {
+    fs.closeSync(file);
+  }
+}

@@ -1,0 +1,88 @@
+/** `summary.json`: written last, it describes a run and marks it complete. */
+import type { WrittenTable } from '../engine/checkpoint.ts';
+import { summaryKey, tablePrefix } from '../engine/keys.ts';
+import type { Ledger, TraceEntry } from '../engine/ledger.ts';
+import type { RunRecord } from '../engine/status.ts';
+import { getJson, putJson, type Store } from '../engine/store.ts';
+import { estimateCost, type Usage } from '../engine/usage.ts';
+
+export const SUMMARY_FORMAT = 1;
+
+export interface StageSummary {
+  /** Without export. */
+  readonly supersteps: number;
+  readonly seconds: number;
+  readonly exportSeconds: number;
+  /** Of the stage's map workers, export included. */
+  readonly usage: Usage;
+  readonly trace: readonly TraceEntry[];
+}
+
+export interface AnalysisSummary extends StageSummary {
+  readonly method: string;
+  readonly shards: number;
+  readonly [figure: string]: unknown;
+}
+
+export interface GraphSummary {
+  readonly vertices: number;
+  /** Of the simple undirected graph. */
+  readonly edges: number;
+  readonly maxDegree: number;
+  readonly rows: number;
+  /** Rows that repeat an earlier one, in either direction. */
+  readonly duplicates: number;
+  readonly selfLoops: number;
+}
+
+export interface Summary {
+  readonly format: typeof SUMMARY_FORMAT;
+  readonly run: string;
+  /** The most that any analysis used. */
+  readonly shards: number;
+  readonly graph: GraphSummary;
+  readonly input: object;
+  readonly warnings: readonly string[];
+  readonly ingest: StageSummary;
+  readonly analyses: Readonly<Record<string, AnalysisSummary>>;
+  readonly tables: Readonly<Record<string, WrittenTable>>;
+  readonly seconds: number;
+  readonly usage: Usage & { readonly estimatedCost: number };
+}
+
+/** What a program knows of its summary. */
+export type Results = Omit<Summary, 'format' | 'run' | 'seconds' | 'usage'>;
+
+const rounded = (usage: Usage): Usage => ({ ...usage, workerSeconds: Math.round(usage.workerSeconds * 1000) / 1000 });
+
+export function summarizeStage({ trace, seconds, exportSeconds, usage }: Ledger): StageSummary {
+  return { supersteps: trace.length, seconds, exportSeconds, usage: rounded(usage), trace };
+}
+
+export function readSummary(store: Store, run: string): Promise<Summary> {
+  return getJson<Summary>(store, summaryKey(run));
+}
+
+export async function publishResults(
+  store: Store,
+  run: string,
+  results: Results,
+  usage: Usage,
+  record: RunRecord,
+): Promise<void> {
+  // An analysis that started again on more shards may have left parts of its first try.
+  for (const [table, { parts }] of Object.entries(results.tables)) {
+    const prefix = tablePrefix(run, table);
+    const wanted = new Set(parts.map((part) => prefix + part));
+    const strays = (await store.list(prefix)).map(({ key }) => key).filter((key) => !wanted.has(key));
+    if (strays.length > 0) await store.delete(strays);
+  }
+  const summary: Summary = {
+    format: SUMMARY_FORMAT,
+    run,
+    ...results,
+    seconds: (Date.now() - Date.parse(record.createdAt)) / 1000,
+    usage: { ...rounded(usage), estimatedCost: Number(estimateCost(usage, record.billedMemoryMb).toPrecision(4)) },
+  };
+  await putJson(store, summaryKey(run), summary);
+}

@@ -1,0 +1,122 @@
+/** Exports values that the shards computed as a table with a row for each vertex. */
+import type { NumberArray } from '../engine/bundle.ts';
+import { type Column, defineStep, type Run, type Task } from '../engine/contract.ts';
+import { type Histogram, histogramOf, mergeHistograms, sum } from '../engine/fold.ts';
+import { planTasks } from '../engine/planner.ts';
+import { sequence } from '../graph/arrays.ts';
+import { type Cuts, cutByWork, rangeOf, shardCount } from '../graph/cuts.ts';
+import { gatherIds, gatherValues, nameVertices, type VertexValues } from '../graph/gather.ts';
+import type { Block, Graph } from '../graph/graph.ts';
+import { type Ids, idAt } from '../graph/ids.ts';
+import { TableWriter } from './table-writer.ts';
+
+const TOP_VERTICES = 10;
+
+/** The values of a `text` column are vertices, written as their ids, or -1 for an empty cell. */
+export interface VertexColumn extends Column {
+  readonly values: VertexValues;
+}
+
+export interface VertexTable {
+  readonly name: string;
+  /** They follow the `vertex` column. */
+  readonly columns: readonly VertexColumn[];
+  /** Keeps only the rows whose first column is at least this. */
+  readonly atLeast?: number;
+  /** Asks for a histogram of the first column, which then holds small whole numbers. */
+  readonly tally?: boolean;
+}
+
+export interface TopVertex {
+  readonly vertex: string;
+  readonly value: number;
+}
+
+export interface Exported {
+  readonly rows: number;
+  /** The vertices with the greatest finite values in the first column. Of equals, those of highest degree. */
+  readonly top: readonly TopVertex[];
+  /** Over all vertices, kept or not. Empty without `tally`. */
+  readonly histogram: Histogram;
+}
+
+interface ExportArgs {
+  readonly graph: Graph;
+  readonly cuts: Cuts;
+  readonly table: VertexTable;
+}
+
+interface LoadedColumn {
+  readonly values: NumberArray;
+  readonly ids?: Ids;
+}
+
+const writeVertices = defineStep({
+  name: 'export.vertices',
+  isExport: true,
+  async map(task, { graph, cuts, table }: ExportArgs): Promise<Exported> {
+    const { from, to } = rangeOf(cuts, task.index);
+    const vertices = sequence(from, to);
+    const ids = await gatherIds(task, graph, vertices);
+    const columns: LoadedColumn[] = [];
+    for (const column of table.columns) columns.push(await loadColumn(task, graph, column, vertices));
+
+    const header = table.columns.map(({ name, type }) => ({ name, type }));
+    const writer = new TableWriter(task, table.name, [{ name: 'vertex', type: 'text' }, ...header]);
+    const leading = columns[0].values;
+    const least = table.atLeast ?? -Infinity;
+    let rows = 0;
+    for (let i = 0; i < vertices.length; i++) {
+      if (leading[i] < least) continue;
+      writeRow(writer, ids, columns, i);
+      rows++;
+      if (writer.isFull) await writer.flush();
+    }
+    await writer.close();
+    const top = columns[0].ids ? [] : greatest(leading, least);
+    const histogram = table.tally ? histogramOf(leading as Int32Array) : {};
+    return { rows, histogram, top: top.map((i) => ({ vertex: idAt(ids, i), value: leading[i] })) };
+  },
+  reduce(reports: Exported[]): Exported {
+    const top = reports.toReversed().flatMap((report) => report.top);
+    return {
+      rows: sum(reports.map((report) => report.rows)),
+      histogram: mergeHistograms(reports.map((report) => report.histogram)),
+      top: top.sort((a, b) => b.value - a.value).slice(0, TOP_VERTICES),
+    };
+  },
+});
+
+async function loadColumn(task: Task, graph: Graph, column: VertexColumn, vertices: Int32Array): Promise<LoadedColumn> {
+  const values = await gatherValues(task, column.values, vertices);
+  return column.type === 'text' ? { values, ids: await nameVertices(task, graph, values as Int32Array) } : { values };
+}
+
+function writeRow(writer: TableWriter, vertexIds: Ids, columns: readonly LoadedColumn[], i: number): void {
+  writer.id(vertexIds, i);
+  for (const { values, ids } of columns) {
+    if (ids) writer.id(ids, values[i]);
+    else writer.number(values[i]);
+  }
+  writer.endRow();
+}
+
+function greatest(values: NumberArray, least: number): number[] {
+  const top: number[] = [];
+  for (let i = values.length - 1; i >= 0; i--) {
+    if (values[i] < least || !Number.isFinite(values[i])) continue;
+    if (top.length === TOP_VERTICES && values[i] <= values[top[TOP_VERTICES - 1]]) continue;
+    top.push(i);
+    top.sort((a, b) => values[b] - values[a]).splice(TOP_VERTICES);
+  }
+  return top;
+}
+
+export async function exportVertices(run: Run, graph: Graph, table: VertexTable): Promise<Exported> {
+  const blockBytes = ({ from, to, idBytes }: Block): number =>
+    (to - from) * (24 + 24 * table.columns.length) + 4 * idBytes;
+  const total = sum(graph.blocks.map(blockBytes));
+  const demand = { bytes: (tasks: number): number => (1.5 * total) / tasks, seconds: total / 2e8 };
+  const cuts = cutByWork(graph, planTasks(run, demand, run.settings.shards), blockBytes);
+  return (await run.superstep(writeVertices, shardCount(cuts), { graph, cuts, table })).result;
+}
