@@ -9,6 +9,11 @@ import { readSummary, type Summary } from './summary.ts';
 
 const PARTS_IN_FLIGHT = 3;
 
+export interface FetchOptions {
+  /** Neutralise ids that a spreadsheet would run as formulas. */
+  readonly spreadsheetSafe?: boolean;
+}
+
 /** The summary in a result folder, if it has one. */
 export function summaryIn(folder: string): Summary | undefined {
   try {
@@ -19,7 +24,12 @@ export function summaryIn(folder: string): Summary | undefined {
 }
 
 /** Replaces the results in the folder, but only once all of the new ones have arrived. */
-export async function fetchResults(store: Store, run: string, folder: string): Promise<Summary> {
+export async function fetchResults(
+  store: Store,
+  run: string,
+  folder: string,
+  _options: FetchOptions = {},
+): Promise<Summary> {
   const summary = await ifPresent(readSummary(store, run));
   if (!summary) throw new InputError(`Run ${run} has no results yet. See how it stands with: graphstep status ${run}`);
   fs.mkdirSync(folder, { recursive: true });

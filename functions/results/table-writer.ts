@@ -14,6 +14,18 @@ export function csvField(text: string): string {
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+/** Spells a 32-bit integer that is not negative, and returns where it ends. */
+export function writeDigits(bytes: Uint8Array, start: number, value: number): number {
+  let end = start + 1;
+  for (let bound = 10; bound <= value; bound *= 10) end++;
+  for (let at = end - 1, rest = value; at >= start; at--) {
+    const tens = (rest / 10) | 0;
+    bytes[at] = 48 + rest - 10 * tens;
+    rest = tens;
+  }
+  return end;
+}
+
 /**
  * Writes one task's rows of a result table as CSV, straight to bytes. Write a row's cells and call `endRow`;
  * `await flush()` whenever `isFull`; `await close()` at the end. Every part begins with the header.
@@ -55,15 +67,7 @@ export class TableWriter {
     this.makeRoom(NUMBER_BYTES);
     const { buffer } = this;
     if (value >= 0 && value === (value | 0)) {
-      let rest = value | 0;
-      let end = this.at + 1;
-      for (let bound = 10; bound <= rest; bound *= 10) end++;
-      for (let at = end - 1; at >= this.at; at--) {
-        const tens = (rest / 10) | 0;
-        buffer[at] = 48 + rest - 10 * tens;
-        rest = tens;
-      }
-      this.at = end;
+      this.at = writeDigits(buffer, this.at, value | 0);
     } else {
       const text = String(value);
       for (let i = 0; i < text.length; i++) buffer[this.at++] = text.charCodeAt(i);

@@ -1,0 +1,23 @@
+import { Command, CommanderError } from 'commander';
+import manifest from '../package.json' with { type: 'json' };
+import { addFetch } from './commands/fetch.ts';
+import { addGenerate } from './commands/generate.ts';
+import { addRun } from './commands/run.ts';
+import { addStatus } from './commands/status.ts';
+import { EXIT_USAGE, reportError } from './exit.ts';
+
+const program = new Command('graphstep')
+  .description('Graph analytics from an edge list, on this machine or on a deployed stack.')
+  .version(manifest.version)
+  .showHelpAfterError('Add --help for usage.')
+  .exitOverride();
+
+for (const add of [addRun, addStatus, addFetch, addGenerate]) add(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  // Commander has already printed its own.
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+  else process.exitCode = reportError(error);
+}

@@ -1,0 +1,54 @@
+/** A result folder remembers its run in `.graphstep/`, which is also the store of an embedded run. */
+import fs from 'node:fs';
+import path from 'node:path';
+import { InputError } from '../functions/engine/errors.ts';
+
+export interface RunMarker {
+  readonly run: string;
+  /** Absent for an embedded run. */
+  readonly stack?: string;
+}
+
+/** `results` is the run whose tables the folder holds. `latest` is the one last started, which may not have finished. */
+export type MarkerName = 'results' | 'latest';
+
+export const storeRoot = (folder: string): string => path.resolve(folder, '.graphstep');
+const markerFile = (folder: string, name: MarkerName): string => path.join(storeRoot(folder), `${name}.json`);
+
+/** Where results go without `--out`: apart for each input and choice of analyses. */
+export function defaultFolder(input: string, analyses: readonly string[]): string {
+  const stem = input === '-' ? 'stdin' : path.basename(input).replace(/(?<=.)\..*$/, '');
+  return path.join('graphstep-results', [stem, ...analyses].join('-'));
+}
+
+export function prepareFolder(folder: string): void {
+  try {
+    fs.mkdirSync(storeRoot(folder), { recursive: true });
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === 'ENOSPC') throw error;
+    throw new InputError(`Cannot write results to ${folder} (${message}). Choose another folder with --out.`);
+  }
+}
+
+export function writeMarker(folder: string, name: MarkerName, marker: RunMarker): void {
+  prepareFolder(folder);
+  const file = markerFile(folder, name);
+  fs.writeFileSync(`${file}.new`, `${JSON.stringify(marker)}\n`);
+  fs.renameSync(`${file}.new`, file);
+}
+
+export function readMarker(folder: string, name: MarkerName): RunMarker | undefined {
+  const file = markerFile(folder, name);
+  return fs.existsSync(file) ? (JSON.parse(fs.readFileSync(file, 'utf8')) as RunMarker) : undefined;
+}
+
+/** Deletes what the folder's store holds of every run but those that its markers name. */
+export function forgetOtherRuns(folder: string): void {
+  const wanted = [readMarker(folder, 'results')?.run, readMarker(folder, 'latest')?.run];
+  for (const area of ['runs', 'scratch'].map((name) => path.join(storeRoot(folder), name))) {
+    for (const run of fs.existsSync(area) ? fs.readdirSync(area) : []) {
+      if (!wanted.includes(run)) fs.rmSync(path.join(area, run), { recursive: true, force: true });
+    }
+  }
+}

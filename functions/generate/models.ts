@@ -1,0 +1,106 @@
+/** Random graphs, made in chunks. A chunk depends only on the seed and its number, so any worker can make any chunk. */
+import { mix, Random } from '../graph/random.ts';
+
+const ROWS_PER_CHUNK = 1 << 16;
+/** Cells are drawn through a table of this many slots, so probabilities are rounded to its inverse. */
+const SLOTS = 1 << 16;
+
+export interface Model {
+  /** Ids are below this. Not all of them need occur. */
+  readonly vertices: number;
+  /** Expected, for the log-normal model. */
+  readonly rows: number;
+  readonly chunks: number;
+  /** Source and target, row after row. */
+  chunk(index: number): Int32Array;
+}
+
+/** A seeded shuffle of the numbers below `size` that needs no table, so that an id says nothing of its degree. */
+function shuffler(size: number, seed: number): (value: number) => number {
+  const bits = Math.max(2, 32 - Math.clz32(size - 1));
+  const mask = -1 >>> (32 - bits);
+  const [first, second] = [mix(seed + 1), mix(seed + 2)];
+  return (value) => {
+    let shuffled = value;
+    do {
+      shuffled = (Math.imul(shuffled, 0x9e3779b1) + first) & mask;
+      shuffled = (Math.imul(shuffled ^ (shuffled >>> (bits >> 1)), 0x85ebca6b) + second) & mask;
+      shuffled ^= shuffled >>> (bits >> 1);
+    } while (shuffled >= size);
+    return shuffled;
+  };
+}
+
+/** Each row descends `levels` times into a cell of the initiator, drawn in proportion to its value. R-MAT is the 2 by 2 case. */
+export function kronecker(
+  initiator: readonly (readonly number[])[],
+  levels: number,
+  rows: number,
+  seed: number,
+): Model {
+  const side = initiator.length;
+  const cells = initiator.flat();
+  const total = cells.reduce((a, b) => a + b);
+  const cellAt = new Uint8Array(SLOTS);
+  let passed = 0;
+  for (const [cell, share] of cells.entries()) {
+    cellAt.fill((Math.floor(cell / side) << 4) | (cell % side), Math.round((passed / total) * SLOTS));
+    passed += share;
+  }
+  const shuffle = shuffler(side ** levels, seed);
+  return {
+    vertices: side ** levels,
+    rows,
+    chunks: Math.ceil(rows / ROWS_PER_CHUNK),
+    chunk(index: number): Int32Array {
+      const random = new Random(seed, index);
+      const ends = new Int32Array(2 * Math.min(ROWS_PER_CHUNK, rows - index * ROWS_PER_CHUNK));
+      for (let at = 0; at < ends.length; at += 2) {
+        let source = 0;
+        let target = 0;
+        for (let level = 0, bits = 0; level < levels; level++) {
+          bits = level & 1 ? bits >>> 16 : random.bits();
+          const cell = cellAt[bits & (SLOTS - 1)];
+          source = source * side + (cell >> 4);
+          target = target * side + (cell & 15);
+        }
+        ends[at] = shuffle(source);
+        ends[at + 1] = shuffle(target);
+      }
+      return ends;
+    },
+  };
+}
+
+/** Each vertex draws its out-degree from a log-normal distribution, and its targets evenly from the other vertices. */
+export function lognormal(vertices: number, mu: number, sigma: number, seed: number): Model {
+  const meanDegree = Math.min(vertices - 1, Math.exp(mu + sigma ** 2 / 2));
+  const perChunk = Math.ceil(ROWS_PER_CHUNK / Math.max(1, meanDegree));
+  return {
+    vertices,
+    rows: Math.round(vertices * meanDegree),
+    chunks: Math.ceil(vertices / perChunk),
+    chunk(index: number): Int32Array {
+      const random = new Random(seed, index);
+      const first = index * perChunk;
+      const degrees = Array.from({ length: Math.min(perChunk, vertices - first) }, () =>
+        Math.min(vertices - 1, Math.round(Math.exp(mu + sigma * random.normal()))),
+      );
+      const ends = new Int32Array(2 * degrees.reduce((a, b) => a + b));
+      let at = 0;
+      for (const [i, degree] of degrees.entries()) {
+        for (let edge = 0; edge < degree; edge++) {
+          ends[at++] = first + i;
+          ends[at++] = (first + i + 1 + random.below(vertices - 1)) % vertices;
+        }
+      }
+      return ends;
+    },
+  };
+}
+
+/** A whole weight from 1 to 255 for each row of a chunk. The rows themselves are the same with or without. */
+export function weightsFor(seed: number, chunk: number, rows: number): Uint8Array {
+  const random = new Random(seed, ~chunk - 1);
+  return new Uint8Array(rows).map(() => 1 + random.below(255));
+}

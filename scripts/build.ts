@@ -1,0 +1,41 @@
+/** Builds dist/: the command and its worker, the functions and the construct. With --types, declarations too. */
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { buildStack } from './build-stack.ts';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8')) as { dependencies: object };
+
+/** Every run loads these, and one bundled file loads several times faster than their many. */
+const BUNDLED: readonly string[] = ['commander', 'zod'];
+
+function buildCommand(): Promise<unknown> {
+  fs.rmSync(path.join(root, 'dist/cli'), { recursive: true, force: true });
+  return build({
+    absWorkingDir: root,
+    entryPoints: ['cli/main.ts', 'cli/embedded/worker.ts'],
+    entryNames: '[name]',
+    outdir: 'dist/cli',
+    bundle: true,
+    splitting: true,
+    platform: 'node',
+    format: 'esm',
+    target: 'node20',
+    external: Object.keys(manifest.dependencies).filter((name) => !BUNDLED.includes(name)),
+    banner: {
+      js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+    },
+  });
+}
+
+function buildTypes(): void {
+  const tsc = path.join(path.dirname(createRequire(import.meta.url).resolve('typescript/package.json')), 'bin/tsc');
+  execFileSync(process.execPath, [tsc, '--project', 'tsconfig.types.json'], { cwd: root, stdio: 'inherit' });
+}
+
+await Promise.all([buildCommand(), buildStack()]);
+if (process.argv.includes('--types')) buildTypes();

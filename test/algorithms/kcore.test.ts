@@ -1,0 +1,80 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import {
+  checkProperty,
+  componentsOf,
+  type Edge,
+  edgeLists,
+  neighboursOf,
+  partitionOf,
+  shardCounts,
+  toText,
+} from '../support/graphs.ts';
+import { runJob } from '../support/run-job.ts';
+
+/** The k-core, by its definition: remove vertices of degree below k until there are none. */
+function coreOf(edges: Edge[], k: number) {
+  const core = neighboursOf(edges);
+  for (let shrinking = true; shrinking; ) {
+    shrinking = false;
+    for (const [vertex, neighbours] of core) {
+      if (neighbours.size >= k) continue;
+      for (const neighbour of neighbours) core.get(neighbour)?.delete(vertex);
+      shrinking = core.delete(vertex);
+    }
+  }
+  return core;
+}
+
+function coreNumbers(edges: Edge[]) {
+  const numbers = new Map<string, number>();
+  for (let k = 0; coreOf(edges, k).size > 0; k++) for (const vertex of coreOf(edges, k).keys()) numbers.set(vertex, k);
+  return numbers;
+}
+
+test('core numbers match the definition on any number of shards, warm or cold', () =>
+  checkProperty(
+    fc.asyncProperty(edgeLists(60, 250), shardCounts, fc.boolean(), async (edges, shards, cold) => {
+      const { summary, tables } = await runJob('kcore', toText(edges), { shards }, { cold });
+      const expected = coreNumbers(edges);
+      expect(tables.kcore).toEqual([...expected].map(([vertex, core]) => [vertex, `${core}`]).sort());
+      const histogram: Record<number, number> = {};
+      for (const core of expected.values()) histogram[core] = (histogram[core] ?? 0) + 1;
+      expect(summary.analyses.kcore).toMatchObject({ maxCore: Math.max(...expected.values()), exact: true });
+      expect(summary.analyses.kcore.histogram).toEqual(histogram);
+      expect(summary.shards).toBe(shards);
+    }),
+    80,
+  ));
+
+test('--k keeps the k-core and labels its components, alike on any number of shards', () =>
+  checkProperty(
+    fc.asyncProperty(edgeLists(80, 90), shardCounts, fc.nat(3), async (edges, shards, k) => {
+      const { tables } = await runJob('kcore', toText(edges), { shards, k });
+      expect(partitionOf(tables.kcore.map(([vertex, , label]) => [vertex, label]))).toEqual(
+        componentsOf(coreOf(edges, k)),
+      );
+      expect(tables).toEqual((await runJob('kcore', toText(edges.toReversed()), { shards: 1, k })).tables);
+    }),
+    50,
+  ));
+
+const shuffledPath = Array.from(
+  { length: 2000 },
+  (_, i): Edge => [`${(i * 7919) % 2003}`, `${((i + 1) * 7919) % 2003}`],
+);
+
+test('--estimate stops early with upper bounds, and says so', async () => {
+  const { summary, tables } = await runJob('kcore', toText(shuffledPath), { shards: 4, estimate: 2 });
+  expect(summary.analyses.kcore).toMatchObject({ supersteps: 2, exact: false, maxCore: 2 });
+  expect(summary.analyses.kcore.trace.map((entry) => entry.maxEstimate)).toEqual([2, 2]);
+  expect(summary.warnings).toEqual([expect.stringContaining('upper bounds')]);
+  expect(new Set(tables.kcore.map(([, core]) => core))).toEqual(new Set(['1', '2']));
+});
+
+test('components take supersteps by the logarithm of their length', async () => {
+  const ring: Edge[] = [...shuffledPath, [shuffledPath[1999][1], shuffledPath[0][0]]];
+  const { summary, tables } = await runJob('kcore', toText(ring), { shards: 6, k: 2 });
+  expect(new Set(tables.kcore.map(([, , label]) => label)).size).toBe(1);
+  expect(summary.analyses.kcore.supersteps).toBeLessThan(30);
+});
