@@ -1,0 +1,132 @@
+import { expect, test } from 'vitest';
+import { defineStep } from '../../functions/engine/contract.ts';
+import { sum } from '../../functions/engine/fold.ts';
+import { createHost } from '../../functions/engine/host.ts';
+import { beginRun, reopenRun } from '../../functions/engine/lifecycle.ts';
+import { runTask } from '../../functions/engine/map.ts';
+import { planShards } from '../../functions/engine/planner.ts';
+import { reduceSuperstep } from '../../functions/engine/reduce.ts';
+import { readStatus } from '../../functions/engine/status.ts';
+import { getJson, putJson } from '../../functions/engine/store.ts';
+import { MemoryStore } from '../support/memory-store.ts';
+
+/** Each task adds what it was sent to its total, and sends 1 to the next. */
+const passOn = defineStep({
+  name: 'test.pass',
+  async map(task, { tasks, bytes }) {
+    task.reserve(bytes / tasks);
+    let total = (await task.restore('total'))?.total ?? 0;
+    for await (const { values } of task.inbox()) total += values[0];
+    task.save('total', { total });
+    task.send((task.index + 1) % tasks, { values: Int32Array.of(1) });
+    return total;
+  },
+  reduce: (reports: number[]) => sum(reports),
+});
+
+const program = {
+  async run(run, { rounds, bytes = 0 }) {
+    const { value } = await run.stage('ring', async () => {
+      const tasks = planShards(run, { bytes: () => 0 });
+      let last: Awaited<ReturnType<typeof run.superstep>>;
+      for (let i = 0; i < rounds; i++) last = await run.superstep(passOn, tasks, { tasks, bytes }, last);
+      return last.result;
+    });
+    return { total: value, warnings: run.warnings };
+  },
+  publish: async (store, _run, ending, usage) => void (await putJson(store, 'ending', { ...ending, usage })),
+};
+
+async function setUp(job: object, maxSupersteps = 1000) {
+  const store = new MemoryStore();
+  const cold = () => createHost({ store, openInput: () => store });
+  const settings = { shards: 3, workerMemoryMb: 200, workerSeconds: 900, concurrency: 2 };
+  let cursor = await beginRun(cold(), 'r', { job, settings, limits: { maxSupersteps }, billedMemoryMb: 200 });
+  const map = async (skip = -1) => {
+    for (let task = 0; task < cursor.tasks; task++) if (task !== skip) await runTask(cold(), { ...cursor, task });
+  };
+  const reduce = (failure?) => reduceSuperstep(cold(), program, { ...cursor, failure });
+  const step = async (skip?: number, failure?) => {
+    await map(skip);
+    cursor = await reduce(failure);
+    return cursor;
+  };
+  const finish = async () => {
+    while (cursor.state === 'running') await step();
+    return cursor.state === 'done' ? getJson(store, 'ending') : readStatus(store, 'r');
+  };
+  const reopen = async (limits?) => {
+    cursor = await reopenRun(cold(), 'r', limits);
+  };
+  return { store, map, reduce, step, finish, reopen };
+}
+
+test('cold workers replay a long journal, count their usage, and leave no scratch data', async () => {
+  const { store, finish } = await setUp({ rounds: 70 });
+  expect(await finish()).toMatchObject({ total: 69 * 3, usage: { invocations: 70 * 3 + 71 } });
+  expect(await store.list('scratch/')).toEqual([]);
+});
+
+test('consumed messages and replaced state are deleted as the run goes', async () => {
+  const { store, step } = await setUp({ rounds: 20 });
+  for (let i = 0; i < 10; i++) await step();
+  expect(await store.list('scratch/r/task-')).toHaveLength(3);
+});
+
+test('tasks and reduces that run twice, at the same moment, change nothing', async () => {
+  const { store, map, reduce, step } = await setUp({ rounds: 5 });
+  for (let state = 'running'; state === 'running'; ) {
+    await Promise.all([map(), map()]);
+    const [one, other] = await Promise.all([reduce(), reduce()]);
+    expect(one).toEqual(other);
+    expect(await step().catch(() => one)).toEqual(one);
+    state = one.state;
+  }
+  expect(await getJson(store, 'ending')).toMatchObject({ total: 12 });
+});
+
+test('a shard that did not report fails the run, which can then be resumed', async () => {
+  const { step, finish, reopen } = await setUp({ rounds: 4 });
+  await step();
+  await step();
+  await step(1);
+  expect(await finish()).toMatchObject({
+    state: 'failed',
+    error: { message: expect.stringContaining('shard 1 did not report') },
+  });
+  await reopen();
+  expect(await finish()).toMatchObject({ total: 9 });
+});
+
+test('a run stops at its superstep limit, and goes on under a higher one', async () => {
+  const { finish, reopen } = await setUp({ rounds: 6 }, 2);
+  expect(await finish()).toMatchObject({
+    state: 'stopped',
+    error: { message: expect.stringContaining('--max-supersteps') },
+  });
+  await reopen({ maxSupersteps: 6 });
+  expect(await finish()).toMatchObject({ total: 15 });
+});
+
+test('a task that does not fit starts its stage again on more shards', async () => {
+  const { finish } = await setUp({ rounds: 3, bytes: 500e6 });
+  expect(await finish()).toMatchObject({
+    total: 2 * 12,
+    warnings: expect.arrayContaining([expect.stringContaining('more shards')]),
+  });
+});
+
+test('so does a worker that the platform ended for memory', async () => {
+  const { step, finish } = await setUp({ rounds: 3 });
+  await step();
+  await step(0, { name: 'Runtime.OutOfMemory', message: 'signal: killed' });
+  expect(await finish()).toMatchObject({ total: 2 * 6 });
+});
+
+test('work that never fits ends with the remedy', async () => {
+  const { finish } = await setUp({ rounds: 1, bytes: 1e15 });
+  expect(await finish()).toMatchObject({
+    state: 'failed',
+    error: { message: expect.stringContaining('--worker-memory') },
+  });
+});

@@ -1,0 +1,111 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { defineStep } from '../../functions/engine/contract.ts';
+import { loadAdjacency, loadDirections, loadWeights } from '../../functions/graph/adjacency.ts';
+import { sequence } from '../../functions/graph/arrays.ts';
+import { findVertices, gatherIds } from '../../functions/graph/gather.ts';
+import { idAt } from '../../functions/graph/ids.ts';
+import { assembleGraph } from '../../functions/ingest/assemble.ts';
+import { ListSorter } from '../../functions/ingest/list-sorter.ts';
+import { savePiece } from '../../functions/ingest/pieces.ts';
+import { RowCollector } from '../../functions/ingest/row-collector.ts';
+import { checkProperty, edgeLists, neighboursOf, shardCounts } from '../support/graphs.ts';
+import { runProgram } from '../support/run-program.ts';
+
+type Row = [string, string, number];
+
+const collectRows = defineStep({
+  name: 'test.collect',
+  async map(task, { rows, pieces }: { rows: Row[]; pieces: number }) {
+    const collector = new RowCollector(task, true, 2);
+    const code = (id: string) => collector.code(Buffer.from(id), 0, Buffer.byteLength(id));
+    for (const [u, v, weight] of rows.filter((_, i) => i % pieces === task.index))
+      collector.addEdge(code(u), code(v), weight);
+    return savePiece(task, collector);
+  },
+  reduce: (reports) => reports,
+});
+
+/** The stored graph: its ids in order, and each arc as [from, to, direction, least, leastIn, total, totalIn]. */
+function assemble(rows: Row[], pieces: number) {
+  return runProgram(async (run) => {
+    const outcome = await run.superstep(collectRows, pieces, { rows, pieces });
+    const given = { outcome, reports: outcome.result, weighted: true, directed: true };
+    const { graph } = await assembleGraph(run, given, { weights: ['least', 'total'], keep: false });
+    return run.once('read', async (reader) => {
+      const all = { from: 0, to: graph.vertices };
+      const ids = await gatherIds(reader, graph, sequence(0, graph.vertices));
+      const names = Array.from(ids.codes, (_, i) => idAt(ids, i));
+      expect(await findVertices(reader, graph, all, [...names, 'nobody'])).toEqual([...names.keys(), -1]);
+      const { offsets, neighbours } = await loadAdjacency(reader, graph, all, 'both');
+      const columns = [await loadDirections(reader, graph, all, 'both')];
+      for (const column of ['least', 'leastIn', 'total', 'totalIn'])
+        columns.push(await loadWeights(reader, graph, all, 'both', column));
+      const arcs = names.flatMap((name, v) => {
+        const list = neighbours.subarray(offsets[v], offsets[v + 1]);
+        expect(list).toEqual(list.toSorted());
+        return Array.from(list, (u, i) => [name, names[u], ...columns.map((values) => `${values[offsets[v] + i]}`)]);
+      });
+      return { names, arcs };
+    });
+  });
+}
+
+const weightedRows = edgeLists(40, 300).chain((edges) =>
+  fc
+    .array(fc.constantFrom(0, 1, 2, 0.1, 0.7, 1e9 + 0.3), { minLength: edges.length, maxLength: edges.length })
+    .map((weights) => edges.map(([u, v], i): Row => [u, v, weights[i]])),
+);
+
+test('the stored graph is the simple graph of the rows, whatever their order and pieces', () =>
+  checkProperty(
+    fc.asyncProperty(weightedRows, shardCounts, async (rows, pieces) => {
+      const stored = await assemble(rows, pieces);
+      const weights = (u: string, v: string) =>
+        rows.flatMap((row) => (row[0] === u && row[1] === v ? [row[2]] : [])).sort((a, b) => a - b);
+      const total = (values: number[]) => values.reduce((a, b) => a + b, 0);
+      const neighbours = neighboursOf(rows.map(([u, v]) => [u, v]));
+      const expected = [...neighbours].flatMap(([u, list]) =>
+        [...list].map((v) => {
+          const [out, back] = [weights(u, v), weights(v, u)];
+          const direction = (out.length > 0 ? 1 : 0) + (back.length > 0 ? 2 : 0);
+          return [u, v, direction, Math.min(...out), Math.min(...back), total(out), total(back)].map(String);
+        }),
+      );
+      expect(stored.names.toSorted()).toEqual([...neighbours.keys()].sort());
+      expect(stored.arcs.toSorted()).toEqual(expected.sort());
+      expect(await assemble(rows.toReversed(), 1)).toEqual(stored);
+    }),
+    40,
+  ));
+
+test('vertices are numbered by degree, then integers by value, then texts by length', async () => {
+  const leaves = [
+    '9',
+    '10',
+    '2000000000',
+    'n9',
+    '007',
+    'n10',
+    '4294967303',
+    ...Array.from({ length: 300 }, (_, i) => `long-common-prefix-${i}`),
+  ];
+  const { names } = await assemble(
+    leaves.toReversed().map((leaf) => ['0', leaf, 1]),
+    3,
+  );
+  expect(names).toEqual([...leaves, '0']);
+});
+
+test.each([100, 100_000, 50_000_000])('lists over %i vertices sort without repeats', (vertices) => {
+  const sorter = new ListSorter(vertices, true);
+  return checkProperty(
+    fc.asyncProperty(fc.array(fc.noBias(fc.nat(vertices - 1)), { maxLength: 300, size: 'max' }), async (values) => {
+      const list = Int32Array.from([...values, ...values]);
+      const length = sorter.sort(list, list.length);
+      expect([...list.subarray(0, length)]).toEqual([...new Set(values)].sort((a, b) => a - b));
+      expect(values.map((value) => list[sorter.position(list, length, value)])).toEqual(values);
+    }),
+    30,
+  );
+});
