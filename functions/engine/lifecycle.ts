@@ -49,3 +49,10 @@ export async function reopenRun(host: Host, run: string, limits: Partial<Limits>
   await writeStatus(reader.store, { run, state: 'running', superstep });
   return { run, superstep, tasks: 0, state: 'running' };
 }
+
+/** True when the superstep is committed. A slow twin then finds its inputs deleted, which is no failure of the run. */
+export async function wasOvertaken(host: Host, run: string, superstep: number): Promise<boolean> {
+  const invocation = beginInvocation(host);
+  if (await readCommit(invocation, run, superstep)) return true;
+  return (await readStatus(invocation.reader.store, run))?.state === 'done';
+}

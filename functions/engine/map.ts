@@ -1,8 +1,9 @@
 import { type Receipt, readCommit } from './checkpoint.ts';
 import { findStep } from './contract.ts';
-import { isLasting, toFailure } from './errors.ts';
+import { CorruptObject, isLasting, MissingObject, toFailure } from './errors.ts';
 import { beginInvocation, type Host } from './host.ts';
 import { outputKey } from './keys.ts';
+import { wasOvertaken } from './lifecycle.ts';
 import { RunningTask } from './task.ts';
 
 export interface TaskRequest {
@@ -20,14 +21,20 @@ export async function runTask(host: Host, { run, superstep, task: position }: Ta
   const invocation = beginInvocation(host);
   const plan = (await readCommit(invocation, run, superstep - 1))?.plan;
   const index = plan?.tasks[position];
-  if (!plan || index === undefined) throw new Error(`run ${run} has no task ${position} in superstep ${superstep}`);
+  if (!plan || index === undefined) {
+    if (await wasOvertaken(host, run, superstep)) return;
+    throw new Error(`run ${run} has no task ${position} in superstep ${superstep}`);
+  }
   const task = new RunningTask(host, invocation, run, superstep, plan, index);
   let ending: Pick<Receipt, 'report' | 'failure'>;
   try {
     ending = { report: await findStep(plan.step).map(task, plan.args) };
   } catch (error) {
-    if (!isLasting(error)) throw error;
-    ending = { failure: toFailure(error) };
+    const isMissing = error instanceof MissingObject;
+    if (isMissing && (await wasOvertaken(host, run, superstep))) return;
+    if (!isMissing && !isLasting(error)) throw error;
+    // An object that has expired is as good as corrupt.
+    ending = { failure: toFailure(isMissing ? new CorruptObject(error.message) : error) };
   }
   await task.store.put(outputKey(run, superstep, index), task.output(ending), { ifAbsent: true });
 }

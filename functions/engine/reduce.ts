@@ -3,6 +3,7 @@ import { Coordinator, type Pause, type StagedRun } from './coordinator.ts';
 import { type Failure, isLasting, LimitReached, toFailure } from './errors.ts';
 import { beginInvocation, type Host, type Invocation } from './host.ts';
 import { scratchPrefix } from './keys.ts';
+import { wasOvertaken } from './lifecycle.ts';
 import { foldReceipts } from './receipts.ts';
 import { type RunRecord, readRecord, readStatus, writeFailure, writeStatus } from './status.ts';
 import { deletePrefix, type Store } from './store.ts';
@@ -72,18 +73,11 @@ export async function reduceSuperstep<Job, Ending>(
     return ended('done');
   } catch (error) {
     if (!(error instanceof RunFailed || error instanceof LimitReached || isLasting(error))) throw error;
-    // A slower twin finds its inputs deleted by the one that has moved on. That is no failure of the run.
-    if (error instanceof RunFailed && (await wasOvertaken(host, request)))
+    if (error instanceof RunFailed && (await wasOvertaken(host, run, superstep)))
       return reduceSuperstep(host, program, request);
     await writeFailure(store, run, error instanceof RunFailed ? error.failure : toFailure(error));
     return ended('failed');
   }
-}
-
-async function wasOvertaken(host: Host, { run, superstep }: ReduceRequest): Promise<boolean> {
-  const invocation = beginInvocation(host);
-  if (await readCommit(invocation, run, superstep)) return true;
-  return (await readStatus(invocation.reader.store, run))?.state === 'done';
 }
 
 function checkLimits({ limits }: RunRecord, supersteps: number, cost: number): void {

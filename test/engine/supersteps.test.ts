@@ -79,7 +79,8 @@ test('tasks and reduces that run twice, at the same moment, change nothing', asy
     await Promise.all([map(), map()]);
     const [one, other] = await Promise.all([reduce(), reduce()]);
     expect(one).toEqual(other);
-    expect(await step().catch(() => one)).toEqual(one);
+    // A third, late: the superstep is committed, and its inputs are gone.
+    expect((await step()).state).toBe(one.state);
     state = one.state;
   }
   expect(await getJson(store, 'ending')).toMatchObject({ total: 12 });
