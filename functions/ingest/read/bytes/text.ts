@@ -1,0 +1,191 @@
+/** A file's text as UTF-8 from any offset, whatever its container and encoding. */
+import type { Reader, Task } from '../../../engine/contract.ts';
+import { InputError } from '../../../engine/errors.ts';
+import { MB } from '../../../engine/memory.ts';
+import type { Store } from '../../../engine/store.ts';
+import type { Head } from '../layout.ts';
+import { MOST_LINE_BYTES } from '../limits.ts';
+import { detectEncoding, needsDecoding, toUtf8 } from './encodings.ts';
+import type { InputFile } from './files.ts';
+import { refuseBinary, refuseForeignBytes, refuseForeignText } from './foreign.ts';
+import { inflate, type Progress } from './inflate.ts';
+import { streamRange } from './ranges.ts';
+import { findZipEntry, unzip, type ZipEntry } from './zip.ts';
+
+export interface TextFile extends InputFile {
+  readonly container?: 'gzip' | ZipEntry;
+  readonly encoding: string;
+  /** Bytes of text. An estimate while `mustUnpack`. */
+  readonly length: number;
+  /** The text cannot be entered at an offset, and is too long for each reader to start from its beginning. */
+  readonly mustUnpack?: boolean;
+  readonly unpacked?: { readonly keys: readonly string[]; readonly blocksPerObject: number };
+}
+
+export const HEAD_BYTES = 256 << 10;
+/** Unpacking this much again in each piece is quicker than a superstep. */
+const SMALL_TEXT_BYTES = 2 * MB;
+const BLOCK_BYTES = MB;
+const MOST_BLOCKS_PER_OBJECT = 32;
+
+export const lineTooLong = `the line is longer than ${MOST_LINE_BYTES / MB} MB, which is the limit. Check that the file is an edge list with one edge a line`;
+
+function contents(
+  store: Store,
+  file: InputFile,
+  container: TextFile['container'],
+  readAheadBytes: number,
+  progress: Progress = { packedBytes: 0 },
+): AsyncGenerator<Uint8Array> {
+  if (typeof container === 'object') return unzip(store, file, container, readAheadBytes, progress);
+  const bytes = streamRange(store, file, 0, readAheadBytes);
+  return container ? inflate(bytes, container, file.name, progress) : bytes;
+}
+
+/** Takes chunks until they hold `length` bytes, and leaves the stream open. */
+async function take(chunks: AsyncIterator<Uint8Array>, length: number): Promise<Buffer> {
+  const taken: Uint8Array[] = [];
+  for (let held = 0; held < length; ) {
+    const { done, value } = await chunks.next();
+    if (done) break;
+    taken.push(value);
+    held += value.length;
+  }
+  return Buffer.concat(taken);
+}
+
+async function* prepended(first: Uint8Array, rest: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  yield first;
+  yield* rest;
+}
+
+const afterLastLine = (text: Buffer): number => Math.max(text.lastIndexOf(10), text.lastIndexOf(13, -2)) + 1;
+
+/** Looks inside a file that begins with `magic`. The head is at least `headBytes` long, if the text is. */
+export async function openText(
+  store: Store,
+  file: InputFile,
+  magic: Buffer,
+  askedEncoding: string | undefined,
+  headBytes = HEAD_BYTES,
+): Promise<{ file: TextFile; head: Head }> {
+  const signature = magic.toString('hex', 0, 4);
+  const isZip = signature === '504b0304' || signature === '504b0506';
+  const container = isZip ? await findZipEntry(store, file) : signature.startsWith('1f8b') ? 'gzip' : undefined;
+  const name = typeof container === 'object' ? `${file.name} (${container.path})` : file.name;
+  const progress = { packedBytes: 0 };
+  const raw = contents(store, file, container, headBytes, progress);
+  try {
+    const start = await take(raw, HEAD_BYTES);
+    refuseForeignBytes(start, name);
+    const encoding = detectEncoding(start.subarray(0, HEAD_BYTES), askedEncoding);
+    const isDirect = !container && !needsDecoding(encoding);
+    let rawBytes = 0;
+    const counted = async function* (): AsyncGenerator<Uint8Array> {
+      for await (const chunk of prepended(start, raw)) {
+        rawBytes += chunk.length;
+        yield chunk;
+      }
+    };
+    const chunks = needsDecoding(encoding) ? toUtf8(counted(), encoding, name) : counted();
+    const wanted = Math.max(headBytes, isDirect ? 0 : SMALL_TEXT_BYTES);
+    const text = await take(chunks, wanted);
+    refuseForeignText(text, name);
+    refuseBinary(text, name);
+
+    const isWhole = text.length < headBytes;
+    const cut = text.subarray(0, headBytes);
+    const unended = isWhole && text.length > 0 && text.at(-1) !== 10 && text.at(-1) !== 13;
+    const whole = unended ? Buffer.concat([text, Buffer.from('\n')]) : text;
+    const head = { name, bytes: isWhole ? whole : cut.subarray(0, afterLastLine(cut)), isWhole };
+    const mustUnpack = !isDirect && text.length >= wanted;
+    const estimate = Math.round((text.length * file.size) / Math.max(1, container ? progress.packedBytes : rawBytes));
+    const length = isDirect ? file.size : mustUnpack ? Math.max(estimate, text.length) : text.length;
+    return { file: { ...file, name, container, encoding, length, mustUnpack: mustUnpack || undefined }, head };
+  } finally {
+    await raw.return(undefined);
+  }
+}
+
+/** Calls `inspect` on longer and longer heads, until it finds enough in one to return a value. */
+export async function inspectText<T>(
+  store: Store,
+  input: InputFile,
+  magic: Buffer,
+  askedEncoding: string | undefined,
+  inspect: (head: Head, file: TextFile) => T | undefined,
+): Promise<T> {
+  for (let headBytes = HEAD_BYTES; headBytes <= MOST_LINE_BYTES; headBytes *= 8) {
+    const { file, head } = await openText(store, input, magic, askedEncoding, headBytes);
+    const found = inspect(head, file);
+    if (found !== undefined) return found;
+  }
+  throw new InputError(
+    `${input.name} has no row within its first ${MOST_LINE_BYTES / MB} MB, which is the limit for a line. Check that it is an edge list with one edge a line.`,
+  );
+}
+
+function wholeText(store: Store, file: TextFile): AsyncIterable<Uint8Array> {
+  const raw = contents(store, file, file.container, file.size);
+  return needsDecoding(file.encoding) ? toUtf8(raw, file.encoding, file.name) : raw;
+}
+
+/** The text from `from` to its end. The caller will probably stop soon after `likelyEnd`. */
+export async function* streamText(
+  reader: Reader,
+  store: Store,
+  file: TextFile,
+  from: number,
+  likelyEnd: number,
+): AsyncGenerator<Uint8Array> {
+  if (!file.container && !needsDecoding(file.encoding)) return yield* streamRange(store, file, from, likelyEnd);
+  const firstBlock = Math.floor(from / BLOCK_BYTES);
+  let offset = file.unpacked ? firstBlock * BLOCK_BYTES : 0;
+  for await (const chunk of file.unpacked ? blocks(reader, file, firstBlock, likelyEnd) : wholeText(store, file)) {
+    if (offset + chunk.length > from) yield chunk.subarray(Math.max(0, from - offset));
+    offset += chunk.length;
+  }
+}
+
+async function* blocks(reader: Reader, file: TextFile, first: number, likelyEnd: number): AsyncGenerator<Uint8Array> {
+  const { keys, blocksPerObject } = file.unpacked as NonNullable<TextFile['unpacked']>;
+  const count = Math.ceil(file.length / BLOCK_BYTES);
+  for (let next = first; next < count; ) {
+    const length = Math.max(1, Math.min(count, Math.ceil(likelyEnd / BLOCK_BYTES)) - next);
+    const refs = Array.from({ length }, (_, i) => next + i).map((block) => ({
+      key: keys[Math.floor(block / blocksPerObject)],
+      section: String(block % blocksPerObject),
+    }));
+    for await (const { text } of reader.stream<{ text: Uint8Array }>(refs)) yield text;
+    next += length;
+  }
+}
+
+/** Copies the text into scratch objects of equal blocks, which pieces can enter anywhere. */
+export async function unpack(task: Task, store: Store, file: TextFile, label: string): Promise<TextFile> {
+  const blocksPerObject = Math.max(1, Math.min(MOST_BLOCKS_PER_OBJECT, Math.floor(task.memory / 4 / BLOCK_BYTES)));
+  const held = Buffer.allocUnsafeSlow(blocksPerObject * BLOCK_BYTES);
+  const keys: string[] = [];
+  let length = 0;
+  let filled = 0;
+  const flush = async (): Promise<void> => {
+    const sections = Array.from({ length: Math.ceil(filled / BLOCK_BYTES) }, (_, i) => {
+      const text = held.subarray(i * BLOCK_BYTES, Math.min(filled, (i + 1) * BLOCK_BYTES));
+      return [String(i), { text }] as const;
+    });
+    keys.push(await task.write(`text-${label}-${keys.length}`, sections));
+    length += filled;
+    filled = 0;
+  };
+  for await (const chunk of wholeText(store, file)) {
+    for (let at = 0; at < chunk.length; ) {
+      const part = chunk.subarray(at, at + held.length - filled);
+      held.set(part, filled);
+      at += part.length;
+      filled += part.length;
+      if (filled === held.length) await flush();
+    }
+  }
+  if (filled > 0) await flush();
+  return { ...file, length, mustUnpack: undefined, unpacked: { keys, blocksPerObject } };
+}

@@ -1,0 +1,51 @@
+/** Decides how a file is to be read, from its first bytes. Content counts before the file's name. */
+import { InputError } from '../../../engine/errors.ts';
+import type { Detection, Head, Layout } from '../layout.ts';
+import type { Format, Request } from '../options.ts';
+import { dimacs, konect, linesOf, matrixMarket, metis, pajek, type Recogniser } from './formats.ts';
+import { commentsOf, detectPart, detectTable, findDialect } from './table.ts';
+import { usesFixedWeight } from './weights.ts';
+
+const RECOGNISERS: Partial<Record<Format, Recogniser>> = {
+  konect,
+  'matrix-market': matrixMarket,
+  pajek,
+  dimacs,
+  metis,
+};
+
+/** The first file of an input, which the other parts must agree with. */
+export interface Lead {
+  readonly name: string;
+  readonly layout: Layout;
+}
+
+/** Undefined if the head is too short to tell. */
+export function detectLayout(head: Head, request: Request, lead?: Lead): Detection | undefined {
+  const { format, delimiter, columns, header } = request.options;
+  const lines = linesOf(head);
+  const isComment = ({ cells }: { cells: readonly string[] }): boolean => cells[0] === 'c' && cells.length > 3;
+  if (!head.isWhole && lines.rows.every(isComment) && lines.rows.length < 50_000) return undefined;
+  if (format === 'parquet') throw new InputError(`${head.name} is not a Parquet file. Leave out --format.`);
+  if (format === 'adjacency') return adjacency(head, request, lead);
+
+  const isTable = format === 'edges' || (!format && (delimiter ?? columns ?? header) !== undefined);
+  for (const [name, recognise] of Object.entries(RECOGNISERS)) {
+    // A format with a mark of its own is that format, whatever is said about columns.
+    if (format ? format !== name : name === 'metis' && (isTable || lead)) continue;
+    const detection = recognise(lines, request, format === name);
+    if (detection) return detection;
+  }
+  return lead ? detectPart(head, request, lead.layout, lead.name) : detectTable(head, request);
+}
+
+function adjacency(head: Head, request: Request, lead?: Lead): Detection {
+  usesFixedWeight(head.name, false, request);
+  if (lead) return { layout: lead.layout, start: 0, line: 0, warnings: [] };
+  const { delimiter, from } = findDialect(head, request.options);
+  const comments = commentsOf(request.options);
+  const hasHeader = request.options.header;
+  const layout: Layout = { format: 'adjacency', delimiter, comments, source: 0, target: 1, hasHeader, declared: {} };
+  const header = hasHeader ? linesOf(head).rows[0] : undefined;
+  return { layout, ...(header ? { start: header.end, line: header.nextLine } : from), warnings: [] };
+}

@@ -1,0 +1,149 @@
+/**
+ * Reads an input into pieces of rows. The first file's beginning decides the layout (`detect/`); files that cannot be
+ * entered at an offset are unpacked (`bytes/`); then each piece parses its range of bytes (`rows/`).
+ */
+import type { Outcome, Reader, Run } from '../../engine/contract.ts';
+import { MOST_TASKS } from '../../engine/planner.ts';
+import { type PieceReport, type Pieces, planPieces, type RowEstimate } from '../pieces.ts';
+import type { Declared, Layout } from './layout.ts';
+import type { InputLocation, ReadOptions, Request, Wants } from './options.ts';
+import { type Cut, outline, type ParseArgs, type ParseReport, parse } from './parse.ts';
+import type { Context } from './rows/list-rows.ts';
+import type { Tallies } from './rows/sink.ts';
+import { checkSeams } from './seams.ts';
+import { totalExtent } from './segments.ts';
+import { type Density, openSources, surveyInput } from './sources.ts';
+import { type InputSummary, refusal, summarise, warningsOf } from './summary.ts';
+
+export { type InputLocation, type ReadOptions, readOptions, type Wants } from './options.ts';
+export { type InputSummary, vertexCountWarning } from './summary.ts';
+
+/** A piece opens its files one after another. */
+const FILES_PER_PIECE = 200;
+
+export interface InputSample extends RowEstimate {
+  readonly files: number;
+  /** As stored, and once unpacked. */
+  readonly bytes: number;
+  readonly textBytes: number;
+  readonly format: Layout['format'];
+  readonly weighted: boolean;
+  readonly directed: boolean;
+  readonly declared: Declared;
+  /** Supersteps that reading takes, unless a quoted line break falls on a split point. */
+  readonly supersteps: number;
+  readonly warnings: readonly string[];
+}
+
+export async function readInput(
+  run: Run,
+  input: InputLocation,
+  options: ReadOptions,
+  wants: Wants,
+): Promise<{ pieces: Pieces; summary: InputSummary }> {
+  const request = { options, wants };
+  const opened = await openSources(run, input, request);
+  const estimate = estimateRows(opened.layout, opened, totalExtent(opened.sources), request);
+  const least = Math.min(MOST_TASKS, Math.ceil(opened.sources.length / FILES_PER_PIECE));
+  let cut: Cut = { ...opened, bucket: input.bucket, pieces: Math.max(least, planPieces(run, estimate)) };
+
+  let contexts: Context[] | undefined;
+  if (needsOutline(cut.layout)) {
+    const { result } = await run.superstep(outline, cut.pieces, cut);
+    contexts = result.contexts;
+    const hasArcs = result.sections.some((section) => section.startsWith('arcs'));
+    cut = declaring(cut, hasArcs ? 'directed' : 'undirected');
+  }
+  let parsed = await parseAll(run, cut, request, contexts);
+  if (parsed.tallies.directedRow) {
+    // Gephi's first rows were all undirected, and a later one is not.
+    cut = declaring(cut, 'directed');
+    if (isDirected(cut.layout, request)) parsed = await parseAll(run, cut, request, contexts, parsed.outcome);
+  }
+
+  const { outcome, reports, tallies } = parsed;
+  run.discard(cut.sources.flatMap((source) => source.unpacked?.keys ?? []));
+  for (const warning of warningsOf(cut, tallies, reports)) run.warn(warning);
+  const directed = isDirected(cut.layout, request);
+  const weighted = cut.layout.weight !== undefined;
+  return {
+    pieces: { outcome, reports: reports.map((report) => report.piece as PieceReport), weighted, directed },
+    summary: summarise(input.label ?? input.key, cut, tallies, directed),
+  };
+}
+
+/** Estimates an input from its listing and the beginning of one file. */
+export async function sampleInput(
+  reader: Reader,
+  input: InputLocation,
+  options: ReadOptions,
+  wants: Wants,
+): Promise<InputSample> {
+  const request = { options, wants };
+  const { files, lead } = await surveyInput(reader, input, request);
+  const { layout, file } = lead;
+  const bytes = files.reduce((total, { size }) => total + size, 0);
+  const extent = Math.round((file.length * bytes) / Math.max(1, file.size));
+  return {
+    ...estimateRows(layout, lead, extent - lead.start, request),
+    files: files.length,
+    bytes,
+    textBytes: layout.format === 'parquet' ? bytes : extent,
+    format: layout.format,
+    weighted: layout.weight !== undefined,
+    directed: isDirected(layout, request),
+    declared: layout.declared,
+    supersteps: 1 + Number(files.length > 1 || file.mustUnpack === true) + Number(needsOutline(layout)),
+    warnings: lead.warnings,
+  };
+}
+
+const needsOutline = ({ format }: Layout): boolean => format === 'metis' || format === 'pajek';
+
+function isDirected({ declared }: Layout, { options, wants }: Request): boolean {
+  return wants.direction && !options.undirected && (options.directed ?? declared.direction === 'directed');
+}
+
+/** Rows that the file marks as undirected, in a file that also has arcs or stores half of a matrix. */
+const mirrors = (layout: Layout, request: Request): boolean =>
+  isDirected(layout, request) && (layout.symmetric === true || layout.declared.direction === 'directed');
+
+function declaring(cut: Cut, direction: Declared['direction']): Cut {
+  return { ...cut, layout: { ...cut.layout, declared: { ...cut.layout.declared, direction } } };
+}
+
+function estimateRows(layout: Layout, density: Density, extent: number, request: Request): RowEstimate {
+  const rows = Math.max(0, extent) * density.rowsPerUnit * (layout.symmetric && mirrors(layout, request) ? 2 : 1);
+  const vertices = layout.numbered ? (layout.declared.vertices ?? 0) : 0;
+  return {
+    rows: Math.ceil(Math.max(rows, vertices)),
+    idBytesPerRow: density.idBytesPerRow,
+    attributed: layout.weight !== undefined || isDirected(layout, request),
+  };
+}
+
+/** Runs every piece, then again those that began inside a quoted field, until all agree. */
+async function parseAll(
+  run: Run,
+  cut: Cut,
+  request: Request,
+  contexts?: readonly Context[],
+  after?: Outcome,
+): Promise<{ outcome: Outcome; reports: ParseReport[]; tallies: Tallies }> {
+  const policy = {
+    skipBadRows: request.options['skip-bad-rows'] ?? false,
+    nonNegative: request.wants.nonNegative,
+    mirrors: mirrors(cut.layout, request),
+  };
+  const args: ParseArgs = { ...cut, policy, contexts, starts: {} };
+  let outcome = await run.superstep(parse, cut.pieces, args, after);
+  const reports = [...outcome.result];
+  for (;;) {
+    const { starts, tallies, isStopped } = checkSeams(cut, reports);
+    if (isStopped) throw refusal(cut, tallies);
+    const again = Object.keys(starts).map(Number);
+    if (again.length === 0) return { outcome, reports, tallies };
+    outcome = await run.superstep(parse, again, { ...args, starts }, outcome);
+    for (const [i, piece] of again.entries()) reports[piece] = outcome.result[i];
+  }
+}

@@ -1,0 +1,76 @@
+/** What detection decides and the row readers obey. It travels as JSON. */
+import type { Format } from './options.ts';
+
+export interface Dialect {
+  /** A space stands for any run of spaces and tabs. */
+  readonly delimiter: string;
+  /** The characters that start a comment line. */
+  readonly comments: string;
+  /** Quotes are characters like any other. */
+  readonly isUnquoted?: boolean;
+}
+
+export interface WeightColumn {
+  readonly column: number;
+  readonly name: string;
+  /** The field is a dictionary, as in `{'weight': 3}`, and `name` is the key. */
+  readonly inAttributes?: boolean;
+  /** A row without a weight weighs 1. */
+  readonly optional?: boolean;
+  /** Absent when the first rows do not tell. */
+  readonly decimal?: 'point' | 'comma';
+}
+
+export interface Declared {
+  readonly direction?: 'directed' | 'undirected';
+  readonly vertices?: number;
+  readonly edges?: number;
+}
+
+/** Columns count from 0. */
+export interface Layout extends Dialect {
+  readonly format: Format | 'snap';
+  readonly source: number;
+  readonly target: number;
+  readonly weight?: WeightColumn;
+  /** Gephi's column that says whether each row is directed. */
+  readonly typeColumn?: number;
+  /** Column names, from a header row or from a comment. */
+  readonly names?: readonly string[];
+  readonly hasHeader?: boolean;
+  /** A longer row is bad: it has a delimiter inside an id, most likely. */
+  readonly mostFields?: number;
+  /** DIMACS: the letter that starts the line of an edge. */
+  readonly tag?: string;
+  /** Ids are the numbers from 1. Those up to `declared.vertices` exist even with no edge. */
+  readonly numbered?: boolean;
+  /** Sources and targets are different things, even where their ids are equal, so each side's ids get a prefix. */
+  readonly sides?: readonly [Side, Side];
+  /** Each row stands for both of its directions. */
+  readonly symmetric?: boolean;
+  /** METIS: the numbers on each line before its neighbours, and after each neighbour. */
+  readonly metis?: { readonly leading: number; readonly perNeighbour: number };
+  readonly declared: Declared;
+}
+
+export interface Side {
+  readonly prefix: string;
+  readonly vertices?: number;
+}
+
+export interface Detection {
+  readonly layout: Layout;
+  /** The offset of the first row, after any title and header. */
+  readonly start: number;
+  /** The lines before it. */
+  readonly line: number;
+  readonly warnings: readonly string[];
+}
+
+/** The beginning of a file, as UTF-8. */
+export interface Head {
+  readonly name: string;
+  /** Whole lines only, the last one ended too. */
+  readonly bytes: Buffer;
+  readonly isWhole: boolean;
+}

@@ -1,0 +1,15 @@
+/** Bounds on input, far above real use, that keep a damaged or hostile file from exhausting a worker. */
+import { MB } from '../../engine/memory.ts';
+
+/** A line, or a row whose quoted fields span lines. */
+export const MOST_LINE_BYTES = 16 * MB;
+export const MOST_ID_BYTES = 16 << 10;
+
+/** An archive may unpack to `FREE_EXPANSION_BYTES`, plus `MOST_EXPANSION` times what has been read of it. */
+export const MOST_EXPANSION = 200;
+export const FREE_EXPANSION_BYTES = 64 * MB;
+
+export const MOST_VERTICES = 2_000_000_000;
+/** A file may declare this many vertices, and one more for each of its bytes. */
+export const FREE_DECLARED_VERTICES = 20_000_000;
+export const MOST_FILES = 100_000;

@@ -1,0 +1,163 @@
+/** Reads Parquet a row group at a time, and only the columns in use. Loaded only for a Parquet input. */
+import { type AsyncBuffer, type FileMetaData, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
+import { compressors } from 'hyparquet-compressors';
+import type { Task } from '../../engine/contract.ts';
+import { InputError } from '../../engine/errors.ts';
+import type { Store } from '../../engine/store.ts';
+import type { InputFile } from './bytes/files.ts';
+import { damaged, truncated } from './bytes/inflate.ts';
+import { readRange } from './bytes/ranges.ts';
+import { chooseEndpoints } from './detect/table.ts';
+import { chooseWeight } from './detect/weights.ts';
+import type { Layout } from './layout.ts';
+import { MOST_ID_BYTES } from './limits.ts';
+import type { Request } from './options.ts';
+import { parseNumber } from './rows/numbers.ts';
+import type { RowSink } from './rows/sink.ts';
+import type { Segment } from './segments.ts';
+import type { Inspection } from './sources.ts';
+
+/** What the library holds for one decoded value, roughly. */
+const BYTES_PER_VALUE = 24;
+const TYPICAL_ID_BYTES = 16;
+
+/** Runs the library on a file. Whatever it throws of its own means that the file is damaged. */
+async function withFile<T>(store: Store, input: InputFile, action: (file: AsyncBuffer) => Promise<T>): Promise<T> {
+  let storeError: unknown;
+  const slice = async (from: number, to = input.size): Promise<ArrayBuffer> => {
+    if (!(from >= 0 && from <= to && Number.isSafeInteger(from + to)))
+      throw new RangeError('an offset is out of range');
+    try {
+      return new Uint8Array(await readRange(store, input, from, to)).buffer;
+    } catch (error) {
+      storeError = error;
+      throw error;
+    }
+  };
+  try {
+    return await action({ byteLength: input.size, slice });
+  } catch (error) {
+    throw storeError ?? damaged(input.name, 'Parquet', String((error as Error).message).slice(0, 200));
+  }
+}
+
+export async function inspectParquet(store: Store, input: InputFile, request: Request): Promise<Inspection> {
+  const { name, size } = input;
+  if ((await readRange(store, input, size - 4, size)).toString('latin1') !== 'PAR1') throw truncated(name, 'Parquet');
+  const { columns, length } = await withFile(store, input, async (file) => {
+    const metadata = await parquetMetadataAsync(file);
+    const length = metadata.row_groups.reduce((rows, group) => rows + Number(group.num_rows), 0);
+    if (!(length >= 0 && length <= 1e7 + 1e4 * size)) throw new RangeError('its count of rows cannot be right');
+    return { columns: parquetSchema(metadata).children.map((child) => child.element), length };
+  });
+  const names = columns.map((column) => column.name);
+  if (names.length < 2)
+    throw new InputError(`${name} has fewer than two columns. An edge needs a source and a target.`);
+  const isNumeric = columns.map(({ type }) => /^(INT32|INT64|FLOAT|DOUBLE)$/.test(type ?? ''));
+  // Detection looks at values only to see which columns are numbers, and the schema says that.
+  const body = [isNumeric.map((numeric) => (numeric ? '1' : 'text'))];
+  const { source, target, warnings } = chooseEndpoints(name, names, body, request.options);
+  const weighing = chooseWeight({ file: name, names, width: names.length, source, target, body }, request);
+  const { weight } = weighing;
+  return {
+    file: { ...input, encoding: 'utf-8', length },
+    layout: {
+      format: 'parquet',
+      delimiter: '',
+      comments: '',
+      names,
+      hasHeader: true,
+      source,
+      target,
+      weight,
+      declared: {},
+    },
+    start: 0,
+    line: 0,
+    warnings: [...warnings, ...weighing.warnings],
+    rowsPerUnit: length > 0 ? 1 : 0,
+    idBytesPerRow: isNumeric[source] && isNumeric[target] ? 0 : 2 * TYPICAL_ID_BYTES,
+  };
+}
+
+/** A column's values in consecutive stretches, as the library hands them over. */
+type Stretch = { readonly rowStart: number; readonly columnData: ArrayLike<unknown> };
+
+async function readColumn(
+  file: AsyncBuffer,
+  metadata: FileMetaData,
+  name: string,
+  from: number,
+  to: number,
+): Promise<unknown[]> {
+  const values = new Array<unknown>(to - from);
+  const onChunk = ({ rowStart, columnData }: Stretch): void => {
+    const end = Math.min(to, rowStart + columnData.length);
+    for (let row = Math.max(from, rowStart); row < end; row++) values[row - from] = columnData[row - rowStart];
+  };
+  await parquetRead({ file, metadata, compressors, columns: [name], rowStart: from, rowEnd: to, onChunk });
+  return values;
+}
+
+export async function readParquet(
+  store: Store,
+  input: InputFile,
+  layout: Layout,
+  { from, to }: Segment,
+  sink: RowSink,
+  task: Pick<Task, 'reserve'>,
+): Promise<void> {
+  const { weight } = layout;
+  const names = [layout.source, layout.target, ...(weight ? [weight.column] : [])].map(
+    (at) => layout.names?.[at] ?? '',
+  );
+  const metadata = await withFile(store, input, (file) => parquetMetadataAsync(file));
+  const scratch = Buffer.alloc(MOST_ID_BYTES);
+  const codeOf = (id: number | string): number =>
+    typeof id === 'number' ? id : sink.collector.code(scratch, 0, scratch.write(id));
+  sink.window.line = 0;
+  let groupStart = 0;
+  for (const group of metadata.row_groups) {
+    const first = Math.max(from, groupStart);
+    groupStart += Number(group.num_rows);
+    const last = Math.min(to, groupStart);
+    if (first >= last) continue;
+    task.reserve(sink.collector.heldBytes + (last - first) * names.length * BYTES_PER_VALUE);
+    const columns: unknown[][] = [];
+    for (const name of names)
+      columns.push(await withFile(store, input, (file) => readColumn(file, metadata, name, first, last)));
+    for (let row = 0; row < last - first; row++, sink.window.line++) {
+      const source = idOf(columns[0][row], 'source', sink);
+      const target = source === undefined ? undefined : idOf(columns[1][row], 'target', sink);
+      const value = weight && target !== undefined ? weightOf(columns[2][row]) : 1;
+      const isSound = value >= 0 && value < Infinity;
+      if (source !== undefined && target !== undefined) {
+        if (isSound || (weight && sink.checkWeight(value, String(columns[2][row] ?? ''), weight))) {
+          sink.add(codeOf(source), codeOf(target), value + 0, false);
+        }
+      }
+      if (sink.isStopped) return;
+    }
+  }
+}
+
+/** An integer id as its number, any other as its text, or undefined after rejecting the row. */
+function idOf(value: unknown, role: string, sink: RowSink): number | string | undefined {
+  if (typeof value === 'number' && !Number.isNaN(value))
+    return (value | 0) === value && value >= 0 ? value | 0 : String(value);
+  if (typeof value === 'bigint') return value >= 0n && value <= 0x7fffffffn ? Number(value) : String(value);
+  const text = value instanceof Uint8Array ? Buffer.from(value).toString('hex') : value;
+  if (text === null || text === undefined || text === '' || Number.isNaN(text)) {
+    sink.reject(`the ${role} is empty. Fill it in`);
+  } else if (typeof text !== 'string') {
+    sink.reject(`the ${role} column holds neither text nor numbers. Pick two that do with --columns`, 'fatal');
+  } else if (3 * text.length > MOST_ID_BYTES && Buffer.byteLength(text) > MOST_ID_BYTES) {
+    sink.reject(`the ${role} is longer than ${MOST_ID_BYTES} bytes, which is the limit. Shorten it`);
+  } else return text;
+  return undefined;
+}
+
+function weightOf(value: unknown): number {
+  if (typeof value === 'string') return parseNumber(value, undefined);
+  return typeof value === 'number' || typeof value === 'bigint' ? Number(value) : Number.NaN;
+}

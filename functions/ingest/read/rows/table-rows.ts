@@ -1,0 +1,156 @@
+import type { Layout } from '../layout.ts';
+import { delimiterName } from '../options.ts';
+import { Fields, INCOMPLETE } from './fields.ts';
+import { type IntegerShape, readIntegerPairs, readIntegerRows } from './integer-rows.ts';
+import { quoted, type RowReader, type RowSink, UNCLOSED_QUOTE } from './sink.ts';
+import { nextLine } from './window.ts';
+
+/** DIMACS lines that are not edges: comments, the problem, node data, a solution and geometry. */
+const OTHER_DIMACS_LINES = /^(c.*|[pnsvdx])$/;
+/** After the hot loop has failed this often in a row, it is tried only now and then. */
+const PATIENCE = 8;
+
+/** Reads formats with one edge a row. */
+export class TableRows implements RowReader {
+  private readonly fields: Fields;
+  private readonly shape?: IntegerShape;
+  private readonly prefixes: readonly Buffer[];
+  private readonly numbered: boolean;
+  private readonly leastFields: number;
+  private readonly mostFields: number;
+  /** The header's source field, to know the header where joined files repeat it. */
+  private readonly sourceName?: Buffer;
+
+  constructor(
+    private readonly sink: RowSink,
+    private readonly layout: Layout,
+  ) {
+    this.fields = new Fields(layout);
+    this.prefixes = layout.sides?.map((side) => Buffer.from(side.prefix)) ?? [];
+    this.numbered = layout.numbered ?? false;
+    this.leastFields = Math.max(layout.source, layout.target) + 1;
+    this.mostFields = layout.mostFields ?? 2 ** 30 - 1;
+    if (layout.hasHeader) this.sourceName = Buffer.from(layout.names?.[layout.source] ?? '');
+    if (!(layout.symmetric && sink.policy.mirrors)) this.shape = integerShape(layout, this.mostFields);
+  }
+
+  read(): void {
+    const { sink, fields, shape } = this;
+    const { window, collector } = sink;
+    const hotLoop = shape?.tag === 0 && shape.mark === 0 && shape.mostExtras === 0 ? readIntegerPairs : readIntegerRows;
+    for (let misses = 0; window.at < window.stop && !sink.isStopped; misses++) {
+      if (shape && (misses < PATIENCE || misses % 64 === 0)) {
+        const before = window.at;
+        hotLoop(window, collector, shape);
+        if (window.at > before) misses = 0;
+        if (window.at >= window.stop) return;
+      }
+      if (this.layout.tag && window.bytes[window.at] === 99) {
+        window.skipLine();
+        continue;
+      }
+      const next = fields.split(window.bytes, window.at, window.limit, window.isLast);
+      if (next === INCOMPLETE) return;
+      if (fields.count > 0) this.readRow();
+      else if (fields.isBroken) sink.reject(UNCLOSED_QUOTE);
+      else if (fields.commentAt >= 0) this.checkComment();
+      window.at = next;
+      window.line += fields.lines;
+    }
+  }
+
+  private readRow(): void {
+    const { sink, fields, layout, numbered } = this;
+    if (layout.tag !== undefined && !this.hasTag(layout.tag)) return;
+    if (this.sourceName !== undefined && this.repeatsHeader(this.sourceName)) {
+      sink.remark('repeatedHeader');
+      return;
+    }
+    if (fields.count < this.leastFields || fields.count > this.mostFields) {
+      sink.reject(this.wrongLength());
+      return;
+    }
+    if (!sink.checkId(fields, layout.source, 'source', numbered)) return;
+    if (!sink.checkId(fields, layout.target, 'target', numbered)) return;
+    const weight = layout.weight ? sink.weight(fields, layout.weight.column, layout.weight) : 1;
+    if (Number.isNaN(weight)) return;
+    const source = sink.code(fields, layout.source, numbered, this.prefixes[0]);
+    const target = sink.code(fields, layout.target, numbered, this.prefixes[1]);
+    sink.add(source, target, weight, layout.symmetric ?? this.isUndirectedRow());
+  }
+
+  private hasTag(tag: string): boolean {
+    const { fields } = this;
+    if (fields.ends[0] - fields.starts[0] === 1 && fields.bytes[fields.starts[0]] === tag.charCodeAt(0)) return true;
+    if (OTHER_DIMACS_LINES.test(fields.text(0))) return false;
+    return this.sink.reject(`the line starts with ${quoted(fields.text(0))}, and an edge with "${tag}". Correct it`);
+  }
+
+  private repeatsHeader(name: Buffer): boolean {
+    const { fields } = this;
+    const { source, target, names } = this.layout;
+    const start = fields.starts[source];
+    if (fields.ends[source] - start !== name.length) return false;
+    for (let i = 0; i < name.length; i++) if (fields.bytes[start + i] !== name[i]) return false;
+    return fields.text(target) === names?.[target] && fields.texts().every((text, i) => text === names[i]);
+  }
+
+  private isUndirectedRow(): boolean {
+    const { typeColumn, declared } = this.layout;
+    if (typeColumn === undefined || typeColumn >= this.fields.count) return false;
+    const initial = String.fromCharCode(this.fields.bytes[this.fields.starts[typeColumn]] | 32);
+    if (initial === 'd' && declared.direction !== 'directed') this.sink.remark('directedRow');
+    return initial === 'u' || initial === 'm';
+  }
+
+  private wrongLength(): string {
+    const { count } = this.fields;
+    const { window } = this.sink;
+    const row = window.bytes.toString('utf8', window.at, Math.min(window.at + 200, this.lineEnd())).trimEnd();
+    const has = `the row ${quoted(row)} has ${count} ${count === 1 ? 'field' : 'fields'}`;
+    const delimiter = `(the delimiter is ${delimiterName(this.layout.delimiter)})`;
+    return count < this.leastFields
+      ? `${has}, and an edge needs ${this.leastFields} ${delimiter}. Complete it`
+      : `${has}, not ${this.mostFields} ${delimiter}. Quote any id with the delimiter in it, or pick two fields with --columns`;
+  }
+
+  private lineEnd(): number {
+    const { bytes, at, limit } = this.sink.window;
+    return nextLine(bytes, at, limit);
+  }
+
+  /** `#python,#rust` may be an edge between hashtags. */
+  private checkComment(): void {
+    const { fields, layout, sink } = this;
+    const { commentAt } = fields;
+    const { bytes } = sink.window;
+    if (this.numbered || bytes[commentAt + 1] <= 32) return;
+    const end = this.lineEnd();
+    fields.split(bytes, commentAt + 1, end, true);
+    if (
+      fields.count >= this.leastFields &&
+      fields.count <= this.mostFields &&
+      !layout.names?.includes(fields.text(0))
+    ) {
+      sink.remark('commentLike', bytes.toString('utf8', commentAt, Math.min(end, commentAt + 100)).trimEnd());
+    }
+  }
+}
+
+/** Undefined if the layout's rows are not for the hot loops. */
+function integerShape(layout: Layout, mostFields: number): IntegerShape | undefined {
+  const { source, target, weight, tag, sides, typeColumn } = layout;
+  const first = tag ? 1 : 0;
+  if (source !== first || target !== first + 1 || sides || typeColumn !== undefined) return undefined;
+  if (weight && (weight.column !== first + 2 || weight.inAttributes)) return undefined;
+  const delimiter = layout.delimiter.charCodeAt(0);
+  const mark = !weight ? 0 : weight.decimal === 'comma' ? 44 : 46;
+  if (mark === delimiter) return undefined;
+  return {
+    delimiter,
+    alternative: delimiter === 32 ? 9 : delimiter,
+    tag: tag?.charCodeAt(0) ?? 0,
+    mark,
+    mostExtras: mostFields - first - (weight ? 3 : 2),
+  };
+}

@@ -1,0 +1,78 @@
+/** Cuts an input into pieces by byte range. A piece owns the rows that start in its range. */
+import type { Reader } from '../../engine/contract.ts';
+import type { Store } from '../../engine/store.ts';
+import { lineTooLong, streamText } from './bytes/text.ts';
+import type { RowReader } from './rows/sink.ts';
+import type { TextWindow } from './rows/window.ts';
+import type { Source } from './sources.ts';
+
+/** A piece's part of one file. */
+export interface Segment {
+  readonly file: number;
+  readonly from: number;
+  readonly to: number;
+}
+
+const extentOf = (source: Source): number => Math.max(0, source.length - source.start);
+
+export const totalExtent = (sources: readonly Source[]): number =>
+  sources.reduce((total, source) => total + extentOf(source), 0);
+
+/** Only a piece's first segment can start inside a file, and only its last can end inside one. */
+export function segmentsOf(sources: readonly Source[], piece: number, pieces: number): Segment[] {
+  const total = totalExtent(sources);
+  const [from, to] = [piece, piece + 1].map((at) => (at === pieces ? total : Math.floor((total / pieces) * at)));
+  const segments: Segment[] = [];
+  let before = 0;
+  for (const [file, source] of sources.entries()) {
+    const first = Math.max(0, from - before);
+    const last = Math.min(extentOf(source), to - before);
+    if (first < last) segments.push({ file, from: source.start + first, to: source.start + last });
+    before += extentOf(source);
+  }
+  return segments;
+}
+
+export interface Reading {
+  readonly reader: Reader;
+  readonly store: Store;
+  readonly window: TextWindow;
+  readonly rows: RowReader;
+  /** Called before each stretch of text is read. Reading ends if it returns false. */
+  proceed(): boolean;
+  fail(cause: string): void;
+}
+
+/**
+ * Reads a segment's rows. Unless `knownStart` says where the first begins, it is taken to begin at the first line
+ * start, which is wrong if that is inside a quoted field. Returns where reading began; the window says where it ended.
+ */
+export async function readSegment(
+  { reader, store, window, rows, proceed, fail }: Reading,
+  source: Source,
+  { from, to }: Segment,
+  knownStart?: number,
+): Promise<number> {
+  let began = knownStart ?? (from === source.start ? from : undefined);
+  const offset = began ?? from - 1;
+  window.open(streamText(reader, store, source, offset, to), offset, to);
+  try {
+    while (!window.isDone) {
+      if (!(await window.refill())) {
+        fail(lineTooLong);
+        break;
+      }
+      if (began === undefined) {
+        window.skipLine();
+        window.line = 0;
+        began = window.offset;
+      }
+      if (!proceed()) break;
+      rows.read();
+      if (!proceed()) break;
+    }
+  } finally {
+    await window.close();
+  }
+  return began ?? from;
+}

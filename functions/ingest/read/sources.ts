@@ -1,0 +1,176 @@
+/** Turns the files of an input into sources: each with its layout known, and its text open to any piece. */
+import { defineStep, type Reader, type Run } from '../../engine/contract.ts';
+import { InputError } from '../../engine/errors.ts';
+import { MOST_TASKS } from '../../engine/planner.ts';
+import { readAhead } from '../../engine/read-ahead.ts';
+import type { Store } from '../../engine/store.ts';
+import { type InputFile, listFiles } from './bytes/files.ts';
+import { readRange } from './bytes/ranges.ts';
+import { inspectText, type TextFile, unpack } from './bytes/text.ts';
+import { detectLayout, type Lead } from './detect/index.ts';
+import { isFilled, sampleRows } from './detect/sample.ts';
+import type { Detection, Head, Layout } from './layout.ts';
+import { FREE_DECLARED_VERTICES, MOST_VERTICES } from './limits.ts';
+import type { InputLocation, Request } from './options.ts';
+
+/** Offsets count bytes of text, or in a Parquet file, rows. */
+export interface Source extends TextFile {
+  /** Where the rows start, and the lines before that. */
+  readonly start: number;
+  readonly line: number;
+  /** Only where it is not the input's. */
+  readonly layout?: Layout;
+}
+
+/** What the first rows suggest of all. */
+export interface Density {
+  readonly rowsPerUnit: number;
+  readonly idBytesPerRow: number;
+}
+
+export interface Inspection extends Detection, Density {
+  readonly file: TextFile;
+}
+
+export interface Survey {
+  readonly files: readonly InputFile[];
+  /** The file that decides the layout. */
+  readonly lead: Inspection;
+}
+
+export interface Sources extends Density {
+  readonly layout: Layout;
+  readonly sources: readonly Source[];
+}
+
+const EMPTY_FILES_PASSED = 8;
+const FILES_PER_TASK = 500;
+const FILES_IN_FLIGHT = 4;
+
+async function inspect(store: Store, input: InputFile, request: Request, lead?: Lead): Promise<Inspection> {
+  const magic = await readRange(store, input, 0, 8);
+  if (magic.toString('latin1', 0, 4) === 'PAR1' && /^(15|..00)/.test(magic.toString('hex', 4))) {
+    return (await import('./parquet.ts')).inspectParquet(store, input, request);
+  }
+  return inspectText(store, input, magic, request.options.encoding, (head, file) => {
+    const detection = detectLayout(head, request, lead);
+    return (
+      detection && { ...detection, ...(lead ? { rowsPerUnit: 0, idBytesPerRow: 0 } : densityOf(head, detection)), file }
+    );
+  });
+}
+
+function densityOf(head: Head, { layout, start, line }: Detection): Density {
+  const rows = sampleRows(head, layout, 200, { start, line }).filter(isFilled);
+  if (rows.length === 0) return { rowsPerUnit: 0, idBytesPerRow: 0 };
+  const isList = layout.format === 'adjacency' || layout.format === 'metis';
+  const ids = rows.flatMap(({ cells }) => (isList ? cells : [cells[layout.source] ?? '', cells[layout.target] ?? '']));
+  const edges = isList ? ids.length : rows.length;
+  const texts = layout.numbered ? [] : ids.filter((id) => !/^(0|[1-9]\d{0,8})$/.test(id));
+  const prefixes = layout.sides ? 24 : 0;
+  // The end of the head is more typical than its beginning, where the ids of a sorted file are short.
+  const late = head.bytes.subarray(Math.max(start, head.bytes.length - 16384));
+  const ends = Math.max(...[10, 13].map((end) => late.filter((byte) => byte === end).length));
+  const listed = edges / (rows[rows.length - 1].end - rows[0].start);
+  return {
+    rowsPerUnit: layout.format === 'pajek' ? 0.1 : isList ? listed : Math.min(listed, Math.max(1, ends) / late.length),
+    idBytesPerRow: prefixes + Buffer.byteLength(texts.join('')) / edges,
+  };
+}
+
+/** Lists the files, and looks into the first that has rows. It reads a bounded amount. */
+export async function surveyInput(reader: Reader, input: InputLocation, request: Request): Promise<Survey> {
+  const { directed, undirected } = request.options;
+  if (directed && undirected) throw new InputError('--directed and --undirected contradict each other. Give one.');
+  const store = reader.openInput(input.bucket);
+  const files = await listFiles(store, input);
+  const largest = files.reduce((most, file) => (file.size > most.size ? file : most));
+  let lead: Inspection | undefined;
+  for (const file of new Set([...files.slice(0, EMPTY_FILES_PASSED), largest])) {
+    lead = await inspect(store, file, request);
+    if (lead.rowsPerUnit > 0) break;
+  }
+  checkDeclared(lead as Inspection);
+  return { files, lead: lead as Inspection };
+}
+
+function checkDeclared({ layout, file }: Inspection): void {
+  const vertices = layout.numbered ? (layout.declared.vertices ?? 0) : 0;
+  const most = Math.min(MOST_VERTICES, FREE_DECLARED_VERTICES + file.length);
+  if (vertices <= most) return;
+  const remedy = 'Correct the count, or remove it and read the rows as a plain edge list';
+  throw new InputError(`${file.name} declares ${vertices} vertices, and the limit for its size is ${most}. ${remedy}.`);
+}
+
+const TABLES: readonly Layout['format'][] = ['edges', 'snap'];
+
+function asSource({ file, start, line, layout }: Inspection, lead: Inspection): Source {
+  const isLike = layout.format === lead.layout.format && (layout.format === 'parquet' || layout.format === 'adjacency');
+  const isTable = TABLES.includes(layout.format) && TABLES.includes(lead.layout.format);
+  if (file.key !== lead.file.key && file.length > 0 && !isTable && !isLike) {
+    throw new InputError(
+      `${lead.file.name} (${lead.layout.format}) and ${file.name} (${layout.format}) are not parts of one table. Name one file, or move the others away.`,
+    );
+  }
+  if (file.length > 0 && !layout.weight !== !lead.layout.weight) {
+    throw new InputError(
+      `Only one of ${lead.file.name} and ${file.name} has weights. Use --weight none, or name one file.`,
+    );
+  }
+  const isSame = file.length === 0 || JSON.stringify(layout) === JSON.stringify(lead.layout);
+  return { ...file, start, line, layout: isSame ? undefined : layout };
+}
+
+interface PrepareArgs extends Survey {
+  readonly bucket: string;
+  readonly request: Request;
+  readonly tasks: number;
+}
+
+type Prepared = { readonly at: number } & ({ readonly source: Source } | { readonly refusal: string });
+
+const prepare = defineStep<PrepareArgs, Prepared[], Prepared[]>({
+  name: 'ingest.unpack',
+  async map(task, { bucket, files, lead, request, tasks }) {
+    const store = task.openInput(bucket);
+    const mine = [...files.keys()].filter((at) => at % tasks === task.index);
+    const example = { name: lead.file.name, layout: lead.layout };
+    const look = async (at: number): Promise<Inspection> =>
+      files[at].key === lead.file.key ? lead : inspect(store, files[at], request, example);
+    const prepared: Prepared[] = [];
+    try {
+      for await (const inspection of readAhead(mine, look, FILES_IN_FLIGHT)) {
+        const at = mine[prepared.length];
+        const source = asSource(inspection, lead);
+        const unpacked = source.mustUnpack ? await unpack(task, store, source, String(at)) : source;
+        prepared.push({ at, source: { ...source, ...unpacked } });
+      }
+    } catch (error) {
+      // Reported, not thrown, so that the first bad file is named whichever task fails first.
+      if (!(error instanceof InputError)) throw error;
+      prepared.push({ at: mine[prepared.length], refusal: error.message });
+    }
+    return prepared;
+  },
+  reduce: (reports) => reports.flat().sort((a, b) => a.at - b.at),
+});
+
+/** Costs a superstep, unless the input is one file that pieces can read as it is. */
+export async function openSources(run: Run, input: InputLocation, request: Request): Promise<Sources> {
+  const survey = await run.once('ingest.survey', (reader) => surveyInput(reader, input, request));
+  const { files, lead } = survey;
+  const { layout, rowsPerUnit, idBytesPerRow } = lead;
+  for (const warning of lead.warnings) run.warn(warning);
+  if (files.length === 1 && !lead.file.mustUnpack) {
+    return { layout, rowsPerUnit, idBytesPerRow, sources: [asSource(lead, lead)] };
+  }
+  const bytes = files.reduce((total, file) => total + file.size, 0);
+  const wanted = Math.max(run.settings.concurrency, Math.ceil(files.length / FILES_PER_TASK), Math.ceil(bytes / 2e9));
+  const tasks = Math.min(files.length, wanted * run.spread, MOST_TASKS);
+  const { result } = await run.superstep(prepare, tasks, { ...survey, bucket: input.bucket, request, tasks });
+  const sources = result.map((prepared) => {
+    if ('refusal' in prepared) throw new InputError(prepared.refusal);
+    return prepared.source;
+  });
+  return { layout, rowsPerUnit, idBytesPerRow, sources };
+}

@@ -1,0 +1,125 @@
+/** Tells the user how the input was read, and what was odd about it. */
+import { InputError } from '../../engine/errors.ts';
+import { UNMARKED } from './bytes/encodings.ts';
+import type { Declared, Layout } from './layout.ts';
+import { delimiterName } from './options.ts';
+import type { ParseReport } from './parse.ts';
+import { quoted, type Tallies, type Tally } from './rows/sink.ts';
+import type { Sources } from './sources.ts';
+
+/** `input` in summary.json. */
+export interface InputSummary {
+  readonly name: string;
+  readonly files: number;
+  /** As stored. */
+  readonly bytes: number;
+  readonly format: Layout['format'];
+  readonly compression?: string;
+  readonly encoding?: string;
+  readonly delimiter?: string;
+  readonly header: boolean;
+  /** Each by its name, or where it has none, by its number from 1. */
+  readonly columns: {
+    readonly source: string | number;
+    readonly target: string | number;
+    readonly weight?: string | number;
+  };
+  readonly decimal?: 'point' | 'comma';
+  readonly weighted: boolean;
+  readonly directed: boolean;
+  /** What the file says of itself. */
+  readonly declared: Declared;
+  readonly skippedRows: number;
+}
+
+const distinct = (values: readonly (string | undefined)[]): string | undefined =>
+  [...new Set(values.filter(Boolean))].join(', ') || undefined;
+
+export function summarise(
+  name: string,
+  { layout, sources }: Sources,
+  tallies: Tallies,
+  directed: boolean,
+): InputSummary {
+  const { format, names, weight } = layout;
+  const isText = format !== 'parquet';
+  const column = (at: number): string | number => names?.[at] || at + 1;
+  const unmarked = tallies.legacy ? 'windows-1252' : 'utf-8';
+  return {
+    name,
+    files: sources.length,
+    bytes: sources.reduce((total, source) => total + source.size, 0),
+    format,
+    compression: distinct(sources.map(({ container }) => (typeof container === 'object' ? 'zip' : container))),
+    encoding: isText
+      ? distinct(sources.map(({ encoding }) => (encoding === UNMARKED ? unmarked : encoding)))
+      : undefined,
+    delimiter: isText ? delimiterName(layout.delimiter) : undefined,
+    header: layout.hasHeader ?? false,
+    columns: {
+      source: column(layout.source),
+      target: column(layout.target),
+      weight: weight && (/^\d+$/.test(weight.name) ? column(weight.column) : weight.name),
+    },
+    decimal: weight && isText ? (weight.decimal ?? 'point') : undefined,
+    weighted: weight !== undefined,
+    directed,
+    declared: layout.declared,
+    skippedRows: tallies.bad?.count ?? 0,
+  };
+}
+
+const placeOf = ({ sources, layout }: Sources, { file, line }: Tally): string =>
+  `${sources[file].name}, ${layout.format === 'parquet' ? 'row' : 'line'} ${line + 1}`;
+
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+export function refusal(input: Sources, { fatal, bad }: Tallies): InputError {
+  const tally = (fatal ?? bad) as Tally;
+  const otherwise = fatal ? '' : ' To pass over such rows, use --skip-bad-rows.';
+  return new InputError(`${placeOf(input, tally)}: ${tally.text}.${otherwise}`);
+}
+
+export function warningsOf(input: Sources, tallies: Tallies, reports: readonly ParseReport[]): string[] {
+  const { bad, legacy, commentLike, repeatedHeader, noWeight } = tallies;
+  const at = (tally: Tally): string => placeOf(input, tally);
+  const total = (figure: (report: ParseReport) => number): number =>
+    reports.reduce((sum, report) => sum + figure(report), 0);
+  const rows = total((report) => (report.piece?.rows ?? 0) - report.mirrored);
+  const strays = total((report) => report.strays);
+  const { layout, sources } = input;
+  const warnings = [
+    bad && `Skipped ${counted(bad.count, 'bad row')}. The first is ${at(bad)}: ${bad.text}.`,
+    legacy &&
+      `${at(legacy)}: the text is not UTF-8, and was read as Windows-1252: ${quoted(legacy.text)}. If that is wrong, name the --encoding.`,
+    commentLike &&
+      `Skipped ${counted(commentLike.count, 'comment')} that could be edges. The first is ${at(commentLike)}: ${quoted(commentLike.text)}. To read them, use --comments none.`,
+    repeatedHeader &&
+      `Skipped ${counted(repeatedHeader.count, 'repeat')} of the header. The first is ${at(repeatedHeader)}.`,
+    noWeight && `${counted(noWeight.count, 'edge')} had no weight, and got 1. The first is ${at(noWeight)}.`,
+    strays > 0 &&
+      `${sources[0].name} declares vertices 1 to ${layout.declared.vertices}, but its edges name others ${counted(strays, 'time')}. Those were kept.`,
+    countWarning(input, rows + (bad?.count ?? 0)),
+  ];
+  return warnings.filter((warning) => typeof warning === 'string');
+}
+
+function countWarning({ layout, sources }: Sources, rows: number): string | undefined {
+  const { edges } = layout.declared;
+  if (edges === undefined || (sources.length > 1 && sources.some((source) => source.layout?.declared.edges))) return;
+  // Writers differ on whether an edge that is listed in both directions counts once or twice.
+  const isLoose = layout.format === 'snap' || (layout.format === 'dimacs' && layout.tag !== 'a');
+  const found = layout.format === 'metis' ? rows / 2 : rows;
+  if (found === edges || (isLoose && found === 2 * edges)) return;
+  const cause = found < edges ? ' It may be truncated.' : '';
+  return `${sources[0].name} declares ${counted(edges, 'edge')}, but has ${found}.${cause}`;
+}
+
+/** For the count that only the finished graph can check. Other formats' declared vertices always exist. */
+export function vertexCountWarning(
+  { name, format, files, declared }: InputSummary,
+  vertices: number,
+): string | undefined {
+  if (format !== 'snap' || files > 1 || declared.vertices === vertices) return;
+  return `${name} declares ${declared.vertices} vertices, but its edges name ${vertices}.`;
+}
