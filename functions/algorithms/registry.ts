@@ -1,7 +1,14 @@
 import type { AnyAnalysis } from './analysis.ts';
+import { cliques } from './families/cliques.ts';
+import { paths } from './families/paths.ts';
+import { triangles } from './families/triangles.ts';
+import { trusses } from './families/trusses.ts';
 import { kcore } from './kcore/index.ts';
 
-export const analyses: readonly AnyAnalysis[] = [kcore];
+/** Analyses named together run in this order: trusses before triangles, whose counts they find on the way. */
+export const analyses: readonly AnyAnalysis[] = [kcore, ...trusses, ...triangles, ...cliques, ...paths];
 
 /** What a file gets when nothing names an analysis. */
-export const defaultAnalyses: readonly string[] = ['kcore'];
+export const defaultAnalyses: readonly string[] = ['kcore', 'triangles', 'ktruss'].filter((name) =>
+  analyses.some((analysis) => analysis.name === name),
+);

@@ -96,10 +96,10 @@ export interface Task extends Reader {
 
   /**
    * Stores an object at once and returns its key, for output too large to hold. `keep` puts it with the results,
-   * where it outlives the run. Both runs of a task write this key, so its bytes must not depend on `shouldYield`.
+   * where it outlives the run. Pass the key on in the report or in saved state.
    */
   write(name: string, sections: Sections, options?: { readonly keep?: boolean }): Promise<string>;
-  /** Stores the task's next part of a table at once. The same rule holds as for `write`. */
+  /** Stores the task's next part of a table at once. */
   writePart(part: TablePart): Promise<void>;
   /** Builds a value from immutable objects, or reuses a warm worker's copy. Never change it. */
   cached<T>(key: string, build: () => Promise<T>): Promise<T>;

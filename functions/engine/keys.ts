@@ -1,6 +1,7 @@
 /** Where a run keeps things in the work store. `runs/` is the user's and stays; `scratch/` may expire. */
 
 const pad = (value: number, digits: number): string => String(value).padStart(digits, '0');
+const hex = (checksum: number): string => checksum.toString(16).padStart(8, '0');
 
 export const resultsPrefix = (run: string): string => `runs/${run}/`;
 export const jobKey = (run: string): string => `${resultsPrefix(run)}job.json`;
@@ -14,8 +15,12 @@ export const commitPrefix = (run: string): string => `${scratchPrefix(run)}commi
 export const commitKey = (run: string, superstep: number): string => commitPrefix(run) + pad(superstep, 7);
 
 /** Names with the superstep in them keep an abandoned attempt's objects apart from its successor's. */
-export const taskName = (superstep: number, task: number): string => `${pad(superstep, 5)}-${pad(task, 4)}`;
+const taskName = (superstep: number, task: number): string => `${pad(superstep, 5)}-${pad(task, 4)}`;
 export const outputKey = (run: string, superstep: number, task: number): string =>
   `${scratchPrefix(run)}task-${taskName(superstep, task)}`;
-export const partName = (superstep: number, task: number, part: number): string =>
-  `part-${taskName(superstep, task)}-${pad(part, 4)}.csv`;
+
+/** Two runs of a task may stop at different places. A checksum in the name keeps their objects apart when they differ. */
+export const contentName = (superstep: number, task: number, checksum: number): string =>
+  `${taskName(superstep, task)}-${hex(checksum)}`;
+export const partName = (superstep: number, task: number, part: number, checksum: number): string =>
+  `part-${taskName(superstep, task)}-${pad(part, 4)}-${hex(checksum)}.csv`;

@@ -52,12 +52,17 @@ interface Span {
   readonly extents: Extent[];
 }
 
+export function checksumOf(chunks: readonly Uint8Array[]): number {
+  // Given no bytes, zlib starts the sum afresh.
+  return chunks.reduce((sum, chunk) => (chunk.length > 0 ? crc32(chunk, sum) : sum), 0);
+}
+
 export function encodeSections(sections: Sections): Uint8Array[] {
   const index: IndexEntry[] = [];
   const body: Uint8Array[] = [];
   for (const [name, bundle] of sections) {
     const chunks = encodeBundle(bundle);
-    index.push([name, byteLength(chunks), chunks.reduce((sum, chunk) => crc32(chunk, sum), 0)]);
+    index.push([name, byteLength(chunks), checksumOf(chunks)]);
     body.push(...chunks);
   }
   const text = Buffer.from(JSON.stringify(index));

@@ -3,10 +3,10 @@ import { addTables, type Plan, type Receipt, rangesInclude, toRanges, type Writt
 import type { Ref, Sections, TablePart, Task } from './contract.ts';
 import { TaskTooLarge } from './errors.ts';
 import type { Host, Invocation } from './host.ts';
-import { outputKey, partName, resultsPrefix, scratchPrefix, tablePrefix, taskName } from './keys.ts';
+import { contentName, outputKey, partName, resultsPrefix, scratchPrefix, tablePrefix } from './keys.ts';
 import { MB, type MemoryShares, shareMemory } from './memory.ts';
 import { collect, readAhead } from './read-ahead.ts';
-import { encodeSections } from './sections.ts';
+import { checksumOf, encodeSections } from './sections.ts';
 import { byteLength, type Store } from './store.ts';
 
 /** The rest of the time limit is left for finishing the piece in hand and storing the output. */
@@ -102,14 +102,17 @@ export class RunningTask implements Task {
   }
 
   async write(name: string, sections: Sections, { keep = false }: { readonly keep?: boolean } = {}): Promise<string> {
-    const key = `${(keep ? resultsPrefix : scratchPrefix)(this.run)}${name}-${taskName(this.superstep, this.index)}`;
-    await this.store.put(key, encodeSections(sections));
+    const chunks = encodeSections(sections);
+    // The first chunk holds every section's checksum.
+    const suffix = contentName(this.superstep, this.index, checksumOf(chunks.slice(0, 1)));
+    const key = `${(keep ? resultsPrefix : scratchPrefix)(this.run)}${name}-${suffix}`;
+    await this.store.put(key, chunks);
     this.watchMemory();
     return key;
   }
 
   async writePart({ table, columns, rows, chunks }: TablePart): Promise<void> {
-    const name = partName(this.superstep, this.index, this.partsWritten++);
+    const name = partName(this.superstep, this.index, this.partsWritten++, checksumOf(chunks));
     await this.store.put(tablePrefix(this.run, table) + name, chunks);
     addTables(this.tables, { [table]: { columns, rows, parts: [name] } });
     this.watchMemory();

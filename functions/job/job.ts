@@ -66,7 +66,8 @@ export function parseOptions<T>(schema: z.ZodType<T>, given: GivenOptions): T {
 
 export function resolveJob({ analyses: names, options }: Omit<Job, 'input'>): ResolvedJob {
   if (names.length === 0) throw new InputError('Name at least one analysis.');
-  const named = [...new Set(names)].map(findAnalysis);
+  const asked = names.map(findAnalysis);
+  const named = analyses.filter((analysis) => asked.includes(analysis));
   const schemas = [runOptions, readOptions, ...named.map((analysis) => analysis.options)];
   for (const name of Object.keys(options)) {
     if (options[name] === undefined || schemas.some((schema) => Object.hasOwn(schema.shape, name))) continue;

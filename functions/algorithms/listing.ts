@@ -1,0 +1,20 @@
+/** Listings can dwarf their graph, so each is counted first and refused if it is too long. */
+import { InputError } from '../engine/errors.ts';
+import { formatCount } from './analysis.ts';
+import { toggle, wholeNumber } from './options.ts';
+
+/** A few gigabytes of CSV. */
+const DEFAULT_LIST_LIMIT = 100_000_000;
+
+export const listingOptions = {
+  list: toggle('also write each one as a table'),
+  'list-limit': wholeNumber(`refuse a list of more than N rows (default: ${formatCount(DEFAULT_LIST_LIMIT)})`, 0),
+};
+
+export function checkListing(what: string, rows: number | bigint, limit = DEFAULT_LIST_LIMIT): void {
+  if (rows <= limit) return;
+  throw new InputError(
+    `The list of ${what} would have ${formatCount(`${rows}`)} rows, and the limit is ${formatCount(limit)}. ` +
+      `Raise it with --list-limit ${rows}, or count without --list.`,
+  );
+}
