@@ -16,6 +16,8 @@ import { type Density, openSources, surveyInput } from './sources.ts';
 import { type InputSummary, refusal, summarise, warningsOf } from './summary.ts';
 
 export { type InputLocation, type ReadOptions, readOptions, type Wants } from './options.ts';
+export { isNumber, parseNumber } from './rows/numbers.ts';
+export { openTable, type SmallTable, type TableRow } from './small-table.ts';
 export { type InputSummary, vertexCountWarning } from './summary.ts';
 
 /** A piece opens its files one after another. */

@@ -1,15 +1,7 @@
 import * as z from 'zod';
+import { option, toggle } from '../../algorithms/options.ts';
 
-export const FORMATS = [
-  'edges',
-  'adjacency',
-  'matrix-market',
-  'konect',
-  'dimacs',
-  'metis',
-  'pajek',
-  'parquet',
-] as const;
+const FORMATS = ['edges', 'adjacency', 'matrix-market', 'konect', 'dimacs', 'metis', 'pajek', 'parquet'] as const;
 export type Format = (typeof FORMATS)[number];
 
 const DELIMITERS: Readonly<Record<string, string>> = {
@@ -24,7 +16,7 @@ const DELIMITERS: Readonly<Record<string, string>> = {
 };
 
 /** The character that a value of `--delimiter` stands for. A space stands for any run of spaces and tabs. */
-export const delimiterOf = (text: string): string =>
+const delimiterOf = (text: string): string =>
   Object.hasOwn(DELIMITERS, text.toLowerCase()) ? DELIMITERS[text.toLowerCase()] : text;
 
 export const delimiterName = (delimiter: string): string =>
@@ -40,52 +32,66 @@ export function encodingOf(label: string): string | undefined {
   }
 }
 
-const onOrOff = z.union([z.boolean(), z.stringbool()], { error: 'expected true or false' }).optional();
-const column = z.union([z.string().min(1), z.int().min(1)], { error: 'expected a column name or number' });
+const MARK = '[!#-/:-@[-`{-~]';
+const ANSWERS = new Map(Object.entries({ yes: true, true: true, no: false, false: false }));
 
-/** Parsing its own output changes nothing, so options can be checked on upload and again in the run. */
+const matching = (given: unknown, pattern: RegExp): string | undefined =>
+  typeof given === 'string' && pattern.test(given) ? given : undefined;
+
+/** A name, or a number from 1. */
+const asColumn = (given: unknown): string | undefined =>
+  matching(Number.isInteger(given) ? String(given) : given, /\S/)?.trim();
+
 export const readOptions = z.object({
-  format: z
-    .enum(FORMATS)
-    .optional()
-    .meta({ description: `the file's format: ${FORMATS.join(', ')} (default: known by content)`, value: 'FORMAT' }),
-  delimiter: z
-    .string()
-    .refine(
-      (text) => /^[\t !#-/:-@[-`{-~]$/.test(delimiterOf(text)),
-      'expected tab, comma, semicolon, pipe, space or one punctuation mark',
-    )
-    .optional()
-    .meta({ description: 'what separates fields: tab, comma, semicolon, pipe, space or a character', value: 'NAME' }),
-  columns: z
-    .preprocess(
-      (value) => (typeof value === 'string' ? value.split(',').map((name) => name.trim()) : value),
-      z.array(column).length(2, 'expected two columns, as in from,to or 2,3'),
-    )
-    .optional()
-    .meta({ description: 'the source and target columns, by name or by number from 1', value: 'SOURCE,TARGET' }),
-  header: onOrOff.meta({ description: 'whether the first row names the columns (default: detected)', value: 'yes|no' }),
-  encoding: z
-    .string()
-    .refine((label) => encodingOf(label) !== undefined, 'expected an encoding such as utf-8, utf-16 or windows-1252')
-    .optional()
-    .meta({ description: 'the text encoding, such as utf-8, utf-16 or windows-1252', value: 'NAME' }),
-  comments: z
-    .string()
-    .regex(/^(none|[!#-/:-@[-`{-~]+)$/, 'expected punctuation marks, or none')
-    .optional()
-    .meta({ description: 'the characters that start a comment line, or none (default: # and %)', value: 'MARKS' }),
-  decimal: z
-    .enum(['point', 'comma'])
-    .optional()
-    .meta({ description: 'the decimal mark in weights (default: detected)', value: 'point|comma' }),
-  'skip-bad-rows': onOrOff.meta({ description: 'count rows that cannot be read and go on, instead of stopping' }),
-  weight: column.optional().meta({ description: 'the column of weights, by name or number, or none', value: 'COLUMN' }),
-  directed: onOrOff.meta({ description: 'read each row as an arc from source to target' }),
-  undirected: onOrOff.meta({ description: 'ignore direction, whatever the file declares' }),
+  format: option(
+    { description: `the file's format: ${FORMATS.join(', ')} (default: known by content)`, value: 'FORMAT' },
+    `one of ${FORMATS.join(', ')}`,
+    (given) => FORMATS.find((format) => format === given),
+  ),
+  delimiter: option(
+    { description: 'what separates fields: tab, comma, semicolon, pipe, space or a character', value: 'NAME' },
+    'tab, comma, semicolon, pipe, space or one punctuation mark',
+    (given) => matching(delimiterOf(String(given)), new RegExp(`^([\\t \\x01\\x1f]|${MARK})$`)),
+  ),
+  columns: option(
+    { description: 'the source and target columns, by name or by number from 1', value: 'SOURCE,TARGET' },
+    'two columns, as in from,to or 2,3',
+    (given) => {
+      const columns = (Array.isArray(given) ? given : String(given).split(',')).map(asColumn);
+      return columns.length === 2 && columns.every((column) => column !== undefined) ? columns : undefined;
+    },
+  ),
+  header: option(
+    { description: 'whether the first row names the columns (default: detected)', value: 'yes|no' },
+    'yes or no',
+    (given) => ANSWERS.get(String(given).toLowerCase()),
+  ),
+  encoding: option(
+    { description: 'the text encoding, such as utf-8, utf-16 or windows-1252 (default: detected)', value: 'NAME' },
+    'an encoding such as utf-8, utf-16 or windows-1252',
+    (given) => (encodingOf(String(given)) ? String(given) : undefined),
+  ),
+  comments: option(
+    { description: 'the characters that start a comment line, or none (default: #, % and //)', value: 'MARKS' },
+    'punctuation marks, or none',
+    (given) => matching(given, new RegExp(`^(none|${MARK}+)$`)),
+  ),
+  decimal: option(
+    { description: 'the decimal mark in weights (default: detected)', value: 'point|comma' },
+    'point or comma',
+    (given) => (given === 'point' || given === 'comma' ? given : undefined),
+  ),
+  'skip-bad-rows': toggle('count rows that cannot be read and go on, instead of stopping'),
+  weight: option(
+    { description: 'the column of weights, by name or by number from 1, or none', value: 'COLUMN' },
+    "a column's name or number, or none",
+    asColumn,
+  ),
+  directed: toggle('read each row as an arc from source to target'),
+  undirected: toggle('ignore direction, whatever the file declares'),
 });
 
-export type ReadOptions = z.output<typeof readOptions>;
+export type ReadOptions = Partial<z.output<typeof readOptions>>;
 
 export interface InputLocation {
   /** For `Reader.openInput`. In an embedded run, a folder. */

@@ -1,7 +1,7 @@
 /** Works out the layout of a delimited edge list. */
 import { InputError } from '../../../engine/errors.ts';
 import type { Declared, Detection, Dialect, Head, Layout } from '../layout.ts';
-import { delimiterOf, type ReadOptions, type Request } from '../options.ts';
+import type { ReadOptions, Request } from '../options.ts';
 import { isNumber } from '../rows/numbers.ts';
 import { quoted } from '../rows/sink.ts';
 import { detectDelimiter } from './delimiter.ts';
@@ -41,7 +41,7 @@ export function findDialect(head: Head, options: ReadOptions): Dialect & { from:
   // Excel's way to name the delimiter.
   const hint = /^(?:\xef\xbb\xbf)?"?sep=([\t ,;|:^~])"?[,;\t]*(\r\n|\r|\n)/i.exec(head.bytes.toString('latin1', 0, 64));
   const from = hint ? { start: hint[0].length, line: 1 } : BEGINNING;
-  const given = options.delimiter === undefined ? hint?.[1] : delimiterOf(options.delimiter);
+  const given = options.delimiter ?? hint?.[1];
   return { comments, from, ...(given ? { delimiter: given, warnings: [] } : detectDelimiter(head, comments, from)) };
 }
 

@@ -24,7 +24,7 @@ export interface Weighing {
 }
 
 /** The column that the user named; `true` for the file's own weights, if it has any; or `false` for none. */
-export function askedWeight({ options: { weight }, wants }: Request): string | number | boolean {
+export function askedWeight({ options: { weight }, wants }: Request): string | boolean {
   if (wants.weights === 'never' || /^none$/i.test(String(weight))) return false;
   return weight ?? wants.weights === 'by-default';
 }
@@ -81,7 +81,7 @@ export function chooseWeight(columns: Columns, request: Request): Weighing {
   return { weight: { column, name, decimal }, warnings };
 }
 
-function fromAttributes(file: string, asked: string | number | true, values: readonly string[]): Weighing {
+function fromAttributes(file: string, asked: string | true, values: readonly string[]): Weighing {
   const name = asked === true || isColumnNumber(asked) ? 'weight' : String(asked);
   const pattern = attributePattern(name);
   if (asked !== true && !values.some((text) => pattern.test(text))) {
