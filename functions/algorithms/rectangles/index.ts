@@ -1,0 +1,37 @@
+/**
+ * Every cycle of four vertices, once, whether or not it has chords.
+ *
+ * Only paths whose first vertex is their highest are walked. Each edge then costs the degree of its smaller end,
+ * so the work is O(edges^1.5) however many rectangles there are.
+ */
+import * as z from 'zod';
+import { shardCount } from '../../graph/cuts.ts';
+import { type Analysis, type Findings, formatCount } from '../analysis.ts';
+import { checkListing, listingOptions } from '../listing.ts';
+import { countRectangles } from './count.ts';
+import { listRectangles } from './list.ts';
+import { planSides } from './paths.ts';
+
+const options = z.object(listingOptions);
+
+export interface RectangleFindings extends Findings {
+  /** A decimal, since it can pass 2^53. */
+  readonly count: string;
+}
+
+export const rectangles: Analysis<z.infer<typeof options>, RectangleFindings> = {
+  name: 'rectangles',
+  description: 'the number of cycles of four vertices',
+  methods: ['pairs'],
+  options,
+  async run(run, graph, { list, 'list-limit': limit }): Promise<RectangleFindings> {
+    const cuts = planSides(run, graph);
+    const count = await countRectangles(run, { graph, cuts });
+    if (list) {
+      checkListing('rectangles', count, limit);
+      await listRectangles(run, graph, Number(count));
+    }
+    return { shards: shardCount(cuts), count: `${count}` };
+  },
+  describe: ({ count }): string => `${formatCount(count)} ${count === '1' ? 'rectangle' : 'rectangles'}`,
+};

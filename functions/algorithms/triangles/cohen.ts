@@ -1,0 +1,117 @@
+/**
+ * `cohen`: takes the graph as bare edge records. Two rounds attach the degrees of both ends to each record and bin it
+ * under the end of lower degree. Each bin's pairs then go through the shared join.
+ */
+import { defineStep, type Run, type Task } from '../../engine/contract.ts';
+import { nothing, sum } from '../../engine/fold.ts';
+import { collect } from '../../engine/read-ahead.ts';
+import { type Lists, loadDegrees, totalDegrees } from '../../graph/adjacency.ts';
+import { offsetsOf, orderByKey, pick } from '../../graph/arrays.ts';
+import { type Cuts, ownerOf, rangeOf, shardCount } from '../../graph/cuts.ts';
+import { blocksIn, type Graph, type Range } from '../../graph/graph.ts';
+import { localize } from '../../graph/shard.ts';
+import { streamLists } from '../../graph/sweep.ts';
+import { emitWedges, finishJoin, type JoinArgs, mergeWaves, planJoin, type WaveReport } from './join.ts';
+import type { ClusteredCounts } from './tally.ts';
+
+/** Edge records, each addressed to the owner of its key. */
+interface Records {
+  readonly keys: Int32Array;
+  readonly others: Int32Array;
+}
+
+interface WithDegrees extends Records {
+  /** Of the other end. */
+  readonly degrees: Int32Array;
+}
+
+function sendRecords<T extends Records>(task: Task, cuts: Cuts, records: T): void {
+  const owners = records.keys.map((key) => ownerOf(cuts, key));
+  const order = orderByKey(owners, shardCount(cuts));
+  for (let start = 0, end = 0; start < order.length; start = end) {
+    const owner = owners[order[start]];
+    while (end < order.length && owners[order[end]] === owner) end++;
+    const fields = Object.entries(records).map(([name, values]) => [name, pick(values, order.subarray(start, end))]);
+    task.send(owner, Object.fromEntries(fields));
+  }
+}
+
+const attachDegree = defineStep({
+  name: 'triangles.attach',
+  async map(task, { graph, cuts }: JoinArgs): Promise<null> {
+    const range = rangeOf(cuts, task.index);
+    const own = totalDegrees(await loadDegrees(task, graph, range));
+    const blocks = blocksIn(graph, range);
+    task.reserve(12 * sum(blocks.map((block) => block.higher)));
+    for await (const { from, to, offsets, neighbours } of streamLists(task, graph, blocks, 'higher')) {
+      const [others, degrees] = [new Int32Array(neighbours.length), new Int32Array(neighbours.length)];
+      for (let list = 0; list < to - from; list++) {
+        others.fill(from + list, offsets[list], offsets[list + 1]);
+        degrees.fill(own[from + list - range.from], offsets[list], offsets[list + 1]);
+      }
+      sendRecords<WithDegrees>(task, cuts, { keys: neighbours, others, degrees });
+    }
+    return null;
+  },
+  reduce: nothing,
+});
+
+const binEdges = defineStep({
+  name: 'triangles.bin',
+  async map(task, { graph, cuts }: JoinArgs): Promise<null> {
+    const range = rangeOf(cuts, task.index);
+    const degrees = await loadDegrees(task, graph, range);
+    const own = totalDegrees(degrees);
+    task.reserve(8 * sum(degrees.lower));
+    for await (const { keys, others, degrees: theirs } of task.inbox<WithDegrees>()) {
+      for (let i = 0; i < keys.length; i++) {
+        // The other end has the lower number, so it takes the edge when the degrees are equal.
+        if (own[keys[i] - range.from] < theirs[i]) continue;
+        const key = keys[i];
+        keys[i] = others[i];
+        others[i] = key;
+      }
+      sendRecords(task, cuts, { keys, others });
+    }
+    return null;
+  },
+  reduce: nothing,
+});
+
+async function collectBins(task: Task, { from, to }: Range): Promise<Lists> {
+  const sizes = new Int32Array(to - from);
+  const inbox = await collect(task.inbox<Records>());
+  for (const { keys } of inbox) for (let i = 0; i < keys.length; i++) sizes[keys[i] - from]++;
+  const offsets = offsetsOf(sizes);
+  task.reserve(12 * offsets[to - from]);
+  const neighbours = new Int32Array(offsets[to - from]);
+  const next = offsets.slice();
+  for (const { keys, others } of inbox) {
+    for (let i = 0; i < keys.length; i++) neighbours[next[keys[i] - from]++] = others[i];
+  }
+  for (let bin = 0; bin < sizes.length; bin++) {
+    if (sizes[bin] > 1) neighbours.subarray(offsets[bin], offsets[bin + 1]).sort();
+  }
+  return { offsets, neighbours };
+}
+
+const pairBins = defineStep({
+  name: 'triangles.pair',
+  async map(task, args: JoinArgs): Promise<WaveReport> {
+    const range = rangeOf(args.cuts, task.index);
+    const bins = await collectBins(task, range);
+    task.save('bins', bins);
+    return emitWedges(task, args, async () =>
+      localize(args.graph, { ...range, offsets: bins.offsets, neighbours: bins.neighbours.slice() }),
+    );
+  },
+  reduce: mergeWaves,
+});
+
+export async function countByCohen(run: Run, graph: Graph): Promise<ClusteredCounts> {
+  const args = planJoin(run, graph);
+  const shards = shardCount(args.cuts);
+  const attached = await run.superstep(attachDegree, shards, args);
+  const binned = await run.superstep(binEdges, shards, args, attached);
+  return finishJoin(run, args, await run.superstep(pairBins, shards, args, binned));
+}

@@ -1,0 +1,71 @@
+/**
+ * The triangles at each vertex, and its clustering coefficient.
+ *
+ * Every method orients each edge towards its end of higher degree and looks for the edge that closes each pair of a
+ * vertex's out-neighbours. So a triangle is found once, hubs make no pairs, and the work is O(edges^1.5).
+ */
+import * as z from 'zod';
+import type { Run } from '../../engine/contract.ts';
+import { shardCount } from '../../graph/cuts.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { exportVertices, type TopVertex } from '../../results/vertex-table.ts';
+import { type Analysis, type Findings, formatCount } from '../analysis.ts';
+import { checkListing, listingOptions } from '../listing.ts';
+import { countByCohen } from './cohen.ts';
+import { countTriangles } from './edge-local.ts';
+import { countByNodeIterator } from './join.ts';
+import { listTriangles } from './list.ts';
+import { type ClusteredCounts, type TriangleCounts, totalTriangles } from './tally.ts';
+
+export { countTriangles, type TriangleCounts };
+
+const options = z.object(listingOptions);
+
+const methods: Readonly<Record<string, (run: Run, graph: Graph) => Promise<ClusteredCounts>>> = {
+  'edge-local': countTriangles,
+  'node-iterator': countByNodeIterator,
+  cohen: countByCohen,
+};
+
+export interface TriangleFindings extends Findings {
+  readonly count: number;
+  /** The share of two-edge paths that an edge closes. */
+  readonly transitivity: number;
+  readonly top: readonly TopVertex[];
+}
+
+/** The counts of the job's one triangle pass, which an earlier analysis may have made. */
+export function sharedTriangles(run: Run, graph: Graph): Promise<TriangleCounts> {
+  return run.shared<TriangleCounts>('triangles', () => countTriangles(run, graph));
+}
+
+async function withClustering(run: Run, graph: Graph, counts: TriangleCounts): Promise<ClusteredCounts> {
+  if ('clustering' in counts) return counts as ClusteredCounts;
+  return totalTriangles(run, { graph, cuts: counts.perVertex.cuts, known: counts.perVertex });
+}
+
+export const triangles: Analysis<z.infer<typeof options>, TriangleFindings> = {
+  name: 'triangles',
+  description: 'the triangles at every vertex, and its clustering coefficient',
+  methods: Object.keys(methods),
+  options,
+  async run(run, graph, { list, 'list-limit': limit }, method): Promise<TriangleFindings> {
+    const { count, transitivity, perVertex, clustering } = method
+      ? await methods[method](run, graph)
+      : await withClustering(run, graph, await sharedTriangles(run, graph));
+    if (list) {
+      checkListing('triangles', count, limit);
+      await listTriangles(run, graph, count);
+    }
+    const { top } = await exportVertices(run, graph, {
+      name: 'triangles',
+      columns: [
+        { name: 'triangles', type: 'integer', values: perVertex },
+        { name: 'clustering', type: 'real', values: clustering },
+      ],
+    });
+    return { shards: shardCount(perVertex.cuts), count, transitivity, top };
+  },
+  describe: ({ count, transitivity }): string =>
+    `${formatCount(count)} ${count === 1 ? 'triangle' : 'triangles'}, transitivity ${Number(transitivity.toPrecision(4))}`,
+};

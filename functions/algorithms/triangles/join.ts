@@ -1,0 +1,173 @@
+/**
+ * The join that `node-iterator` and `cohen` share: each wedge travels to the shard that would own its closing edge.
+ * A superstep closes the last wave and sends the next. The methods differ only in the lists that make the wedges.
+ */
+import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
+import { sum } from '../../engine/fold.ts';
+import { MB } from '../../engine/memory.ts';
+import { taskMemory } from '../../engine/planner.ts';
+import type { Lists } from '../../graph/adjacency.ts';
+import { type Cuts, linearWork, planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
+import type { Block, Graph } from '../../graph/graph.ts';
+import { loadShard, localize, type Shard, shardKey } from '../../graph/shard.ts';
+import { closeFan, mark, unmark } from './close.ts';
+import { type ClusteredCounts, type Credits, Tally, type TriangleArgs, totalTriangles } from './tally.ts';
+import { allUnsent, sendWave, type Unsent, type Wave, type WedgeMessage } from './waves.ts';
+import { indexWedges, VERTEX_BYTES, type Wedges, wedgeBytes } from './wedges.ts';
+
+/** Of a task's memory, for the wave that it sends. As much again is kept for the wave that it is sent. */
+const WAVE_SHARE = 0.2;
+const MOST_WAVE_BYTES = 256 * MB;
+/** For each arc, lower or higher: enough for wedges and closing lists, or for the rounds of `cohen`. */
+const ARC_BYTES = 16;
+const ARC_WORK = 8;
+const WEDGES_PER_SECOND = 1e8;
+
+export interface JoinArgs extends TriangleArgs, Wave {}
+
+export interface WaveReport {
+  /** Wedges sent. */
+  readonly sent: number;
+  /** Messages that a task had no time for, and sent to itself. */
+  readonly deferred: number;
+  /** Bytes yet to be sent to each shard. */
+  readonly awaited: readonly number[];
+}
+
+export function planJoin(run: Run, graph: Graph): JoinArgs {
+  const room = Math.min(MOST_WAVE_BYTES, Math.floor(WAVE_SHARE * taskMemory(run)));
+  const inflation = 1 / (1 - (2 * room) / taskMemory(run));
+  const wedges = sum(graph.blocks.map((block) => block.wedges));
+  const paths = sum(graph.blocks.map((block) => block.paths));
+  // A block sends its own wedges, and is sent about its share of the paths.
+  const work = (block: Block): number =>
+    block.wedges + (block.paths * wedges) / Math.max(paths, 1) + ARC_WORK * linearWork(block);
+  const cuts = planCuts(run, graph, {
+    bytesPerArc: ARC_BYTES * inflation,
+    bytesPerVertex: VERTEX_BYTES * inflation,
+    bytesPerGhost: VERTEX_BYTES * inflation,
+    seconds: wedges / WEDGES_PER_SECOND,
+    work,
+  });
+  return { graph, cuts, room };
+}
+
+/** Closes wedges against the higher neighbours of the shard's own vertices. */
+class Closer {
+  /** By local number. */
+  readonly counts: Float64Array;
+  /** The extra cell, never marked, stands for every vertex that the shard does not know. */
+  private readonly cells: Int32Array;
+
+  constructor(readonly shard: Shard) {
+    this.counts = new Float64Array(shard.vertices.length);
+    this.cells = new Int32Array(shard.vertices.length + 1);
+  }
+
+  /** Uses the message up, and returns what its centres are owed. */
+  close({ centres, middles, offsets, highs }: WedgeMessage): Credits {
+    const { cells, counts } = this;
+    const { set, first, vertices, neighbours, offsets: lists } = this.shard;
+    for (let i = 0; i < highs.length; i++) highs[i] = set.has(highs[i]) ? set.rank(highs[i]) : vertices.length;
+    const owed = new Int32Array(centres.length);
+    let credited = 0;
+    for (let fan = 0; fan < centres.length; ) {
+      const middle = middles[fan];
+      const list = middle - vertices[first];
+      mark(cells, neighbours, lists[list], lists[list + 1]);
+      for (; fan < centres.length && middles[fan] === middle; fan++) {
+        const closed = closeFan(cells, highs, offsets[fan], offsets[fan + 1]);
+        if (closed === 0) continue;
+        counts[first + list] += closed;
+        centres[credited] = centres[fan];
+        owed[credited++] = closed;
+      }
+      unmark(cells, neighbours, lists[list], lists[list + 1], counts);
+    }
+    return { kind: 'credits', vertices: centres.slice(0, credited), counts: owed.slice(0, credited) };
+  }
+}
+
+/** Closes the wedges in the inbox while there is time, and returns how many messages must wait. */
+async function closeInbox(task: Task, cuts: Cuts, loadLists: () => Promise<Shard>): Promise<number> {
+  const tally = await Tally.open(task, cuts);
+  let closer: Closer | undefined;
+  let deferred = 0;
+  for await (const message of task.inbox<WedgeMessage | Credits>()) {
+    if (message.kind === 'credits') {
+      tally.receive(message);
+    } else if (closer && task.shouldYield()) {
+      task.send(task.index, message);
+      deferred++;
+    } else {
+      closer ??= new Closer(await loadLists());
+      const credits = closer.close(message);
+      if (credits.vertices.length > 0) task.send(message.origin, credits);
+    }
+  }
+  if (closer) tally.distribute(closer.shard.vertices, closer.counts);
+  return deferred;
+}
+
+/** Sends the task's next wave, if it has one and there is room. `loadLists` gives the lists that make its wedges. */
+export async function emitWedges(task: Task, args: JoinArgs, loadLists: () => Promise<Shard>): Promise<WaveReport> {
+  let unsent = await task.restore<Unsent>('unsent');
+  let sent = 0;
+  if (!unsent || (args.room > 0 && sum(unsent.bytes) > 0)) {
+    const range = rangeOf(args.cuts, task.index);
+    const wedges: Wedges = await task.cached(shardKey('wedges', args.graph, range), async () => {
+      const shard = await loadLists();
+      task.reserve(wedgeBytes(shard) + 2 * args.room);
+      return indexWedges(shard);
+    });
+    unsent ??= allUnsent(wedges, args.cuts);
+    sent = sendWave(task, args, wedges, unsent);
+  }
+  task.save('unsent', unsent);
+  return { sent, deferred: 0, awaited: [...unsent.bytes] };
+}
+
+export function mergeWaves(reports: readonly WaveReport[]): WaveReport {
+  return {
+    sent: sum(reports.map((report) => report.sent)),
+    deferred: sum(reports.map((report) => report.deferred)),
+    awaited: reports.map((_, shard) => sum(reports.map((report) => report.awaited[shard]))),
+  };
+}
+
+const join = defineStep({
+  name: 'triangles.join',
+  async map(task, args: JoinArgs): Promise<WaveReport> {
+    const range = rangeOf(args.cuts, task.index);
+    let stored: Promise<Shard> | undefined;
+    const loadStored = (): Promise<Shard> => {
+      stored ??= loadShard(task, args.graph, range, 'higher');
+      return stored;
+    };
+    const deferred = await closeInbox(task, args.cuts, loadStored);
+    const report = await emitWedges(task, args, async () => {
+      const bins = await task.restore<Lists>('bins');
+      return bins ? localize(args.graph, { ...range, ...bins }) : loadStored();
+    });
+    return { ...report, deferred };
+  },
+  reduce: mergeWaves,
+});
+
+/** Runs waves until every wedge has been closed or not. `first` is the superstep that sent the first wave. */
+export async function finishJoin(run: Run, args: JoinArgs, first: Outcome<WaveReport>): Promise<ClusteredCounts> {
+  for (let last = first; ; ) {
+    const { sent, deferred, awaited } = last.result;
+    run.trace({ wedges: sent });
+    if (sent + deferred + sum(awaited) === 0) return totalTriangles(run, args, last);
+    // A shard that is behind would have to hold wave upon wave, so the others wait for it.
+    const room = deferred > 0 ? 0 : args.room;
+    last = await run.superstep(join, shardCount(args.cuts), { ...args, room, awaited }, last);
+  }
+}
+
+/** `node-iterator`: each vertex emits every pair of its higher neighbours. */
+export async function countByNodeIterator(run: Run, graph: Graph): Promise<ClusteredCounts> {
+  const args = planJoin(run, graph);
+  return finishJoin(run, args, await run.superstep(join, shardCount(args.cuts), args));
+}
