@@ -4,6 +4,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     exclude: ['test/localstack/**', 'test/slow/**'],
+    globalSetup: 'scripts/build-wasm.ts',
     pool: 'threads',
     isolate: false,
     testTimeout: 120_000,

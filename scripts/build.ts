@@ -6,6 +6,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildStack } from './build-stack.ts';
+import { buildWasm } from './build-wasm.ts';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8')) as { dependencies: object };
@@ -37,5 +38,6 @@ function buildTypes(): void {
   execFileSync(process.execPath, [tsc, '--project', 'tsconfig.types.json'], { cwd: root, stdio: 'inherit' });
 }
 
+await buildWasm();
 await Promise.all([buildCommand(), buildStack()]);
 if (process.argv.includes('--types')) buildTypes();

@@ -58,7 +58,7 @@ export class MemoryWatch {
 
   /** Call wherever arrays may have died, or are about to be made. */
   check(garbageBytes: number): void {
-    this.peak = Math.max(this.peak, workerMemoryMb());
+    if (!isMainThread) this.peak = Math.max(this.peak, workerMemoryMb());
     this.live = Math.min(this.live, arrayBytes());
     if (arrayBytes() - this.live <= garbageBytes) return;
     collectGarbage();

@@ -2,11 +2,11 @@
 import type { Run } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { sum } from '../engine/fold.ts';
-import { planTasks } from '../engine/planner.ts';
-import { type Cuts, shardCount } from '../graph/cuts.ts';
+import { shardCount } from '../graph/cuts.ts';
 import type { ArcColumn, Graph } from '../graph/graph.ts';
 import { buildBlocks } from './build.ts';
-import { type ClassTotals, chooseSplitters, dealIds, placeIds } from './dictionary.ts';
+import { chooseSplitters, dealIds, placeIds } from './dictionary.ts';
+import { planLayout } from './layout.ts';
 import type { Pieces } from './pieces.ts';
 import { routeRows } from './route.ts';
 
@@ -40,11 +40,11 @@ export async function assembleGraph(run: Run, pieces: Pieces, { weights, keep }:
   );
   if (vertices > MOST_VERTICES)
     throw new InputError(`The graph has ${vertices} vertices. The limit is ${MOST_VERTICES}.`);
-  const cuts = planBuilders(run, placed.result, 8 + (weighted ? 8 : 0) + 6 * columns.length, reports.length);
+  const layout = planLayout(run, placed.result, 10 + (weighted ? 8 : 0) + 6 * columns.length, reports.length);
   const classes = placed.result.map((totals) => totals.class);
-  const routed = await run.superstep(routeRows, reports.length, { classes, firstNumbers, cuts, directed }, placed);
-  const args = { cuts, vertices, directed, weighted, columns, keep };
-  const built = await run.superstep(buildBlocks, shardCount(cuts), args, routed);
+  const routed = await run.superstep(routeRows, reports.length, { classes, firstNumbers, ...layout, directed }, placed);
+  const args = { ...layout, vertices, directed, weighted, columns, keep };
+  const built = await run.superstep(buildBlocks, shardCount(layout.cuts), args, routed);
   run.discard(built);
   return {
     graph: built.result,
@@ -56,24 +56,4 @@ export async function assembleGraph(run: Run, pieces: Pieces, { weights, keep }:
 function columnsFor({ weighted, directed }: Pieces, folds: Assembly['weights']): ArcColumn[] {
   const outward = folds.filter((fold) => weighted || fold === 'total');
   return directed ? ['direction', ...outward, ...outward.map((fold) => `${fold}In` as const)] : outward;
-}
-
-/** Ranges that take about the same memory to build, taking the vertices of a class to be alike. */
-function planBuilders(run: Run, classes: readonly ClassTotals[], bytesPerArc: number, pieces: number): Cuts {
-  const costs = classes.map(({ arcs, mentions, idBytes, vertices }) => {
-    const count = sum(vertices);
-    return { count, bytes: arcs * bytesPerArc + mentions * 8 + idBytes * 3 + count * 48 };
-  });
-  const total = sum(costs.map((cost) => cost.bytes));
-  const builders = planTasks({ settings: run.settings, spread: 1 }, { bytes: (tasks) => total / tasks }, pieces);
-  const cuts = [0];
-  let [first, passed] = [0, 0];
-  for (const { count, bytes } of costs) {
-    while (cuts.length < builders && (cuts.length * total) / builders <= passed + bytes) {
-      cuts.push(first + Math.round((((cuts.length * total) / builders - passed) / bytes) * count));
-    }
-    first += count;
-    passed += bytes;
-  }
-  return [...cuts, first];
 }

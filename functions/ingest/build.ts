@@ -4,19 +4,15 @@ import { heldBytes } from '../engine/bundle.ts';
 import { type Bundle, defineStep } from '../engine/contract.ts';
 import { largest, sum } from '../engine/fold.ts';
 import { collect } from '../engine/read-ahead.ts';
-import { type Cuts, rangeOf, shardCount } from '../graph/cuts.ts';
+import { offsetsOf } from '../graph/arrays.ts';
+import { type Cuts, rangeOf } from '../graph/cuts.ts';
 import { type ArcColumn, type Block, type Graph, type Range, sectionName } from '../graph/graph.ts';
 import { concatenateIds, type Ids, pickIds } from '../graph/ids.ts';
-import { narrowed } from '../graph/weights.ts';
-import type { Fragment, Naming } from './route.ts';
-import { countRows, type SimpleBlock, type Simplification, Simplifier } from './simplify.ts';
+import type { Layout } from './layout.ts';
+import { type Fragment, type Naming, type RawArcs, sliceArcs } from './route.ts';
+import { type SimpleBlock, type Simplification, simplifyBlock, sortingBytes } from './simplify.ts';
 
-/** Enough blocks to cut even shards from, and few enough to list in every plan. */
-const BLOCKS_PER_GRAPH = 1024;
-const BLOCKS_PER_BUILDER = { least: 8, most: 64 } as const;
-
-export interface BuildArgs extends Simplification {
-  readonly cuts: Cuts;
+export interface BuildArgs extends Simplification, Layout {
   readonly directed: boolean;
   /** Store the graph with the results. */
   readonly keep: boolean;
@@ -36,33 +32,32 @@ export const buildBlocks = defineStep({
     const inbox = await collect(task.inbox<Fragment | Naming>());
     const fragments = inbox.filter((message) => message.kind === 'arcs');
     const arcs = sum(fragments.map((fragment) => fragment.neighbours.length));
-    task.reserve(heldBytes(inbox) + arcs * (4 + 4 * args.columns.length) + 32 * (range.to - range.from));
+    const held = heldBytes(inbox) + arcs * (4 + 4 * args.columns.length) + 32 * (range.to - range.from);
     const { ids, positions } = orderIds(
       inbox.filter((message) => message.kind === 'ids'),
       range,
     );
-    const rows = countRows(fragments, range);
-    const simplifier = new Simplifier(fragments, args);
 
     // Sections of one kind lie together, so that one GET reads them for a run of blocks.
     const byKind = new Map<string, [string, Bundle][]>();
     const widths: Partial<Record<ArcColumn, 1 | 4 | 8>> = {};
     const blocks: Block[] = [];
     let maxDegree = 0;
-    for (const block of cutBlocks(range, rows, shardCount(args.cuts))) {
+    for (const [block, rawArcs] of blocksOf(range, args.blockCuts, fragments)) {
       const add = (kind: string, bundle: Bundle): void => {
-        byKind.set(kind, [...(byKind.get(kind) ?? []), [sectionName(kind, block), bundle]]);
+        if (!byKind.has(kind)) byKind.set(kind, []);
+        byKind.get(kind)?.push([sectionName(kind, block), bundle]);
       };
       const [from, to] = [block.from - range.from, block.to - range.from];
-      const simple = simplifier.next(block, rows.subarray(from, to));
+      task.reserve(held + sortingBytes(sum(rawArcs.map((part) => part.neighbours.length)), args));
+      const simple = simplifyBlock(block, rawArcs, args);
       const blockIds = pickIds(ids, positions.subarray(from, to));
       add('degrees', simple.degrees);
       add('ids', blockIds);
       for (const side of ['lower', 'higher'] as const) {
         add(`${side}.neighbours`, { values: simple[side].neighbours });
         for (const [c, column] of args.columns.entries()) {
-          const exact = simple[side].columns[c];
-          const values = column === 'direction' ? new Uint8Array(exact) : narrowed(exact);
+          const values = simple[side].columns[c];
           widths[column] = Math.max(widths[column] ?? 0, values.BYTES_PER_ELEMENT) as 1 | 4 | 8;
           add(`${side}.${column}`, { values });
         }
@@ -99,20 +94,13 @@ function orderIds(namings: readonly Naming[], { from, to }: Range): { ids: Ids; 
   return { ids: concatenateIds(namings), positions };
 }
 
-function cutBlocks(range: Range, rows: Int32Array, builders: number): Range[] {
-  const { least, most } = BLOCKS_PER_BUILDER;
-  const count = Math.max(least, Math.min(most, Math.floor(BLOCKS_PER_GRAPH / builders)));
-  let total = 0;
-  for (let i = 0; i < rows.length; i++) total += rows[i] + 4;
-  const blocks: Range[] = [];
-  for (let i = 0, from = 0, taken = 0; i < rows.length; i++) {
-    taken += rows[i] + 4;
-    if (taken < total / count && i + 1 < rows.length) continue;
-    blocks.push({ from: range.from + from, to: range.from + i + 1 });
-    from = i + 1;
-    taken = 0;
+/** The builder's blocks, each with its arcs from every fragment. */
+function* blocksOf(range: Range, blockCuts: Cuts, fragments: readonly Fragment[]): Generator<[Range, RawArcs[]]> {
+  const offsets = fragments.map((fragment) => offsetsOf(fragment.counts));
+  const starts = blockCuts.filter((cut) => cut >= range.from && cut <= range.to);
+  for (let i = 0; i + 1 < starts.length; i++) {
+    yield [rangeOf(starts, i), fragments.map((fragment, f) => sliceArcs(fragment, offsets[f][i], offsets[f][i + 1]))];
   }
-  return blocks;
 }
 
 function measure(block: SimpleBlock): Pick<Block, 'lower' | 'higher' | 'wedges' | 'paths'> & { degree: number } {

@@ -33,12 +33,10 @@ export interface ClassTotals {
   /** By dictionary range. */
   readonly vertices: number[];
   arcs: number;
-  /** Pairs of a vertex and a piece that names it. */
-  mentions: number;
   idBytes: number;
 }
 
-type ClassRow = [cls: number, vertices: number, arcs: number, mentions: number, idBytes: number];
+type ClassRow = [cls: number, vertices: number, arcs: number, idBytes: number];
 
 /** The first id of each range but the first, so that ranges receive about as many ids each. */
 export function chooseSplitters(reports: readonly PieceReport[]): string[] {
@@ -109,17 +107,15 @@ export const placeIds = defineStep({
   reduce(reports: ClassRow[][]): ClassTotals[] {
     const byClass = new Map<number, ClassTotals>();
     reports.forEach((rows, range) => {
-      for (const [cls, vertices, arcs, mentions, idBytes] of rows) {
+      for (const [cls, vertices, arcs, idBytes] of rows) {
         const totals = byClass.get(cls) ?? {
           class: cls,
           vertices: reports.map(() => 0),
           arcs: 0,
-          mentions: 0,
           idBytes: 0,
         };
         totals.vertices[range] = vertices;
         totals.arcs += arcs;
-        totals.mentions += mentions;
         totals.idBytes += idBytes;
         byClass.set(cls, totals);
       }
@@ -171,7 +167,7 @@ function classify(
   const counts = new Float64Array(firstMention.length);
   for (let i = 0; i < vertexOf.length; i++) counts[vertexOf[i]] += rows[i];
   const places = { classes: new Uint16Array(counts.length), ranks: new Int32Array(counts.length) };
-  const [vertices, arcs, named, idBytes] = Array.from({ length: 4 }, () => new Float64Array(CLASSES));
+  const [vertices, arcs, idBytes] = Array.from({ length: 3 }, () => new Float64Array(CLASSES));
   for (let vertex = 0; vertex < counts.length; vertex++) {
     const cls = classOf(counts[vertex]);
     const code = mentions.codes[firstMention[vertex]];
@@ -180,7 +176,6 @@ function classify(
     arcs[cls] += counts[vertex];
     if (code < 0) idBytes[cls] += mentions.offsets[~code + 1] - mentions.offsets[~code];
   }
-  for (let i = 0; i < vertexOf.length; i++) named[places.classes[vertexOf[i]]]++;
-  const totals = Array.from(vertices, (count, cls): ClassRow => [cls, count, arcs[cls], named[cls], idBytes[cls]]);
+  const totals = Array.from(vertices, (count, cls): ClassRow => [cls, count, arcs[cls], idBytes[cls]]);
   return { places, totals: totals.filter(([, count]) => count > 0) };
 }

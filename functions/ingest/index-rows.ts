@@ -1,10 +1,13 @@
 /** Turns a piece's codes into positions in its own sorted list of distinct ids. */
 import type { Task } from '../engine/contract.ts';
+import { largest } from '../engine/fold.ts';
 import { IntList, orderOf, pick, sequence } from '../graph/arrays.ts';
-import { pickIds } from '../graph/ids.ts';
+import { idsOf, pickIds } from '../graph/ids.ts';
 import { narrowed } from '../graph/weights.ts';
+import { Arena } from '../wasm/arena.ts';
 import type { PieceEdges, PieceIds } from './pieces.ts';
 import type { RowCollector } from './row-collector.ts';
+import { CHUNK_CODES, eachChunk, rowKernels } from './row-kernels.ts';
 import { orderTexts } from './sort-texts.ts';
 
 export function indexRows(task: Task, collector: RowCollector): { ids: PieceIds; edges: PieceEdges } {
@@ -19,63 +22,83 @@ export function indexRows(task: Task, collector: RowCollector): { ids: PieceIds;
   const integers = sparse?.length ?? kept.largestInteger + 1;
   task.reserve(collector.heldBytes + 4 * (integers + texts.count));
 
-  // Code c has place c + texts.count, so negative codes fit too.
+  // Code c has entry c + texts.count, so negative codes fit too.
   const shift = texts.count;
-  const table = new Int32Array(shift + integers);
-  const present = countCodes(table, shift, ends, declared);
-  task.reserve(collector.heldBytes + table.byteLength + 24 * present + 16 * texts.count + texts.bytes.length);
+  const { codes, counts } = Arena.borrow(4 * (shift + integers + CHUNK_CODES), (arena) => {
+    const kernels = arena.kernels(rowKernels);
+    const table = arena.zeroed(Int32Array, shift + integers);
+    const window = arena.blank(Int32Array, CHUNK_CODES);
+    const origin = table.byteOffset + 4 * shift;
+    eachChunk(ends, window, (length) => kernels.count(window.byteOffset, length, origin));
+    for (let i = 0; i < declared.length; i++) table[declared[i] + shift] |= 1;
+    const present = countPresent(table);
+    task.reserve(collector.heldBytes + table.byteLength + 24 * present + 16 * texts.count + texts.bytes.length);
+    const listed = listCodes(table, present, orderTexts(texts.bytes, texts.offsets, texts.count), sparse);
+    eachChunk(ends, window, (length, start) => {
+      kernels.replace(window.byteOffset, length, origin);
+      ends.set(window.subarray(0, length), start);
+    });
+    return listed;
+  });
 
-  const codes = new Int32Array(present);
-  const counts = new Int32Array(present);
-  let position = 0;
-  const place = (code: number): void => {
-    if (table[code + shift] === 0) return;
-    codes[position] = sparse && code >= 0 ? sparse[code] : code;
-    counts[position] = table[code + shift] >>> 1;
-    table[code + shift] = position++;
-  };
-  for (let integer = 0; integer < integers; integer++) place(integer);
-  for (const text of orderTexts(texts.bytes, texts.offsets, texts.count)) place(~text);
-  replaceCodes(ends, table, shift);
-
-  const ids = pickIds({ codes, offsets: texts.offsets, bytes: texts.bytes }, sequence(0, present));
+  const { offsets, bytes } = texts;
+  const ids = texts.count > 0 ? pickIds({ codes, offsets, bytes }, sequence(0, codes.length)) : { ...idsOf([]), codes };
   const weights = narrowed(collector.weights.subarray(0, collector.weighted ? kept.rows : 0));
   return { ids: { ...ids, counts }, edges: { ends, weights } };
 }
 
-/** Closes up the rows. A self-loop's vertex stays, as a declared one. */
+/** Fills each self-loop's place with the last row. Its vertex stays, as a declared one. */
 function dropSelfLoops(collector: RowCollector): { rows: number; largestInteger: number } {
   const { ends, weights, weighted, declared } = collector;
-  let rows = 0;
-  let integer = -1;
-  for (let row = 0, count = collector.rows; row < count; row++) {
-    const source = ends[2 * row];
-    const target = ends[2 * row + 1];
-    if (source > integer) integer = source;
-    if (target > integer) integer = target;
-    if (source === target) {
-      declared.push(source);
-      continue;
-    }
-    if (weighted) weights[rows] = weights[row];
-    ends[2 * rows] = source;
-    ends[2 * rows++ + 1] = target;
+  const loops = new IntList();
+  let largestInteger = largest(declared.view());
+  Arena.borrow(4 * CHUNK_CODES, (arena) => {
+    const { greatest, nextLoop } = arena.kernels(rowKernels);
+    const window = arena.blank(Int32Array, CHUNK_CODES);
+    eachChunk(ends.subarray(0, 2 * collector.rows), window, (length, start) => {
+      largestInteger = Math.max(largestInteger, greatest(window.byteOffset, length));
+      const after = (row: number): number => nextLoop(window.byteOffset, row, length / 2);
+      for (let row = after(0); row < length / 2; row = after(row + 1)) loops.push(start / 2 + row);
+    });
+  });
+  let { rows } = collector;
+  for (const row of loops.view().reverse()) {
+    declared.push(ends[2 * row]);
+    rows--;
+    ends.copyWithin(2 * row, 2 * rows, 2 * rows + 2);
+    if (weighted) weights[row] = weights[rows];
   }
-  for (let i = 0; i < declared.length; i++) integer = Math.max(integer, declared.values[i]);
-  return { rows, largestInteger: integer };
+  return { rows, largestInteger };
 }
 
-/** Adds 2 for each row that names an id, and sets the low bit of a declared one. Returns how many ids are present. */
-function countCodes(table: Int32Array, shift: number, ends: Int32Array, declared: Int32Array): number {
-  for (let i = 0; i < ends.length; i++) table[ends[i] + shift] += 2;
-  for (let i = 0; i < declared.length; i++) table[declared[i] + shift] |= 1;
+function countPresent(table: Int32Array): number {
   let present = 0;
-  for (let i = 0; i < table.length; i++) present += table[i] !== 0 ? 1 : 0;
+  for (let i = 0; i < table.length; i++) present += (table[i] | -table[i]) >>> 31;
   return present;
 }
 
-function replaceCodes(codes: Int32Array, table: Int32Array, shift: number): void {
-  for (let i = 0; i < codes.length; i++) codes[i] = table[codes[i] + shift];
+/**
+ * Lists the codes that are present, in the order of their ids. An entry of the table comes in as twice the rows that
+ * name its code, plus 1 if that was declared, and goes out as the code's position.
+ */
+function listCodes(
+  table: Int32Array,
+  present: number,
+  texts: Int32Array,
+  sparse?: Int32Array,
+): Pick<PieceIds, 'codes' | 'counts'> {
+  const codes = new Int32Array(present);
+  const counts = new Int32Array(present);
+  const integers = table.length - texts.length;
+  for (let i = 0, position = 0; position < present; i++) {
+    const code = i < integers ? i : ~texts[i - integers];
+    const entry = table[code + texts.length];
+    codes[position] = sparse && code >= 0 ? sparse[code] : code;
+    counts[position] = entry >>> 1;
+    table[code + texts.length] = position;
+    position += (entry | -entry) >>> 31;
+  }
+  return { codes, counts };
 }
 
 /** Replaces each integer code by its rank among them, and returns the integers in order. */

@@ -1,30 +1,37 @@
 /** Gives each piece's rows their vertex numbers, and sends each row to the builders of both its ends. */
 import { defineStep, type Task } from '../engine/contract.ts';
 import { nothing } from '../engine/fold.ts';
-import { arrayLike, offsetsOf, orderByKey, pick, sequence } from '../graph/arrays.ts';
-import { byOwner, type Cuts } from '../graph/cuts.ts';
+import { lowerBound, offsetsOf, sequence } from '../graph/arrays.ts';
+import { byOwner, type Cuts, shardCount } from '../graph/cuts.ts';
 import { type Ids, pickIds } from '../graph/ids.ts';
 import type { Weights } from '../graph/weights.ts';
+import { Arena, addressOf } from '../wasm/arena.ts';
 import { CLASSES, type Places, type RangeVertices } from './dictionary.ts';
+import type { Layout } from './layout.ts';
 import type { PieceEdges, PieceIds } from './pieces.ts';
+import { CHUNK_CODES, eachChunk, rowKernels } from './row-kernels.ts';
 
-export interface RouteArgs {
+export interface RouteArgs extends Layout {
   /** The classes that occur, and for each the first number that each dictionary range gives out. */
   readonly classes: readonly number[];
   readonly firstNumbers: readonly (readonly number[])[];
-  /** The builders' ranges. */
-  readonly cuts: Cuts;
   readonly directed: boolean;
 }
 
-/** One piece's arcs from some of a builder's vertices: `counts[i]` of them from `vertices[i]`, in no order. */
-export interface Fragment {
-  readonly kind: 'arcs';
-  readonly vertices: Int32Array;
-  readonly counts: Int32Array;
-  /** In a directed graph, `~neighbour` where the row enters the vertex. */
+/** Arcs in no order, each from a vertex of some block. */
+export interface RawArcs {
+  /** The vertex's place in its block. */
+  readonly places: Uint16Array;
+  /** `~neighbour` where the row of a directed graph enters the vertex. */
   readonly neighbours: Int32Array;
+  /** Empty when the graph has none. */
   readonly weights: Weights;
+}
+
+/** One piece's arcs for one builder: `counts[i]` of them for the builder's block i, block after block. */
+export interface Fragment extends RawArcs {
+  readonly kind: 'arcs';
+  readonly counts: Int32Array;
 }
 
 export interface Naming extends Ids {
@@ -38,31 +45,22 @@ export const routeRows = defineStep({
     await sendIds(task, args);
     const { counts } = (await task.restore('ids')) as PieceIds;
     const numbers = new Int32Array(counts.length);
-    const classes = new Uint16Array(counts.length);
     let at = 0;
     for await (const places of task.inbox<Places>()) {
       numbers.set(numbersOf(places, places.sender, args), at);
-      classes.set(places.classes, at);
       at += places.classes.length;
     }
     const edges = (await task.restore('edges')) as PieceEdges;
-    task.reserve(2 * edges.ends.byteLength + 3 * edges.weights.byteLength + 48 * counts.length);
+    task.reserve(2.5 * edges.ends.byteLength + 3 * edges.weights.byteLength + 24 * counts.length);
 
-    // Ids are in order, so sorting them by class puts them in the order of their numbers.
-    const order = orderByKey(classes, CLASSES);
-    const vertices = pick(numbers, order);
-    const sortedCounts = pick(counts, order);
-    const offsets = offsetsOf(sortedCounts);
-    const { neighbours, weights } = scatter(edges, cursorsOf(order, offsets, numbers), args.directed ? -1 : 0);
-    for (const [builder, start, end] of byOwner(args.cuts, vertices)) {
-      const fragment: Fragment = {
-        kind: 'arcs',
-        vertices: vertices.subarray(start, end),
-        counts: sortedCounts.subarray(start, end),
-        neighbours: neighbours.subarray(offsets[start], offsets[end]),
-        weights: weights.subarray(offsets[start], offsets[end]),
-      };
-      task.send(builder, fragment);
+    const { addresses, blockCounts } = addressesOf(numbers, counts, args.blockCuts);
+    const offsets = offsetsOf(blockCounts);
+    const arcs = scatter(edges, addresses, offsets, args.directed ? -1 : 0);
+    for (let builder = 0; builder < shardCount(args.cuts); builder++) {
+      const [first, last] = [builder, builder + 1].map((i) => lowerBound(args.blockCuts, args.cuts[i]));
+      if (offsets[first] === offsets[last]) continue;
+      const theirs = sliceArcs(arcs, offsets[first], offsets[last]);
+      task.send(builder, { kind: 'arcs', counts: blockCounts.subarray(first, last), ...theirs } satisfies Fragment);
     }
     return null;
   },
@@ -91,32 +89,63 @@ async function sendIds(task: Task, args: RouteArgs): Promise<void> {
   }
 }
 
-/** For each id, where its next arc goes and then its number: side by side, so both cost one cache miss. */
-function cursorsOf(order: Int32Array, offsets: Int32Array, numbers: Int32Array): Int32Array {
-  const cursors = new Int32Array(2 * order.length);
-  for (let i = 0; i < order.length; i++) {
-    cursors[2 * order[i]] = offsets[i];
-    cursors[2 * order[i] + 1] = numbers[order[i]];
-  }
-  return cursors;
+export function sliceArcs({ places, neighbours, weights }: RawArcs, start: number, end: number): RawArcs {
+  return {
+    places: places.subarray(start, end),
+    neighbours: neighbours.subarray(start, end),
+    weights: weights.subarray(start, end),
+  };
 }
 
-function scatter(edges: PieceEdges, cursors: Int32Array, entering: number): Pick<Fragment, 'neighbours' | 'weights'> {
-  const { ends } = edges;
-  const weighted = edges.weights.length > 0;
-  const neighbours = new Int32Array(ends.length);
-  const weights = arrayLike(edges.weights, weighted ? ends.length : 0);
-  for (let at = 0; at < ends.length; at += 2) {
-    const source = 2 * ends[at];
-    const target = 2 * ends[at + 1];
-    const out = cursors[source]++;
-    const back = cursors[target]++;
-    neighbours[out] = cursors[target + 1];
-    neighbours[back] = cursors[source + 1] ^ entering;
-    if (weighted) {
-      weights[out] = edges.weights[at >> 1];
-      weights[back] = edges.weights[at >> 1];
-    }
+/** For each id its number, then its block and its place there in one word: side by side, both cost one cache miss. */
+function addressesOf(
+  numbers: Int32Array,
+  counts: Int32Array,
+  blockCuts: Cuts,
+): { addresses: Int32Array; blockCounts: Int32Array } {
+  const starts = Int32Array.from(blockCuts);
+  const addresses = new Int32Array(2 * numbers.length);
+  const blockCounts = new Int32Array(starts.length - 1);
+  // The block of every 2^shift-th vertex, from which a short walk finds any other's.
+  const shift = Math.max(0, 16 - Math.clz32(starts[starts.length - 1]));
+  const near = new Int32Array((starts[starts.length - 1] >> shift) + 1);
+  for (let i = 1; i < near.length; i++) for (near[i] = near[i - 1]; starts[near[i] + 1] <= i << shift; ) near[i]++;
+  for (let i = 0; i < numbers.length; i++) {
+    let block = near[numbers[i] >> shift];
+    while (starts[block + 1] <= numbers[i]) block++;
+    addresses[2 * i] = numbers[i];
+    addresses[2 * i + 1] = (block << 16) | (numbers[i] - starts[block]);
+    blockCounts[block] += counts[i];
   }
-  return { neighbours, weights };
+  return { addresses, blockCounts };
+}
+
+/** Writing to some hundreds of places in turn is several times faster than writing to each vertex's own. */
+function scatter({ ends, weights }: PieceEdges, addresses: Int32Array, offsets: Int32Array, entering: number): RawArcs {
+  const weightBytes = weights.length > 0 ? weights.BYTES_PER_ELEMENT : 0;
+  const kind = weightBytes === 8 ? Float64Array : Float32Array;
+  const bytes = (ends.length + 3 * CHUNK_CODES) * (6 + weightBytes) + addresses.byteLength + offsets.byteLength;
+  return Arena.borrow(bytes, (arena) => {
+    const kernels = arena.kernels(rowKernels);
+    const arcs: RawArcs = {
+      places: arena.blank(Uint16Array, ends.length),
+      neighbours: arena.blank(Int32Array, ends.length),
+      weights: arena.blank<Weights>(kind, weightBytes > 0 ? ends.length : 0),
+    };
+    const window = arena.blank(Int32Array, CHUNK_CODES);
+    const rowWeights = arena.blank<Weights>(kind, weightBytes > 0 ? CHUNK_CODES / 2 : 0);
+    const tables = [arena.copyOf(addresses), arena.blank(Float64Array, CHUNK_CODES), arena.copyOf(offsets)].map(
+      addressOf,
+    );
+    const targets = [arcs.places, arcs.neighbours, arcs.weights].map(addressOf);
+    eachChunk(ends, window, (length, start) => {
+      rowWeights.set(weights.subarray(start / 2, (start + length) / 2));
+      kernels.scatter(window.byteOffset, rowWeights.byteOffset, length, ...tables, entering, ...targets, weightBytes);
+    });
+    return {
+      places: arena.keep(arcs.places),
+      neighbours: arena.keep(arcs.neighbours),
+      weights: arena.keep(arcs.weights),
+    };
+  });
 }

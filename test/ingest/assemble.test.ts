@@ -6,9 +6,9 @@ import { sequence } from '../../functions/graph/arrays.ts';
 import { findVertices, gatherIds } from '../../functions/graph/gather.ts';
 import { idAt } from '../../functions/graph/ids.ts';
 import { assembleGraph } from '../../functions/ingest/assemble.ts';
-import { ListSorter } from '../../functions/ingest/list-sorter.ts';
 import { savePiece } from '../../functions/ingest/pieces.ts';
 import { RowCollector } from '../../functions/ingest/row-collector.ts';
+import { simplifyBlock } from '../../functions/ingest/simplify.ts';
 import { checkProperty, edgeLists, neighboursOf, shardCounts } from '../support/graphs.ts';
 import { runProgram } from '../support/run-program.ts';
 
@@ -97,15 +97,25 @@ test('vertices are numbered by degree, then integers by value, then texts by len
   expect(names).toEqual([...leaves, '0']);
 });
 
-test.each([100, 100_000, 50_000_000])('lists over %i vertices sort without repeats', (vertices) => {
-  const sorter = new ListSorter(vertices, true);
-  return checkProperty(
-    fc.asyncProperty(fc.array(fc.noBias(fc.nat(vertices - 1)), { maxLength: 300, size: 'max' }), async (values) => {
-      const list = Int32Array.from([...values, ...values]);
-      const length = sorter.sort(list, list.length);
-      expect([...list.subarray(0, length)]).toEqual([...new Set(values)].sort((a, b) => a - b));
-      expect(values.map((value) => list[sorter.position(list, length, value)])).toEqual(values);
+test.each([100, 100_000, 50_000_000, 2 ** 31 - 1024])('lists over %i vertices sort, with repeats merged', (vertices) =>
+  checkProperty(
+    fc.asyncProperty(fc.array(fc.noBias(fc.nat(vertices - 1)), { maxLength: 300, size: 'max' }), async (drawn) => {
+      const vertex = vertices / 2;
+      const values = drawn.filter((value) => value !== vertex);
+      const part = {
+        places: new Uint16Array(values.length),
+        neighbours: Int32Array.from(values),
+        weights: new Float32Array(0),
+      };
+      const spec = { vertices, weighted: false, columns: ['total' as const] };
+      const { lower, higher, degrees } = simplifyBlock({ from: vertex, to: vertex + 1 }, [part, part], spec);
+      const distinct = [...new Set(values)].sort((a, b) => a - b);
+      expect([...lower.neighbours, ...higher.neighbours]).toEqual(distinct);
+      expect(degrees.lower[0]).toBe(distinct.filter((value) => value < vertex).length);
+      expect([...lower.columns[0], ...higher.columns[0]]).toEqual(
+        distinct.map((value) => 2 * values.filter((other) => other === value).length),
+      );
     }),
     30,
-  );
-});
+  ),
+);

@@ -1,0 +1,59 @@
+/** Plans the graph's blocks from the dictionary's totals, before any list is built. */
+import type { Run } from '../engine/contract.ts';
+import { sum } from '../engine/fold.ts';
+import { planTasks } from '../engine/planner.ts';
+import type { Cuts } from '../graph/cuts.ts';
+import type { ClassTotals } from './dictionary.ts';
+
+/** The blocks of the graph to be, and who builds them. */
+export interface Layout {
+  /** Where each block starts, and last the number of vertices. A block has at most `MOST_BLOCK_VERTICES`. */
+  readonly blockCuts: Cuts;
+  /** The builders' ranges of vertices, which are whole blocks. */
+  readonly cuts: Cuts;
+}
+
+/** So that a vertex's place in its block fits 16 bits. */
+const MOST_BLOCK_VERTICES = 1 << 16;
+
+/** Enough blocks to cut even shards from, and few enough to list in every plan. */
+const BLOCKS = { perGraph: 512, leastPerBuilder: 8, perSmallBuilder: 32 } as const;
+/** A block of this size sorts within the processor's cache. */
+const QUICK_BLOCK_BYTES = 1 << 19;
+const BYTES_PER_VERTEX = 48;
+
+/** Blocks that take about the same memory to build, taking the vertices of a class to be alike. */
+export function planLayout(run: Run, classes: readonly ClassTotals[], bytesPerArc: number, pieces: number): Layout {
+  const costs = classes.map(({ arcs, idBytes, vertices }) => {
+    const count = sum(vertices);
+    return { count, bytes: arcs * bytesPerArc + idBytes * 3 + count * BYTES_PER_VERTEX };
+  });
+  const total = sum(costs.map((cost) => cost.bytes));
+  // Beside its arcs, a builder holds two copies of the block that it is sorting.
+  const builders = planTasks(
+    { settings: run.settings, spread: 1 },
+    { bytes: (tasks) => (1.25 * total) / tasks },
+    pieces,
+  );
+  const useful = Math.max(BLOCKS.perSmallBuilder, total / builders / QUICK_BLOCK_BYTES);
+  const each = Math.max(BLOCKS.leastPerBuilder, Math.floor(Math.min(useful, BLOCKS.perGraph / builders)));
+
+  const even = [0];
+  const share = total / (builders * each);
+  let [first, passed] = [0, 0];
+  for (const { count, bytes } of costs) {
+    while (even.length < builders * each && even.length * share <= passed + bytes) {
+      even.push(first + Math.round(((even.length * share - passed) / bytes) * count));
+    }
+    first += count;
+    passed += bytes;
+  }
+  even.push(first);
+
+  const blockCuts = [0];
+  for (const cut of even) {
+    for (let last = blockCuts[blockCuts.length - 1]; last < cut; blockCuts.push(last))
+      last = Math.min(cut, last + MOST_BLOCK_VERTICES);
+  }
+  return { blockCuts, cuts: even.filter((_, i) => i % each === 0) };
+}

@@ -1,0 +1,106 @@
+/**
+ * Runs the hottest loops as WebAssembly, compiled from `assembly/`. A kernel sees only an arena's memory, and takes
+ * each array as its `byteOffset`.
+ */
+import type { NumberArray } from '../engine/bundle.ts';
+import { TaskTooLarge } from '../engine/errors.ts';
+
+/** Node has this global, but only the DOM's type library declares it. */
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Memory: new (limits: { initial: number; maximum: number }) => { readonly buffer: ArrayBuffer };
+  Instance: new (module: object, imports: object) => { readonly exports: unknown };
+};
+
+const PAGE = 1 << 16;
+const MOST_PAGES = 1 << 16;
+/** Arrays start on cache lines, and address 0 is left to mean "none". */
+const ALIGNMENT = 64;
+/** Room for the alignment of every array, and for a vector load that runs past the end of the last. */
+const SLACK = 64 * ALIGNMENT;
+/** Pages that are never touched take no memory, so this costs only what is used. */
+const SHARED_BYTES = 16 << 20;
+
+interface ArrayKind<T> {
+  new (buffer: ArrayBuffer, byteOffset: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+export const addressOf = (array: NumberArray): number => array.byteOffset;
+
+/** A compiled file of `assembly/`. `Exports` describes its functions. */
+export class Kernels<Exports> {
+  private module?: object;
+
+  constructor(private readonly base64: string) {}
+
+  instantiate(memory: object): Exports {
+    this.module ??= new WebAssembly.Module(Buffer.from(this.base64, 'base64'));
+    return new WebAssembly.Instance(this.module, { env: { memory } }).exports as Exports;
+  }
+}
+
+/** Memory of a fixed size: growing it would detach its arrays. It is freed when the last of them is. */
+export class Arena {
+  private static shared?: Arena;
+  private readonly memory: { readonly buffer: ArrayBuffer };
+  private readonly instances = new Map<object, unknown>();
+  private used = ALIGNMENT;
+  /** Bytes below this may hold an earlier borrower's values. */
+  private dirty = 0;
+  private isReused = false;
+
+  /** `bytes` is the sum of the arrays that it will hold, of which there may be up to 60. */
+  constructor(bytes: number) {
+    const pages = Math.ceil((bytes + SLACK) / PAGE);
+    if (pages > MOST_PAGES) throw new TaskTooLarge(`a kernel needs ${bytes} bytes, and can address 4 GB`);
+    this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+  }
+
+  /**
+   * Lends an arena for work that awaits nothing and keeps its arrays only through `keep`. Small work reuses one, since new memory
+   * costs a page fault for every 4 KB.
+   */
+  static borrow<T>(bytes: number, work: (arena: Arena) => T): T {
+    if (bytes > SHARED_BYTES) return work(new Arena(bytes));
+    const arena = Arena.shared ?? new Arena(SHARED_BYTES);
+    arena.isReused = true;
+    Arena.shared = undefined;
+    try {
+      return work(arena);
+    } finally {
+      arena.dirty = Math.max(arena.dirty, arena.used);
+      arena.used = ALIGNMENT;
+      Arena.shared = arena;
+    }
+  }
+
+  kernels<Exports>(kernels: Kernels<Exports>): Exports {
+    if (!this.instances.has(kernels)) this.instances.set(kernels, kernels.instantiate(this.memory));
+    return this.instances.get(kernels) as Exports;
+  }
+
+  /** An array that the caller will fill before it reads it. */
+  blank<T extends NumberArray>(kind: ArrayKind<T>, length: number): T {
+    const array = new kind(this.memory.buffer, this.used, length);
+    this.used += Math.ceil(array.byteLength / ALIGNMENT) * ALIGNMENT;
+    return array;
+  }
+
+  zeroed<T extends NumberArray>(kind: ArrayKind<T>, length: number): T {
+    const array = this.blank(kind, length);
+    if (array.byteOffset < this.dirty) array.fill(0);
+    return array;
+  }
+
+  /** An array of this arena that stays valid after a `borrow`. */
+  keep<T extends NumberArray>(array: T): T {
+    return this.isReused ? (array.slice() as T) : array;
+  }
+
+  copyOf<T extends NumberArray>(source: T): T {
+    const array = this.blank(source.constructor as ArrayKind<T>, source.length);
+    array.set(source);
+    return array;
+  }
+}

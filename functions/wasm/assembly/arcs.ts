@@ -1,0 +1,135 @@
+// AssemblyScript: sorts a block's arcs and merges their repeats. See functions/ingest/simplify.ts.
+// A key is 64 bits: the vertex's place in its block, above twice the neighbour, plus 1 where the row enters the vertex.
+
+/** Makes keys, and counts each value of their three digits and of their places. */
+export function pack(places: usize, neighbours: usize, count: usize, keys: usize, counters: usize, bits: u32): void {
+  const mask: u32 = (1 << bits) - 1;
+  const second = counters + (4 << bits);
+  const third = second + (4 << bits);
+  const fourth = third + (4 << bits);
+  for (let i: usize = 0; i < count; i++) {
+    const signed = load<i32>(neighbours + (i << 2));
+    const neighbour = (signed ^ (signed >> 31)) as u32;
+    const place = load<u16>(places + (i << 1)) as u32;
+    store<u64>(keys + (i << 3), ((place as u64) << 32) | ((neighbour << 1) | (signed >>> 31)));
+    increment(counters + ((neighbour & mask) << 2));
+    increment(second + (((neighbour >>> bits) & mask) << 2));
+    increment(fourth + (place << 2));
+    if (neighbour >>> (2 * bits) !== 0) increment(third + ((neighbour >>> (2 * bits)) << 2));
+  }
+}
+
+function increment(address: usize): void {
+  store<u32>(address, load<u32>(address) + 1);
+}
+
+/** One pass of a radix sort, on the digit that `counters` has counted. Digit 0 takes the keys that no other has. */
+export function distribute(
+  keys: usize,
+  weights: usize,
+  count: usize,
+  counters: usize,
+  digits: usize,
+  shift: u64,
+  mask: u32,
+  sortedKeys: usize,
+  sortedWeights: usize,
+): void {
+  let start = count;
+  for (let digit = digits - 1; digit > 0; digit--) {
+    start -= load<u32>(counters + (digit << 2));
+    store<u32>(counters + (digit << 2), start);
+  }
+  store<u32>(counters, 0);
+  for (let i: usize = 0; i < count; i++) {
+    const key = load<u64>(keys + (i << 3));
+    const counter = counters + ((((key >>> shift) as u32) & mask) << 2);
+    const at = load<u32>(counter);
+    store<u32>(counter, at + 1);
+    store<u64>(sortedKeys + (at << 3), key);
+    if (weights) store<f64>(sortedWeights + (at << 3), load<f64>(weights + (i << 3)));
+  }
+}
+
+/** Lists each vertex's distinct lower and higher neighbours. `ends` gets where each vertex's two lists end. */
+export function split(keys: usize, ends: usize, vertices: usize, first: u32, lower: usize, higher: usize): void {
+  let lowers: usize = 0;
+  let highers: usize = 0;
+  let i: usize = 0;
+  for (let place: usize = 0; place < vertices; place++) {
+    const vertex = first + place;
+    let previous: u32 = vertex;
+    for (const end = load<u32>(ends + (place << 3)); i < end; i++) {
+      const neighbour = load<u32>(keys + (i << 3)) >>> 1;
+      // Both lists are written and one advances, which spares two branches that are hard to predict.
+      const isNew = (neighbour !== previous) as u32;
+      const isLower = (neighbour < vertex) as u32;
+      store<u32>(lower + (lowers << 2), neighbour);
+      store<u32>(higher + (highers << 2), neighbour);
+      lowers += isNew & isLower;
+      highers += isNew & (isLower ^ 1);
+      previous = neighbour;
+    }
+    store<u32>(ends + (place << 3), lowers);
+    store<u32>(ends + (place << 3), highers, 4);
+  }
+}
+
+const DIRECTION = 0;
+const LEAST = 1;
+
+/** Folds the rows of each arc that leave the vertex (`entering` 0) or enter it (1) into one value. */
+export function fold(
+  keys: usize,
+  weights: usize,
+  count: usize,
+  first: u32,
+  kind: i32,
+  entering: u32,
+  scratch: usize,
+  lower: usize,
+  higher: usize,
+): void {
+  let nextLower = lower;
+  let nextHigher = higher;
+  for (let i: usize = 0; i < count; ) {
+    const arc = load<u64>(keys + (i << 3)) >>> 1;
+    let directions: u32 = 0;
+    let rows: usize = 0;
+    let least: f64 = Infinity;
+    for (; i < count && load<u64>(keys + (i << 3)) >>> 1 === arc; i++) {
+      const way = load<u32>(keys + (i << 3)) & 1;
+      directions |= 1 << way;
+      if (way !== entering) continue;
+      const weight = weights ? load<f64>(weights + (i << 3)) : 1;
+      if (weight < least) least = weight;
+      store<f64>(scratch + (rows << 3), weight);
+      rows++;
+    }
+    const value = kind === DIRECTION ? (directions as f64) : kind === LEAST ? least : sumInOrder(scratch, rows);
+    if (((arc as u32) & 0x7fffffff) < first + ((arc >>> 31) as u32)) {
+      store<f64>(nextLower, value);
+      nextLower += 8;
+    } else {
+      store<f64>(nextHigher, value);
+      nextHigher += 8;
+    }
+  }
+}
+
+/** A sum of fractions depends on their order, which must not follow the order of the rows. Shell's sort fixes one. */
+function sumInOrder(values: usize, count: usize): f64 {
+  for (let gap = count / 3; gap > 0; gap = gap === 2 ? 1 : gap / 3) {
+    for (let i = gap; i < count; i++) {
+      const value = load<f64>(values + (i << 3));
+      let at = i;
+      for (; at >= gap && load<f64>(values + ((at - gap) << 3)) > value; at -= gap) {
+        store<f64>(values + (at << 3), load<f64>(values + ((at - gap) << 3)));
+      }
+      store<f64>(values + (at << 3), value);
+    }
+  }
+  let total: f64 = 0;
+  for (let i: usize = 0; i < count; i++) total += load<f64>(values + (i << 3));
+  return total;
+}

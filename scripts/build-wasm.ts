@@ -1,0 +1,49 @@
+/** Compiles each AssemblyScript file of functions/wasm/assembly/ to a module of bytes, if it has changed. */
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('../functions/wasm', import.meta.url));
+
+/** No runtime and no data of its own: a kernel works on memory that its caller lays out. */
+const FLAGS: readonly string[] = [
+  ...['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd'],
+  ...['--importMemory', '--noExportMemory', '--use', 'abort='],
+];
+
+/** Not imported by its literal name, since its types would replace some of Node's globals. */
+const COMPILER: string = 'assemblyscript/asc';
+
+interface Compiler {
+  main(args: string[], files: object): Promise<{ error: unknown; stderr: unknown }>;
+}
+
+async function compile(name: string, source: string): Promise<Uint8Array> {
+  const asc = (await import(COMPILER)) as Compiler;
+  let binary: Uint8Array | undefined;
+  const { error, stderr } = await asc.main([name, '--outFile', 'out.wasm', ...FLAGS], {
+    readFile: (file: string) => (file === name ? source : null),
+    writeFile: (_: string, contents: Uint8Array | string) => {
+      binary = contents as Uint8Array;
+    },
+    listFiles: () => [],
+  });
+  if (error || !binary) throw new Error(`${name} does not compile:\n${stderr}`);
+  return binary;
+}
+
+export async function buildWasm(): Promise<void> {
+  fs.mkdirSync(path.join(root, 'generated'), { recursive: true });
+  for (const name of fs.readdirSync(path.join(root, 'assembly'))) {
+    const source = fs.readFileSync(path.join(root, 'assembly', name), 'utf8');
+    const target = path.join(root, 'generated', name);
+    const stamp = `// Built from assembly/${name}, ${createHash('sha256').update(`${FLAGS}${source}`).digest('hex')}\n`;
+    if (fs.existsSync(target) && fs.readFileSync(target, 'utf8').startsWith(stamp)) continue;
+    const base64 = Buffer.from(await compile(name, source)).toString('base64');
+    fs.writeFileSync(target, `${stamp}export const binary: string = '${base64}';\n`);
+  }
+}
+
+/** Vitest calls this before any test. */
+export const setup: () => Promise<void> = buildWasm;
