@@ -1,0 +1,145 @@
+/** Runs a search in the neighbourhood of every root: shared out over tasks, in batches, pausing for the clock. */
+import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
+import { sum } from '../../engine/fold.ts';
+import { planShards, taskMemory } from '../../engine/planner.ts';
+import { BitGraph } from '../../graph/bit-graph.ts';
+import { type Cuts, rangeOf } from '../../graph/cuts.ts';
+import type { Block, Graph } from '../../graph/graph.ts';
+import { type Batch, batchBytes, loadBatch, neighbourhoodBytes, type Selection } from '../../graph/neighbourhoods.ts';
+import { Walk } from './walk.ts';
+
+/** Stretches between looks at the clock start in proportion to the batch, and double to some tens of milliseconds. */
+const FUEL = { least: 256, most: 1 << 22 } as const;
+const SECONDS_PER_WORK = 2e-9;
+
+/** One task's search. `Found` is JSON. */
+export interface Searcher<Found> extends Selection {
+  /** Called before the first root of each batch. */
+  begin?(batch: Batch): Promise<void>;
+  /** Searches root i, whose neighbourhood is loaded. Returns false if the walk paused. */
+  search(batch: Batch, i: number): boolean;
+  /** Called at every pause. */
+  rest?(): Promise<void>;
+  /** All that the task has found, in earlier supersteps too. */
+  close(): Found | Promise<Found>;
+}
+
+export interface SearchContext<Found> {
+  readonly task: Task;
+  readonly local: BitGraph;
+  readonly walk: Walk;
+  /** What `close` gave when the task last ran out of time. */
+  readonly earlier: Found | undefined;
+}
+
+export interface SearchArgs {
+  readonly graph: Graph;
+  readonly shards: number;
+  /** Gives each shard a range of roots. Without it, they are dealt out in turn. */
+  readonly cuts?: Cuts;
+}
+
+interface Search<Args, Found> {
+  readonly name: string;
+  readonly isExport?: boolean;
+  open(context: SearchContext<Found>, args: Args): Searcher<Found> | Promise<Searcher<Found>>;
+  /** Tasks finish in any order, which must not matter. */
+  merge(a: Found, b: Found): Found;
+}
+
+interface Place {
+  readonly root: number;
+  readonly path: readonly number[];
+}
+
+interface Progress<Found> {
+  readonly unfinished: number[];
+  /** Of the tasks that finished: one merged value, or none. */
+  readonly found: Found[];
+}
+
+/** A guess at the work of searching a block's roots: their pairs of neighbours, each times the length of a row. */
+export function searchWork({ from, to, higher, wedges }: Block): number {
+  return 10 * (to - from + higher) + wedges * (2 + wedges / Math.max(1, higher));
+}
+
+/**
+ * The cost of a root varies too wildly to predict, but roots with near numbers have near degrees, so dealing them out
+ * in turn evens the work. A shard of any size fits a worker. It is planned as one batch, since each reads the graph.
+ */
+export function planSearch(run: Run, graph: Graph): SearchArgs {
+  const total = sum(graph.blocks.map(neighbourhoodBytes));
+  const memory = taskMemory(run);
+  const shards = planShards(run, {
+    bytes: (tasks: number): number => (total / tasks) * (memory / batchBytes(memory)),
+    seconds: SECONDS_PER_WORK * sum(graph.blocks.map(searchWork)),
+  });
+  return { graph, shards };
+}
+
+/** Returns the place to go on from, if time ran out. */
+async function searchRoots<Found>(
+  { task, local, walk }: SearchContext<Found>,
+  { graph, shards, cuts }: SearchArgs,
+  searcher: Searcher<Found>,
+  first: number | undefined,
+): Promise<Place | undefined> {
+  const { from, to } = cuts ? rangeOf(cuts, task.index) : { from: task.index, to: graph.vertices };
+  for (let next = first ?? from; next < to; ) {
+    const batch = await loadBatch(task, graph, { from: next, to, stride: cuts ? 1 : shards }, searcher);
+    await searcher.begin?.(batch);
+    let fuel = Math.min(FUEL.most, FUEL.least + batch.bits.length);
+    for (let i = 0; i < batch.roots.length; fuel = Math.min(FUEL.most, 2 * fuel)) {
+      walk.fuel = fuel;
+      for (; i < batch.roots.length; i++) {
+        local.load(batch, i);
+        if (!searcher.search(batch, i)) break;
+      }
+      await searcher.rest?.();
+      if (i < batch.roots.length && task.shouldYield()) return { root: batch.roots[i], path: walk.place };
+    }
+    next = batch.next;
+    if (next < to && task.shouldYield()) return { root: next, path: [] };
+  }
+  return undefined;
+}
+
+/** Declares the step, at module level, and returns the program that runs it until every task has finished. */
+export function defineSearch<Args extends SearchArgs, Found>({
+  name,
+  isExport,
+  open,
+  merge,
+}: Search<Args, Found>): (run: Run, args: Args) => Promise<Found> {
+  const join = (parts: Progress<Found>[]): Progress<Found> => {
+    const found = parts.flatMap((part) => part.found);
+    return {
+      unfinished: parts.flatMap((part) => part.unfinished),
+      found: found.length > 0 ? [found.reduce((a, b) => merge(a, b))] : [],
+    };
+  };
+  const step = defineStep({
+    name,
+    isExport,
+    async map(task, args: Args): Promise<Progress<Found>> {
+      const saved = await task.restore<Place & { found: Found }>('place');
+      const context = { task, local: new BitGraph(), walk: new Walk(saved?.path), earlier: saved?.found };
+      const searcher = await open(context, args);
+      const place = await searchRoots(context, args, searcher, saved?.root);
+      const found = await searcher.close();
+      if (!place) return { unfinished: [], found: [found] };
+      task.save('place', { ...place, found });
+      return { unfinished: [task.index], found: [] };
+    },
+    reduce: join,
+  });
+  return async (run, args) => {
+    let found: Found[] = [];
+    for (let last: Outcome<Progress<Found>> | undefined; !last || last.result.unfinished.length > 0; ) {
+      last = await run.superstep(step, last?.result.unfinished ?? args.shards, args, last);
+      run.trace({ unfinished: last.result.unfinished.length });
+      found = join([{ unfinished: [], found }, last.result]).found;
+    }
+    return found[0];
+  };
+}

@@ -1,0 +1,88 @@
+/** The cliques that no vertex can be added to, or only one of the largest. */
+import * as z from 'zod';
+import type { Run } from '../../engine/contract.ts';
+import { sum } from '../../engine/fold.ts';
+import { cutByWork } from '../../graph/cuts.ts';
+import { gatherIds } from '../../graph/gather.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { idAt } from '../../graph/ids.ts';
+import { exportSmallTable } from '../../results/small-table.ts';
+import { type Analysis, type Findings, formatCount } from '../analysis.ts';
+import { planSearch, searchWork } from '../cliques/search.ts';
+import { checkListing, listingOptions } from '../listing.ts';
+import { toggle, wholeNumber } from '../options.ts';
+import type { Clique } from './clique.ts';
+import { findMaximum } from './maximum.ts';
+import { countMaximal, LIST_COLUMNS, LIST_TABLE, listMaximal } from './steps.ts';
+
+const DEFAULT_MIN_SIZE = 3;
+
+const options = z.object({
+  'min-size': wholeNumber(`leave out cliques of fewer than N vertices (default: ${DEFAULT_MIN_SIZE})`, 1),
+  maximum: toggle('find only one largest clique, which is much faster'),
+  ...listingOptions,
+});
+
+type Options = z.infer<typeof options>;
+
+export interface MaximalFindings extends Findings {
+  readonly minSize: number;
+  /** Decimal strings: in all, and by size. `--maximum` does not count. */
+  readonly count?: string;
+  readonly counts?: Record<number, string>;
+  /** 0 if no clique has `minSize` vertices. */
+  readonly maxSize: number;
+  /** The ids of one clique of `maxSize` vertices. */
+  readonly maximum: readonly string[];
+}
+
+function nameClique(run: Run, graph: Graph, clique: Clique): Promise<string[]> {
+  return run.once('maximum clique', async (reader) => {
+    const ids = await gatherIds(reader, graph, Int32Array.from(clique));
+    return clique.map((_, i) => idAt(ids, i));
+  });
+}
+
+async function findOne(run: Run, graph: Graph, minSize: number): Promise<MaximalFindings> {
+  const plan = planSearch(run, graph);
+  const maximum = await nameClique(run, graph, await findMaximum(run, plan, minSize));
+  await exportSmallTable(run, { name: LIST_TABLE, columns: LIST_COLUMNS, rows: maximum.map((id) => [1, id]) });
+  return { shards: plan.shards, method: 'branch-and-bound', minSize, maxSize: maximum.length, maximum };
+}
+
+async function findAll(run: Run, graph: Graph, minSize: number, given: Options): Promise<MaximalFindings> {
+  const { shards } = planSearch(run, graph);
+  const args = { graph, shards, minSize, cuts: given.list ? cutByWork(graph, shards, searchWork) : undefined };
+  const { bySize, byShard, largest } = await countMaximal(run, args);
+  const rows = Object.entries(bySize);
+  if (given.list) {
+    checkListing('maximal cliques', sum(rows.map(([size, count]) => +size * count)), given['list-limit']);
+    await listMaximal(run, { ...args, byShard });
+  }
+  const columns = ['size', 'count'].map((name) => ({ name, type: 'integer' as const }));
+  await exportSmallTable(run, { name: 'maximal-cliques', columns, rows });
+  return {
+    shards,
+    minSize,
+    count: `${sum(Object.values(bySize))}`,
+    counts: Object.fromEntries(rows.map(([size, count]) => [size, `${count}`])),
+    maxSize: largest.length,
+    maximum: await nameClique(run, graph, largest),
+  };
+}
+
+export const maximalCliques: Analysis<Options, MaximalFindings> = {
+  name: 'maximal-cliques',
+  description: 'the cliques that lie in no larger one, and a largest clique',
+  methods: ['pivot'],
+  options,
+  run(run, graph, given): Promise<MaximalFindings> {
+    const minSize = given['min-size'] ?? DEFAULT_MIN_SIZE;
+    return given.maximum ? findOne(run, graph, minSize) : findAll(run, graph, minSize, given);
+  },
+  describe({ minSize, count, maxSize }): string {
+    if (maxSize === 0) return `no clique of ${minSize} or more vertices`;
+    if (count === undefined) return `the largest clique has ${maxSize} vertices`;
+    return `${formatCount(count)} of ${minSize} or more vertices; the largest has ${maxSize}`;
+  },
+};
