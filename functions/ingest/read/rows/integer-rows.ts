@@ -1,16 +1,13 @@
 /**
  * The hot loops, for rows that start with two integer ids. They decide nothing: at the first row that is in any way
- * unusual they stop, and `TableRows` reads it.
+ * unusual they stop, and a slower reader takes it.
+ *
+ * Bytes are literals here (10 LF, 13 CR, 34 quote, 48 zero): bundling turns a module's constants into variables, and
+ * loading those costs these loops a quarter of their speed.
  */
 import type { RowCollector } from '../../row-collector.ts';
 import { MOST_EXACT_DIGITS, POWERS_OF_TEN } from './numbers.ts';
 import type { TextWindow } from './window.ts';
-
-const LF = 10;
-const CR = 13;
-const ZERO = 48;
-/** Nine digits cannot overflow. */
-const MOST_DIGITS = 9;
 
 export interface IntegerShape {
   readonly delimiter: number;
@@ -24,74 +21,95 @@ export interface IntegerShape {
   readonly mostExtras: number;
 }
 
+/** The top bit of each byte of the word that is not a digit. Exact up to the first such byte. */
+function nonDigits(word: number): number {
+  return (((word ^ 0x30303030) + 0x76767676) | word) & 0x80808080;
+}
+
+/** How many digits come before the first byte that `nonDigits` marked. */
+function digitsBefore(marks: number): number {
+  return (31 - Math.clz32(marks & -marks)) >> 3;
+}
+
+/** The value of four digits, the first in the lowest byte. A zero byte counts as the digit 0. */
+function fourDigits(word: number): number {
+  const pairs = (Math.imul(word & 0x0f0f0f0f, 2561) >>> 8) & 0x00ff00ff;
+  return Math.imul(pairs, 6553601) >>> 16;
+}
+
+/**
+ * Stores the integer id at `at` in `ends[slot]`, and returns where it ends, or -1 if there is none. It takes four
+ * bytes at a time, since a loop over digits mispredicts its exit.
+ */
+function readId(words: DataView, at: number, ends: Int32Array, slot: number): number {
+  let end = at;
+  let value = 0;
+  let word = words.getInt32(at, true);
+  const isZeroFirst = (word & 255) === 48;
+  let marks = nonDigits(word);
+  while (marks === 0) {
+    value = (Math.imul(value, 10_000) + fourDigits(word)) | 0;
+    end += 4;
+    word = words.getInt32(end, true);
+    marks = nonDigits(word);
+  }
+  const rest = digitsBefore(marks);
+  const scale = (1 + 9 * (rest & 1)) * (1 + 99 * (rest >> 1));
+  ends[slot] = Math.imul(value, scale) + fourDigits((word << 8) << (24 - 8 * rest));
+  end += rest;
+  // Nine digits cannot overflow.
+  return end === at || end - at > (isZeroFirst ? 1 : 9) ? -1 : end;
+}
+
 /** Rows of two ids and nothing else. */
 export function readIntegerPairs(window: TextWindow, collector: RowCollector, shape: IntegerShape): void {
-  const { bytes, stop } = window;
+  const { bytes, words, stop } = window;
   const { ends } = collector;
   const { delimiter, alternative } = shape;
   const room = ends.length;
   let filled = 2 * collector.rows;
   let rowAt = window.at;
-  while (rowAt < stop && filled < room) {
-    let at = rowAt;
-    let source = bytes[at++] - ZERO;
-    if (source >>> 0 > 9) break;
-    let byte = bytes[at++];
-    if (source !== 0) for (; (byte - ZERO) >>> 0 <= 9; byte = bytes[at++]) source = (source * 10 + byte - ZERO) | 0;
-    if ((byte !== delimiter && byte !== alternative) || at - rowAt > MOST_DIGITS + 1) break;
-
-    const targetAt = at;
-    let target = bytes[at++] - ZERO;
-    if (target >>> 0 > 9) break;
-    byte = bytes[at++];
-    if (target !== 0) for (; (byte - ZERO) >>> 0 <= 9; byte = bytes[at++]) target = (target * 10 + byte - ZERO) | 0;
-    if (at - targetAt > MOST_DIGITS + 1) break;
-    if (byte !== LF) {
-      if (byte !== CR) break;
-      if (bytes[at] === LF) at++;
+  for (; rowAt < stop && filled < room; filled += 2) {
+    let at = readId(words, rowAt, ends, filled);
+    if (at < 0 || (bytes[at] !== delimiter && bytes[at] !== alternative)) break;
+    at = readId(words, at + 1, ends, filled + 1);
+    if (at < 0) break;
+    if (bytes[at] !== 10) {
+      if (bytes[at] !== 13) break;
+      if (bytes[at + 1] === 10) at++;
     }
-    ends[filled++] = source;
-    ends[filled++] = target;
-    rowAt = at;
+    rowAt = at + 1;
   }
   advance(window, collector, rowAt, filled / 2);
 }
 
 /** Rows that may also have a tag before the ids, and after them a weight that is not negative, and ignored fields. */
 export function readIntegerRows(window: TextWindow, collector: RowCollector, shape: IntegerShape): void {
-  const { bytes, stop } = window;
+  const { bytes, words, stop } = window;
   const { ends, weights } = collector;
   const { delimiter, alternative, tag, mark, mostExtras } = shape;
   const room = ends.length / 2;
   let row = collector.rows;
   let rowAt = window.at;
-  while (rowAt < stop && row < room) {
+  for (; rowAt < stop && row < room; row++) {
     let at = rowAt;
     if (tag !== 0 && (bytes[at++] !== tag || bytes[at++] !== delimiter)) break;
-    let start = at;
-    let source = bytes[at++] - ZERO;
-    if (source >>> 0 > 9) break;
+    at = readId(words, at, ends, 2 * row);
+    if (at < 0 || (bytes[at] !== delimiter && bytes[at] !== alternative)) break;
+    at = readId(words, at + 1, ends, 2 * row + 1);
+    if (at < 0) break;
     let byte = bytes[at++];
-    if (source !== 0) for (; (byte - ZERO) >>> 0 <= 9; byte = bytes[at++]) source = (source * 10 + byte - ZERO) | 0;
-    if ((byte !== delimiter && byte !== alternative) || at - start > MOST_DIGITS + 1) break;
-
-    start = at;
-    let target = bytes[at++] - ZERO;
-    if (target >>> 0 > 9) break;
-    byte = bytes[at++];
-    if (target !== 0) for (; (byte - ZERO) >>> 0 <= 9; byte = bytes[at++]) target = (target * 10 + byte - ZERO) | 0;
-    if (at - start > MOST_DIGITS + 1) break;
 
     if (mark !== 0) {
       if (byte !== delimiter && byte !== alternative) break;
-      start = at;
+      let start = at;
       let weight = 0;
-      for (byte = bytes[at++]; (byte - ZERO) >>> 0 <= 9; byte = bytes[at++]) weight = weight * 10 + (byte - ZERO);
+      for (byte = bytes[at++]; (byte - 48) >>> 0 <= 9; byte = bytes[at++]) weight = weight * 10 + (byte - 48);
       const digits = at - 1 - start;
       let decimals = 0;
       if (byte === mark) {
         start = at;
-        for (byte = bytes[at++]; (byte - ZERO) >>> 0 <= 9; byte = bytes[at++]) weight = weight * 10 + (byte - ZERO);
+        for (byte = bytes[at++]; (byte - 48) >>> 0 <= 9; byte = bytes[at++]) weight = weight * 10 + (byte - 48);
         decimals = at - 1 - start;
       }
       if (digits === 0 || digits + decimals > MOST_EXACT_DIGITS) break;
@@ -100,17 +118,15 @@ export function readIntegerRows(window: TextWindow, collector: RowCollector, sha
 
     if (byte === delimiter || byte === alternative) {
       let extras = 1;
-      for (byte = bytes[at++]; byte !== LF && byte !== CR && byte !== 34; byte = bytes[at++]) {
+      for (byte = bytes[at++]; byte !== 10 && byte !== 13 && byte !== 34; byte = bytes[at++]) {
         if (byte === delimiter || byte === alternative) extras++;
       }
       if (extras > mostExtras) break;
     }
-    if (byte !== LF) {
-      if (byte !== CR) break;
-      if (bytes[at] === LF) at++;
+    if (byte !== 10) {
+      if (byte !== 13) break;
+      if (bytes[at] === 10) at++;
     }
-    ends[2 * row] = source;
-    ends[2 * row++ + 1] = target;
     rowAt = at;
   }
   advance(window, collector, rowAt, row);

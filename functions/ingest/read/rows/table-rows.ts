@@ -2,18 +2,20 @@ import type { Layout } from '../layout.ts';
 import { delimiterName } from '../options.ts';
 import { Fields, INCOMPLETE } from './fields.ts';
 import { type IntegerShape, readIntegerPairs, readIntegerRows } from './integer-rows.ts';
+import { PlainRows } from './plain-rows.ts';
 import { quoted, type RowReader, type RowSink, UNCLOSED_QUOTE } from './sink.ts';
 import { nextLine } from './window.ts';
 
 /** DIMACS lines that are not edges: comments, the problem, node data, a solution and geometry. */
 const OTHER_DIMACS_LINES = /^(c.*|[pnsvdx])$/;
-/** After the hot loop has failed this often in a row, it is tried only now and then. */
+/** After the hot loops have failed this often in a row, they are tried only now and then. */
 const PATIENCE = 8;
 
 /** Reads formats with one edge a row. */
 export class TableRows implements RowReader {
   private readonly fields: Fields;
   private readonly shape?: IntegerShape;
+  private readonly plain?: PlainRows;
   private readonly prefixes: readonly Buffer[];
   private readonly numbered: boolean;
   private readonly leastFields: number;
@@ -32,6 +34,9 @@ export class TableRows implements RowReader {
     this.mostFields = layout.mostFields ?? 2 ** 30 - 1;
     if (layout.hasHeader) this.sourceName = Buffer.from(layout.names?.[layout.source] ?? '');
     if (!(layout.symmetric && sink.policy.mirrors)) this.shape = integerShape(layout, this.mostFields);
+    if (!layout.numbered && !layout.sides && layout.typeColumn === undefined && !layout.weight?.inAttributes) {
+      this.plain = new PlainRows(sink, layout, this.mostFields, this.sourceName);
+    }
   }
 
   read(): void {
@@ -39,11 +44,14 @@ export class TableRows implements RowReader {
     const { window, collector } = sink;
     const hotLoop = shape?.tag === 0 && shape.mark === 0 && shape.mostExtras === 0 ? readIntegerPairs : readIntegerRows;
     for (let misses = 0; window.at < window.stop && !sink.isStopped; misses++) {
-      if (shape && (misses < PATIENCE || misses % 64 === 0)) {
+      if (misses < PATIENCE || misses % 64 === 0) {
         const before = window.at;
-        hotLoop(window, collector, shape);
-        if (window.at > before) misses = 0;
-        if (window.at >= window.stop) return;
+        if (shape) hotLoop(window, collector, shape);
+        this.plain?.read();
+        if (window.at > before) {
+          misses = 0;
+          continue;
+        }
       }
       if (this.layout.tag && window.bytes[window.at] === 99) {
         window.skipLine();

@@ -12,6 +12,8 @@ const SLACK = 16;
  */
 export class TextWindow {
   bytes: Buffer = Buffer.allocUnsafeSlow(SLACK);
+  /** The same bytes. */
+  words = new DataView(this.bytes.buffer);
   at = 0;
   limit = 0;
   /** Rows that start here or later are for the next refill, or the next piece. */
@@ -82,6 +84,7 @@ export class TextWindow {
       const larger = Buffer.allocUnsafeSlow(Math.ceil(1.25 * (this.filled + chunk.length)) + SLACK);
       this.bytes.copy(larger, 0, 0, this.filled);
       this.bytes = larger;
+      this.words = new DataView(larger.buffer);
     }
     const { bytes } = this;
     bytes.set(chunk, this.filled);
