@@ -22,6 +22,8 @@ export { type InputSummary, vertexCountWarning } from './summary.ts';
 
 /** A piece opens its files one after another. */
 const FILES_PER_PIECE = 200;
+/** Few rows can be many bytes, which take time to fetch. */
+const BYTES_PER_PIECE = 1e9;
 
 export interface InputSample extends RowEstimate {
   readonly files: number;
@@ -45,8 +47,9 @@ export async function readInput(
 ): Promise<{ pieces: Pieces; summary: InputSummary }> {
   const request = { options, wants };
   const opened = await openSources(run, input, request);
-  const estimate = estimateRows(opened.layout, opened, totalExtent(opened.sources), request);
-  const least = Math.min(MOST_TASKS, Math.ceil(opened.sources.length / FILES_PER_PIECE));
+  const extent = totalExtent(opened.sources);
+  const estimate = estimateRows(opened.layout, opened, extent, request);
+  const least = Math.min(MOST_TASKS, Math.ceil(opened.sources.length / FILES_PER_PIECE + extent / BYTES_PER_PIECE));
   let cut: Cut = { ...opened, bucket: input.bucket, pieces: Math.max(least, planPieces(run, estimate)) };
 
   let contexts: Context[] | undefined;

@@ -40,6 +40,10 @@ export interface Layout extends Dialect {
   readonly hasHeader?: boolean;
   /** A longer row is bad: it has a delimiter inside an id, most likely. */
   readonly mostFields?: number;
+  /** Most ids in the first rows are integers, so one that is not deserves a warning. */
+  readonly hasIntegerIds?: boolean;
+  /** The first row could be a count of vertices and this count of edges. */
+  readonly possibleCount?: number;
   /** DIMACS: the letter that starts the line of an edge. */
   readonly tag?: string;
   /** Ids are the numbers from 1. Those up to `declared.vertices` exist even with no edge. */

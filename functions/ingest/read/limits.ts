@@ -3,6 +3,7 @@ import { MB } from '../../engine/memory.ts';
 
 /** A line, or a row whose quoted fields span lines. */
 export const MOST_LINE_BYTES = 16 * MB;
+export const MOST_FIELDS = 4_000_000;
 export const MOST_ID_BYTES = 16 << 10;
 
 /** An archive may unpack to `FREE_EXPANSION_BYTES`, plus `MOST_EXPANSION` times what has been read of it. */

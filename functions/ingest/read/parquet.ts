@@ -1,4 +1,5 @@
 /** Reads Parquet a row group at a time, and only the columns in use. Loaded only for a Parquet input. */
+import { isUtf8 } from 'node:buffer';
 import { type AsyncBuffer, type FileMetaData, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import type { Task } from '../../engine/contract.ts';
@@ -6,8 +7,8 @@ import { InputError } from '../../engine/errors.ts';
 import type { Store } from '../../engine/store.ts';
 import type { InputFile } from './bytes/files.ts';
 import { damaged, truncated } from './bytes/inflate.ts';
-import { readRange } from './bytes/ranges.ts';
-import { chooseEndpoints } from './detect/table.ts';
+import { asBuffer, readRange } from './bytes/ranges.ts';
+import { chooseEndpoints } from './detect/columns.ts';
 import { chooseWeight } from './detect/weights.ts';
 import type { Layout } from './layout.ts';
 import { MOST_ID_BYTES } from './limits.ts';
@@ -95,7 +96,7 @@ async function readColumn(
     const end = Math.min(to, rowStart + columnData.length);
     for (let row = Math.max(from, rowStart); row < end; row++) values[row - from] = columnData[row - rowStart];
   };
-  await parquetRead({ file, metadata, compressors, columns: [name], rowStart: from, rowEnd: to, onChunk });
+  await parquetRead({ file, metadata, compressors, utf8: false, columns: [name], rowStart: from, rowEnd: to, onChunk });
   return values;
 }
 
@@ -146,7 +147,7 @@ function idOf(value: unknown, role: string, sink: RowSink): number | string | un
   if (typeof value === 'number' && !Number.isNaN(value))
     return (value | 0) === value && value >= 0 ? value | 0 : String(value);
   if (typeof value === 'bigint') return value >= 0n && value <= 0x7fffffffn ? Number(value) : String(value);
-  const text = value instanceof Uint8Array ? Buffer.from(value).toString('hex') : value;
+  const text = value instanceof Uint8Array ? asBuffer(value).toString(isUtf8(value) ? 'utf8' : 'hex') : value;
   if (text === null || text === undefined || text === '' || Number.isNaN(text)) {
     sink.reject(`the ${role} is empty. Fill it in`);
   } else if (typeof text !== 'string') {

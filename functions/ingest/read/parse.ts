@@ -64,6 +64,7 @@ export const parse = defineStep<ParseArgs, ParseReport, ParseReport[]>({
       const own = source.layout ?? layout;
       sink.file = segment.file;
       sink.encoding = source.encoding;
+      sink.expectsIntegers = own.hasIntegerIds ?? false;
       if (own.format === 'parquet') {
         await (await import('./parquet.ts')).readParquet(store, source, own, segment, sink, task);
         continue;
@@ -106,7 +107,7 @@ function declareVertices(task: Task, collector: RowCollector, layout: Layout, pi
 }
 
 /** For METIS and Pajek, which are always one file. */
-export const outline = defineStep<Cut, Outline, { contexts: Context[]; sections: string[]; vertices: number }>({
+export const outline = defineStep<Cut, Outline, { contexts: Context[]; sections: string[] }>({
   name: 'ingest.outline',
   async map(task, { bucket, sources, layout, pieces }) {
     const window = new TextWindow();
@@ -127,6 +128,6 @@ export const outline = defineStep<Cut, Outline, { contexts: Context[]; sections:
       context = { vertices: before.vertices + vertices, section: section ?? before.section };
       return before;
     });
-    return { contexts, sections: [...sections], vertices: context.vertices };
+    return { contexts, sections: [...sections] };
   },
 });

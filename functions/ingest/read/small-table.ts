@@ -7,7 +7,7 @@ import { inspectText, lineTooLong, streamText } from './bytes/text.ts';
 import { findTable } from './detect/table.ts';
 import type { InputLocation, ReadOptions } from './options.ts';
 import { Fields, INCOMPLETE } from './rows/fields.ts';
-import { UNCLOSED_QUOTE } from './rows/sink.ts';
+
 import { TextWindow } from './rows/window.ts';
 
 export interface TableRow {
@@ -42,7 +42,7 @@ export async function openTable(
   const files = await listFiles(store, input);
   if (files.length > 1) throw new InputError(`${input.label ?? input.key} holds ${files.length} files. Name one.`);
   const magic = await readRange(store, files[0], 0, 8);
-  const { table, file } = await inspectText(store, files[0], magic, options.encoding, (head, opened) => {
+  const { table, file } = await inspectText(store, files[0], magic, options, (head, opened) => {
     const found = findTable(head, options);
     return head.isWhole || found.body.length > 0 ? { table: found, file: opened } : undefined;
   });
@@ -58,7 +58,7 @@ export async function openTable(
         while (window.at < window.stop) {
           const next = fields.split(window.bytes, window.at, window.limit, window.isLast);
           if (next === INCOMPLETE) break;
-          if (fields.isBroken) throw new InputError(`${file.name}, line ${line()}: ${UNCLOSED_QUOTE}.`);
+          if (fields.fault) throw new InputError(`${file.name}, line ${line()}: ${fields.fault}.`);
           if (fields.count > 0) yield { cells: fields.texts(), line: line() };
           window.at = next;
           window.line += fields.lines;

@@ -1,5 +1,7 @@
 /** Turns the files of an input into sources: each with its layout known, and its text open to any piece. */
+import { isDeepStrictEqual } from 'node:util';
 import { defineStep, type Reader, type Run } from '../../engine/contract.ts';
+import { asJson } from '../../engine/coordinator.ts';
 import { InputError } from '../../engine/errors.ts';
 import { MOST_TASKS } from '../../engine/planner.ts';
 import { readAhead } from '../../engine/read-ahead.ts';
@@ -52,7 +54,7 @@ async function inspect(store: Store, input: InputFile, request: Request, lead?: 
   if (magic.toString('latin1', 0, 4) === 'PAR1' && /^(15|..00)/.test(magic.toString('hex', 4))) {
     return (await import('./parquet.ts')).inspectParquet(store, input, request);
   }
-  return inspectText(store, input, magic, request.options.encoding, (head, file) => {
+  return inspectText(store, input, magic, request.options, (head, file) => {
     const detection = detectLayout(head, request, lead);
     return (
       detection && { ...detection, ...(lead ? { rowsPerUnit: 0, idBytesPerRow: 0 } : densityOf(head, detection)), file }
@@ -105,7 +107,11 @@ function checkDeclared({ layout, file }: Inspection): void {
 const TABLES: readonly Layout['format'][] = ['edges', 'snap'];
 
 function asSource({ file, start, line, layout }: Inspection, lead: Inspection): Source {
-  const isLike = layout.format === lead.layout.format && (layout.format === 'parquet' || layout.format === 'adjacency');
+  const ends = ({ names, source, target }: Layout): string => `${names?.[source]} ${names?.[target]}`;
+  const isLike =
+    layout.format === lead.layout.format &&
+    ['parquet', 'adjacency'].includes(layout.format) &&
+    ends(layout) === ends(lead.layout);
   const isTable = TABLES.includes(layout.format) && TABLES.includes(lead.layout.format);
   if (file.key !== lead.file.key && file.length > 0 && !isTable && !isLike) {
     throw new InputError(
@@ -117,7 +123,7 @@ function asSource({ file, start, line, layout }: Inspection, lead: Inspection): 
       `Only one of ${lead.file.name} and ${file.name} has weights. Use --weight none, or name one file.`,
     );
   }
-  const isSame = file.length === 0 || JSON.stringify(layout) === JSON.stringify(lead.layout);
+  const isSame = file.length === 0 || isDeepStrictEqual(asJson(layout), lead.layout);
   return { ...file, start, line, layout: isSame ? undefined : layout };
 }
 
@@ -172,5 +178,8 @@ export async function openSources(run: Run, input: InputLocation, request: Reque
     if ('refusal' in prepared) throw new InputError(prepared.refusal);
     return prepared.source;
   });
+  const bare =
+    layout.hasHeader && layout.format !== 'parquet' && sources.find((part) => part.start === 0 && part.length > 0);
+  if (bare) run.warn(`${bare.name} has no header, so its columns were taken to be those of ${lead.file.name}.`);
   return { layout, rowsPerUnit, idBytesPerRow, sources };
 }

@@ -81,7 +81,7 @@ export function refusal(input: Sources, { fatal, bad }: Tallies): InputError {
 }
 
 export function warningsOf(input: Sources, tallies: Tallies, reports: readonly ParseReport[]): string[] {
-  const { bad, legacy, commentLike, repeatedHeader, noWeight } = tallies;
+  const { bad, legacy, oddId, commentLike, repeatedHeader, noWeight } = tallies;
   const at = (tally: Tally): string => placeOf(input, tally);
   const total = (figure: (report: ParseReport) => number): number =>
     reports.reduce((sum, report) => sum + figure(report), 0);
@@ -92,6 +92,7 @@ export function warningsOf(input: Sources, tallies: Tallies, reports: readonly P
     bad && `Skipped ${counted(bad.count, 'bad row')}. The first is ${at(bad)}: ${bad.text}.`,
     legacy &&
       `${at(legacy)}: the text is not UTF-8, and was read as Windows-1252: ${quoted(legacy.text)}. If that is wrong, name the --encoding.`,
+    oddId && `${at(oddId)}: the id ${oddId.text}. It was read as a vertex of that name.`,
     commentLike &&
       `Skipped ${counted(commentLike.count, 'comment')} that could be edges. The first is ${at(commentLike)}: ${quoted(commentLike.text)}. To read them, use --comments none.`,
     repeatedHeader &&
@@ -99,6 +100,8 @@ export function warningsOf(input: Sources, tallies: Tallies, reports: readonly P
     noWeight && `${counted(noWeight.count, 'edge')} had no weight, and got 1. The first is ${at(noWeight)}.`,
     strays > 0 &&
       `${sources[0].name} declares vertices 1 to ${layout.declared.vertices}, but its edges name others ${counted(strays, 'time')}. Those were kept.`,
+    layout.possibleCount === rows - 1 &&
+      `The first row of ${sources[0].name} was read as an edge, but may count the vertices and edges. If it does, use --header yes.`,
     countWarning(input, rows + (bad?.count ?? 0)),
   ];
   return warnings.filter((warning) => typeof warning === 'string');
@@ -106,7 +109,7 @@ export function warningsOf(input: Sources, tallies: Tallies, reports: readonly P
 
 function countWarning({ layout, sources }: Sources, rows: number): string | undefined {
   const { edges } = layout.declared;
-  if (edges === undefined || (sources.length > 1 && sources.some((source) => source.layout?.declared.edges))) return;
+  if (edges === undefined || sources.length > 1) return;
   // Writers differ on whether an edge that is listed in both directions counts once or twice.
   const isLoose = layout.format === 'snap' || (layout.format === 'dimacs' && layout.tag !== 'a');
   const found = layout.format === 'metis' ? rows / 2 : rows;

@@ -44,9 +44,14 @@ const TEXT: readonly Known[] = [
     viaNetworkx('nx.nx_pydot.read_dot(path)'),
   ],
   [
-    /^\s*(\[\s*)?\{\s*"[^"]*"\s*:|^\s*\[\s*(\[|\]\s*$)/,
+    /^\s*(\[\s*)?\{\s*"[^"]*"\s*:|^\s*\[\s*(\[\s*("|-?\d+\s*,)|\]\s*$)|^\[[^\][\n]*,[^\][\n]*\],?(\n|$)/,
     'JSON',
     "Convert it to CSV, for example with jq -r '.links[] | [.source, .target] | @csv'",
+  ],
+  [
+    /^\[\([^()\n]*,|^\([^()\n]*,[^()\n]*\),?(\n|$)/,
+    'a list of Python tuples',
+    'Write it with csv.writer(file).writerows(edges)',
   ],
   [/^nodedef>/i, 'GDF', "Export the edge table as CSV from Gephi's Data Laboratory"],
   [/^dl[\s,]+n\s*=/i, 'UCINET DL', 'Export it from UCINET or Gephi as an edge list'],
@@ -70,9 +75,11 @@ export function refuseForeignText(start: Buffer, name: string): void {
   refuse(TEXT, text.replace(/\s+/g, (blank) => (/[\r\n]/.test(blank) ? '\n' : ' ')).replace(/^(#.*\n)+/, ''), name);
 }
 
-export function refuseBinary(start: Buffer, name: string): void {
+export function refuseBinary(start: Buffer, name: string, delimiter = ''): void {
   const first = start.subarray(0, 2048);
-  const controls = first.filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length;
+  const controls = first.filter(
+    (byte) => byte !== delimiter.charCodeAt(0) && (byte < 9 || (byte > 13 && byte < 26)),
+  ).length;
   if (controls > Math.max(1, first.length / 50)) {
     throw new InputError(`${name} is binary data, not text. ${EXPORT}. If it is text, name its --encoding.`);
   }

@@ -5,6 +5,7 @@ import { MB } from '../../../engine/memory.ts';
 import type { Store } from '../../../engine/store.ts';
 import type { Head } from '../layout.ts';
 import { MOST_LINE_BYTES } from '../limits.ts';
+import type { ReadOptions } from '../options.ts';
 import { detectEncoding, needsDecoding, toUtf8 } from './encodings.ts';
 import type { InputFile } from './files.ts';
 import { refuseBinary, refuseForeignBytes, refuseForeignText } from './foreign.ts';
@@ -22,7 +23,7 @@ export interface TextFile extends InputFile {
   readonly unpacked?: { readonly keys: readonly string[]; readonly blocksPerObject: number };
 }
 
-export const HEAD_BYTES = 256 << 10;
+const HEAD_BYTES = 256 << 10;
 /** Unpacking this much again in each piece is quicker than a superstep. */
 const SMALL_TEXT_BYTES = 2 * MB;
 const BLOCK_BYTES = MB;
@@ -62,12 +63,12 @@ async function* prepended(first: Uint8Array, rest: AsyncIterable<Uint8Array>): A
 const afterLastLine = (text: Buffer): number => Math.max(text.lastIndexOf(10), text.lastIndexOf(13, -2)) + 1;
 
 /** Looks inside a file that begins with `magic`. The head is at least `headBytes` long, if the text is. */
-export async function openText(
+async function openText(
   store: Store,
   file: InputFile,
   magic: Buffer,
-  askedEncoding: string | undefined,
-  headBytes = HEAD_BYTES,
+  options: ReadOptions,
+  headBytes: number,
 ): Promise<{ file: TextFile; head: Head }> {
   const signature = magic.toString('hex', 0, 4);
   const isZip = signature === '504b0304' || signature === '504b0506';
@@ -78,7 +79,7 @@ export async function openText(
   try {
     const start = await take(raw, HEAD_BYTES);
     refuseForeignBytes(start, name);
-    const encoding = detectEncoding(start.subarray(0, HEAD_BYTES), askedEncoding);
+    const encoding = detectEncoding(start.subarray(0, HEAD_BYTES), options.encoding);
     const isDirect = !container && !needsDecoding(encoding);
     let rawBytes = 0;
     const counted = async function* (): AsyncGenerator<Uint8Array> {
@@ -90,8 +91,8 @@ export async function openText(
     const chunks = needsDecoding(encoding) ? toUtf8(counted(), encoding, name) : counted();
     const wanted = Math.max(headBytes, isDirect ? 0 : SMALL_TEXT_BYTES);
     const text = await take(chunks, wanted);
-    refuseForeignText(text, name);
-    refuseBinary(text, name);
+    if (!options.format && !options.delimiter) refuseForeignText(text, name);
+    refuseBinary(text, name, options.delimiter);
 
     const isWhole = text.length < headBytes;
     const cut = text.subarray(0, headBytes);
@@ -112,11 +113,11 @@ export async function inspectText<T>(
   store: Store,
   input: InputFile,
   magic: Buffer,
-  askedEncoding: string | undefined,
+  options: ReadOptions,
   inspect: (head: Head, file: TextFile) => T | undefined,
 ): Promise<T> {
   for (let headBytes = HEAD_BYTES; headBytes <= MOST_LINE_BYTES; headBytes *= 8) {
-    const { file, head } = await openText(store, input, magic, askedEncoding, headBytes);
+    const { file, head } = await openText(store, input, magic, options, headBytes);
     const found = inspect(head, file);
     if (found !== undefined) return found;
   }

@@ -80,7 +80,7 @@ export function detectDelimiter(head: Head, comments: string, from: Place): { de
   const isEven = (rival: Trial | undefined): rival is Trial =>
     rival !== undefined && !best.hasKnownHeader && rival.regular === 1 && swallows(best, rival);
   const hasWords = best.ids.some((ids) => /\p{L}.* .*\p{L}/u.test(ids[0]) || /\p{L}.* .*\p{L}/u.test(ids[1]));
-  const rival = isEven(second) ? second : isEven(spaces) && !hasWords ? spaces : undefined;
+  const rival = (hasWords ? (best.delimiter === '\t' ? [] : [second]) : [second, spaces]).find(isEven);
   if (!rival) return { delimiter: best.delimiter, warnings: [] };
   const [taken, other] = [best, rival].map((trial) => delimiterName(trial.delimiter));
   const warning = `${head.name} was split at each ${taken}, but ${other} would fit too. If that is right, use --delimiter ${other}.`;

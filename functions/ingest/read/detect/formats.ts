@@ -2,10 +2,10 @@
 import { InputError } from '../../../engine/errors.ts';
 import type { Declared, Detection, Head, Layout } from '../layout.ts';
 import type { Request } from '../options.ts';
-import { isNumber } from '../rows/numbers.ts';
+
 import { quoted } from '../rows/sink.ts';
+import { DENSE_REMEDY } from './lengths.ts';
 import { after, errorAt, isCount, isFilled, lineOf, type Place, type SampleRow, sampleRows } from './sample.ts';
-import { DENSE_REMEDY } from './table.ts';
 import { chooseWeight, usesFixedWeight } from './weights.ts';
 
 /** The head of a file, split at spaces. */
@@ -19,7 +19,8 @@ export interface Lines {
 /** Undefined if the file is not of the format. With `isForced`, the user has said that it is. */
 export type Recogniser = (lines: Lines, request: Request, isForced: boolean) => Detection | undefined;
 
-const SPACED = { delimiter: ' ', comments: '%#' };
+const SPACED = { delimiter: ' ', comments: '%#', isUnquoted: true };
+const DIMACS_PROBLEMS = /^(sp|edges?|col|clq|graph|max|min|asn|mat|tw|td|ds|cep|w?cnf|sat)$/;
 const NUMBERED = { ...SPACED, source: 0, target: 1, numbered: true };
 const ROWS = 2000;
 
@@ -47,8 +48,9 @@ export const matrixMarket: Recogniser = ({ head, all, rows }, request, isForced)
   const isSize = size?.cells.length === 3 && size.cells.every(isCount);
   // Some collections drop the banner and keep the size line.
   const isBare = isSize && size.cells[0] === size.cells[1] && (entry?.cells.length === 2 || /\.mtx\b/i.test(head.name));
-  if (!banner && !isForced && !(isBare && rows.slice(1).every(({ cells }) => cells.length === entry.cells.length)))
-    return;
+  const fits = ({ cells }: SampleRow): boolean =>
+    cells.length === entry.cells.length && Math.max(Number(cells[0]), Number(cells[1])) <= Number(size.cells[0]);
+  if (!banner && !isForced && !(isBare && rows.slice(1).every(fits))) return;
   const kind = banner?.comment?.toLowerCase() ?? '';
   if (banner && /\barray\b/.test(kind)) throw errorAt(head, banner, `this is a dense matrix. ${DENSE_REMEDY}`);
   if (!size) throw new InputError(`${head.name} is truncated: it ends before the size line of its matrix.`);
@@ -96,7 +98,7 @@ export const konect: Recogniser = ({ head, all, rows }, request, isForced) => {
 export const dimacs: Recogniser = ({ head, rows }, request, isForced) => {
   const [problem, ...rest] = rows.filter(({ cells }) => cells[0] !== 'c' && !/^c[^\p{L}\d]/u.test(cells[0]));
   const [p, kind, ...counts] = problem?.cells ?? [];
-  if (p !== 'p' || counts.length !== 2 || !counts.every(isCount) || isNumber(kind)) {
+  if (p !== 'p' || counts.length !== 2 || !counts.every(isCount) || !(isForced || DIMACS_PROBLEMS.test(kind))) {
     if (!isForced) return;
     throw new InputError(
       `${head.name} has no DIMACS problem line, such as "p edge 25 320", before its edges. Add one.`,
@@ -164,7 +166,7 @@ function agreesWithMetis(
   const isSound = (lists: readonly number[][]): boolean => {
     const sets = lists.map((list) => new Set(list));
     const isMutual = (v: number, u: number): boolean =>
-      Number.isInteger(v) && v >= 1 && v <= vertices && (sets[v - 1]?.has(u + 1) ?? true);
+      Number.isInteger(v) && v >= 1 && v <= vertices && v !== u + 1 && (sets[v - 1]?.has(u + 1) ?? true);
     return lists.every((list, u) => list.every((v) => isMutual(v, u)));
   };
   if (!isSound(listsOf(sampleRows(head, SPACED, 30, after(first))))) return false;
@@ -175,6 +177,6 @@ function agreesWithMetis(
   const isUneven = new Set(lists.map((list) => list.length).filter(Boolean)).size > 1;
   const isAll = head.isWhole && sampled.at(-1)?.end === head.bytes.length;
   if (isAll) return entries > 0 && (entries === 2 * edges ? lists.length >= vertices || isUneven : isNamed && isUneven);
-  const hasMutualPair = lists.some((list, u) => list.some((v) => v <= lists.length && v !== u + 1));
+  const hasMutualPair = lists.some((list) => list.some((v) => v <= lists.length));
   return hasMutualPair || (isNamed && isUneven);
 }

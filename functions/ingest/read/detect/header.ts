@@ -53,7 +53,7 @@ class OpeningRows {
     private readonly rows: readonly SampleRow[],
     private readonly delimiter: string,
   ) {
-    this.usualLength = commonest(rows.map((row) => row.cells.length));
+    this.usualLength = Math.max(2, commonest(rows.map((row) => row.cells.length).filter((length) => length > 1)));
   }
 
   /** The row with the names that the user gave, or with well-known ones, if only titles come before it. Else -1. */
@@ -81,7 +81,11 @@ class OpeningRows {
     const body = this.rows.slice(at + 1).filter((other) => !isSameRow(row, other));
     if (names.length < 2 || body.length === 0) return false;
     if (names.some(isNumber)) return isPandasDefault(row, body);
-    if (this.recurs(at)) return false;
+    // Only a header leaves its first cell empty: the one above the row labels.
+    if (row.cells[0] === '' && body.every(({ cells }) => cells[0] !== '') && !row.cells.some(isNumber)) return true;
+    if (labelsMatrix(row, body)) return true;
+    // A name may end in 1 or 2, but `n17` is an id.
+    if (this.recurs(at) || names.some((name) => /([3-9]|\d\d)$/.test(name))) return false;
     if (share(body, (other) => idsOf(other).every(isNumber)) >= 0.9) return true;
     if (row.cells.some(isNumber)) return false;
     const isAboveNumbers = (name: string, column: number): boolean => {
@@ -89,7 +93,7 @@ class OpeningRows {
       const isEnough = column >= 2 || values.length >= 4;
       return name !== '' && !MISSING_VALUE.test(name) && isEnough && share(values, isQuantity) >= 0.9;
     };
-    if (row.cells.some(isAboveNumbers) || (row.cells[0] === '') !== (body[0].cells[0] === '')) return true;
+    if (row.cells.some(isAboveNumbers)) return true;
     const hasDigit = (text: string): boolean => /\d/.test(text);
     if (body.length >= 5 && !names.some(hasDigit) && body.every((other) => idsOf(other).every(hasDigit))) return true;
     return soundsLikeHeader(row, body);
@@ -147,6 +151,11 @@ const isSameRow = (a: SampleRow, b: SampleRow): boolean =>
   a.cells.length === b.cells.length && a.cells.every((cell, i) => cell === b.cells[i]);
 
 const isQuantity = (text: string): boolean => isNumber(text) || /^\d{4}-\d\d-\d\d/.test(text);
+
+/** The columns are named after the rows. */
+const labelsMatrix = ({ cells }: SampleRow, body: readonly SampleRow[]): boolean =>
+  cells.length > 3 &&
+  cells.slice(1, 4).every((name, i) => name === body[i]?.cells[0] && isNumber(body[i].cells[1] ?? ''));
 
 /** A data frame with no column names is saved under `0,1`, or with its index, under `,0,1`. */
 function isPandasDefault(row: SampleRow, body: readonly SampleRow[]): boolean {

@@ -2,8 +2,9 @@
 import { InputError } from '../../../engine/errors.ts';
 import type { Detection, Head, Layout } from '../layout.ts';
 import type { Format, Request } from '../options.ts';
+import { detectPart, detectTable } from './edge-list.ts';
 import { dimacs, konect, linesOf, matrixMarket, metis, pajek, type Recogniser } from './formats.ts';
-import { commentsOf, detectPart, detectTable, findDialect } from './table.ts';
+import { findDialect } from './table.ts';
 import { usesFixedWeight } from './weights.ts';
 
 const RECOGNISERS: Partial<Record<Format, Recogniser>> = {
@@ -24,8 +25,7 @@ export interface Lead {
 export function detectLayout(head: Head, request: Request, lead?: Lead): Detection | undefined {
   const { format, delimiter, columns, header } = request.options;
   const lines = linesOf(head);
-  const isComment = ({ cells }: { cells: readonly string[] }): boolean => cells[0] === 'c' && cells.length > 3;
-  if (!head.isWhole && lines.rows.every(isComment) && lines.rows.length < 50_000) return undefined;
+  if (!head.isWhole && lines.rows.length === 0) return undefined;
   if (format === 'parquet') throw new InputError(`${head.name} is not a Parquet file. Leave out --format.`);
   if (format === 'adjacency') return adjacency(head, request, lead);
 
@@ -42,8 +42,7 @@ export function detectLayout(head: Head, request: Request, lead?: Lead): Detecti
 function adjacency(head: Head, request: Request, lead?: Lead): Detection {
   usesFixedWeight(head.name, false, request);
   if (lead) return { layout: lead.layout, start: 0, line: 0, warnings: [] };
-  const { delimiter, from } = findDialect(head, request.options);
-  const comments = commentsOf(request.options);
+  const { delimiter, comments, from } = findDialect(head, request.options);
   const hasHeader = request.options.header;
   const layout: Layout = { format: 'adjacency', delimiter, comments, source: 0, target: 1, hasHeader, declared: {} };
   const header = hasHeader ? linesOf(head).rows[0] : undefined;

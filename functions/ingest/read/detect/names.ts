@@ -17,21 +17,33 @@ const BULK_LOADERS: readonly Pair[] = [
   [/^_from$/, /^_to$/],
 ];
 
-/** Two names make a pair if they differ only in these words. The first pairs are the surest. */
-const PAIRS: readonly Pair[] = [
+/** Two names make a pair if they differ only in these words. Within each list, the first pairs are the surest. */
+const CERTAIN_PAIRS: readonly Pair[] = [
+  [/^source$/, /^target$/],
+  [/^src$/, /^(dst|dest|tgt|trg)$/],
+  [/^from$/, /^to$/],
   [/^(source|src|from|origin)$/, /^(target|tgt|trg|dst|dest|destination|to|sink)$/],
+];
+const LIKELY_PAIRS: readonly Pair[] = [
   [
     /^(sender|caller|citing|follower|parent|subject)$/,
     /^(receiver|recipient|callee|cited|follow(ee|ed)|child|object)$/,
   ],
-  [/^(1|a|u|i|one|first|left)$/, /^(2|b|v|j|two|second|right)$/],
-  [/^(start|head|out|0|x)$/, /^(end|tail|in|1|y)$/],
+  [/^u$/, /^v$/],
 ];
+/** These also name times, scores and coordinates, so they count only near the left or beside a word such as `node`. */
+const WEAK_PAIRS: readonly Pair[] = [
+  [/^0$/, /^1$/],
+  [/^(1|a|i|one|first|left)$/, /^(2|b|j|two|second|right)$/],
+  [/^(start|head|out|x)$/, /^(end|tail|in|y)$/],
+];
+const PAIRS = [...CERTAIN_PAIRS, ...LIKELY_PAIRS, ...WEAK_PAIRS];
+const MOST_WORDS = 5;
 const PLAIN_WORD = /^(id|ids|node|vertex|name|key|index|idx|edge)$/;
 const NOT_AN_ID = /^(date|time|timestamp|at|year|ts|valid|lat|lon|lng|port|type|degree|weight|score|count|pos)$/;
 const WEIGHT_NAMES = ['weight', 'weights', 'edge weight', 'wt', 'w', 'cost', 'distance', 'dist', 'length'];
 const COLUMN_WORD =
-  /^(id|node|vertex|name|user|person|friend|author|coauthor|actor|character|gene|protein|paper|page|item|account|customer|product|employee|manager|member|group|city|airport|neighbou?r|follower|following|follows|source|target|from|to|ego|alter|col|column|field|entity|word|movie|partner)s?$/;
+  /^(id|label|node|vertex|name|user|person|friend|author|coauthor|actor|character|gene|protein|paper|page|item|account|customer|product|employee|manager|member|group|city|airport|neighbou?r|follower|following|follows|source|target|from|to|ego|alter|col|column|field|entity|word|movie|partner)s?$/;
 
 /** The words of a name, in lower case, without a bulk loader's type: `FromNodeId:int` has from, node and id. */
 export function wordsOf(name: string): string[] {
@@ -51,26 +63,27 @@ export function findEndpoints(names: readonly string[]): Endpoints | undefined {
     if (source >= 0 && target >= 0 && source !== target) return { source, target, isCertain: true };
   }
   const words = names.slice(0, 200).map(wordsOf);
-  const found = PAIRS.flatMap(([sourceWord, targetWord], rank) => {
-    const targets = withWord(words, targetWord);
-    return withWord(words, sourceWord).flatMap(({ column, rest }) => {
+  const found = PAIRS.flatMap((pair, rank) => {
+    const targets = withWord(words, pair[1]);
+    return withWord(words, pair[0]).flatMap(({ column, rest }) => {
       const target = targets.find((other) => other.column !== column && other.rest.join() === rest.join());
       const isPlain = rest.every((word) => PLAIN_WORD.test(word));
       if (!target || rest.some((word) => NOT_AN_ID.test(word))) return [];
-      // `score1` and `score2` far to the right are two measurements, not two ends.
-      if (rank >= 2 && !isPlain && column > 1) return [];
-      const order = 2 * rank + (isPlain ? 0 : 1);
-      return [{ source: column, target: target.column, isCertain: order === 0, order }];
+      if (WEAK_PAIRS.includes(pair) && column > 1 && !rest.some((word) => COLUMN_WORD.test(word))) return [];
+      const isCertain = isPlain && CERTAIN_PAIRS.includes(pair);
+      const order = isCertain ? rank : PAIRS.length + 2 * rank + Number(!isPlain);
+      return [{ source: column, target: target.column, isCertain, order }];
     });
   });
   return found.sort((a, b) => a.order - b.order)[0];
 }
 
 function withWord(names: readonly string[][], pattern: RegExp): { column: number; rest: string[] }[] {
-  return names.flatMap((words, column) => {
-    const at = words.findIndex((word) => pattern.test(word));
-    return at < 0 ? [] : [{ column, rest: words.toSpliced(at, 1) }];
-  });
+  return names.flatMap((words, column) =>
+    words.length > MOST_WORDS
+      ? []
+      : words.flatMap((word, at) => (pattern.test(word) ? { column, rest: words.toSpliced(at, 1) } : [])),
+  );
 }
 
 /** True for a name such as `user_id` or `Friend`. */

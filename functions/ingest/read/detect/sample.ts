@@ -30,20 +30,35 @@ export const isFilled = (row: SampleRow): boolean => row.cells.length > 0;
 
 /** Of the blank and comment rows in a long run of them, only the first are kept, and the last. */
 const MOST_EMPTY_ROWS = 50_000;
+const MOST_CELLS = 150_000;
 
 /** Rows from `from` on, until `most` of them have had cells. */
 export function sampleRows(head: Head, dialect: Dialect, most: number, from = BEGINNING): SampleRow[] {
   const { bytes, isWhole } = head;
   const fields = new Fields(dialect);
   const rows: SampleRow[] = [];
-  for (let { start, line } = from, filled = 0; start < bytes.length && filled < most; ) {
+  for (
+    let { start, line } = from, filled = 0, cells = 0;
+    start < bytes.length && filled < most && cells < MOST_CELLS;
+  ) {
     const end = fields.split(bytes, start, bytes.length, isWhole);
     if (end === INCOMPLETE) break;
-    const { commentAt, width, isBroken, count } = fields;
+    const { commentAt, width, count } = fields;
+    const isBroken = fields.fault !== undefined;
     const comment = commentAt < 0 ? undefined : textOf(bytes, commentAt, Math.min(end, commentAt + 4096)).trimEnd();
     if (count > 0 || isBroken) filled++;
     else if (rows.length - filled >= MOST_EMPTY_ROWS && !isFilled(rows[rows.length - 1])) rows.pop();
-    rows.push({ cells: fields.texts(), width, comment, isBroken, start, end, line, nextLine: line + fields.lines });
+    rows.push({
+      cells: fields.texts(MOST_CELLS),
+      width,
+      comment,
+      isBroken,
+      start,
+      end,
+      line,
+      nextLine: line + fields.lines,
+    });
+    cells += count;
     start = end;
     line += fields.lines;
   }

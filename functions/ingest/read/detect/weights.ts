@@ -41,7 +41,7 @@ export function usesFixedWeight(file: string, hasWeights: boolean, request: Requ
 export function chooseWeight(columns: Columns, request: Request): Weighing {
   const { file, names, width, source, target, body } = columns;
   const asked = askedWeight(request);
-  if (asked === false) return { warnings: [] };
+  if (asked === false || width === 0) return { warnings: [] };
   const valuesOf = (column: number): string[] => body.map((cells) => cells[column]).filter(Boolean);
   const isNumeric = (column: number): boolean =>
     column !== source && column !== target && share(valuesOf(column), isNumber) >= 0.5;
@@ -98,7 +98,7 @@ function decimalShownBy(values: readonly string[]): WeightColumn['decimal'] {
 }
 
 /** Seconds, or thousandths, millionths or billionths of one, from 1980 to 2100; or a date as 20240131. */
-function isTimestamp(value: number): boolean {
+export function isTimestamp(value: number): boolean {
   const isEpoch = [1, 1e3, 1e6, 1e9].some((unit) => value >= 3.15e8 * unit && value <= 4.1e9 * unit);
   return isEpoch || /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$/.test(String(value));
 }

@@ -1,8 +1,8 @@
 import { grown } from '../../../graph/arrays.ts';
 import { textOf } from '../bytes/encodings.ts';
 import type { Dialect } from '../layout.ts';
-import { MOST_LINE_BYTES } from '../limits.ts';
-import { CR, LF, nextLine } from './window.ts';
+import { MOST_FIELDS, MOST_LINE_BYTES } from '../limits.ts';
+import { CR, endOfLine, LF, nextLine } from './window.ts';
 
 const TAB = 9;
 const SPACE = 32;
@@ -16,6 +16,8 @@ const END_OF_DOS_FILE = 26;
 /** A quoted field runs on past the text in view. */
 export const INCOMPLETE = -1;
 const UNCLOSED = -2;
+const UNCLOSED_QUOTE = 'a quoted field is not closed. Close it, and double any quote inside it';
+const TOO_MANY_FIELDS = `the row has more than ${MOST_FIELDS} fields, which is the limit. Write one edge a line`;
 
 /** Splits one row at a time into fields, without their quotes and the spaces around them. It allocates nothing. */
 export class Fields {
@@ -31,8 +33,8 @@ export class Fields {
   lines = 1;
   /** Where the comment's mark is, or -1. */
   commentAt = -1;
-  /** A quote never closes. The row is then just its first line. */
-  isBroken = false;
+  /** Why the row cannot be split. It is then just its first line. */
+  fault?: string;
 
   private readonly delimiter: number;
   private readonly quote: number;
@@ -61,7 +63,7 @@ export class Fields {
     this.count = 0;
     this.lines = 1;
     this.commentAt = -1;
-    this.isBroken = false;
+    this.fault = undefined;
     // Files that were joined end to end have a byte-order mark at each joint.
     let at = from;
     while (bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf) at += 3;
@@ -73,6 +75,7 @@ export class Fields {
 
     let anyEscape = 0;
     for (let field = 0; ; field++) {
+      if (field === MOST_FIELDS) return this.giveUp(TOO_MANY_FIELDS, from, limit);
       if (field === this.starts.length) this.grow();
       let start = at;
       let end = -1;
@@ -89,16 +92,13 @@ export class Fields {
           anyEscape |= this.escape;
           if (!isSpaced) while (isPadding[bytes[at]]) at++;
         } else if (!this.isQuotedWord(bytes, at)) {
-          this.isBroken = true;
-          this.count = 0;
-          this.lines = 1;
-          return nextLine(bytes, from, limit);
+          return this.giveUp(UNCLOSED_QUOTE, from, limit);
         }
       }
       if (end < 0) {
-        if (field < 2 || (bytes[at] !== BRACE && bytes[at] !== HASH)) while (!endsField[bytes[at]]) at++;
-        else if (bytes[at] === BRACE) at = this.afterDictionary(bytes, at);
-        else if (isSpaced && this.startsComment[HASH]) start = at = endOfLine(bytes, at);
+        if (field === 2 && bytes[at] === BRACE) at = this.afterDictionary(bytes, at);
+        else if (field >= 2 && bytes[at] === HASH && isSpaced && this.startsComment[HASH])
+          start = at = endOfLine(bytes, at);
         else while (!endsField[bytes[at]]) at++;
         for (end = at; end > start && isPadding[bytes[end - 1]]; ) end--;
       }
@@ -117,8 +117,15 @@ export class Fields {
     return field < this.count ? textOf(this.bytes, this.starts[field], this.ends[field]) : '';
   }
 
-  texts(): string[] {
-    return Array.from({ length: this.count }, (_, field) => this.text(field));
+  texts(most = this.count): string[] {
+    return Array.from({ length: Math.min(most, this.count) }, (_, field) => this.text(field));
+  }
+
+  private giveUp(fault: string, from: number, limit: number): number {
+    this.fault = fault;
+    this.count = 0;
+    this.lines = 1;
+    return nextLine(this.bytes, from, limit);
   }
 
   /** Quotes inside a field are doubled, or failing that, follow a backslash as Spark writes them. */
@@ -128,10 +135,9 @@ export class Fields {
     for (; at < limit; at++) {
       if (bytes[at] !== QUOTE) continue;
       if (bytes[at + 1] !== QUOTE) break;
-      if (bytes[at - 1] === BACKSLASH && this.isFieldEnd(bytes, at + 2) && this.closesOnLine(bytes, open) === at + 1) {
-        // `\""` at a field's end: an escaped quote and the closing one, unless the line closes it again.
-        if (!hasOddQuotes(bytes, at + 2)) break;
-      }
+      // `\""` is an escaped quote and the closing one, if the field can end there and the line does not close it again.
+      const mayClose = this.escape === 0 && bytes[at - 1] === BACKSLASH && this.isFieldEnd(bytes, at + 2);
+      if (mayClose && !hasOddQuotes(bytes, at + 2)) break;
       this.escape = QUOTE;
       at++;
     }
@@ -196,12 +202,6 @@ export class Fields {
     this.ends = grown(this.ends, this.starts.length);
     this.escapes = grown(this.escapes, this.starts.length);
   }
-}
-
-function endOfLine(bytes: Uint8Array, from: number): number {
-  let at = from;
-  while (bytes[at] !== LF && bytes[at] !== CR) at++;
-  return at;
 }
 
 function hasOddQuotes(bytes: Uint8Array, from: number): boolean {

@@ -1,7 +1,7 @@
 /** Formats in which a line can hold many edges, or means what the lines before it say. */
 import type { Layout } from '../layout.ts';
 import { Fields, INCOMPLETE } from './fields.ts';
-import { quoted, type RowReader, type RowSink, UNCLOSED_QUOTE, vertexNumber } from './sink.ts';
+import { quoted, type RowReader, type RowSink, vertexNumber } from './sink.ts';
 import type { TextWindow } from './window.ts';
 
 /** What the lines before a piece have established. */
@@ -37,9 +37,6 @@ function readLines(window: TextWindow, fields: Fields, read: () => void, isStopp
 const sectionOf = (fields: Fields): string | undefined =>
   fields.count > 0 && fields.bytes[fields.starts[0]] === STAR ? fields.text(0).slice(1, 40).toLowerCase() : undefined;
 
-/** Nothing in these formats is quoted across lines, and a vertex's label may hold a lone quote. */
-const unquoted = (layout: Layout): Fields => new Fields({ ...layout, isUnquoted: true });
-
 /** Finds the outline of a piece, so that the pieces after it can be told their context. */
 export class OutlineReader implements RowReader {
   vertices = 0;
@@ -51,7 +48,7 @@ export class OutlineReader implements RowReader {
     private readonly window: TextWindow,
     layout: Layout,
   ) {
-    this.fields = unquoted(layout);
+    this.fields = new Fields(layout);
   }
 
   read(): void {
@@ -78,7 +75,7 @@ export class ListRows implements RowReader {
     context?: Context,
   ) {
     this.numbered = layout.numbered ?? false;
-    this.fields = this.numbered ? unquoted(layout) : new Fields(layout);
+    this.fields = new Fields(layout);
     this.vertices = context?.vertices ?? 0;
     this.section = context?.section ?? 'vertices';
   }
@@ -86,8 +83,8 @@ export class ListRows implements RowReader {
   read(): void {
     const { sink, fields, layout } = this;
     const line = (): void => {
-      if (layout.metis) this.readMetis(layout.metis);
-      else if (fields.isBroken) sink.reject(UNCLOSED_QUOTE);
+      if (fields.fault) sink.reject(fields.fault, layout.metis ? 'fatal' : 'bad');
+      else if (layout.metis) this.readMetis(layout.metis);
       else if (fields.count === 0) return;
       else if (layout.format === 'pajek') this.readPajek();
       else this.readList(false);

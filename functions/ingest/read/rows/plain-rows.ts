@@ -33,14 +33,17 @@ export class PlainRows {
 
   /** Reads one batch. Ids are looked up after it is split, so that their cache misses overlap. */
   read(): void {
-    const { window, collector } = this.sink;
+    const { sink } = this;
+    const { window, collector } = sink;
     if (window.at >= window.stop || !window.isUtf8) return;
     const rows = this.split(Math.min(BATCH_ROWS, collector.ends.length / 2 - collector.rows));
     const { bounds } = this;
     const { bytes } = window;
     const { ends } = collector;
     for (let id = 0, to = 2 * collector.rows; id < 2 * rows; id++) {
-      ends[to++] = collector.code(bytes, bounds[2 * id], bounds[2 * id + 1]);
+      const code = collector.code(bytes, bounds[2 * id], bounds[2 * id + 1]);
+      if (~code >= sink.examined) sink.examine(~code, window.line + (id >> 1));
+      ends[to++] = code;
     }
     collector.rows += rows;
     window.line += rows;

@@ -9,7 +9,8 @@ import { attributePattern, isAmbiguous, parseNumber, parsePlainNumber } from './
 import type { TextWindow } from './window.ts';
 
 /** What a piece may meet that the user must hear of. `fatal` is a bad row that `--skip-bad-rows` cannot pass. */
-export type Remark = 'bad' | 'fatal' | 'legacy' | 'commentLike' | 'repeatedHeader' | 'directedRow' | 'noWeight';
+export type Remark =
+  'bad' | 'fatal' | 'legacy' | 'oddId' | 'commentLike' | 'repeatedHeader' | 'directedRow' | 'noWeight';
 
 /** How often a thing was met, and where first. */
 export interface Tally {
@@ -38,7 +39,8 @@ export interface RowReader {
 export const quoted = (text: string): string =>
   JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text).replace(/[\x7f-\x9f]/g, '?');
 
-export const UNCLOSED_QUOTE = 'a quoted field is not closed. Close it, and double any quote inside it';
+/** What programs write where a value is missing. */
+const PLACEHOLDER = /^(nan|NaN|NULL|null|None|N\/A|n\/a|\\N|#[A-Z/0]+[!?]|#N\/A)$/;
 
 /** Checks ids and weights on their way to the collector, and keeps count of what is wrong with them. */
 export class RowSink {
@@ -46,6 +48,10 @@ export class RowSink {
   /** The index and the encoding of the file being read. */
   file = 0;
   encoding = UNMARKED;
+  /** Whether the ids of its first rows were integers. */
+  expectsIntegers = false;
+  /** How many of the collector's text ids have been examined. */
+  examined = 0;
   /** Reading must end: a row is bad, and bad rows are not being skipped. */
   isStopped = false;
   /** Rows that were added a second time, reversed. */
@@ -59,8 +65,8 @@ export class RowSink {
     readonly policy: Policy,
   ) {}
 
-  remark(kind: Remark, text = ''): void {
-    this.tallies[kind] ??= { count: 0, file: this.file, line: this.window.line, text };
+  remark(kind: Remark, text = '', line = this.window.line): void {
+    this.tallies[kind] ??= { count: 0, file: this.file, line, text };
     this.tallies[kind].count++;
   }
 
@@ -87,7 +93,9 @@ export class RowSink {
       return this.reject(`the ${role} has a zero byte, so the file is damaged or mixes encodings. Save it again`);
     }
     if (this.encoding === UNMARKED || this.window.isUtf8 || isUtf8(bytes.subarray(start, end))) return true;
-    return this.reject(`the ${role} ${quoted(fields.text(field))} is not UTF-8, as the rest is. Name the --encoding`);
+    return this.reject(
+      `the ${role} ${quoted(fields.text(field))} is not UTF-8. Save the file in one encoding, or name it with --encoding`,
+    );
   }
 
   /** The code of a checked id. */
@@ -103,12 +111,32 @@ export class RowSink {
       start = 0;
       end = bytes.length;
     }
-    if (!prefix) return this.collector.code(bytes, start, end);
+    if (!prefix) {
+      const code = this.collector.code(bytes, start, end);
+      if (~code >= this.examined) this.examine(~code, this.window.line);
+      return code;
+    }
     if (this.prefixed.length < prefix.length + end - start) this.prefixed = Buffer.alloc(prefix.length + end - start);
     this.prefixed.set(prefix);
     let length = prefix.length;
     for (let at = start; at < end; at++) this.prefixed[length++] = bytes[at];
     return this.collector.code(this.prefixed, 0, length);
+  }
+
+  /** Looks at a text id that is new to the piece. It is kept, but the user hears of one that seems a mistake. */
+  examine(id: number, line: number): void {
+    this.examined = id + 1;
+    if (this.tallies.oddId) return;
+    const { bytes, offsets } = this.collector.textIds;
+    const start = offsets[id];
+    const end = offsets[id + 1];
+    let at = bytes[start] === 45 ? start + 1 : start;
+    while (at < end && bytes[at] >= 48 && bytes[at] <= 57) at++;
+    const mayBePlaceholder = end - start <= 7 && 'Nn#\\'.includes(String.fromCharCode(bytes[start]));
+    if (at === end || !(this.expectsIntegers || mayBePlaceholder)) return;
+    const text = Buffer.from(bytes.subarray(start, Math.min(end, start + 200))).toString();
+    if (PLACEHOLDER.test(text)) this.remark('oddId', `${quoted(text)} may stand for a missing value`, line);
+    else if (this.expectsIntegers) this.remark('oddId', `${quoted(text)} is not an integer, as most ids are`, line);
   }
 
   /** The weight in a field, or NaN after rejecting the row. */

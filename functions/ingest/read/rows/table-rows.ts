@@ -3,11 +3,14 @@ import { delimiterName } from '../options.ts';
 import { Fields, INCOMPLETE } from './fields.ts';
 import { type IntegerShape, readIntegerPairs, readIntegerRows } from './integer-rows.ts';
 import { PlainRows } from './plain-rows.ts';
-import { quoted, type RowReader, type RowSink, UNCLOSED_QUOTE } from './sink.ts';
+import { quoted, type RowReader, type RowSink } from './sink.ts';
 import { nextLine } from './window.ts';
 
 /** DIMACS lines that are not edges: comments, the problem, node data, a solution and geometry. */
 const OTHER_DIMACS_LINES = /^(c.*|[pnsvdx])$/;
+const DIMACS_COMMENT = 99;
+/** Around a table that was copied from Markdown. */
+const CODE_FENCE = /^```\w*$/;
 /** After the hot loops have failed this often in a row, they are tried only now and then. */
 const PATIENCE = 8;
 
@@ -53,14 +56,14 @@ export class TableRows implements RowReader {
           continue;
         }
       }
-      if (this.layout.tag && window.bytes[window.at] === 99) {
+      if (this.layout.tag && window.bytes[window.at] === DIMACS_COMMENT) {
         window.skipLine();
         continue;
       }
       const next = fields.split(window.bytes, window.at, window.limit, window.isLast);
       if (next === INCOMPLETE) return;
       if (fields.count > 0) this.readRow();
-      else if (fields.isBroken) sink.reject(UNCLOSED_QUOTE);
+      else if (fields.fault) sink.reject(fields.fault);
       else if (fields.commentAt >= 0) this.checkComment();
       window.at = next;
       window.line += fields.lines;
@@ -75,7 +78,7 @@ export class TableRows implements RowReader {
       return;
     }
     if (fields.count < this.leastFields || fields.count > this.mostFields) {
-      sink.reject(this.wrongLength());
+      if (fields.count > 1 || !CODE_FENCE.test(fields.text(0))) sink.reject(this.wrongLength());
       return;
     }
     if (!sink.checkId(fields, layout.source, 'source', numbered)) return;
@@ -132,7 +135,9 @@ export class TableRows implements RowReader {
     const { fields, layout, sink } = this;
     const { commentAt } = fields;
     const { bytes } = sink.window;
-    if (this.numbered || bytes[commentAt + 1] <= 32) return;
+    let text = commentAt;
+    while (bytes[text] === bytes[commentAt]) text++;
+    if (this.numbered || bytes[text] <= 32) return;
     const end = this.lineEnd();
     fields.split(bytes, commentAt + 1, end, true);
     if (

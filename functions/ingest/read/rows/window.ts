@@ -63,12 +63,14 @@ export class TextWindow {
     this.limit -= this.at;
     this.at = 0;
     this.validity = undefined;
-    for (const before = this.limit; this.limit === before && !this.isLast; ) {
-      if (this.filled - before > MOST_LINE_BYTES) return false;
+    const before = this.limit;
+    while (this.limit === before && !this.isLast) {
+      if (this.filled - before > MOST_LINE_BYTES + 1) return false;
       const { done, value } = await (this.chunks as AsyncIterator<Uint8Array>).next();
       if (done) this.finish();
       else this.append(value);
     }
+    if (this.limit > before && endOfLine(this.bytes, before) - before > MOST_LINE_BYTES) return false;
     this.stop = Math.max(0, Math.min(this.limit, this.end - this.base));
     return true;
   }
@@ -103,9 +105,14 @@ export class TextWindow {
   }
 }
 
+export function endOfLine(bytes: Uint8Array, from: number): number {
+  let at = from;
+  while (bytes[at] !== LF && bytes[at] !== CR) at++;
+  return at;
+}
+
 /** Where the line after the one at `at` starts. */
 export function nextLine(bytes: Uint8Array, at: number, limit: number): number {
-  let end = at;
-  while (bytes[end] !== LF && bytes[end] !== CR) end++;
+  const end = endOfLine(bytes, at);
   return bytes[end] === CR && end + 1 < limit && bytes[end + 1] === LF ? end + 2 : end + 1;
 }

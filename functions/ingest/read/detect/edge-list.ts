@@ -1,0 +1,104 @@
+/** Gives the columns of a delimited table their meaning as an edge list. */
+import type { Declared, Detection, Head, Layout } from '../layout.ts';
+import type { Request } from '../options.ts';
+import { type Body, chooseEndpoints, widthOf } from './columns.ts';
+import { doubtColumns, doubtIds, possibleCount } from './doubts.ts';
+import { rowLengths } from './lengths.ts';
+import { findTypeName, idSpaceOf, listNames } from './names.ts';
+import { BEGINNING, errorAt, isCount, isFilled, sampleRows, share } from './sample.ts';
+import { findTable } from './table.ts';
+import { chooseWeight } from './weights.ts';
+
+export function detectTable(head: Head, request: Request): Detection {
+  const { options } = request;
+  const table = findTable(head, options);
+  const { delimiter, comments, names, hasHeader, start, line } = table;
+  const lengths = rowLengths(head, table, options);
+  const body = table.body.map((row) => row.cells);
+  const { source, target, ...ends } = chooseEndpoints(head.name, names, body, options);
+  const width = widthOf(names, body);
+  const weighing = chooseWeight({ file: head.name, names, width, source, target, delimiter, body }, request);
+  const snap = snapCounts(table.preamble);
+  const { typeColumn, direction } = gephiType(names, body);
+  const ids = body.flatMap((cells) => [cells[source] ?? '', cells[target] ?? '']);
+  const layout: Layout = {
+    format: snap ? 'snap' : 'edges',
+    delimiter,
+    comments,
+    source,
+    target,
+    weight: weighing.weight,
+    typeColumn,
+    names,
+    hasHeader,
+    mostFields: lengths.mostFields,
+    hasIntegerIds: share(ids, isCount) >= 0.8,
+    possibleCount: names || options.header === false ? undefined : possibleCount(body),
+    sides: idSpaces(names?.[source], names?.[target]),
+    declared: { ...snap, direction },
+  };
+  const doubts = [
+    doubtIds(head.name, ids),
+    options.columns ? undefined : doubtColumns(head.name, body, source, target, names !== undefined),
+  ];
+  const warnings = [table, lengths, ends, weighing].flatMap((part) => part.warnings);
+  return { layout, start, line, warnings: [...warnings, ...doubts.filter((doubt) => doubt !== undefined)] };
+}
+
+/** A later part of an input follows the first, but may have the header's columns in another order, or no header. */
+export function detectPart(head: Head, request: Request, lead: Layout, leadName: string): Detection {
+  const table = findTable(head, { ...request.options, delimiter: lead.delimiter });
+  const { names = [], start, line } = table;
+  const sorted = (cells: readonly string[] = []): string => cells.filter(Boolean).sort().join('\n');
+  const isLeadHeader = (cells: readonly string[]): boolean => cells.length > 0 && sorted(cells) === sorted(lead.names);
+  const layout = { ...lead, declared: { ...lead.declared, ...snapCounts(table.preamble) } };
+  if (isLeadHeader(names)) {
+    const isSameOrder = names.join('\n') === lead.names?.join('\n');
+    return { layout: isSameOrder ? layout : reordered(layout, names), start, line, warnings: [] };
+  }
+  const first = sampleRows(head, lead, 1).find(isFilled);
+  if (first && isLeadHeader(first.cells)) {
+    return { layout: reordered(layout, first.cells), start: first.end, line: first.nextLine, warnings: [] };
+  }
+  if (!first || !table.hasHeader) return { layout, ...BEGINNING, warnings: [] };
+  const expected = lead.names ? `has ${listNames(lead.names)}` : 'has no header (see --header)';
+  const remedy = 'Parts must be of one table: name one file, or move the others away.';
+  throw errorAt(head, first, `its columns are ${listNames(names)}, but ${leadName} ${expected}. ${remedy}`);
+}
+
+function reordered(layout: Layout, names: readonly string[]): Layout {
+  const moved = (column: number): number => {
+    const name = layout.names?.[column] ?? '';
+    return names[column] === name ? column : names.indexOf(name);
+  };
+  const { source, target, weight, typeColumn, mostFields } = layout;
+  return {
+    ...layout,
+    source: moved(source),
+    target: moved(target),
+    weight: weight && { ...weight, column: moved(weight.column) },
+    typeColumn: typeColumn === undefined ? undefined : moved(typeColumn),
+    names,
+    mostFields: mostFields && Math.max(mostFields, names.length),
+  };
+}
+
+function snapCounts(preamble: readonly string[]): Declared | undefined {
+  const counts = preamble.map((text) => /^#\s*Nodes:\s*(\d{1,15})\s+Edges:\s*(\d{1,15})/i.exec(text)).find(Boolean);
+  return counts ? { vertices: Number(counts[1]), edges: Number(counts[2]) } : undefined;
+}
+
+function gephiType(
+  names: readonly string[] | undefined,
+  body: Body,
+): { typeColumn?: number; direction?: Declared['direction'] } {
+  const typeColumn = findTypeName(names ?? []);
+  const types = body.map((cells) => cells[typeColumn]?.toLowerCase()).filter(Boolean);
+  if (types.length === 0 || !types.every((type) => /^(directed|undirected|mutual)$/.test(type))) return {};
+  return { typeColumn, direction: types.includes('directed') ? 'directed' : 'undirected' };
+}
+
+function idSpaces(source = '', target = ''): Layout['sides'] {
+  const [left, right] = [source, target].map(idSpaceOf);
+  return left && right && left !== right ? [{ prefix: `${left}:` }, { prefix: `${right}:` }] : undefined;
+}
