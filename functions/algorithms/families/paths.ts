@@ -1,3 +1,4 @@
 import type { AnyAnalysis } from '../analysis.ts';
+import { sssp } from '../sssp/index.ts';
 
-export const paths: readonly AnyAnalysis[] = [];
+export const paths: readonly AnyAnalysis[] = [sssp];

@@ -1,0 +1,173 @@
+/** Writes trees as tables, and stores their labels for the next update. */
+import { type Bundle, type Column, defineStep, type Run, type Task } from '../../engine/contract.ts';
+import { nothing, sum } from '../../engine/fold.ts';
+import { planTasks } from '../../engine/planner.ts';
+import { IntList, sequence } from '../../graph/arrays.ts';
+import { type Cuts, cutByWork, rangeOf, shardCount } from '../../graph/cuts.ts';
+import { gatherIds, nameVertices } from '../../graph/gather.ts';
+import type { Block, Graph } from '../../graph/graph.ts';
+import { type Ids, idsOf } from '../../graph/ids.ts';
+import { TableWriter } from '../../results/table-writer.ts';
+import { type Bins, binDistances, cumulative, mergeBins, reachedIn } from './distribution.ts';
+import { columnsOf, type Labels, listLabels, readLabels } from './labels.ts';
+import type { Piece } from './pieces.ts';
+
+export const PATHS_TABLE = 'sssp';
+export const CHANGES_TABLE = 'sssp-changes';
+export const CUMULATIVE_TABLE = 'sssp-cdf';
+
+const SOURCE: Column = { name: 'source', type: 'text' };
+const PATH_COLUMNS: readonly Column[] = [
+  { name: 'vertex', type: 'text' },
+  { name: 'distance', type: 'real' },
+  { name: 'parent', type: 'text' },
+];
+const PREVIOUS: Column = { name: 'previous_distance', type: 'real' };
+
+export interface TreeExport {
+  readonly source: string;
+  readonly labels: readonly Piece[];
+  /** The labels before the batch. With them, the vertices whose distance changed are written too. */
+  readonly previous?: readonly Piece[];
+  /** Which labels to store with the results. */
+  readonly keep: 'all' | 'changed' | 'none';
+}
+
+export interface ExportedTree {
+  readonly bins: Bins;
+  /** Vertices whose distance changed. */
+  readonly changed: number;
+  readonly kept: readonly Piece[];
+}
+
+interface ExportArgs {
+  readonly graph: Graph;
+  readonly cuts: Cuts;
+  readonly trees: readonly TreeExport[];
+  /** Whether each row begins with its source. */
+  readonly several: boolean;
+}
+
+/** What the rows of one tree in one range are made of. */
+interface Rows {
+  readonly source?: Ids;
+  readonly ids: Ids;
+  readonly distances: Float64Array;
+  /** Positions in `parentIds`. */
+  readonly parents: Int32Array;
+  readonly parentIds: Ids;
+}
+
+const writeTrees = defineStep({
+  name: 'sssp.export',
+  isExport: true,
+  async map(task, { graph, cuts, trees, several }: ExportArgs): Promise<ExportedTree[]> {
+    const range = rangeOf(cuts, task.index);
+    const ids = await gatherIds(task, graph, sequence(range.from, range.to));
+    const columns = several ? [SOURCE, ...PATH_COLUMNS] : PATH_COLUMNS;
+    const paths = new TableWriter(task, PATHS_TABLE, columns);
+    const changes = new TableWriter(task, CHANGES_TABLE, [...columns, PREVIOUS]);
+    const exported: ExportedTree[] = [];
+    for (const tree of trees) {
+      const labels = await readLabels(task, tree.labels, range);
+      const parents = labels.parents.slice();
+      const parentIds = await nameVertices(task, graph, parents);
+      const source = several ? idsOf([tree.source]) : undefined;
+      const rows: Rows = { source, ids, distances: labels.distances, parents, parentIds };
+      for (let i = 0; i < parents.length; i++) {
+        writeCells(paths, rows, i);
+        paths.endRow();
+        if (paths.isFull) await paths.flush();
+      }
+      const previous = tree.previous && (await readLabels(task, tree.previous, range));
+      const changed = previous ? await writeChanges(changes, rows, previous.distances) : 0;
+      const kept = await keepLabels(task, labels, tree.keep, previous);
+      exported.push({ bins: binDistances(labels.distances), changed, kept });
+    }
+    await paths.close();
+    if (trees[0].previous) await changes.close();
+    return exported;
+  },
+  reduce: (reports: ExportedTree[][], { trees }: ExportArgs): ExportedTree[] =>
+    trees.map((_, tree) => ({
+      bins: mergeBins(reports.map((report) => report[tree].bins)),
+      changed: sum(reports.map((report) => report[tree].changed)),
+      kept: reports.flatMap((report) => report[tree].kept),
+    })),
+});
+
+function writeCells(writer: TableWriter, rows: Rows, i: number): void {
+  if (rows.source) writer.id(rows.source, 0);
+  writer.id(rows.ids, i);
+  writer.number(rows.distances[i]);
+  writer.id(rows.parentIds, rows.parents[i]);
+}
+
+async function writeChanges(writer: TableWriter, rows: Rows, previous: Float64Array): Promise<number> {
+  let changed = 0;
+  for (let i = 0; i < previous.length; i++) {
+    if (previous[i] === rows.distances[i]) continue;
+    writeCells(writer, rows, i);
+    writer.number(previous[i]);
+    writer.endRow();
+    changed++;
+    if (writer.isFull) await writer.flush();
+  }
+  return changed;
+}
+
+async function keepLabels(task: Task, labels: Labels, keep: TreeExport['keep'], previous?: Labels): Promise<Piece[]> {
+  const { from, to } = labels;
+  if (keep === 'none') return [];
+  const vertices = keep === 'changed' && previous ? differing(labels, previous) : undefined;
+  const count = vertices?.length ?? to - from;
+  if (count === 0) return [];
+  const patch: Bundle = vertices ? listLabels(labels, vertices) : columnsOf(labels);
+  const key = await task.write('snapshot/labels', [['labels', patch]], { keep: true });
+  return [{ key, section: 'labels', from, to, count }];
+}
+
+function differing(a: Labels, b: Labels): Int32Array {
+  const vertices = new IntList();
+  for (let i = 0; i < a.distances.length; i++) {
+    const isSame = a.distances[i] === b.distances[i] && a.parents[i] === b.parents[i] && a.levels[i] === b.levels[i];
+    if (!isSame) vertices.push(a.from + i);
+  }
+  return vertices.view();
+}
+
+export async function exportTrees(
+  run: Run,
+  graph: Graph,
+  trees: readonly TreeExport[],
+  several: boolean,
+): Promise<ExportedTree[]> {
+  const blockBytes = ({ from, to, idBytes }: Block): number => 100 * (to - from) + 4 * idBytes;
+  const total = sum(graph.blocks.map(blockBytes));
+  const demand = { bytes: (tasks: number): number => (1.5 * total) / tasks, seconds: (trees.length * total) / 2e8 };
+  const cuts = cutByWork(graph, planTasks(run, demand, run.settings.shards), blockBytes);
+  return (await run.superstep(writeTrees, shardCount(cuts), { graph, cuts, trees, several })).result;
+}
+
+export const writeCumulative = defineStep({
+  name: 'sssp.cdf',
+  isExport: true,
+  async map(task, trees: readonly { source: string; bins: Bins }[]): Promise<null> {
+    const writer = new TableWriter(task, CUMULATIVE_TABLE, [
+      SOURCE,
+      { name: 'distance', type: 'real' },
+      { name: 'vertices', type: 'integer' },
+      { name: 'fraction', type: 'real' },
+    ]);
+    for (const { source, bins } of trees) {
+      for (const [distance, vertices] of cumulative(bins)) {
+        writer.text(source);
+        for (const value of [distance, vertices, vertices / reachedIn(bins)]) writer.number(value);
+        writer.endRow();
+      }
+    }
+    await writer.close();
+    return null;
+  },
+  reduce: nothing,
+});

@@ -1,0 +1,248 @@
+/**
+ * Grows trees of shortest paths, from nothing or from the labels that they had before a batch of changes.
+ *
+ * In a superstep each shard runs Dijkstra's algorithm from the offers that it was sent, so one shard takes one
+ * superstep. After a batch, a vertex whose path is broken is *marked*: it loses its label, and so do its descendants.
+ * Marked vertices, and those that a new arc may help, are *open*: they have yet to ask their neighbours for a label.
+ *
+ * The *horizon* is the least distance of a vertex to which a mark is on its way. All that the mark will reach are at
+ * least that far, so a nearer label is safe to build on, and no other is ever asked for. That is what keeps a cycle
+ * that was cut off from counting to infinity. An open vertex asks for the last time once no mark is on its way.
+ */
+import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
+import { sum } from '../../engine/fold.ts';
+import { concatenate } from '../../graph/arrays.ts';
+import { type Cuts, ownerOf, rangeOf, shardCount } from '../../graph/cuts.ts';
+import type { Range } from '../../graph/graph.ts';
+import { NO_PARENT } from './labels.ts';
+import { type Network, readChanges } from './network.ts';
+import { type Piece, piecesIn, positionsIn } from './pieces.ts';
+import { distinct, type News, patchName, type TreeState, TreeWork, Workplace } from './tree-work.ts';
+
+export type Repair = 'joint' | 'inc' | 'approx';
+
+export interface Tree {
+  /** The source, as the user names it and as the graph numbers it. */
+  readonly source: string;
+  readonly vertex: number;
+  readonly labels: readonly Piece[];
+  /** Vertices that `approx` marked without their descendants, which the next exact update marks with them. */
+  readonly doubtful: readonly Piece[];
+}
+
+interface Place {
+  readonly network: Network;
+  readonly cuts: Cuts;
+}
+
+/** How one tree stands in one shard after a superstep. */
+interface Standing {
+  readonly tree: number;
+  readonly shard: number;
+  /** The least distance of a vertex that was sent a mark. */
+  readonly nearestMark?: number;
+  readonly open: number;
+  /** Open vertices that have not asked at all. */
+  readonly unasked: number;
+  readonly marked: number;
+  readonly settled: number;
+  readonly doubtful?: Piece;
+}
+
+/** Saved. The first `asked` vertices have asked while marks were on their way. */
+interface Open {
+  readonly vertices: Int32Array;
+  readonly asked: number;
+}
+
+const NO_VERTICES = new Int32Array(0);
+const openName = (tree: number): string => `open-${tree}`;
+const finite = (distance: number): number | undefined => (distance < Infinity ? distance : undefined);
+const joined = (...lists: Int32Array[]): Int32Array => concatenate(lists, NO_VERTICES);
+
+interface MarkArgs extends Place {
+  readonly trees: readonly Tree[];
+  /** The batch's entering arcs. */
+  readonly batch: readonly Piece[];
+  readonly method: Repair;
+}
+
+const markCuts = defineStep({
+  name: 'sssp.mark',
+  async map(task, { network, cuts, trees, batch, method }: MarkArgs): Promise<Standing[]> {
+    const place = new Workplace(task, network, cuts);
+    const range = rangeOf(cuts, task.index);
+    const arcs = await readChanges(task, batch, range);
+    const standings: Standing[] = [];
+    for (const [tree, { labels, doubtful }] of trees.entries()) {
+      const work = await TreeWork.open(place, tree, { start: labels });
+      const { cut, gaining } = await work.assess(arcs);
+      const roots = distinct(method === 'approx' ? cut : joined(cut, await readVertices(task, doubtful, range)));
+      for (const root of roots) work.tree.mark(root);
+      const nearestMark = method === 'approx' ? undefined : finite(await work.spreadMarks());
+      const open: Open = { vertices: joined(work.tree.marked.view(), gaining), asked: 0 };
+      if (open.vertices.length > 0) task.save(openName(tree), open);
+      work.save();
+      standings.push({
+        tree,
+        shard: task.index,
+        nearestMark,
+        open: open.vertices.length,
+        unasked: open.vertices.length,
+        marked: work.tree.marked.length,
+        settled: 0,
+        doubtful: method === 'approx' && roots.length > 0 ? await keepVertices(task, roots, range) : undefined,
+      });
+    }
+    return standings;
+  },
+  reduce: (reports: Standing[][]): Standing[] => reports.flat(),
+});
+
+async function readVertices(task: Task, pieces: readonly Piece[], range: Range): Promise<Int32Array> {
+  const lists: Int32Array[] = [];
+  for await (const { vertices } of task.stream<{ vertices: Int32Array }>(piecesIn(pieces, range))) {
+    lists.push(vertices.subarray(...positionsIn(vertices, range)));
+  }
+  return joined(...lists);
+}
+
+async function keepVertices(task: Task, vertices: Int32Array, range: Range): Promise<Piece> {
+  const key = await task.write('snapshot/doubtful', [['doubtful', { vertices }]], { keep: true });
+  return { key, section: 'doubtful', ...range, count: vertices.length };
+}
+
+interface Growing extends TreeState {
+  /** The source, when the tree has yet to be started from it. */
+  readonly seed?: number;
+  /** Absent when no mark is on its way. */
+  readonly horizon?: number;
+  /** The shards whose open vertices are to ask now. */
+  readonly asking: readonly number[];
+}
+
+interface RelaxArgs extends Place {
+  readonly trees: readonly Growing[];
+  /** Whether open vertices ask while marks are on their way. */
+  readonly isJoint: boolean;
+}
+
+const relax = defineStep({
+  name: 'sssp.relax',
+  async map(task, { network, cuts, trees, isJoint }: RelaxArgs): Promise<Standing[]> {
+    const place = new Workplace(task, network, cuts);
+    const works: TreeWork[] = [];
+    const workOn = async (tree: number): Promise<TreeWork> => {
+      works[tree] ??= await TreeWork.open(place, tree, trees[tree]);
+      return works[tree];
+    };
+    for await (const news of task.inbox<News>()) (await workOn(news.tree)).receive(news);
+
+    const standings: Standing[] = [];
+    for (const [tree, { seed, horizon, asking }] of trees.entries()) {
+      if (seed !== undefined && ownerOf(cuts, seed) === task.index)
+        (await workOn(tree)).tree.offer(seed, 0, 0, NO_PARENT);
+      if (!works[tree] && !asking.includes(task.index)) continue;
+      const work = await workOn(tree);
+      const nearestMark = finite(await work.spreadMarks());
+      const { open, unasked } = await askNeighbours(task, work, tree, horizon, isJoint);
+      const settled = await work.settle();
+      work.save();
+      standings.push({ tree, shard: task.index, nearestMark, open, unasked, marked: work.tree.marked.length, settled });
+      delete works[tree];
+    }
+    return standings;
+  },
+  reduce: (reports: Standing[][]): Standing[] => reports.flat(),
+});
+
+async function askNeighbours(
+  task: Task,
+  work: TreeWork,
+  tree: number,
+  horizon: number | undefined,
+  isJoint: boolean,
+): Promise<Pick<Standing, 'open' | 'unasked'>> {
+  const before = await task.restore<Open>(openName(tree));
+  const vertices = joined(before?.vertices ?? NO_VERTICES, work.tree.marked.view());
+  if (vertices.length === 0) return { open: 0, unasked: 0 };
+  if (horizon === undefined) await work.pull(distinct(vertices), Infinity);
+  else if (isJoint) await work.pull(distinct(vertices.subarray(before?.asked)), horizon);
+  const left = horizon === undefined ? NO_VERTICES : vertices;
+  const open: Open = { vertices: left, asked: isJoint ? left.length : 0 };
+  task.save(openName(tree), open);
+  return { open: left.length, unasked: left.length - open.asked };
+}
+
+function trace(run: Run, standings: readonly Standing[]): void {
+  run.trace({ marked: sum(standings.map((s) => s.marked)), settled: sum(standings.map((s) => s.settled)) });
+}
+
+export interface Grown {
+  /** With their new labels, which last until `chain` is discarded. */
+  readonly trees: readonly Tree[];
+  readonly chain?: Outcome;
+}
+
+/** Runs supersteps after `first` until no shard has news for another, or an open vertex. */
+async function converge(
+  run: Run,
+  place: Place,
+  trees: readonly Tree[],
+  first: Outcome<Standing[]>,
+  isJoint: boolean,
+): Promise<Grown> {
+  const { cuts } = place;
+  const standings = trees.map(() => new Map<number, Standing>());
+  for (let last = first; ; ) {
+    trace(run, last.result);
+    for (const standing of last.result) standings[standing.tree].set(standing.shard, standing);
+    const growing = trees.map(({ labels }, tree): Growing => {
+      const marks = last.result.flatMap((standing) => (standing.tree === tree ? (standing.nearestMark ?? []) : []));
+      const horizon = finite(Math.min(...marks));
+      const asks = ({ open, unasked }: Standing): boolean =>
+        horizon === undefined ? open > 0 : isJoint && unasked > 0;
+      const asking = [...standings[tree].values()].filter(asks).map(({ shard }) => shard);
+      return { start: labels, patches: last.saved(patchName(tree)), horizon, asking };
+    });
+    const awake = [...last.receivers, ...growing.flatMap(({ asking }) => asking)];
+    if (awake.length > 0) {
+      last = await run.superstep(relax, awake, { ...place, trees: growing, isJoint }, last);
+      continue;
+    }
+    const patchesOf = (tree: number): Piece[] => {
+      const { keys, section } = last.saved(patchName(tree));
+      return keys.flatMap((key, shard) => (key ? [{ key, section, ...rangeOf(cuts, shard), count: 0 }] : []));
+    };
+    return { chain: last, trees: trees.map((tree, i) => ({ ...tree, labels: [...tree.labels, ...patchesOf(i)] })) };
+  }
+}
+
+/** The trees of these sources, from nothing. */
+export async function growTrees(run: Run, place: Place, sources: readonly Tree[]): Promise<Grown> {
+  const trees = sources.map((tree) => ({ ...tree, labels: [], doubtful: [] }));
+  const seeds = trees.map(({ vertex }) => ({ start: [], seed: vertex, asking: [] }));
+  const owners = trees.map(({ vertex }) => ownerOf(place.cuts, vertex));
+  const first = await run.superstep(relax, owners, { ...place, trees: seeds, isJoint: false });
+  return converge(run, place, trees, first, false);
+}
+
+/** The trees after a batch, whose entering arcs are given, and are already in the network. */
+export async function repairTrees(
+  run: Run,
+  place: Place,
+  trees: readonly Tree[],
+  batch: readonly Piece[],
+  method: Repair,
+): Promise<Grown> {
+  const { cuts } = place;
+  const affected = [...batch, ...(method === 'approx' ? [] : trees.flatMap((tree) => tree.doubtful))];
+  const shards = [...Array(shardCount(cuts)).keys()].filter((s) => piecesIn(affected, rangeOf(cuts, s)).length > 0);
+  if (shards.length === 0) return { trees };
+  const first = await run.superstep(markCuts, shards, { ...place, trees, batch, method });
+  const doubted = trees.map((tree, i) => {
+    const added = first.result.flatMap((standing) => (standing.tree === i ? (standing.doubtful ?? []) : []));
+    return { ...tree, doubtful: method === 'approx' ? [...tree.doubtful, ...added] : [] };
+  });
+  return converge(run, place, doubted, first, method === 'joint');
+}

@@ -1,0 +1,105 @@
+/**
+ * A vertex's label is its distance, its level and its parent, compared in that order.
+ *
+ * The level counts the arcs at the end of the path that added nothing to the distance: zero weights, or weights too
+ * small to change the sum. Following an arc always makes (distance, level) greater, so parents form a tree. And a
+ * better label never makes a worse offer, however the sum rounds, so the labels do not depend on the order of the
+ * work. A count of all hops would not have that second property.
+ */
+import type { Reader } from '../../engine/contract.ts';
+import { pick } from '../../graph/arrays.ts';
+import type { Range } from '../../graph/graph.ts';
+import { type Piece, piecesIn, positionsIn } from './pieces.ts';
+
+export const NO_PARENT = -1;
+
+export interface LabelColumns {
+  readonly distances: Float64Array;
+  readonly levels: Int32Array;
+  readonly parents: Int32Array;
+}
+
+/** Entry i is the label of vertex `from + i`. */
+export interface Labels extends LabelColumns, Range {}
+
+export interface LabelList extends LabelColumns {
+  readonly vertices: Int32Array;
+}
+
+/** As stored. Without `vertices`, which are sorted, it has a label for every vertex of its piece. */
+export type LabelPatch = LabelColumns & Partial<LabelList>;
+
+/** The level of the offer that a vertex with this label makes. */
+export const levelOf = (offer: number, distance: number, level: number): number => (offer === distance ? level + 1 : 0);
+
+/** True when the offer is better than label i. */
+export function beats(distance: number, level: number, parent: number, labels: LabelColumns, i: number): boolean {
+  if (distance !== labels.distances[i]) return distance < labels.distances[i];
+  if (distance === Infinity) return false;
+  return level === labels.levels[i] ? parent < labels.parents[i] : level < labels.levels[i];
+}
+
+export function unreached({ from, to }: Range): Labels {
+  return {
+    from,
+    to,
+    distances: new Float64Array(to - from).fill(Infinity),
+    levels: new Int32Array(to - from),
+    parents: new Int32Array(to - from).fill(NO_PARENT),
+  };
+}
+
+export function copyLabels({ from, to, distances, levels, parents }: Labels): Labels {
+  return { from, to, distances: distances.slice(), levels: levels.slice(), parents: parents.slice() };
+}
+
+export const columnsOf = ({ distances, levels, parents }: Labels): LabelColumns => ({ distances, levels, parents });
+
+/** The labels of some of the vertices. */
+export function listLabels(labels: Labels, vertices: Int32Array): LabelList {
+  const positions = vertices.map((vertex) => vertex - labels.from);
+  return {
+    vertices,
+    distances: pick(labels.distances, positions),
+    levels: pick(labels.levels, positions),
+    parents: pick(labels.parents, positions),
+  };
+}
+
+/** Writes what the patch, which covers `covered`, says of the labels' own range. */
+export function applyPatch(labels: Labels, patch: LabelPatch, covered: Range): Labels {
+  const { vertices } = patch;
+  if (!vertices) {
+    const [from, to] = [Math.max(labels.from, covered.from), Math.min(labels.to, covered.to)];
+    for (const column of ['distances', 'levels', 'parents'] as const) {
+      labels[column].set(patch[column].subarray(from - covered.from, to - covered.from), from - labels.from);
+    }
+    return labels;
+  }
+  const [start, end] = positionsIn(vertices, labels);
+  for (let at = start; at < end; at++) {
+    const i = vertices[at] - labels.from;
+    labels.distances[i] = patch.distances[at];
+    labels.levels[i] = patch.levels[at];
+    labels.parents[i] = patch.parents[at];
+  }
+  return labels;
+}
+
+/** A patch that has a label for every vertex of the range, as labels. Nothing is copied. */
+export function wholeLabels({ distances, levels, parents }: LabelColumns, { from, to }: Range): Labels {
+  return { from, to, distances, levels, parents };
+}
+
+/** Applies the pieces in order. A vertex that none of them names is unreached. */
+export async function readLabels(reader: Reader, pieces: readonly Piece[], range: Range): Promise<Labels> {
+  const wanted = piecesIn(pieces, range);
+  let labels: Labels | undefined;
+  let next = 0;
+  for await (const patch of reader.stream<LabelPatch>(wanted)) {
+    const piece = wanted[next++];
+    const isWhole = !patch.vertices && piece.from === range.from && piece.to === range.to;
+    labels = isWhole ? wholeLabels(patch, range) : applyPatch(labels ?? unreached(range), patch, piece);
+  }
+  return labels ?? unreached(range);
+}

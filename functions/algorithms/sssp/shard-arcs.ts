@@ -1,0 +1,141 @@
+/** One shard's arcs, fetched a block at a time as they are needed, and used in the form in which they are stored. */
+import { heldBytes, type NumberArray } from '../../engine/bundle.ts';
+import type { Reader, Task } from '../../engine/contract.ts';
+import { largest, sum } from '../../engine/fold.ts';
+import { collect } from '../../engine/read-ahead.ts';
+import { lowerBound, offsetsOf } from '../../graph/arrays.ts';
+import { type Block, blockRefs, blocksIn, type Degrees, type Graph, IN, OUT, type Range } from '../../graph/graph.ts';
+import { shardKey } from '../../graph/shard.ts';
+import { narrowed, type Weights } from '../../graph/weights.ts';
+import { type ArcChanges, type Network, readChanges, type Way } from './network.ts';
+import { positionsIn } from './pieces.ts';
+
+/** Each fetch waits for the store, so after this many the rest of the shard comes at once. */
+const MOST_FETCHES = 12;
+
+/** A sorted list of neighbours for each vertex of the range. An arc that weighs Infinity is not there. */
+export interface ArcLists extends Range {
+  readonly offsets: Int32Array;
+  readonly neighbours: Int32Array;
+  readonly weights: Weights;
+}
+
+export function listsOf({ from, to }: Range, offsets: Int32Array, neighbours: Int32Array, weights: Weights): ArcLists {
+  return { from, to, offsets, neighbours, weights };
+}
+
+export function changesAsLists({ vertices, neighbours, weights }: ArcChanges, range: Range): ArcLists {
+  const offsets = new Int32Array(range.to - range.from + 1);
+  for (let at = 0, filled = 0; at <= vertices.length; at++) {
+    const until = at < vertices.length ? vertices[at] - range.from + 1 : offsets.length;
+    if (until > filled) offsets.fill(at, filled, until);
+    filled = until;
+  }
+  return listsOf(range, offsets, neighbours, narrowed(weights));
+}
+
+/** Where a vertex's list holds the neighbour, or -1. */
+export function findArc(lists: Omit<ArcLists, 'weights'>, vertex: number, neighbour: number): number {
+  const end = lists.offsets[vertex - lists.from + 1];
+  const arc = lowerBound(lists.neighbours, neighbour, lists.offsets[vertex - lists.from], end);
+  return arc < end && lists.neighbours[arc] === neighbour ? arc : -1;
+}
+
+export class ShardArcs {
+  readonly blocks: readonly Block[];
+  /** For each block that has been fetched, its lower and its higher lists, without the arcs that are in `changed`. */
+  readonly stored: (readonly ArcLists[] | undefined)[];
+  private readonly starts: Int32Array;
+  private fetches = 0;
+
+  private constructor(
+    private readonly task: Task,
+    private readonly graph: Graph,
+    readonly range: Range,
+    private readonly way: Way,
+    private readonly changes: ArcChanges,
+    /** The arcs that batches have set, if there are any. */
+    readonly changed: ArcLists | undefined,
+  ) {
+    this.blocks = blocksIn(graph, range);
+    this.starts = Int32Array.from(this.blocks, (block) => block.from);
+    this.stored = this.blocks.map((block) => (block.lower + block.higher > 0 ? undefined : []));
+  }
+
+  static async open(task: Task, { graph, changes }: Network, range: Range, way: Way): Promise<ShardArcs> {
+    const { merged, lists } = await task.cached(shardKey(`sssp changes ${way}`, graph, range), async () => {
+      const merged = await readChanges(task, changes[way], range);
+      return { merged, lists: merged.vertices.length > 0 ? changesAsLists(merged, range) : undefined };
+    });
+    return new ShardArcs(task, graph, range, way, merged, lists);
+  }
+
+  blockOf(vertex: number): number {
+    return lowerBound(this.starts, vertex + 1) - 1;
+  }
+
+  /** Brings in the blocks of the vertices `first + positions[i]`. */
+  async fetch(positions: Int32Array, first = 0): Promise<void> {
+    const absent = [...this.blocks.keys()].filter((b) => !this.stored[b]);
+    const isWanted = new Uint8Array(this.blocks.length);
+    if (absent.length > 0) for (let i = 0; i < positions.length; i++) isWanted[this.blockOf(first + positions[i])] = 1;
+    const wanted = absent.filter((b) => isWanted[b]);
+    if (wanted.length === 0) return;
+    const isMost = 2 * wanted.length > this.blocks.length || ++this.fetches > MOST_FETCHES;
+    const all = [...this.blocks.keys()].filter((b) => this.blocks[b].lower + this.blocks[b].higher > 0);
+    const taken = isMost ? all : wanted;
+    const blocks = taken.map((b) => this.blocks[b]);
+    if (isMost) for (const b of all) this.stored[b] = undefined;
+    const bytes = sum(blocks.map((block) => block.lower + block.higher)) * (4 + (this.graph.columns.least ?? 4));
+    this.task.reserve(bytes + heldBytes([this.stored, this.changes]));
+    const read = (): Promise<ArcLists[][]> => readBlocks(this.task, this.graph, blocks, this.way, this.changes);
+    const key = shardKey(`sssp ${this.way}`, this.graph, this.range);
+    for (const [i, lists] of (await (isMost ? this.task.cached(key, read) : read())).entries()) {
+      this.stored[taken[i]] = lists;
+    }
+  }
+
+  /** Every list that has been fetched. */
+  lists(): ArcLists[] {
+    return [...this.stored.flatMap((lists) => lists ?? []), ...(this.changed ? [this.changed] : [])];
+  }
+}
+
+async function readBlocks(
+  reader: Reader,
+  graph: Graph,
+  blocks: readonly Block[],
+  way: Way,
+  changes: ArcChanges,
+): Promise<ArcLists[][]> {
+  const column = graph.weighted ? (way === 'outward' ? 'least' : 'leastIn') : graph.directed ? 'direction' : undefined;
+  const sides = ['lower', 'higher'] as const;
+  const fields = column ? ['neighbours', column] : ['neighbours'];
+  const kinds = ['degrees', ...sides.flatMap((side) => fields.map((field) => `${side}.${field}`))];
+  const sections = await collect(reader.stream(kinds.flatMap((kind) => blockRefs(graph, blocks, kind))));
+  const section = <T>(kind: string, b: number): T => sections[kinds.indexOf(kind) * blocks.length + b] as T;
+  const ones = new Float32Array(column ? 0 : largest(blocks.flatMap(({ lower, higher }) => [lower, higher]))).fill(1);
+
+  return blocks.map((block, b) => {
+    const [start, end] = positionsIn(changes.vertices, block);
+    return sides.map((side) => {
+      const neighbours = section<{ values: Int32Array }>(`${side}.neighbours`, b).values;
+      const values = column && section<{ values: NumberArray }>(`${side}.${column}`, b).values;
+      let weights = values as Weights;
+      if (!values) weights = start < end ? ones.slice(0, neighbours.length) : ones;
+      else if (column === 'direction') weights = unitWeights(values as Uint8Array, way === 'outward' ? OUT : IN);
+      const lists = listsOf(block, offsetsOf(section<Degrees>('degrees', b)[side]), neighbours, weights);
+      for (let at = start; at < end; at++) {
+        const arc = findArc(lists, changes.vertices[at], changes.neighbours[at]);
+        if (arc >= 0) weights[arc] = Infinity;
+      }
+      return lists;
+    });
+  });
+}
+
+function unitWeights(directions: Uint8Array, wanted: number): Float32Array {
+  const weights = new Float32Array(directions.length);
+  for (let arc = 0; arc < weights.length; arc++) weights[arc] = directions[arc] & wanted ? 1 : Infinity;
+  return weights;
+}
