@@ -1,3 +1,4 @@
 import type { AnyAnalysis } from '../analysis.ts';
+import { ktruss } from '../ktruss/index.ts';
 
-export const trusses: readonly AnyAnalysis[] = [];
+export const trusses: readonly AnyAnalysis[] = [ktruss];

@@ -1,0 +1,50 @@
+/** Edges that wait for work, grouped by their higher end. An edge may be in the queue only once at a time. */
+export class EdgeQueue {
+  /** Each vertex's edges are a linked list, which ends at -1. */
+  private readonly heads: Int32Array;
+  private readonly links: Int32Array;
+  /** A ring of the vertices whose lists are waiting. */
+  private readonly ring: Int32Array;
+  private front = 0;
+  private back = 0;
+  private current = -1;
+
+  constructor(
+    private readonly targets: Int32Array,
+    vertices: number,
+  ) {
+    this.heads = new Int32Array(vertices).fill(-1);
+    this.links = new Int32Array(targets.length);
+    this.ring = new Int32Array(vertices + 1);
+  }
+
+  push(edge: number): void {
+    const vertex = this.targets[edge];
+    const head = this.heads[vertex];
+    this.links[edge] = head;
+    this.heads[vertex] = edge;
+    if (head >= 0 || vertex === this.current) return;
+    this.ring[this.back] = vertex;
+    this.back = (this.back + 1) % this.ring.length;
+  }
+
+  /** An edge, or -1 if none waits. It stays with one higher end until that has no more. */
+  pop(): number {
+    const { heads } = this;
+    if (this.current < 0 || heads[this.current] < 0) {
+      this.current = -1;
+      if (this.front === this.back) return -1;
+      this.current = this.ring[this.front];
+      this.front = (this.front + 1) % this.ring.length;
+    }
+    const edge = heads[this.current];
+    heads[this.current] = this.links[edge];
+    return edge;
+  }
+
+  clear(): void {
+    this.heads.fill(-1);
+    this.front = this.back;
+    this.current = -1;
+  }
+}

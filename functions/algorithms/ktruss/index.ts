@@ -1,0 +1,120 @@
+/**
+ * Truss numbers. An edge's is the largest k such that it lies in a subgraph whose every edge is in k - 2 of that
+ * subgraph's triangles.
+ *
+ * One pass counts each edge's triangles, which bounds its truss number. Either method then lowers the bounds, and never
+ * past the truth, so a run can stop at any round.
+ */
+import * as z from 'zod';
+import { defineStep, type Run } from '../../engine/contract.ts';
+import { type Histogram, nothing } from '../../engine/fold.ts';
+import { finishComponents, shareComponents } from '../../graph/components.ts';
+import { type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
+import { DisjointSets } from '../../graph/disjoint-sets.ts';
+import { type EdgeValues, sliceEdgeValues } from '../../graph/edge-values.ts';
+import { vertexValues } from '../../graph/gather.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { loadHigherLists } from '../../graph/higher-lists.ts';
+import { localize } from '../../graph/shard.ts';
+import { type EdgeColumn, exportEdges } from '../../results/edge-table.ts';
+import { type Analysis, type Findings, formatCount } from '../analysis.ts';
+import { wholeNumber } from '../options.ts';
+import { lowerLocally } from './local.ts';
+import { peelByThreshold } from './peel.ts';
+import { surveyGraph } from './plan.ts';
+import { Rounds } from './rounds.ts';
+
+const options = z.object({
+  k: wholeNumber('keep only the edges of the k-truss, and label its components', 2),
+  estimate: wholeNumber('stop after N supersteps, and give upper bounds', 1),
+});
+
+export interface Trusses {
+  readonly method: string;
+  /** The shards, as ranges of the edges' lower ends. */
+  readonly cuts: Cuts;
+  readonly support: EdgeValues;
+  readonly truss: EdgeValues;
+  /** 0 for a graph with only self-loops. */
+  readonly maxTruss: number;
+  /** False when `--estimate` stopped the run early: the truss numbers are then upper bounds. */
+  readonly exact: boolean;
+}
+
+export interface TrussFindings extends Findings, Pick<Trusses, 'maxTruss' | 'exact'> {
+  /** Edges by truss number, over the whole graph. */
+  readonly histogram: Histogram;
+  readonly k?: number;
+  /** Of the k-truss. */
+  readonly edges?: number;
+}
+
+const connectTruss = defineStep({
+  name: 'ktruss.connect',
+  async map(
+    task,
+    { graph, cuts, truss, k }: { graph: Graph; cuts: Cuts; truss: EdgeValues; k: number },
+  ): Promise<null> {
+    const shard = localize(graph, await loadHigherLists(task, graph, rangeOf(cuts, task.index)));
+    const { offsets, neighbours } = shard;
+    const numbers = await sliceEdgeValues(task, truss, rangeOf(truss.edgeCuts, task.index));
+    const sets = new DisjointSets(shard.vertices.length);
+    for (let u = 0; u < shard.last; u++) {
+      for (let edge = offsets[u]; edge < offsets[u + 1]; edge++)
+        if (numbers[edge] >= k) sets.unite(u, neighbours[edge]);
+    }
+    shareComponents(task, cuts, shard, sets);
+    return null;
+  },
+  reduce: nothing,
+});
+
+/** Every edge's truss number, or upper bounds if they take more than `mostSupersteps`, the triangle pass being one. */
+export async function findTrusses(
+  run: Run,
+  graph: Graph,
+  chosen?: string,
+  mostSupersteps = Infinity,
+): Promise<Trusses> {
+  const survey = await surveyGraph(run, graph);
+  const { cuts, edgeCuts } = survey;
+  const method = chosen ?? (shardCount(cuts) === 1 ? 'peel' : 'local');
+  const rounds = new Rounds(run, survey);
+  const mostRounds = mostSupersteps - 1;
+  const exact = await (method === 'peel' ? peelByThreshold(run, rounds, mostRounds) : lowerLocally(rounds, mostRounds));
+  const { last } = rounds;
+  if (rounds.count > 0) {
+    const perVertex = vertexValues(cuts, last, 'triangles');
+    await run.shared('triangles', async () => ({ count: survey.triangles, perVertex }));
+  }
+  run.discard(survey.shards.map((shard) => shard.key));
+  const [support, truss] = ['support', 'truss'].map((name) => ({ edgeCuts, saved: last.saved(name) }));
+  return { method, cuts, support, truss, maxTruss: rounds.maxEstimate, exact };
+}
+
+export const ktruss: Analysis<z.infer<typeof options>, TrussFindings> = {
+  name: 'ktruss',
+  description: 'the support and truss number of every edge',
+  methods: ['local', 'peel'],
+  options,
+  async run(run, graph, { k, estimate }, chosen): Promise<TrussFindings> {
+    const { method, cuts, support, truss, maxTruss, exact } = await findTrusses(run, graph, chosen, estimate);
+    const columns: EdgeColumn[] = [
+      { name: 'support', type: 'integer', of: 'edge', values: support },
+      { name: 'truss', type: 'integer', of: 'edge', values: truss },
+    ];
+    if (k !== undefined) {
+      const start = await run.superstep(connectTruss, shardCount(cuts), { graph, cuts, truss, k });
+      columns.push({ name: 'component', type: 'text', of: 'source', values: await finishComponents(run, cuts, start) });
+    }
+    if (!exact) run.warn(`ktruss stopped at --estimate ${estimate}: its truss numbers are upper bounds.`);
+    const keep = k === undefined ? undefined : { values: truss, atLeast: k };
+    const { rows, histogram } = await exportEdges(run, graph, { name: 'ktruss', columns, keep, tally: truss });
+    const kept = k === undefined ? {} : { k, edges: rows };
+    return { method, shards: shardCount(cuts), maxTruss, exact, histogram, ...kept };
+  },
+  describe({ maxTruss, exact, histogram, k, edges = 0 }): string {
+    const innermost = `largest truss ${exact ? '' : 'at most '}${maxTruss}, with ${formatCount(histogram[maxTruss] ?? 0)} edges`;
+    return k === undefined ? innermost : `${innermost}; the ${k}-truss has ${formatCount(edges)}`;
+  },
+};

@@ -1,0 +1,164 @@
+import { EdgeQueue } from './edge-queue.ts';
+import { boundOf, type Neighbourhood, ownedEdges } from './neighbourhood.ts';
+import type { Pace } from './pace.ts';
+import { TriangleFinder } from './triangle-finder.ts';
+
+export const REMOVED = -1;
+/** The lists are packed when this share of their edges has been removed. */
+const PACK_AT = 0.25;
+
+/** Peeling as it stands. All but `slack` have a value for every edge of the neighbourhood. */
+export interface Peeling {
+  /** The live triangles of an owned edge, the estimate less 2 of a ghost, or `REMOVED`. */
+  readonly support: Int32Array;
+  readonly estimates: Uint16Array;
+  /** Edges whose support is at most this are being removed. */
+  readonly level: number;
+  /** If given, it gets each owned edge's slack, as `lowerByOffers` defines it. */
+  readonly slack?: Int32Array;
+}
+
+/**
+ * Removes edges level by level: at level s, each that is in at most s live triangles, with truss number s + 2.
+ * A ghost leaves at its estimate. With no ghosts this is the sequential algorithm, in O(edges^1.5).
+ *
+ * Removed edges are squeezed out of the lists, in place, so the scans shorten and what is left stays in cache.
+ */
+export class Peeler {
+  level: number;
+  /** Owned edges that are not yet removed. */
+  remaining = 0;
+
+  private readonly support: Int32Array;
+  /** The number that each edge in the lists had before any packing. */
+  private readonly originals: Int32Array;
+  private readonly finder: TriangleFinder;
+  private readonly queue: EdgeQueue;
+  private readonly firstOwned: number;
+  private size: number;
+  private removed = 0;
+  private ownedFrom = 0;
+  private ownedTo = 0;
+
+  constructor(
+    private readonly lists: Neighbourhood,
+    private readonly state: Peeling,
+  ) {
+    this.level = state.level;
+    this.support = state.support;
+    this.size = lists.neighbours.length;
+    this.firstOwned = ownedEdges(lists)[0];
+    this.originals = new Int32Array(this.size);
+    for (let edge = 0; edge < this.size; edge++) this.originals[edge] = edge;
+    this.pack();
+    this.finder = new TriangleFinder(lists);
+    this.queue = new EdgeQueue(lists.neighbours, lists.offsets.length - 1);
+  }
+
+  /** Peels up to `lastLevel`, or until no owned edge is left. False if it had to stop before that. */
+  peel(lastLevel: number, isDue: Pace): boolean {
+    while (this.remaining > 0) {
+      const least = this.enqueue();
+      if (least <= this.level && !this.drain(isDue)) return false;
+      if (this.level >= lastLevel) break;
+      this.level = Math.min(lastLevel, Math.max(least, this.level + 1));
+      this.noteSlack();
+    }
+    return true;
+  }
+
+  /** Ends the peeler's use. Each live owned edge gets the bound that its support gives. Says the least such support. */
+  stop(): number {
+    const { support, originals, level } = this;
+    let least = Infinity;
+    for (let edge = this.ownedFrom; edge < this.ownedTo; edge++) {
+      if (support[edge] === REMOVED) continue;
+      this.state.estimates[originals[edge]] = boundOf(Math.max(level, support[edge]));
+      least = Math.min(least, support[edge]);
+    }
+    for (let original = support.length - 1, edge = this.size - 1; original >= 0; original--) {
+      support[original] = edge >= 0 && originals[edge] === original ? support[edge--] : REMOVED;
+    }
+    return least;
+  }
+
+  /** Queues the edges that are due at this level. Says the least support of any live edge. */
+  private enqueue(): number {
+    const { support, queue, level, size } = this;
+    let least = 0x7fffffff;
+    for (let edge = 0; edge < size; edge++) {
+      // Without its sign, `REMOVED` is above every support.
+      const triangles = support[edge] & 0x7fffffff;
+      if (triangles <= level) queue.push(edge);
+      if (triangles < least) least = triangles;
+    }
+    return least;
+  }
+
+  /** As a level begins, the live triangles are just those that offer at least its truss number. */
+  private noteSlack(): void {
+    const { support, originals, level, firstOwned } = this;
+    const { slack } = this.state;
+    if (!slack) return;
+    for (let edge = this.ownedFrom, end = this.ownedTo; edge < end; edge++) {
+      if (support[edge] !== REMOVED) slack[originals[edge] - firstOwned] = support[edge] - level;
+    }
+  }
+
+  private drain(isDue: Pace): boolean {
+    const { queue } = this;
+    for (let edge = queue.pop(); edge >= 0; edge = queue.pop()) {
+      if (isDue(this.remove(edge))) return false;
+      if (this.removed < PACK_AT * this.size) continue;
+      this.pack();
+      this.finder.refresh();
+      queue.clear();
+      this.enqueue();
+    }
+    return true;
+  }
+
+  /** Says how much work it was. */
+  private remove(edge: number): number {
+    const { support, finder, queue, level, ownedFrom, ownedTo } = this;
+    const isOwned = edge >= ownedFrom && edge < ownedTo;
+    const isAlone = isOwned && support[edge] === 0;
+    support[edge] = REMOVED;
+    this.removed++;
+    if (isOwned) {
+      this.remaining--;
+      this.state.estimates[this.originals[edge]] = level + 2;
+    }
+    if (isAlone) return 1;
+    const { near, far } = finder;
+    for (let i = 0, count = finder.find(edge); i < count; i++) {
+      const a = near[i];
+      const b = far[i];
+      // A triangle lives only while both of its other edges do.
+      if ((support[a] | support[b]) < 0) continue;
+      if (a >= ownedFrom && a < ownedTo && --support[a] === level) queue.push(a);
+      if (b >= ownedFrom && b < ownedTo && --support[b] === level) queue.push(b);
+    }
+    return finder.work;
+  }
+
+  private pack(): void {
+    const { support, originals } = this;
+    const { offsets, neighbours: targets } = this.lists;
+    let kept = 0;
+    for (let u = 0, edge = 0; u + 1 < offsets.length; u++) {
+      for (const end = offsets[u + 1]; edge < end; edge++) {
+        const triangles = support[edge];
+        targets[kept] = targets[edge];
+        originals[kept] = originals[edge];
+        support[kept] = triangles;
+        kept += ~triangles >>> 31;
+      }
+      offsets[u + 1] = kept;
+    }
+    [this.ownedFrom, this.ownedTo] = ownedEdges(this.lists);
+    this.remaining = this.ownedTo - this.ownedFrom;
+    this.size = kept;
+    this.removed = 0;
+  }
+}

@@ -1,0 +1,80 @@
+/** Cuts the graph into shards, measures their neighbourhoods, and splits those that do not fit. */
+import type { Outcome, Run } from '../../engine/contract.ts';
+import { TaskTooLarge } from '../../engine/errors.ts';
+import { largest, sum } from '../../engine/fold.ts';
+import { MB } from '../../engine/memory.ts';
+import { MOST_TASKS, planShards } from '../../engine/planner.ts';
+import { cutByWork, measureShards, shardCount } from '../../graph/cuts.ts';
+import { edgeCutsOf } from '../../graph/edge-values.ts';
+import type { Block, Graph } from '../../graph/graph.ts';
+import { bytesOf } from './neighbourhood.ts';
+import { type Cut, type Layout, type Stored, type Surveyed, survey } from './survey.ts';
+
+/** A first guess, before they are measured. */
+const GHOSTS_PER_EDGE = 4;
+/** An edge costs about as much as this many wedges. */
+const EDGE_WORK = 60;
+
+export interface Survey extends Layout {
+  readonly shards: readonly Stored[];
+  readonly triangles: number;
+  /** Its chain holds each shard's `support`, and in `truss` the bounds that follow from it. */
+  readonly last: Outcome;
+}
+
+/** A shard closes the wedges at its vertices, and the paths through them. */
+const workOf = ({ from, to, higher, wedges, paths }: Block): number => EDGE_WORK * higher + wedges + paths + to - from;
+
+/** One shard if the graph fits a worker: several would each repeat much of the work, and take more supersteps. */
+function firstLayout(run: Run, graph: Graph): Layout {
+  const bytes = (shards: number): number => {
+    const owned = largest(measureShards(graph, cutByWork(graph, shards, workOf), (block) => block.higher));
+    const ghosts = Math.min(graph.edges - owned, GHOSTS_PER_EDGE * owned);
+    return bytesOf({ owned, ghosts, vertices: Math.min(graph.vertices, 2 * owned + graph.vertices / shards) });
+  };
+  // Past one shard a block, more only adds empty ones.
+  const cuts = cutByWork(graph, planShards(run, { bytes: (n) => (n > graph.blocks.length ? 0 : bytes(n)) }), workOf);
+  return { cuts, edgeCuts: edgeCutsOf(graph, cuts) };
+}
+
+async function surveyShards(run: Run, graph: Graph, layout: Layout): Promise<{ reports: Surveyed[]; last: Outcome }> {
+  const reports: Surveyed[] = [];
+  let last: Outcome<Surveyed[]> | undefined;
+  for (let waiting = [...Array(shardCount(layout.cuts)).keys()]; ; ) {
+    last = await run.superstep(survey, waiting, { graph, ...layout }, last);
+    for (const [i, report] of last.result.entries()) reports[waiting[i]] = report;
+    waiting = waiting.filter((shard) => reports[shard].state === 'unfinished');
+    if (waiting.length === 0) return { reports, last };
+  }
+}
+
+function splitLayout({ cuts, edgeCuts }: Layout, reports: readonly Surveyed[]): Layout {
+  const starts = cuts.flatMap((vertex, shard): Cut[] => {
+    const report = reports[shard];
+    if (report?.state !== 'too-large') return [[vertex, edgeCuts[shard]]];
+    if (report.splits.length > 0) return [[vertex, edgeCuts[shard]], ...report.splits];
+    throw new TaskTooLarge(`the triangles of one vertex need ${Math.ceil(report.bytes / MB)} MB`);
+  });
+  if (starts.length > MOST_TASKS + 1) throw new TaskTooLarge(`its triangles need more than ${MOST_TASKS} shards`);
+  return { cuts: starts.map(([vertex]) => vertex), edgeCuts: starts.map(([, edge]) => edge) };
+}
+
+export async function surveyGraph(run: Run, graph: Graph): Promise<Survey> {
+  for (let layout = firstLayout(run, graph); ; ) {
+    const { reports, last } = await surveyShards(run, graph, layout);
+    const shards = reports.filter((report) => report.state === 'stored');
+    if (shards.length === reports.length) {
+      const triangles = Number(shards.reduce((total, shard) => total + BigInt(shard.supports), 0n) / 3n);
+      const maxEstimate = largest(shards.map((shard) => shard.highest));
+      run.trace({ triangles, ghosts: sum(shards.map((shard) => shard.ghosts)), maxEstimate });
+      return { ...layout, shards, triangles, last };
+    }
+    run.trace({ tooLarge: reports.length - shards.length });
+    run.discard(last);
+    run.discard(shards.map((shard) => shard.key));
+    layout = splitLayout(layout, reports);
+    if (run.settings.shards !== undefined) {
+      run.warn(`ktruss took more than --shards ${run.settings.shards}: a shard did not fit a worker's memory.`);
+    }
+  }
+}

@@ -1,0 +1,153 @@
+/** The triangle pass: each shard counts the support of its edges, finds its ghosts, and stores its neighbourhood. */
+import { defineStep, type Task } from '../../engine/contract.ts';
+import type { Adjacency } from '../../graph/adjacency.ts';
+import { type Cuts, ownerOf, rangeOf } from '../../graph/cuts.ts';
+import type { Block, Graph } from '../../graph/graph.ts';
+import { loadHigherLists, streamHigherLists } from '../../graph/higher-lists.ts';
+import { localize, type Shard } from '../../graph/shard.ts';
+import { type Collected, GhostCollector } from './ghost-collector.ts';
+import { boundOf, bytesOf, type Size } from './neighbourhood.ts';
+import { paceOf } from './pace.ts';
+import { SupportCounter } from './support.ts';
+import { supportSums } from './vertex-triangles.ts';
+
+/** The shards as ranges of vertices, and as the ranges of edges that those own. */
+export interface Layout {
+  readonly cuts: Cuts;
+  readonly edgeCuts: Cuts;
+}
+
+export interface SurveyArgs extends Layout {
+  readonly graph: Graph;
+}
+
+/** Where a shard starts. */
+export type Cut = [vertex: number, edge: number];
+
+export interface Stored extends Size {
+  readonly state: 'stored';
+  readonly key: string;
+  /** The sum of the owned edges' supports. */
+  readonly supports: number;
+  readonly highest: number;
+}
+
+export type Surveyed =
+  | Stored
+  | { readonly state: 'unfinished' }
+  | { readonly state: 'too-large'; readonly bytes: number; readonly splits: Cut[] };
+
+interface Progress extends Collected {
+  readonly support: Int32Array;
+  readonly next: number;
+  /** Ghosts that were counted and not kept, for want of memory. */
+  readonly dropped: number;
+}
+
+export const survey = defineStep({
+  name: 'ktruss.support',
+  async map(task, args: SurveyArgs): Promise<Surveyed> {
+    const { graph, cuts } = args;
+    const shard = localize(graph, await loadHigherLists(task, graph, rangeOf(cuts, task.index)));
+    task.reserve(bytesOf({ owned: shard.neighbours.length, ghosts: 0, vertices: shard.vertices.length }));
+    const before = await task.restore<Progress>('progress');
+    const support = before?.support ?? new Int32Array(shard.neighbours.length);
+    const collector = new GhostCollector(shard, before);
+    const { next, dropped } = await countSupport(task, args, shard, support, collector, before);
+    if (next < graph.vertices) {
+      task.save('progress', { ...collector.collected(), support, next, dropped } satisfies Progress);
+      return { state: 'unfinished' };
+    }
+
+    const { size } = collector;
+    const bytes = bytesOf({ ...size, ghosts: size.ghosts + dropped });
+    if (bytes > task.memory) return { state: 'too-large', bytes, splits: split(task, args, shard, support, bytes) };
+    task.reserve(bytes);
+    const { neighbourhood, ghosts } = collector.finish(cuts);
+    const sums = supportSums(task.index, cuts, shard, support);
+    const key = await task.write('ktruss/shard', [['lists', neighbourhood], ['ghosts', ghosts], ...sums]);
+    const { bounds, supports, highest } = boundsOf(support);
+    task.save('support', { values: support });
+    task.save('truss', { values: bounds });
+    return { state: 'stored', key, ...size, supports, highest };
+  },
+  reduce: (reports: Surveyed[]): Surveyed[] => reports,
+});
+
+/** Streams the graph past the shard, from where the last task stopped. `next` is the first vertex not visited. */
+async function countSupport(
+  task: Task,
+  { graph, cuts, edgeCuts }: SurveyArgs,
+  shard: Shard,
+  support: Int32Array,
+  collector: GhostCollector,
+  before?: Progress,
+): Promise<{ next: number; dropped: number }> {
+  let { next = 0, dropped = 0 } = before ?? {};
+  if (support.length === 0) return { next: graph.vertices, dropped };
+  const counter = new SupportCounter(shard, support);
+  const isDue = paceOf(task, 2 * support.length);
+  // An arc of the block in hand is edge `arc + shift` of its owner.
+  let shift = 0;
+  let isFull = dropped > 0;
+  const addSupport = (arc: number, _target: number, triangles: number): void => {
+    support[arc + shift] += triangles;
+  };
+  const addGhost = (arc: number, target: number): void => {
+    if (isFull) dropped++;
+    else collector.add(next, target, arc + shift);
+  };
+  const visitBlock = ({ from, to, offsets, neighbours }: Adjacency, firstEdge: number): boolean => {
+    next = Math.max(next, from);
+    for (let owner = ownerOf(cuts, next); next < to; ) {
+      while (cuts[owner + 1] <= next) owner++;
+      shift = firstEdge - edgeCuts[owner];
+      const found = owner === task.index ? addSupport : addGhost;
+      counter.visit(next, neighbours, offsets[next - from], offsets[next - from + 1], found);
+      next++;
+      isFull ||= bytesOf(collector.size) > task.memory;
+      if (isDue(counter.work)) return false;
+    }
+    return true;
+  };
+
+  const highest = shard.vertices[shard.vertices.length - 1];
+  const isTouched = ({ from, to }: Block): boolean =>
+    from <= highest && (to > highest || shard.set.rank(from) < shard.set.rank(to));
+  const isWanted = (block: Block): boolean => block.to > next && (block.from < cuts[task.index] || isTouched(block));
+  for await (const block of streamHigherLists(task, graph, isWanted)) {
+    if (!visitBlock(block, block.firstEdge)) return { next, dropped };
+  }
+  return { next: graph.vertices, dropped };
+}
+
+function boundsOf(support: Int32Array): { bounds: Uint16Array; supports: number; highest: number } {
+  const bounds = new Uint16Array(support.length);
+  let supports = 0;
+  let highest = 0;
+  for (let edge = 0; edge < support.length; edge++) {
+    bounds[edge] = boundOf(support[edge]);
+    supports += support[edge];
+    if (bounds[edge] > highest) highest = bounds[edge];
+  }
+  return { bounds, supports, highest };
+}
+
+/**
+ * Cuts a shard that does not fit into pieces with equally many triangles. The pieces share many of their ghosts,
+ * so they must be more than the excess alone suggests.
+ */
+function split(task: Task, { cuts, edgeCuts }: Layout, shard: Shard, support: Int32Array, bytes: number): Cut[] {
+  const { offsets, last } = shard;
+  const pieces = Math.min(16, Math.ceil(1.5 * (bytes / task.memory) ** 2));
+  const total = support.reduce((work, triangles) => work + triangles + 1, 0);
+  const splits: Cut[] = [];
+  for (let v = 0, work = 0, taken = 0; v < last; v++, taken += work) {
+    work = 0;
+    for (let edge = offsets[v]; edge < offsets[v + 1]; edge++) work += support[edge] + 1;
+    if (work === 0 || taken === 0 || taken + work / 2 < total / pieces) continue;
+    splits.push([cuts[task.index] + v, edgeCuts[task.index] + offsets[v]]);
+    taken = 0;
+  }
+  return splits;
+}

@@ -1,0 +1,137 @@
+/** Exports a table with a row for each edge of the simple undirected graph. `source` is the lesser id of the two. */
+import type { NumberArray } from '../engine/bundle.ts';
+import { type Column, defineStep, type Run, type Task } from '../engine/contract.ts';
+import { type Histogram, histogramOf, mergeHistograms, sum } from '../engine/fold.ts';
+import { planTasks } from '../engine/planner.ts';
+import { type Cuts, cutByWork, rangeOf, shardCount } from '../graph/cuts.ts';
+import { type EdgeValues, edgeCutsOf, sliceEdgeValues } from '../graph/edge-values.ts';
+import { gatherIds, gatherValues, nameVertices, type VertexValues } from '../graph/gather.ts';
+import type { Block, Graph, Range } from '../graph/graph.ts';
+import { compareIds, type Ids } from '../graph/ids.ts';
+import { loadShard } from '../graph/shard.ts';
+import { TableWriter } from './table-writer.ts';
+
+/**
+ * A value of the edge, or of one of its ends. The values of a `text` column are vertices, written as their ids,
+ * or -1 for an empty cell.
+ */
+export type EdgeColumn = Column &
+  (
+    | { readonly of: 'edge'; readonly values: EdgeValues }
+    | { readonly of: 'source' | 'target'; readonly values: VertexValues }
+  );
+
+export interface EdgeTable {
+  readonly name: string;
+  /** They follow the `source` and `target` columns. */
+  readonly columns: readonly EdgeColumn[];
+  /** Keeps only the edges whose value is at least `atLeast`. The values need not be a column. */
+  readonly keep?: { readonly values: EdgeValues; readonly atLeast: number };
+  /** Small whole numbers to make a histogram of. */
+  readonly tally?: EdgeValues;
+}
+
+export interface ExportedEdges {
+  readonly rows: number;
+  /** Over all edges, kept or not. Empty without `tally`. */
+  readonly histogram: Histogram;
+}
+
+interface ExportArgs {
+  readonly graph: Graph;
+  readonly cuts: Cuts;
+  readonly table: EdgeTable;
+}
+
+interface LoadedColumn {
+  readonly of: EdgeColumn['of'];
+  readonly values: NumberArray;
+  readonly ids?: Ids;
+}
+
+const END_COLUMNS: readonly Column[] = [
+  { name: 'source', type: 'text' },
+  { name: 'target', type: 'text' },
+];
+
+const writeEdges = defineStep({
+  name: 'export.edges',
+  isExport: true,
+  async map(task, { graph, cuts, table }: ExportArgs): Promise<ExportedEdges> {
+    const { offsets, neighbours, vertices, last } = await loadShard(task, graph, rangeOf(cuts, task.index), 'higher');
+    const edges = rangeOf(edgeCutsOf(graph, cuts), task.index);
+    const ids = await gatherIds(task, graph, vertices);
+    const columns: LoadedColumn[] = [];
+    for (const column of table.columns) columns.push(await loadColumn(task, graph, column, edges, vertices));
+    const sieve = table.keep && (await sliceEdgeValues(task, table.keep.values, edges));
+    const least = table.keep?.atLeast ?? 0;
+
+    const header = table.columns.map(({ name, type }) => ({ name, type }));
+    const writer = new TableWriter(task, table.name, [...END_COLUMNS, ...header]);
+    let rows = 0;
+    for (let u = 0; u < last; u++) {
+      for (let edge = offsets[u]; edge < offsets[u + 1]; edge++) {
+        if (sieve && sieve[edge] < least) continue;
+        const v = neighbours[edge];
+        if (compareIds(ids, u, ids, v) < 0) writeRow(writer, ids, columns, edge, u, v);
+        else writeRow(writer, ids, columns, edge, v, u);
+        rows++;
+      }
+      if (writer.isFull) await writer.flush();
+    }
+    await writer.close();
+    const tallied = table.tally && (await sliceEdgeValues(task, table.tally, edges));
+    return { rows, histogram: tallied ? histogramOf(tallied as Int32Array) : {} };
+  },
+  reduce: (reports: ExportedEdges[]): ExportedEdges => ({
+    rows: sum(reports.map((report) => report.rows)),
+    histogram: mergeHistograms(reports.map((report) => report.histogram)),
+  }),
+});
+
+async function loadColumn(
+  task: Task,
+  graph: Graph,
+  column: EdgeColumn,
+  edges: Range,
+  vertices: Int32Array,
+): Promise<LoadedColumn> {
+  const values =
+    column.of === 'edge'
+      ? await sliceEdgeValues(task, column.values, edges)
+      : await gatherValues(task, column.values, vertices);
+  const ids = column.type === 'text' ? await nameVertices(task, graph, values as Int32Array) : undefined;
+  return { of: column.of, values, ids };
+}
+
+function writeRow(
+  writer: TableWriter,
+  vertexIds: Ids,
+  columns: readonly LoadedColumn[],
+  edge: number,
+  source: number,
+  target: number,
+): void {
+  writer.id(vertexIds, source);
+  writer.id(vertexIds, target);
+  for (let i = 0; i < columns.length; i++) {
+    const { of, values, ids } = columns[i];
+    const value = values[of === 'edge' ? edge : of === 'source' ? source : target];
+    if (ids) writer.id(ids, value);
+    else writer.number(value);
+  }
+  writer.endRow();
+}
+
+export async function exportEdges(run: Run, graph: Graph, table: EdgeTable): Promise<ExportedEdges> {
+  const work = ({ from, to, higher }: Block): number => higher + to - from;
+  const total = sum(graph.blocks.map(work));
+  const columnBytes = 8 * table.columns.length;
+  const vertexBytes = 24 + columnBytes + (4 * sum(graph.blocks.map((block) => block.idBytes))) / graph.vertices;
+  const bytes = (tasks: number): number => {
+    const share = (1.5 * total) / tasks;
+    return share * (12 + columnBytes) + Math.min(share, graph.vertices) * vertexBytes;
+  };
+  const cuts = cutByWork(graph, planTasks(run, { bytes, seconds: total / 1e7 }, run.settings.shards), work);
+  return (await run.superstep(writeEdges, shardCount(cuts), { graph, cuts, table })).result;
+}

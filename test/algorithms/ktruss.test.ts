@@ -1,0 +1,123 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import {
+  checkProperty,
+  componentsOf,
+  type Edge,
+  edgeLists,
+  neighboursOf,
+  partitionOf,
+  shardCounts,
+  toText,
+} from '../support/graphs.ts';
+import { runJob } from '../support/run-job.ts';
+
+type Neighbours = ReturnType<typeof neighboursOf>;
+
+const methods = fc.constantFrom('peel', 'local');
+const graphs = fc.oneof(edgeLists(14, 90), edgeLists(40, 300));
+
+const pairsOf = (graph: Neighbours) =>
+  [...graph].flatMap(([u, others]) => [...others].filter((v) => u < v).map((v): Edge => [u, v]));
+
+const supportIn = (graph: Neighbours, [u, v]: Edge) =>
+  [...(graph.get(u) ?? [])].filter((w) => graph.get(v)?.has(w)).length;
+
+/** The k-truss, by its definition: remove edges in fewer than k - 2 triangles until there are none. */
+function trussOf(edges: Edge[], k: number): Edge[] {
+  const graph = neighboursOf(edges);
+  const kept = pairsOf(graph).filter((edge) => supportIn(graph, edge) >= k - 2);
+  return kept.length === pairsOf(graph).length ? kept : trussOf(kept, k);
+}
+
+/** Source, target, support and truss number of each edge. */
+function expectedRows(edges: Edge[]) {
+  const graph = neighboursOf(edges);
+  const rows = new Map<string, string[]>();
+  for (let k = 2, truss = pairsOf(graph); truss.length > 0; truss = trussOf(truss, ++k)) {
+    for (const edge of truss) rows.set(edge.join(' '), [...edge, `${supportIn(graph, edge)}`, `${k}`]);
+  }
+  return [...rows.values()].sort();
+}
+
+/** With the ends of each edge in the order of `pairsOf`. */
+const normalized = (rows: string[][]) => rows.map(([u, v, ...rest]) => [...[u, v].sort(), ...rest]).sort();
+
+test.each(['peel', 'local'])('%s matches the definition on any number of shards, warm or cold', (method) =>
+  checkProperty(
+    fc.asyncProperty(graphs, shardCounts, fc.boolean(), async (edges, shards, cold) => {
+      const { summary, tables } = await runJob('ktruss', toText(edges), { shards, method }, { cold });
+      const expected = expectedRows(edges);
+      expect(normalized(tables.ktruss)).toEqual(expected);
+      const numbers = expected.map((row) => Number(row[3]));
+      const histogram: Record<number, number> = {};
+      for (const truss of numbers) histogram[truss] = (histogram[truss] ?? 0) + 1;
+      expect(summary.analyses.ktruss).toMatchObject({ method, maxTruss: Math.max(0, ...numbers), exact: true });
+      expect(summary.analyses.ktruss.histogram).toEqual(histogram);
+      expect(summary.shards).toBe(shards);
+    }),
+    35,
+  ),
+);
+
+test('tasks with no time save their place, and reach the same rows', async () => {
+  let added = 0;
+  await checkProperty(
+    fc.asyncProperty(graphs, shardCounts, methods, async (edges, shards, method) => {
+      const hurried = await runJob('ktruss', toText(edges), { shards, method }, { platform: { workerSeconds: 0 } });
+      const { summary } = await runJob('ktruss', toText(edges), { shards, method });
+      expect(normalized(hurried.tables.ktruss)).toEqual(expectedRows(edges));
+      added += hurried.summary.analyses.ktruss.supersteps - summary.analyses.ktruss.supersteps;
+    }),
+    16,
+  );
+  expect(added).toBeGreaterThan(16);
+});
+
+test('--k keeps the k-truss and labels its components, alike on any number of shards', () =>
+  checkProperty(
+    fc.asyncProperty(edgeLists(45, 130), shardCounts, fc.integer({ min: 2, max: 4 }), async (edges, shards, k) => {
+      const { summary, tables } = await runJob('ktruss', toText(edges), { shards, k });
+      const expected = expectedRows(edges).filter((row) => Number(row[3]) >= k);
+      expect(normalized(tables.ktruss).map((row) => row.slice(0, 4))).toEqual(expected);
+      expect(summary.analyses.ktruss).toMatchObject({ k, edges: expected.length });
+      const labels = new Map(tables.ktruss.flatMap(([u, v, , , label]) => [u, v].map((end) => [end, label])));
+      expect(partitionOf(labels)).toEqual(componentsOf(neighboursOf(trussOf(edges, k))));
+      expect(tables).toEqual((await runJob('ktruss', toText(edges.toReversed()), { shards: 1, k })).tables);
+    }),
+    25,
+  ));
+
+test('--estimate gives upper bounds, and says so unless they are exact', () =>
+  checkProperty(
+    fc.asyncProperty(graphs, methods, fc.integer({ min: 1, max: 5 }), async (edges, method, estimate) => {
+      const { summary, tables } = await runJob('ktruss', toText(edges), { shards: 4, method, estimate });
+      const { exact, supersteps, maxTruss, trace } = summary.analyses.ktruss;
+      const [rows, expected] = [normalized(tables.ktruss), expectedRows(edges)];
+      expect(rows.filter((row, i) => +row[3] < +expected[i][3] || +row[3] > +row[2] + 2)).toEqual([]);
+      expect([maxTruss, trace.at(-1).maxEstimate]).toEqual(Array(2).fill(Math.max(0, ...rows.map((row) => +row[3]))));
+      if (exact) expect(rows).toEqual(expected);
+      else expect(supersteps).toBe(estimate);
+      expect(summary.warnings.some((warning) => warning.includes('upper bounds'))).toBe(!exact);
+    }),
+    25,
+  ));
+
+test('the lesser id comes first, and the default method follows the shard count', async () => {
+  const text = toText([
+    ['10', '9'],
+    ['b', '10'],
+    ['b', '9'],
+    ['aa', 'b'],
+  ]);
+  const [one, three] = [await runJob('ktruss', text), await runJob('ktruss', text, { shards: 3 })];
+  expect(one.tables.ktruss.map((row) => row.join())).toEqual(['10,b,1,3', '9,10,1,3', '9,b,1,3', 'b,aa,0,2']);
+  expect(three.tables).toEqual(one.tables);
+  expect([one, three].map(({ summary }) => summary.analyses.ktruss.method)).toEqual(['peel', 'local']);
+});
+
+test('a graph of self-loops has an empty table', async () => {
+  const { summary, tables } = await runJob('ktruss', toText([['a', 'a']]));
+  expect(tables.ktruss).toEqual([]);
+  expect(summary.analyses.ktruss).toMatchObject({ maxTruss: 0, exact: true });
+});
