@@ -9,7 +9,7 @@ const common: BuildOptions = { absWorkingDir: root, bundle: true, platform: 'nod
 function buildFunctions(): Promise<unknown> {
   return build({
     ...common,
-    entryPoints: ['functions/**/handlers/*.ts'],
+    entryPoints: ['functions/handlers/*.ts'],
     entryNames: '[name]/index',
     outdir: 'dist/functions',
     outExtension: { '.js': '.mjs' },

@@ -1,5 +1,5 @@
 /** `*.job.json`: an upload that names its input, analyses and options. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../engine/errors.ts';
 import { type JobRequest, parseS3Url } from './upload-key.ts';
 

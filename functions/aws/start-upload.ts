@@ -1,0 +1,53 @@
+/** From an upload's event to its one run. Events come at least once, and in any order. */
+import { InputError } from '../engine/errors.ts';
+import type { Host } from '../engine/host.ts';
+import { failRun } from '../engine/lifecycle.ts';
+import { readStatus } from '../engine/status.ts';
+import { MOST_JOB_FILE_BYTES, parseJobFile } from './job-file.ts';
+import { uploadRunId } from './run-id.ts';
+import type { StackSettings } from './settings.ts';
+import { startRun } from './start-run.ts';
+import { findUpload, findVersion, type Upload, type UploadEvent } from './upload-event.ts';
+import { isJobFile, type JobRequest, parseUploadKey, pointerKey, startsNothing } from './upload-key.ts';
+
+async function readRequest(host: Host, inbox: string, key: string): Promise<JobRequest> {
+  if (!isJobFile(key)) return parseUploadKey(inbox, key);
+  return parseJobFile(inbox, key, await host.openInput(inbox).get(key, { length: MOST_JOB_FILE_BYTES + 1 }));
+}
+
+/** Nobody waits for an answer, so a job that cannot run leaves its reason where the results would be. */
+async function startOrRefuse(host: Host, settings: StackSettings, { key, version }: Upload): Promise<void> {
+  const inbox = settings.inboxBucket;
+  const run = uploadRunId(key, version);
+  const [latest, status] = await Promise.all([findVersion(inbox, key), readStatus(host.store, run)]);
+  // A run that is recorded as running may still lack its execution, if the last try failed just then.
+  if (status && status.state !== 'running') return;
+  try {
+    if (latest !== version && !status) throw new InputError(`${key} was replaced or deleted before its run began.`);
+    await startRun(host, settings, { run, ...(await readRequest(host, inbox, key)) });
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    if (!status) await failRun(host, run, error);
+  }
+}
+
+/**
+ * Points the key at the run of its current version, or of this one if the key has been deleted. Looking again after
+ * the write repairs the pointer when the handler of an older version writes last.
+ */
+async function pointAtLatest(host: Host, inbox: string, { key, version }: Upload): Promise<void> {
+  let written: string | undefined;
+  for (;;) {
+    const latest: string = (await findVersion(inbox, key)) ?? written ?? version;
+    if (latest === written) return;
+    await host.store.put(pointerKey(key), [Buffer.from(`${uploadRunId(key, latest)}\n`)]);
+    written = latest;
+  }
+}
+
+export async function startUpload(host: Host, settings: StackSettings, event: UploadEvent): Promise<void> {
+  const upload = await findUpload(settings.inboxBucket, event);
+  if (!upload || startsNothing(upload.key)) return;
+  await startOrRefuse(host, settings, upload);
+  await pointAtLatest(host, settings.inboxBucket, upload);
+}

@@ -1,0 +1,12 @@
+import { createFunctionHost } from '../aws/function-host.ts';
+import { readSettings } from '../aws/settings.ts';
+import type { TaskRequest } from '../engine/map.ts';
+import { runTask } from '../job/index.ts';
+
+const host = createFunctionHost(readSettings());
+
+/** Returns nothing of the task: a Map's output holds every task's, and may not pass 256 KiB. */
+export async function handler(request: TaskRequest): Promise<object> {
+  await runTask(host, request);
+  return {};
+}

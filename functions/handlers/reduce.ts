@@ -1,0 +1,10 @@
+import { advance, type Crash, type FinishedStep, recordCrash } from '../aws/advance.ts';
+import { createFunctionHost } from '../aws/function-host.ts';
+import { readSettings } from '../aws/settings.ts';
+
+const settings = readSettings();
+const host = createFunctionHost(settings);
+
+export async function handler(event: FinishedStep | Crash): Promise<unknown> {
+  return 'crash' in event ? recordCrash(host, event) : advance(host, settings, event);
+}
