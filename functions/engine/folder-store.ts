@@ -83,7 +83,8 @@ export class FolderStore implements Store {
   }
 
   async delete(keys: readonly string[]): Promise<void> {
-    for (const key of keys) fs.rmSync(this.url(key), { force: true });
+    // Freeing a large file's pages takes a while, and the other cores are idle between supersteps.
+    await Promise.all(keys.map((key) => fs.promises.rm(this.url(key), { force: true })));
   }
 }
 

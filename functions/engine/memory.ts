@@ -23,16 +23,18 @@ export function shareMemory(workerMemoryMb: number): MemoryShares {
   return {
     task: Math.min(Math.floor(free * 0.6), MOST_TASK_BYTES),
     cache: Math.floor(free * 0.15),
-    garbage: Math.min(Math.floor(free * 0.1), 48 * MB),
+    garbage: Math.min(Math.floor(free * 0.1), 128 * MB),
   };
 }
 
 let collector: (() => void) | undefined;
 
 /** V8 frees typed arrays late, since they weigh little on its heap. */
-export function collectGarbage(): void {
+function collectGarbage(): void {
   if (!collector) {
     v8.setFlagsFromString('--expose-gc');
+    // Otherwise the arrays are freed some time after the collection, and still counted until then.
+    v8.setFlagsFromString('--no-concurrent-array-buffer-sweeping');
     collector = vm.runInNewContext('gc') as () => void;
   }
   collector();

@@ -22,14 +22,16 @@ export interface RunRecord<Job = unknown> {
 
 export interface Status {
   readonly run: string;
-  /** `stopped` is a run that reached a limit. */
-  readonly state: 'running' | 'done' | 'failed' | 'stopped';
+  /** `stopped` is a run that reached a limit, and `waiting` one that must follow another. */
+  readonly state: 'waiting' | 'running' | 'done' | 'failed' | 'stopped';
   /** The superstep under way, or the last one tried. */
   readonly superstep: number;
   readonly stage?: string;
   readonly step?: string;
   readonly tasks?: number;
   readonly estimatedCost?: number;
+  /** A phrase, such as "batch 1". */
+  readonly waitingFor?: string;
   readonly error?: Failure;
   readonly updatedAt: string;
 }

@@ -101,7 +101,7 @@ function spread(
   for (let i = 0, at = 0; i < counts.length; i++) {
     const count = counts[i];
     const start = anchors[i] - endsThere * count;
-    if (count > 96) target.set(runs.subarray(at, at + count), start);
+    if (count > 24) target.set(runs.subarray(at, at + count), start);
     else for (let j = 0; j < count; j++) target[start + j] = runs[at + j];
     at += count;
   }

@@ -44,6 +44,13 @@ export function countsOf(offsets: Int32Array, from = 0, to = offsets.length - 1)
   return counts;
 }
 
+/** For values that are not negative: 0 when there are none. */
+export function greatestOf(values: Int32Array): number {
+  let most = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] > most) most = values[i];
+  return most;
+}
+
 /** The first position in the sorted range whose value is at least `value`. */
 export function lowerBound(sorted: ArrayLike<number>, value: number, from = 0, to = sorted.length): number {
   let low = from;

@@ -4,6 +4,8 @@
  * then by bytes, so that `9` comes before `10` and `n9` before `n10`.
  */
 
+import { pick } from './arrays.ts';
+
 const LARGEST_INTEGER_ID = 2 ** 31 - 1;
 
 /** The integer id that the bytes spell, or -1. */
@@ -63,6 +65,7 @@ export function compareIds(a: Ids, i: number, b: Ids, j: number): number {
 
 /** The ids at the given positions, as a list that holds only their texts. */
 export function pickIds(ids: Ids, positions: Int32Array): Ids {
+  if (ids.offsets.length === 1) return { codes: pick(ids.codes, positions), offsets: ids.offsets, bytes: ids.bytes };
   const codes = new Int32Array(positions.length);
   let texts = 0;
   let length = 0;
@@ -95,7 +98,9 @@ export function concatenateIds(lists: readonly Ids[]): Ids {
   let texts = 0;
   let length = 0;
   for (const list of lists) {
-    for (let i = 0; i < list.codes.length; i++) codes[count++] = list.codes[i] - (list.codes[i] < 0 ? texts : 0);
+    codes.set(list.codes, count);
+    for (let i = 0; texts > 0 && i < list.codes.length; i++) codes[count + i] -= (list.codes[i] >> 31) & texts;
+    count += list.codes.length;
     for (let t = 1; t < list.offsets.length; t++) offsets[++texts] = list.offsets[t] + length;
     bytes.set(list.bytes, length);
     length += list.bytes.length;

@@ -8,6 +8,7 @@ import { collect } from '../engine/read-ahead.ts';
 import { concatenate, orderByKey, pick, sequence } from '../graph/arrays.ts';
 import { compareIds, concatenateIds, type Ids, idsOf, pickIds } from '../graph/ids.ts';
 import type { PieceIds, PieceReport } from './pieces.ts';
+import { unify } from './unify.ts';
 
 /** Counts are exact up to here, and in steps of 4% beyond, which keeps reduce's table small. */
 const EXACT_COUNTS = 64;
@@ -123,40 +124,6 @@ export const placeIds = defineStep({
     return [...byClass.values()].sort((a, b) => a.class - b.class);
   },
 });
-
-/** Numbers the distinct ids of several sorted lists, which lie end to end, in order. */
-function unify(ids: Ids, lengths: readonly number[]): { vertexOf: Int32Array; firstMention: Int32Array } {
-  const order = mergeOrder(ids, lengths);
-  const vertexOf = new Int32Array(order.length);
-  const firstMention = new Int32Array(order.length);
-  let vertices = 0;
-  for (let i = 0; i < order.length; i++) {
-    if (i === 0 || compareIds(ids, order[i - 1], ids, order[i]) !== 0) firstMention[vertices++] = order[i];
-    vertexOf[order[i]] = vertices - 1;
-  }
-  return { vertexOf, firstMention: firstMention.subarray(0, vertices) };
-}
-
-function mergeOrder(ids: Ids, lengths: readonly number[]): Int32Array {
-  let bounds = [0];
-  for (const length of lengths) bounds.push(bounds[bounds.length - 1] + length);
-  const count = ids.codes.length;
-  let order = sequence(0, count);
-  let merged: Int32Array = new Int32Array(count);
-  while (bounds.length > 2) {
-    for (let run = 0; run + 1 < bounds.length; run += 2) {
-      const middle = bounds[run + 1];
-      const end = bounds[run + 2] ?? count;
-      for (let left = bounds[run], right = middle, at = left; at < end; at++) {
-        const takeLeft = right === end || (left < middle && compareIds(ids, order[left], ids, order[right]) <= 0);
-        merged[at] = order[takeLeft ? left++ : right++];
-      }
-    }
-    [order, merged] = [merged, order];
-    bounds = bounds.filter((_, run, all) => run % 2 === 0 || run === all.length - 1);
-  }
-  return order;
-}
 
 function classify(
   mentions: Ids,

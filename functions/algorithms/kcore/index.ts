@@ -40,7 +40,7 @@ const connectCore = defineStep({
     const { offsets, neighbours, vertices } = shard;
     const cores = await gatherValues(task, args.cores, vertices);
     const sets = new DisjointSets(vertices.length);
-    for (let v = shard.first; v < vertices.length; v++) {
+    for (let v = shard.first; v < shard.last; v++) {
       if (cores[v] < args.k) continue;
       for (let arc = offsets[v]; arc < offsets[v + 1] && neighbours[arc] < v; arc++) {
         if (cores[neighbours[arc]] >= args.k) sets.unite(v, neighbours[arc]);
@@ -60,7 +60,7 @@ export interface Cores {
 
 /** Every vertex's core number, or upper bounds if they take more than `mostSupersteps`. */
 export async function findCores(run: Run, graph: CoreArgs['graph'], mostSupersteps = Infinity): Promise<Cores> {
-  const cuts = planCuts(run, graph, { bytesPerArc: 8, bytesPerVertex: 36, bytesPerGhost: 28 });
+  const cuts = planCuts(run, graph, { bytesPerArc: 12, bytesPerVertex: 36, bytesPerGhost: 28 });
   const highest = new Array<number>(shardCount(cuts)).fill(0);
   let last: Outcome | undefined;
   for (let supersteps = 1; ; supersteps++) {

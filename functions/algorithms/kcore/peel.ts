@@ -1,38 +1,45 @@
 import type { Lists } from '../../graph/adjacency.ts';
-import { orderByKey, sequence } from '../../graph/arrays.ts';
+import { greatestOf, orderByKey, sequence } from '../../graph/arrays.ts';
 import type { LocalVertices } from '../../graph/shard.ts';
 
-/** A shard as peeling sees it: for every local vertex, ghosts too, the owned vertices that lose a neighbour with it. */
-export interface CoreShard extends LocalVertices, Lists {
-  /** Of the owned vertices. */
-  readonly degrees: Int32Array;
-}
+/** A list for every local vertex: all the neighbours of an owned one, and the owned neighbours of a ghost. */
+export interface CoreShard extends LocalVertices, Lists {}
 
 /**
- * The core number of each owned vertex in this shard, with each ghost leaving at its estimate. Those are upper
- * bounds, and exact once the ghosts' estimates are. With no ghosts it is plain bucket peeling. O(arcs of the shard):
- * a vertex is scanned once a level, and stays for no more levels than it has neighbours.
+ * Lowers each owned vertex's estimate to its core number in this shard, with each ghost leaving at its estimate.
+ * With no ghosts it is plain bucket peeling. O(arcs of the shard): a vertex is scanned once a level, and stays for no
+ * more levels than it has neighbours.
  */
-export function peelCores(shard: CoreShard, estimates: Int32Array): Int32Array {
-  const { first, last } = shard;
+export function peelCores(shard: CoreShard, estimates: Int32Array): void {
+  const { first, last, offsets } = shard;
+  // Ghosts stay at 0, which no removal lowers.
   const degree = new Int32Array(estimates.length);
-  degree.set(shard.degrees, first);
+  for (let v = first; v < last; v++) degree[v] = offsets[v + 1] - offsets[v];
   const ghosts = ghostsByEstimate(shard, estimates);
   const remaining = sequence(first, last);
   const leaving = new Int32Array(estimates.length);
   for (let level = 0, left = remaining.length, nextGhost = 0; left > 0; level++) {
-    let count = 0;
-    let kept = 0;
-    for (let i = 0; i < left; i++) {
-      const vertex = remaining[i];
-      if (degree[vertex] > level) remaining[kept++] = vertex;
-      else if (degree[vertex] === level) leaving[count++] = vertex;
-    }
-    left = kept;
+    left = keepFrom(remaining, left, degree, level);
+    let count = findAt(remaining, left, degree, level, leaving);
     while (nextGhost < ghosts.length && estimates[ghosts[nextGhost]] <= level) leaving[count++] = ghosts[nextGhost++];
-    removeAll(shard, degree, leaving, count, level);
+    removeAll(shard, degree, leaving, count, level, remaining[0]);
   }
-  return degree.subarray(first, last);
+  estimates.set(degree.subarray(first, last), first);
+}
+
+function keepFrom(vertices: Int32Array, count: number, degree: Int32Array, level: number): number {
+  let kept = 0;
+  for (let i = 0; i < count; i++) {
+    vertices[kept] = vertices[i];
+    kept += (level - 1 - degree[vertices[i]]) >>> 31;
+  }
+  return kept;
+}
+
+function findAt(vertices: Int32Array, count: number, degree: Int32Array, level: number, found: Int32Array): number {
+  let length = 0;
+  for (let i = 0; i < count; i++) if (degree[vertices[i]] === level) found[length++] = vertices[i];
+  return length;
 }
 
 /** Removes the queued vertices, and every vertex whose degree that brings down to the level. */
@@ -42,10 +49,13 @@ function removeAll(
   queue: Int32Array,
   queued: number,
   level: number,
+  lowest: number,
 ): void {
   for (let next = 0, count = queued; next < count; next++) {
-    for (let arc = offsets[queue[next]], end = offsets[queue[next] + 1]; arc < end; arc++) {
+    for (let arc = offsets[queue[next] + 1] - 1, start = offsets[queue[next]]; arc >= start; arc--) {
       const neighbour = neighbours[arc];
+      // Vertices leave roughly in the order of their numbers, so this skips about half of all arcs.
+      if (neighbour < lowest) break;
       const before = degree[neighbour];
       // Subtracts 1 if the degree is above the level, without a branch that would be wrong half the time.
       degree[neighbour] = before + ((level - before) >> 31);
@@ -54,12 +64,13 @@ function removeAll(
   }
 }
 
+/** The ghosts that leave while some owned vertex may remain, in that order. */
 function ghostsByEstimate({ first, last }: CoreShard, estimates: Int32Array): Int32Array {
-  const ghosts = new Int32Array(estimates.length - (last - first));
-  let most = 0;
-  for (let i = 0; i < ghosts.length; i++) {
-    ghosts[i] = i < first ? i : i + last - first;
-    most = Math.max(most, estimates[ghosts[i]]);
-  }
-  return orderByKey(estimates, most + 1, ghosts);
+  if (last - first === estimates.length) return new Int32Array(0);
+  const highest = greatestOf(estimates.subarray(first, last));
+  const ghosts = new Int32Array(estimates.length);
+  let count = 0;
+  for (let v = 0; v < estimates.length; v++)
+    if (estimates[v] <= highest && (v < first || v >= last)) ghosts[count++] = v;
+  return orderByKey(estimates, highest + 1, ghosts.subarray(0, count));
 }
