@@ -14,8 +14,8 @@ const zip = (files: Record<string, string>, level: 0 | 6 = 6) =>
 const flipped = (bytes: Uint8Array, at: number) => bytes.map((byte, i) => (i === at ? byte ^ 1 : byte));
 
 /** Over 2 MB, so that it is unpacked into blocks, with a line break inside every row. */
-const longEdges = Array.from({ length: 6000 }, (_, i) => `${i}>${i + 1}`);
-const long = `from,to,note\n${longEdges.map((edge) => `${edge.replace('>', ',')},"${'é'.repeat(300)}\n1,2"\n`).join('')}`;
+const longEdges = Array.from({ length: 2400 }, (_, i) => `${1000 + i}>${1001 + i}`);
+const long = `from,to,note\n${longEdges.map((edge) => `${edge.replace('>', ',')},"${'é'.repeat(500)}\n1,2"\n`).join('')}`;
 
 test.each([
   ['UTF-8 with a mark', `\ufeff${text}`],
@@ -74,7 +74,9 @@ describe('a folder', () => {
   });
 
   test('may have many parts', async () => {
-    const parts = Object.fromEntries(Array.from({ length: 600 }, (_, i) => [`p${1000 + i}`, `${i} ${i + 1}\n`]));
+    const parts = Object.fromEntries(
+      Array.from({ length: 600 }, (_, i) => [`p${1000 + i}`, `${1000 + i} ${1001 + i}\n`]),
+    );
     expect(await read(parts)).toMatchObject({ edges: longEdges.slice(0, 600), supersteps: 2 });
   });
 
@@ -121,9 +123,9 @@ describe('limits', () => {
 });
 
 test('a job gets the same graph from a packed folder on cold workers, and leaves no unpacked text', async () => {
-  const files = { 'in/a.gz': gzipSync(long), 'in/b.csv': 'from,to,note\n6000,0,x\n' };
+  const files = { 'in/a.gz': gzipSync(long), 'in/b.csv': 'from,to,note\n3400,1000,x\n' };
   const { summary, store } = await runJob('kcore', files, { shards: 3 }, { key: 'in/', cold: true });
-  expect(summary).toMatchObject({ graph: { vertices: 6001, edges: 6001 }, analyses: { kcore: { maxCore: 2 } } });
+  expect(summary).toMatchObject({ graph: { vertices: 2401, edges: 2401 }, analyses: { kcore: { maxCore: 2 } } });
   expect([...store.objects.keys()].filter((key) => key.includes('text-'))).toEqual([]);
 });
 

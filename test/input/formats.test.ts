@@ -31,7 +31,7 @@ describe('knows by content', () => {
 
 test('a name does not make an edge list another format', async () => {
   for (const name of ['a.mtx', 'a.graph', 'a.gr', 'a.net', 'a.gz', 'a.parquet']) {
-    expect(await read('3 1\n2 1\n3 2\n', { name })).toMatchObject({ edges: ['3>1', '2>1', '3>2'] });
+    expect(await read('3 1\n2 1\n3 2\n', { name })).toMatchObject({ edges: ['2>1', '3>1', '3>2'] });
   }
 });
 
@@ -45,7 +45,7 @@ describe('direction', () => {
     expect((await read(mixedPajek, { undirected: true })).edges).toEqual(['1>2=3', '2>3=1', '3>4=2']);
     expect(await read('1 2\n', { directed: true })).toMatchObject({ edges: ['1>2'], summary: { directed: true } });
     const { edges, warnings } = await read(symmetric, { directed: true, weight: 'none' });
-    expect([edges, warnings]).toEqual([['2>1', '1>2', '3>2', '2>3'], []]);
+    expect([edges, warnings]).toEqual([['1>2', '2>1', '2>3', '3>2'], []]);
   });
 
   test('is only reported when no analysis uses it', async () => {

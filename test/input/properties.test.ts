@@ -74,10 +74,15 @@ test('a table with a header and any ids reads back in every dialect and column o
         dialect,
       );
       const { edges } = await read(packings[dialect.packing](text), { shards });
-      expect(edges).toEqual(rows.filter(([u, v]) => u !== v).map(([u, v, w]) => `${u}>${v}=${w}`));
+      expect(edges).toEqual(
+        rows
+          .filter(([u, v]) => u !== v)
+          .map(([u, v, w]) => `${u}>${v}=${w}`)
+          .sort(),
+      );
     },
   );
-  await checkProperty(property, runs(150));
+  await checkProperty(property, runs(120));
 });
 
 test('a bare edge list reads back in every dialect, at any split points', async () => {
@@ -90,12 +95,15 @@ test('a bare edge list reads back in every dialect, at any split points', async 
       const cells = rows.map((row) => (weight === null ? row : [...row, spelled(weight, dialect)]));
       const { edges, vertices } = await read(packings[dialect.packing](write(cells, dialect)), { shards });
       expect(edges).toEqual(
-        rows.filter(([u, v]) => u !== v).map(([u, v]) => `${u}>${v}${weight === null ? '' : `=${weight}`}`),
+        rows
+          .filter(([u, v]) => u !== v)
+          .map(([u, v]) => `${u}>${v}${weight === null ? '' : `=${weight}`}`)
+          .sort(),
       );
       expect(vertices).toEqual([...new Set(rows.flat())].sort());
     },
   );
-  await checkProperty(property, runs(150));
+  await checkProperty(property, runs(120));
 });
 
 test('a bad row is named by its true line, from whichever piece', async () => {

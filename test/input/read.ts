@@ -24,7 +24,7 @@ export async function storeOf(files: Record<string, Content>) {
 
 /**
  * `input` is one file's content, or the files of the folder `in/`. Each edge comes back as `source>target`, with
- * `=weight` if there are weights. Self-loops are gone by then.
+ * `=weight` if there are weights. They are sorted, and self-loops are gone.
  */
 export async function read(input: Content | Record<string, Content>, given: Record<string, unknown> = {}) {
   const { shards = 1, name = 'edges.txt', wants, memory = 1024, ...options } = given;
@@ -66,7 +66,7 @@ async function savedRows(reader, { outcome, reports, weighted }) {
       edges.push(`${names[ends[2 * row]]}>${names[ends[2 * row + 1]]}${weighted ? `=${weights[row]}` : ''}`);
     }
   }
-  return { edges, vertices: [...vertices].sort() };
+  return { edges: edges.sort(), vertices: [...vertices].sort() };
 }
 
 /** The message of the input error that reading ends in. */

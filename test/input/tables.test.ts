@@ -43,6 +43,7 @@ describe('reads with no option and no warning', () => {
     ['names with spaces', 'Ann Lee,Bo Ek\nBo Ek,Cy de Wit\n', ['Ann Lee>Bo Ek', 'Bo Ek>Cy de Wit']],
     ['commas in tab-separated names', 'Lee, A\tEk, B\nEk, B\tWit, C\n', ['Lee, A>Ek, B', 'Ek, B>Wit, C']],
     ['lists in an extra column', 'a,b,x;y\nb,c,y;z\n', ['a>b', 'b>c']],
+    ['a note that reads like a header', 'a\tb\tx\nb\tc\tsee,from,to,it\nc\td\ty\n', ['a>b', 'b>c', 'c>d']],
     ['marks inside ids', 'u#1 #2\n=1+1 u#1\n<script> 50%\n', ['u#1>#2', '=1+1>u#1', '<script>>50%']],
     ['paths', '/a/b /a\n/a /\n', ['/a/b>/a', '/a>/']],
     ['exact ids', '007 7\n7 2147483648\n0 -0\n', ['007>7', '7>2147483648', '0>-0']],
@@ -50,7 +51,8 @@ describe('reads with no option and no warning', () => {
     ['backslash escapes', 'from,to\n"a \\"b\\" c","d\\""\n"C:\\",e\n', ['a "b" c>d"', 'C:\\>e']],
     ['quotes that are only text', 'from\tto\n"Al" Y\t5" disk\n', ['"Al" Y>5" disk']],
   ])('%s', async (_, text, edges) => {
-    for (const shards of [1, 4]) expect(await read(text, { shards })).toMatchObject({ edges, warnings: [] });
+    for (const shards of [1, 4])
+      expect(await read(text, { shards })).toMatchObject({ edges: edges.toSorted(), warnings: [] });
   });
 });
 
@@ -99,7 +101,7 @@ describe('obeys', () => {
     [{ wants: { weights: 'if-asked' }, weight: '3' }, '1 2 -3\n', ['1>2=-3']],
     [{ wants: { weights: 'never' }, weight: '3' }, '1 2 x\n', ['1>2']],
   ])('%j', async (options, text, edges) => {
-    expect((await read(text, options)).edges).toEqual(edges);
+    expect((await read(text, options)).edges).toEqual(edges.toSorted());
   });
 });
 

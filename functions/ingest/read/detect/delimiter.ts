@@ -3,7 +3,7 @@ import type { Head } from '../layout.ts';
 import { delimiterName } from '../options.ts';
 import { isNumber } from '../rows/numbers.ts';
 import { findEndpoints } from './names.ts';
-import { commonest, isFilled, type Place, sampleRows, share } from './sample.ts';
+import { commonest, isFilled, type Place, type SampleRow, sampleRows, share } from './sample.ts';
 
 /** Rarest in ids first, which settles ties. */
 const CANDIDATES = ['\t', ';', '|', ',', ' '];
@@ -28,18 +28,21 @@ function attempt(head: Head, delimiter: string, comments: string, from: Place): 
     const found = findEndpoints(cells);
     return found?.isCertain && !/[\t;|,]/.test(cells[found.source] + cells[found.target]);
   });
-  const rows = sampled.slice(Math.max(0, header));
+  // Words such as `from,to` may also stand in a note, in a file with another delimiter.
+  const fitsHeader = (row: SampleRow): boolean => row.width === sampled[header].width;
+  const hasKnownHeader = header === 0 || (header > 0 && share(sampled.slice(header + 1), fitsHeader) > 0.5);
+  const rows = sampled.slice(hasKnownHeader ? header : 0);
   const widths = rows.map((row) => (row.cells.length < 2 ? 0 : delimiter === ' ' ? row.cells.length : row.width));
   const usual = commonest(widths.filter((width) => width > 0));
   const filled = rows.map((row) => row.cells.filter(Boolean)).filter((cells) => cells.length >= 2);
   return {
     delimiter,
-    hasKnownHeader: header >= 0,
+    hasKnownHeader,
     splits: filled.length / Math.max(1, rows.length),
     regular: share(widths, (width) => width > 0 && width === usual),
     ids: filled.map((cells) => cells.slice(0, 2)),
     thirds: filled.map((cells) => cells[2] ?? ''),
-    hasGaps: header < 0 && rows.some(({ cells }) => cells[0] !== '' && cells[1] === ''),
+    hasGaps: !hasKnownHeader && rows.some(({ cells }) => cells[0] !== '' && cells[1] === ''),
   };
 }
 
