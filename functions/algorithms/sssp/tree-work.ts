@@ -5,6 +5,7 @@
 import type { Saved, Task } from '../../engine/contract.ts';
 import { IntList } from '../../graph/arrays.ts';
 import { type Cuts, rangeOf } from '../../graph/cuts.ts';
+import { ArcWalk, type Visit } from './arc-walk.ts';
 import {
   applyPatch,
   beats,
@@ -22,7 +23,6 @@ import { Offers } from './offers.ts';
 import { type Piece, piecesIn } from './pieces.ts';
 import { type ArcLists, changesAsLists, ShardArcs } from './shard-arcs.ts';
 import { ShardTree } from './shard-tree.ts';
-import { ArcWalk, type Visit } from './arc-walk.ts';
 
 /** Where a tree's labels are. */
 export interface TreeState {
