@@ -29,7 +29,7 @@ export function sweepBytes(graph: Graph, side: Side): number {
 }
 
 const FIRST_STRIDE = 16;
-const LONGEST_STRIDE = 1 << 20;
+const LONGEST_STRIDE = 1 << 14;
 
 /** Asks `shouldYield` only now and then, and only after some work, so that every superstep makes progress. */
 export class Pace {

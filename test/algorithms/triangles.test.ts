@@ -93,3 +93,13 @@ test('a list past the limit is refused, with its size and the remedy', async () 
   await expect(listUpTo(19)).rejects.toThrow(/20 rows.*--list-limit 20/);
   expect((await listUpTo(20)).tables['triangles-list']).toHaveLength(20);
 });
+
+test('a shard of several tiles and batches counts every triangle once', async () => {
+  // A ring on which each vertex is joined to the next 30.
+  const [size, reach] = [19_000, 30];
+  let text = '';
+  for (let v = 0; v < size; v++) for (let step = 1; step <= reach; step++) text += `${v} ${(v + step) % size}\n`;
+  const { tables } = await runJob('triangles', text, { shards: 1 });
+  expect(tables.triangles).toHaveLength(size);
+  expect(new Set(tables.triangles.map(([, count]) => count))).toEqual(new Set([`${(3 * reach * (reach - 1)) / 2}`]));
+});

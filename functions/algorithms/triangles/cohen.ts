@@ -109,7 +109,7 @@ const pairBins = defineStep({
 });
 
 export async function countByCohen(run: Run, graph: Graph): Promise<ClusteredCounts> {
-  const args = planJoin(run, graph);
+  const args = planJoin(run, graph, 'bins');
   const shards = shardCount(args.cuts);
   const attached = await run.superstep(attachDegree, shards, args);
   const binned = await run.superstep(binEdges, shards, args, attached);

@@ -5,13 +5,14 @@
 import { defineStep, type Run, type Task } from '../../engine/contract.ts';
 import { largest, sum } from '../../engine/fold.ts';
 import { planShards } from '../../engine/planner.ts';
-import { lowerBound } from '../../graph/arrays.ts';
+import { pick, sequence } from '../../graph/arrays.ts';
 import { type Cuts, cutByWork, measureShards, rangeOf } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { type ListingCost, NO_LISTING } from '../../graph/listing-cost.ts';
 import { loadShard } from '../../graph/shard.ts';
-import { mergeProgress, Pace, type Progress, progressOf, streamLists, sweep, sweepBytes } from '../../graph/sweep.ts';
+import { mergeProgress, Pace, type Progress, progressOf, sweep, sweepBytes } from '../../graph/sweep.ts';
 import { closeFans, mark, unmark } from './close.ts';
+import { type Batch, batchBytes, streamMiddles } from './middles.ts';
 import { type ClusteredCounts, type Credits, Tally, type TriangleArgs, totalTriangles } from './tally.ts';
 import { ARC_BYTES, indexWedges, VERTEX_BYTES, type Wedges, wedgeBytes } from './wedges.ts';
 
@@ -30,7 +31,7 @@ export function planEdgeLocal(run: Run, graph: Graph, extra: ListingCost = NO_LI
       return ARC_BYTES * arcs + (VERTEX_BYTES + extra.vertexBytes) * local;
     };
     const fullest = largest(measureShards(graph, cuts, (block) => block.higher).map(shardBytes));
-    return fullest + sweepBytes(graph, 'higher') + extra.bytes;
+    return fullest + sweepBytes(graph, 'higher') + batchBytes(graph) + extra.bytes;
   };
   const seconds = sum(graph.blocks.map(workOf)) / WEDGES_PER_SECOND + extra.seconds;
   return cutByWork(graph, planShards(run, { bytes, seconds }), workOf);
@@ -42,65 +43,83 @@ export async function loadWedges(task: Task, { graph, cuts }: TriangleArgs): Pro
   return indexWedges(shard);
 }
 
-/** Local vertices `from` up to `to`, which lie in one block. */
-interface Middles {
-  readonly from: number;
-  readonly to: number;
-  /** The higher neighbours of one of them that the shard knows, in local numbers. Valid until the next call. */
-  closersOf(middle: number): Int32Array;
+/** Where a sweep goes on: the batch that starts at a middle, after so many visits to its middles. */
+interface Place {
+  readonly middle: number;
+  readonly visits: number;
 }
 
-/** The middle vertices from `next` on, with the lists that can close their wedges. */
-export async function* streamMiddles(task: Task, graph: Graph, wedges: Wedges, next: number): AsyncGenerator<Middles> {
-  const { vertices, set, fanOffsets } = wedges;
-  const localFrom = (vertex: number): number => Math.max(next, lowerBound(vertices, vertex));
-  const blocks = graph.blocks.filter(({ from, to }) => fanOffsets[localFrom(from)] < fanOffsets[localFrom(to)]);
-  const closers = new Int32Array(Math.min(graph.maxDegree, vertices.length));
-  for await (const { from, to, offsets, neighbours } of streamLists(task, graph, blocks, 'higher')) {
-    const closersOf = (middle: number): Int32Array => {
-      const list = vertices[middle] - from;
-      let size = 0;
-      for (let arc = offsets[list], end = offsets[list + 1]; arc < end; arc++) {
-        if (set.has(neighbours[arc])) closers[size++] = set.rank(neighbours[arc]);
+/** Lists of this many arcs stay in the processor's cache while a batch is closed against them. */
+const TILE_ARCS = 1 << 19;
+/** With fewer fans than this, marking a middle again would cost more than the cache saves. */
+const LEAST_FANS = 24;
+
+/** One task's counting: by local number for middles and highs, and straight into the tally for centres. */
+class Counter {
+  readonly counts: Float64Array;
+  private readonly cells: Int32Array;
+
+  constructor(
+    private readonly wedges: Wedges,
+    private readonly centreCounts: Float64Array,
+    private readonly pace: Pace,
+  ) {
+    this.counts = new Float64Array(wedges.vertices.length);
+    this.cells = new Int32Array(wedges.vertices.length);
+  }
+
+  /**
+   * Closes the batch's wedges, a tile of centres at a time, leaving out the first `done` visits. Returns the visits
+   * made if time ran out.
+   */
+  count(batch: Batch, done: number): number | undefined {
+    const { fans, fanOffsets } = this.wedges;
+    const nextFan = pick(fanOffsets, batch.middles);
+    const waiting = sequence(0, nextFan.length);
+    for (let tileEnd = TILE_ARCS, left = waiting.length, visits = 0; left > 0; tileEnd += TILE_ARCS) {
+      let kept = 0;
+      for (let at = 0; at < left; at++) {
+        const i = waiting[at];
+        const from = nextFan[i];
+        const last = fanOffsets[batch.middles[i] + 1];
+        if (fans[2 * from + 1] < tileEnd) {
+          let to = Math.min(from + LEAST_FANS, last);
+          while (to < last && fans[2 * to + 1] < tileEnd) to++;
+          nextFan[i] = to;
+          if (++visits > done && this.pace.shouldYieldAfter(this.visit(batch, i, from, to))) return visits;
+        }
+        if (nextFan[i] < last) waiting[kept++] = i;
       }
-      return closers.subarray(0, size);
-    };
-    yield { from: localFrom(from), to: localFrom(to), closersOf };
-  }
-}
-
-/** Where a sweep goes on: a middle vertex, or null when it has ended. */
-export interface Place {
-  readonly next: number | null;
-}
-
-async function countFrom(task: Task, args: TriangleArgs, tally: Tally, next: number): Promise<Place> {
-  const wedges = await loadWedges(task, args);
-  const { vertices, offsets, neighbours, fans, fanOffsets } = wedges;
-  const cells = new Int32Array(vertices.length);
-  const counts = new Float64Array(vertices.length);
-  const pace = new Pace(task);
-  const countBlock = ({ from, to, closersOf }: Middles): number | null => {
-    for (let middle = from; middle < to; middle++) {
-      const start = fanOffsets[middle];
-      const end = fanOffsets[middle + 1];
-      if (start === end) continue;
-      const closers = closersOf(middle);
-      if (closers.length === 0) continue;
-      mark(cells, closers, 0, closers.length);
-      counts[middle] += closeFans(cells, offsets, neighbours, fans, start, end, tally.values);
-      unmark(cells, closers, 0, closers.length, counts);
-      if (pace.shouldYieldAfter(end - start + closers.length)) return middle + 1;
+      left = kept;
     }
-    return null;
-  };
-  let stopped: number | null = null;
-  for await (const middles of streamMiddles(task, args.graph, wedges, next)) {
-    stopped = countBlock(middles);
-    if (stopped !== null) break;
+    return undefined;
   }
-  tally.distribute(vertices, counts);
-  return { next: stopped };
+
+  /** Closes some fans of the batch's middle i, and returns a measure of the work. */
+  private visit(batch: Batch, i: number, from: number, to: number): number {
+    const { cells, counts } = this;
+    const { offsets, neighbours, fans } = this.wedges;
+    mark(cells, batch.neighbours, batch.offsets[i], batch.offsets[i + 1]);
+    counts[batch.middles[i]] += closeFans(cells, offsets, neighbours, fans, from, to, this.centreCounts);
+    unmark(cells, batch.neighbours, batch.offsets[i], batch.offsets[i + 1], counts);
+    return to - from + batch.offsets[i + 1] - batch.offsets[i];
+  }
+}
+
+/** Returns where to go on, or null at the end. */
+async function countFrom(task: Task, args: TriangleArgs, tally: Tally, place: Place): Promise<Place | null> {
+  const wedges = await loadWedges(task, args);
+  const counter = new Counter(wedges, tally.values, new Pace(task));
+  let next: Place | null = null;
+  for await (const batch of streamMiddles(task, args.graph, wedges, place.middle)) {
+    const middle = batch.middles[0];
+    const visits = counter.count(batch, middle === place.middle ? place.visits : 0);
+    if (visits === undefined) continue;
+    next = { middle, visits };
+    break;
+  }
+  tally.distribute(wedges.vertices, counter.counts);
+  return next;
 }
 
 const intersect = defineStep({
@@ -108,15 +127,15 @@ const intersect = defineStep({
   async map(task, args: TriangleArgs): Promise<Progress> {
     const tally = await Tally.open(task, args.cuts);
     for await (const credits of task.inbox<Credits>()) tally.receive(credits);
-    let place = (await task.restore<Place>('place')) ?? { next: 0 };
-    if (place.next !== null) place = await countFrom(task, args, tally, place.next);
-    task.save('place', place);
-    return progressOf(task, place.next === null);
+    const { place } = (await task.restore<{ place: Place | null }>('place')) ?? { place: { middle: 0, visits: 0 } };
+    const next = place && (await countFrom(task, args, tally, place));
+    task.save('place', { place: next });
+    return progressOf(task, !next);
   },
   reduce: mergeProgress,
 });
 
-/** The default pass. Call it as `run.shared('triangles', () => countTriangles(run, graph))`. */
+/** The default pass. Other analyses reach it through `sharedTriangles`. */
 export async function countTriangles(run: Run, graph: Graph): Promise<ClusteredCounts> {
   const args = { graph, cuts: planEdgeLocal(run, graph) };
   return totalTriangles(run, args, (await sweep(run, intersect, args)).at(-1));

@@ -23,7 +23,10 @@ const ARC_BYTES = 16;
 const ARC_WORK = 8;
 const WEDGES_PER_SECOND = 1e8;
 
-export interface JoinArgs extends TriangleArgs, Wave {}
+export interface JoinArgs extends TriangleArgs, Wave {
+  /** Which lists make the wedges: the stored higher neighbours, or those that each task saved as `bins`. */
+  readonly lists: 'higher' | 'bins';
+}
 
 export interface WaveReport {
   /** Wedges sent. */
@@ -34,7 +37,7 @@ export interface WaveReport {
   readonly awaited: readonly number[];
 }
 
-export function planJoin(run: Run, graph: Graph): JoinArgs {
+export function planJoin(run: Run, graph: Graph, lists: JoinArgs['lists']): JoinArgs {
   const room = Math.min(MOST_WAVE_BYTES, Math.floor(WAVE_SHARE * taskMemory(run)));
   const inflation = 1 / (1 - (2 * room) / taskMemory(run));
   const wedges = sum(graph.blocks.map((block) => block.wedges));
@@ -49,7 +52,7 @@ export function planJoin(run: Run, graph: Graph): JoinArgs {
     seconds: wedges / WEDGES_PER_SECOND,
     work,
   });
-  return { graph, cuts, room };
+  return { graph, cuts, room, lists };
 }
 
 /** Closes wedges against the higher neighbours of the shard's own vertices. */
@@ -115,7 +118,7 @@ export async function emitWedges(task: Task, args: JoinArgs, loadLists: () => Pr
   let sent = 0;
   if (!unsent || (args.room > 0 && sum(unsent.bytes) > 0)) {
     const range = rangeOf(args.cuts, task.index);
-    const wedges: Wedges = await task.cached(shardKey('wedges', args.graph, range), async () => {
+    const wedges: Wedges = await task.cached(shardKey(`wedges of ${args.lists}`, args.graph, range), async () => {
       const shard = await loadLists();
       task.reserve(wedgeBytes(shard) + 2 * args.room);
       return indexWedges(shard);
@@ -145,10 +148,9 @@ const join = defineStep({
       return stored;
     };
     const deferred = await closeInbox(task, args.cuts, loadStored);
-    const report = await emitWedges(task, args, async () => {
-      const bins = await task.restore<Lists>('bins');
-      return bins ? localize(args.graph, { ...range, ...bins }) : loadStored();
-    });
+    const loadBins = async (): Promise<Shard> =>
+      localize(args.graph, { ...range, ...((await task.restore('bins')) as Lists) });
+    const report = await emitWedges(task, args, args.lists === 'bins' ? loadBins : loadStored);
     return { ...report, deferred };
   },
   reduce: mergeWaves,
@@ -168,6 +170,6 @@ export async function finishJoin(run: Run, args: JoinArgs, first: Outcome<WaveRe
 
 /** `node-iterator`: each vertex emits every pair of its higher neighbours. */
 export async function countByNodeIterator(run: Run, graph: Graph): Promise<ClusteredCounts> {
-  const args = planJoin(run, graph);
+  const args = planJoin(run, graph, 'higher');
   return finishJoin(run, args, await run.superstep(join, shardCount(args.cuts), args));
 }

@@ -7,13 +7,20 @@ import type { Graph } from '../../graph/graph.ts';
 import { listingCost } from '../../graph/listing-cost.ts';
 import { mergeProgress, Pace, type Progress, progressOf, sweep } from '../../graph/sweep.ts';
 import { TableWriter } from '../../results/table-writer.ts';
-import { loadWedges, type Place, planEdgeLocal, streamMiddles } from './edge-local.ts';
+import { loadWedges, planEdgeLocal } from './edge-local.ts';
+import { streamMiddles } from './middles.ts';
 import type { TriangleArgs } from './tally.ts';
 import { wedgeBytes } from './wedges.ts';
 
 const COLUMNS = ['v1', 'v2', 'v3'].map((name): Column => ({ name, type: 'text' }));
 
-async function listFrom(task: Task, args: TriangleArgs, writer: TableWriter, next: number): Promise<Place> {
+/** Returns the middle vertex at which to go on, if time ran out. */
+async function listFrom(
+  task: Task,
+  args: TriangleArgs,
+  writer: TableWriter,
+  next: number,
+): Promise<number | undefined> {
   const wedges = await loadWedges(task, args);
   const { vertices, first, offsets, neighbours, fans, fanOffsets } = wedges;
   const ids = await gatherIds(task, args.graph, vertices);
@@ -30,20 +37,18 @@ async function listFrom(task: Task, args: TriangleArgs, writer: TableWriter, nex
     }
   };
   const pace = new Pace(task);
-  for await (const { from, to, closersOf } of streamMiddles(task, args.graph, wedges, next)) {
-    for (let middle = from; middle < to; middle++) {
-      const size = fanOffsets[middle + 1] - fanOffsets[middle];
-      if (size === 0) continue;
-      const closers = closersOf(middle);
-      for (let i = 0; i < closers.length; i++) markedBy[closers[i]] = middle;
+  for await (const batch of streamMiddles(task, args.graph, wedges, next)) {
+    for (const [i, middle] of batch.middles.entries()) {
+      const closers = batch.neighbours.subarray(batch.offsets[i], batch.offsets[i + 1]);
+      for (let at = 0; at < closers.length; at++) markedBy[closers[at]] = middle;
       for (let fan = fanOffsets[middle]; fan < fanOffsets[middle + 1]; fan++) {
         writeFan(middle, fan);
         if (writer.isFull) await writer.flush();
       }
-      if (pace.shouldYieldAfter(size * closers.length)) return { next: middle + 1 };
+      if (pace.shouldYieldAfter((fanOffsets[middle + 1] - fanOffsets[middle]) * closers.length)) return middle + 1;
     }
   }
-  return { next: null };
+  return undefined;
 }
 
 const writeTriangles = defineStep({
@@ -51,10 +56,10 @@ const writeTriangles = defineStep({
   isExport: true,
   async map(task, args: TriangleArgs): Promise<Progress> {
     const writer = new TableWriter(task, 'triangles-list', COLUMNS);
-    const place = await listFrom(task, args, writer, (await task.restore<Place>('place'))?.next ?? 0);
+    const next = await listFrom(task, args, writer, (await task.restore<{ next: number }>('place'))?.next ?? 0);
     await writer.close();
-    task.save('place', place);
-    return progressOf(task, place.next === null);
+    if (next !== undefined) task.save('place', { next });
+    return progressOf(task, next === undefined);
   },
   reduce: mergeProgress,
 });
