@@ -58,11 +58,12 @@ export class Graphstep extends Construct {
       writes: ['runs/', 'scratch/'],
       deletes: ['runs/', 'scratch/'],
     });
-    const start = createFunction(this, 'Start', context, {
+    const inboxOnly = { ...context, inputBuckets: [] };
+    const start = createFunction(this, 'Start', inboxOnly, {
       description: 'graphstep: turns an upload or a request into a run',
       memoryMb: 512,
       seconds: 60,
-      writes: ['runs/', 'scratch/', 'uploads/'],
+      writes: ['runs/', 'uploads/'],
     });
 
     this.runMachine = createMachines(this, map, reduce, this.workBucket);

@@ -2,6 +2,6 @@
 export const testStack = {
   stackName: 'graphstep-test',
   inlineMapTasks: 4,
-  eventsPerExecution: 2500,
+  eventsPerExecution: 1100,
   concurrency: 4,
 };

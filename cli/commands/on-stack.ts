@@ -31,6 +31,7 @@ export async function runOnStack(
     run = await stack.start(
       { ...request, analyses: [...request.analyses] },
       spooled ? await spool(input, path.join(spooled, 'stdin')) : input,
+      input === '-' ? 'standard input' : input,
     );
   } finally {
     if (spooled) fs.rmSync(spooled, { recursive: true, force: true });

@@ -32,11 +32,14 @@ export class DeployedStack {
     this.store = retrying(new S3Store(outputs.WorkBucket), DEFAULT_RETRY);
   }
 
-  /** Starts a run on an `s3://` URL, or on a local file or folder, which it uploads first. Returns the run's id. */
-  async start({ analyses, options }: Omit<JobRequest, 'input'>, source: string): Promise<string> {
-    const run = newRunId(source);
+  /**
+   * Starts a run on an `s3://` URL, or on a local file or folder, which it uploads first and messages call `label`.
+   * Returns the run's id.
+   */
+  async start({ analyses, options }: Omit<JobRequest, 'input'>, source: string, label = source): Promise<string> {
+    const run = newRunId(label);
     const bucket = this.outputs.WorkBucket;
-    const input = parseS3Url(source) ?? { bucket, key: await stageInput(new S3Store(bucket), run, source) };
+    const input = parseS3Url(source) ?? { bucket, key: await stageInput(new S3Store(bucket), run, source), label };
     const { refusal } = await this.invokeStart({ run, analyses, options, input });
     if (refusal === undefined) return run;
     // What cannot be deleted now expires with other scratch data.

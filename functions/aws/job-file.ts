@@ -8,7 +8,7 @@ export const MOST_JOB_FILE_BYTES = 1 << 20;
 const EXAMPLE = '{"input": "data/friends.txt", "analyses": ["kcore"], "options": {"k": 3}}';
 
 const schema = z.strictObject({
-  input: z.string().min(1),
+  input: z.union([z.string().min(1), z.array(z.string().min(1)).min(1)]),
   analyses: z.array(z.string()).min(1).optional(),
   options: z.record(z.string(), z.unknown()).default({}),
 });
@@ -33,5 +33,7 @@ export function parseJobFile(inbox: string, key: string, bytes: Uint8Array): Job
     throw refuse(parsed.error.issues.map(({ path, message }) => [...path, message].join(': ')).join('; '));
   }
   const { input, analyses, options } = parsed.data;
-  return { analyses, options, input: parseS3Url(input) ?? { bucket: inbox, key: input } };
+  const [first, ...others] = [input].flat().map((place) => parseS3Url(place) ?? { bucket: inbox, key: place });
+  if (others.some(({ bucket }) => bucket !== first.bucket)) throw refuse('its inputs are in more than one bucket');
+  return { analyses, options, input: others.length > 0 ? { ...first, more: others.map(({ key }) => key) } : first };
 }

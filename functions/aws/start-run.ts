@@ -13,7 +13,8 @@ const sfn = new SFNClient({ ...clientOptions(), maxAttempts: 6 });
 
 function checkReadable({ inboxBucket, inputBuckets, workBucket }: StackSettings, { run, input }: StartRequest): void {
   if (input.bucket === inboxBucket || inputBuckets.includes(input.bucket)) return;
-  if (input.bucket === workBucket && input.key.startsWith(stagedInputPrefix(run))) return;
+  const isStaged = (key: string): boolean => key.startsWith(stagedInputPrefix(run));
+  if (input.bucket === workBucket && [input.key, ...(input.more ?? [])].every(isStaged)) return;
   throw new InputError(
     `This stack may not read s3://${input.bucket}/${input.key}. Copy it to s3://${inboxBucket}/data/, ` +
       `or deploy with -c inputBuckets=${input.bucket}.`,

@@ -1,5 +1,5 @@
 /** From an upload's event to its one run. Events come at least once, and in any order. */
-import { InputError } from '../engine/errors.ts';
+import { isLasting } from '../engine/errors.ts';
 import type { Host } from '../engine/host.ts';
 import { failRun } from '../engine/lifecycle.ts';
 import { readStatus } from '../engine/status.ts';
@@ -10,23 +10,26 @@ import { startRun } from './start-run.ts';
 import { findUpload, findVersion, type Upload, type UploadEvent } from './upload-event.ts';
 import { isJobFile, type JobRequest, parseUploadKey, pointerKey, startsNothing } from './upload-key.ts';
 
-async function readRequest(host: Host, inbox: string, key: string): Promise<JobRequest> {
-  if (!isJobFile(key)) return parseUploadKey(inbox, key);
-  return parseJobFile(inbox, key, await host.openInput(inbox).get(key, { length: MOST_JOB_FILE_BYTES + 1 }));
+/** Only the bytes of this upload will do: if others have replaced them, they have a run of their own. */
+async function readRequest(host: Host, inbox: string, { key, etag }: Upload): Promise<JobRequest> {
+  if (isJobFile(key)) {
+    const bytes = await host.openInput(inbox).get(key, { length: MOST_JOB_FILE_BYTES + 1, version: etag });
+    return parseJobFile(inbox, key, bytes);
+  }
+  const request = parseUploadKey(inbox, key);
+  return { ...request, input: { ...request.input, version: etag } };
 }
 
 /** Nobody waits for an answer, so a job that cannot run leaves its reason where the results would be. */
-async function startOrRefuse(host: Host, settings: StackSettings, { key, version }: Upload): Promise<void> {
-  const inbox = settings.inboxBucket;
-  const run = uploadRunId(key, version);
-  const [latest, status] = await Promise.all([findVersion(inbox, key), readStatus(host.store, run)]);
+async function startOrRefuse(host: Host, settings: StackSettings, upload: Upload): Promise<void> {
+  const run = uploadRunId(upload.key, upload.version);
+  const status = await readStatus(host.store, run);
   // A run that is recorded as running may still lack its execution, if the last try failed just then.
   if (status && status.state !== 'running') return;
   try {
-    if (latest !== version && !status) throw new InputError(`${key} was replaced or deleted before its run began.`);
-    await startRun(host, settings, { run, ...(await readRequest(host, inbox, key)) });
+    await startRun(host, settings, { run, ...(await readRequest(host, settings.inboxBucket, upload)) });
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
+    if (!isLasting(error)) throw error;
     if (!status) await failRun(host, run, error);
   }
 }

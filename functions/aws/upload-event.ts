@@ -12,6 +12,8 @@ export interface UploadEvent {
 export interface Upload {
   readonly key: string;
   readonly version: string;
+  /** In quotes, as a store gives it. */
+  readonly etag: string;
 }
 
 /** Events give a key as it is, percent-encoded or form-encoded, and do not say which. */
@@ -43,8 +45,9 @@ export async function findVersion(Bucket: string, Key: string, VersionId?: strin
 /** Undefined when that version no longer exists. */
 export async function findUpload(inbox: string, { detail: { object } }: UploadEvent): Promise<Upload | undefined> {
   const version = versionOf(object['version-id'], object.etag);
+  const etag = `"${object.etag.replaceAll('"', '')}"`;
   for (const key of keySpellings(object.key)) {
-    if ((await findVersion(inbox, key, object['version-id'])) === version) return { key, version };
+    if ((await findVersion(inbox, key, object['version-id'])) === version) return { key, version, etag };
   }
   return undefined;
 }

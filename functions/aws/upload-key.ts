@@ -1,5 +1,6 @@
 /** What a key in the inbox asks for, and where its run is recorded. */
 import { InputError } from '../engine/errors.ts';
+import type { InputLocation } from '../ingest/read/index.ts';
 
 /** Uploads here start nothing. Job files and `graphstep run --stack` can read them. */
 export const DATA_PREFIX = 'data/';
@@ -9,7 +10,7 @@ export interface JobRequest {
   /** The default analyses, if absent. */
   readonly analyses?: string[];
   readonly options: Record<string, unknown>;
-  readonly input: { readonly bucket: string; readonly key: string };
+  readonly input: InputLocation;
 }
 
 export const startsNothing = (key: string): boolean => key.startsWith(DATA_PREFIX) || key.endsWith('/');
@@ -43,7 +44,7 @@ export function parseUploadKey(bucket: string, key: string): JobRequest {
 }
 
 /** Splits `s3://bucket/key`. Anything else gives undefined. */
-export function parseS3Url(url: string): JobRequest['input'] | undefined {
+export function parseS3Url(url: string): InputLocation | undefined {
   const [, bucket, key = ''] = /^s3:\/\/([^/]+)(?:\/(.*))?$/s.exec(url) ?? [];
   return bucket ? { bucket, key } : undefined;
 }

@@ -77,6 +77,14 @@ describe('job files', () => {
     });
   });
 
+  test('may list several inputs', () => {
+    expect(parse('{"input": ["data/a", "s3://inbox/data/b/"]}').input).toEqual({
+      bucket: 'inbox',
+      key: 'data/a',
+      more: ['data/b/'],
+    });
+  });
+
   test.each(['utf8', 'utf16le'])('may be %s with a byte-order mark', (encoding) => {
     expect(parse('\ufeff{"input": "data/é.txt"}\r\n', encoding).input.key).toBe('data/é.txt');
   });
@@ -85,6 +93,7 @@ describe('job files', () => {
     ['', 'is not JSON'],
     ['{"input": "a",}', 'is not JSON'],
     ['{}', 'input'],
+    ['{"input": ["a", "s3://other/b"]}', 'more than one bucket'],
     ['{"input": "a", "analysis": "kcore"}', '"analysis"'],
     ['{"input": "a", "analyses": []}', 'analyses'],
   ])('%s is refused', (text, cause) => {
