@@ -61,7 +61,7 @@ export class Peeler {
       const least = this.enqueue();
       if (least <= this.level && !this.drain(isDue)) return false;
       if (this.level >= lastLevel) break;
-      this.level = Math.min(lastLevel, Math.max(least, this.level + 1));
+      this.level = Math.min(lastLevel, Math.max(least, this.level + 1)) | 0;
       this.noteSlack();
     }
     return true;
@@ -120,7 +120,7 @@ export class Peeler {
 
   /** Says how much work it was. */
   private remove(edge: number): number {
-    const { support, finder, queue, level, ownedFrom, ownedTo } = this;
+    const { support, finder, level, ownedFrom, ownedTo } = this;
     const isOwned = edge >= ownedFrom && edge < ownedTo;
     const isAlone = isOwned && support[edge] === 0;
     support[edge] = REMOVED;
@@ -130,16 +130,34 @@ export class Peeler {
       this.state.estimates[this.originals[edge]] = level + 2;
     }
     if (isAlone) return 1;
-    const { near, far } = finder;
-    for (let i = 0, count = finder.find(edge); i < count; i++) {
+    const live = this.keepLive(finder.find(edge));
+    this.weaken(finder.near, live);
+    this.weaken(finder.far, live);
+    return finder.work;
+  }
+
+  /** Keeps the triangles found that are live, which they are only while both of their other edges are. */
+  private keepLive(found: number): number {
+    const { support } = this;
+    const { near, far } = this.finder;
+    let live = 0;
+    for (let i = 0; i < found; i++) {
       const a = near[i];
       const b = far[i];
-      // A triangle lives only while both of its other edges do.
-      if ((support[a] | support[b]) < 0) continue;
-      if (a >= ownedFrom && a < ownedTo && --support[a] === level) queue.push(a);
-      if (b >= ownedFrom && b < ownedTo && --support[b] === level) queue.push(b);
+      near[live] = a;
+      far[live] = b;
+      live = (live + (~(support[a] | support[b]) >>> 31)) | 0;
     }
-    return finder.work;
+    return live;
+  }
+
+  /** Takes a triangle from each of the edges that is owned. */
+  private weaken(edges: Int32Array, count: number): void {
+    const { support, level, ownedFrom, ownedTo } = this;
+    for (let i = 0; i < count; i++) {
+      const edge = edges[i];
+      if (edge >= ownedFrom && edge < ownedTo && --support[edge] === level) this.queue.push(edge);
+    }
   }
 
   private pack(): void {
