@@ -51,6 +51,12 @@ export function greatestOf(values: Int32Array): number {
   return most;
 }
 
+export function leastOf(values: Int32Array): number {
+  let least = 0x7fffffff;
+  for (let i = 0; i < values.length; i++) if (values[i] < least) least = values[i];
+  return least;
+}
+
 /** The first position in the sorted range whose value is at least `value`. */
 export function lowerBound(sorted: ArrayLike<number>, value: number, from = 0, to = sorted.length): number {
   let low = from;

@@ -10,7 +10,15 @@ export type Cuts = readonly number[];
 
 export const shardCount = (cuts: Cuts): number => cuts.length - 1;
 export const rangeOf = (cuts: Cuts, shard: number): Range => ({ from: cuts[shard], to: cuts[shard + 1] });
-export const ownerOf = (cuts: Cuts, vertex: number): number => lowerBound(cuts, vertex + 1) - 1;
+
+/** Searches for itself: `lowerBound` is quickest when V8 has only ever seen it given typed arrays. */
+export function ownerOf(cuts: Cuts, vertex: number): number {
+  let low = 0;
+  for (let step = 1 << (31 - Math.clz32(cuts.length)); step > 0; step >>= 1) {
+    if (low + step < cuts.length && cuts[low + step] <= vertex) low += step;
+  }
+  return low;
+}
 
 /** A vertex costs about as much as this many arcs. */
 const VERTEX_WORK = 4;

@@ -40,7 +40,7 @@ export async function loadShard(
 }
 
 /** A list for every local vertex: an owned one's own, and for a ghost the owned vertices that list it. */
-export function withGhostLists({ vertices, first, last, offsets, neighbours }: Shard): Lists {
+export function withGhostLists({ vertices, first, last, offsets, neighbours }: Omit<Shard, 'set'>): Lists {
   const size = vertices.length;
   const starts = new Int32Array(size + 2);
   for (let arc = 0; arc < neighbours.length; arc++) starts[neighbours[arc] + 2]++;

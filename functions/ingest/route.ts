@@ -1,7 +1,7 @@
 /** Gives each piece's rows their vertex numbers, and sends each row to the builders of both its ends. */
 import { defineStep, type Task } from '../engine/contract.ts';
 import { nothing } from '../engine/fold.ts';
-import { lowerBound, offsetsOf, sequence } from '../graph/arrays.ts';
+import { offsetsOf, sequence } from '../graph/arrays.ts';
 import { byOwner, type Cuts, shardCount } from '../graph/cuts.ts';
 import { type Ids, pickIds } from '../graph/ids.ts';
 import type { Weights } from '../graph/weights.ts';
@@ -57,7 +57,7 @@ export const routeRows = defineStep({
     const offsets = offsetsOf(blockCounts);
     const arcs = scatter(edges, addresses, offsets, args.directed ? -1 : 0);
     for (let builder = 0; builder < shardCount(args.cuts); builder++) {
-      const [first, last] = [builder, builder + 1].map((i) => lowerBound(args.blockCuts, args.cuts[i]));
+      const [first, last] = [builder, builder + 1].map((i) => args.blockCuts.indexOf(args.cuts[i]));
       if (offsets[first] === offsets[last]) continue;
       const theirs = sliceArcs(arcs, offsets[first], offsets[last]);
       task.send(builder, { kind: 'arcs', counts: blockCounts.subarray(first, last), ...theirs } satisfies Fragment);

@@ -37,6 +37,12 @@ export class RowCollector {
     return integer >= 0 ? integer : ~this.textIds.intern(bytes, start, end);
   }
 
+  /** As `code` for each id i, from `bounds[2 * i]` up to `bounds[2 * i + 1]`, but several times quicker for texts. */
+  codeAll(bytes: Uint8Array, bounds: Int32Array, codes: Int32Array): void {
+    for (let i = 0; i < codes.length; i++) codes[i] = parseIntegerId(bytes, bounds[2 * i], bounds[2 * i + 1]);
+    this.textIds.internAll(bytes, bounds, codes);
+  }
+
   /** Makes room for `more` rows, and checks that the piece still fits the worker. */
   makeRoom(more: number): void {
     const rows = this.rows + more;

@@ -8,13 +8,14 @@ import * as z from 'zod';
 import { defineStep, type Outcome, type Run } from '../../engine/contract.ts';
 import { type Histogram, largest, nothing } from '../../engine/fold.ts';
 import { finishComponents, shareComponents } from '../../graph/components.ts';
-import { planCuts, shardCount } from '../../graph/cuts.ts';
+import { planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
 import { DisjointSets } from '../../graph/disjoint-sets.ts';
 import { gatherValues, type VertexValues, vertexValues } from '../../graph/gather.ts';
+import { loadShard } from '../../graph/shard.ts';
 import { exportVertices, type TopVertex, type VertexColumn } from '../../results/vertex-table.ts';
 import { type Analysis, type Findings, formatCount } from '../analysis.ts';
 import { wholeNumber } from '../options.ts';
-import { type CoreArgs, loadCoreShard, lowerEstimates } from './estimate.ts';
+import { type CoreArgs, lowerEstimates } from './estimate.ts';
 
 const options = z.object({
   k: wholeNumber('keep only the vertices of the k-core, and label its components', 0),
@@ -36,13 +37,13 @@ export interface CoreFindings extends Findings {
 const connectCore = defineStep({
   name: 'kcore.connect',
   async map(task, args: CoreArgs & { cores: VertexValues; k: number }): Promise<null> {
-    const shard = await loadCoreShard(task, args);
-    const { offsets, neighbours, vertices } = shard;
+    const shard = await loadShard(task, args.graph, rangeOf(args.cuts, task.index), 'lower');
+    const { offsets, neighbours, vertices, first } = shard;
     const cores = await gatherValues(task, args.cores, vertices);
     const sets = new DisjointSets(vertices.length);
-    for (let v = shard.first; v < shard.last; v++) {
+    for (let v = first; v < shard.last; v++) {
       if (cores[v] < args.k) continue;
-      for (let arc = offsets[v]; arc < offsets[v + 1] && neighbours[arc] < v; arc++) {
+      for (let arc = offsets[v - first]; arc < offsets[v - first + 1]; arc++) {
         if (cores[neighbours[arc]] >= args.k) sets.unite(v, neighbours[arc]);
       }
     }

@@ -3,7 +3,7 @@ import { greatestOf, orderByKey, sequence } from '../../graph/arrays.ts';
 import type { LocalVertices } from '../../graph/shard.ts';
 
 /** A list for every local vertex: all the neighbours of an owned one, and the owned neighbours of a ghost. */
-export interface CoreShard extends LocalVertices, Lists {}
+export interface CoreShard extends Omit<LocalVertices, 'set'>, Lists {}
 
 /**
  * Lowers each owned vertex's estimate to its core number in this shard, with each ghost leaving at its estimate.

@@ -1,4 +1,4 @@
-import { IntList } from '../../graph/arrays.ts';
+import { IntList, lowerBound } from '../../graph/arrays.ts';
 import type { CoreShard } from './peel.ts';
 
 /**
@@ -20,8 +20,9 @@ export class Repair {
     this.budget = shard.neighbours.length >> 1;
   }
 
+  /** The ghosts are given by their global numbers. */
   lowerAll(ghosts: Int32Array, estimates: Int32Array): void {
-    for (let i = 0; i < ghosts.length; i++) this.lower(ghosts[i], estimates[i]);
+    for (let i = 0; i < ghosts.length; i++) this.lower(lowerBound(this.shard.vertices, ghosts[i]), estimates[i]);
   }
 
   /** Lowers an estimate, and queues the owned neighbours that counted on the old one. */
