@@ -2,10 +2,15 @@
 import path from 'node:path';
 import { formatCount } from '../functions/algorithms/analysis.ts';
 import { analyses } from '../functions/algorithms/registry.ts';
-import type { Summary } from '../functions/results/summary.ts';
+import type { Summary, UpdateSummary } from '../functions/results/summary.ts';
 
 const plural = (count: number, one: string, many = `${one}s`): string =>
   `${formatCount(count)} ${count === 1 ? one : many}`;
+
+function describeUpdate({ insertions, deletions, newVertices }: UpdateSummary): string {
+  const changes = `${plural(insertions, 'insertion')}, ${plural(deletions, 'deletion')}`;
+  return newVertices > 0 ? `${changes}, ${plural(newVertices, 'new vertex', 'new vertices')}` : changes;
+}
 
 export function printSummary(summary: Summary, folder: string, asJson = false): void {
   for (const warning of summary.warnings) process.stderr.write(`warning: ${warning}\n`);
@@ -19,8 +24,11 @@ export function printSummary(summary: Summary, folder: string, asJson = false): 
     selfLoops > 0 && plural(selfLoops, 'self-loop'),
   ].filter(Boolean);
   const size = `${plural(vertices, 'vertex', 'vertices')}, ${plural(edges, 'edge')}`;
-  const lines = [['graph', dropped.length > 0 ? `${size} (dropped ${dropped.join(' and ')})` : size]];
+  const { update } = summary;
+  const lines = update ? [[`batch ${update.number}`, describeUpdate(update)]] : [];
+  lines.push(['graph', dropped.length > 0 && !update ? `${size} (dropped ${dropped.join(' and ')})` : size]);
   for (const [name, found] of Object.entries(summary.analyses)) {
+    if (update && name !== 'sssp') continue;
     lines.push([name, analyses.find((analysis) => analysis.name === name)?.describe(found) ?? 'see summary.json']);
   }
   const files = [...Object.keys(summary.tables).map((table) => `${table}.csv`), 'summary.json'];

@@ -3,7 +3,9 @@ import manifest from '../package.json' with { type: 'json' };
 import { addFetch } from './commands/fetch.ts';
 import { addGenerate } from './commands/generate.ts';
 import { addRun } from './commands/run.ts';
+import { addSnapshot } from './commands/snapshot.ts';
 import { addStatus } from './commands/status.ts';
+import { addUpdate } from './commands/update.ts';
 import { EXIT_USAGE, reportError } from './exit.ts';
 
 const program = new Command('graphstep')
@@ -12,7 +14,7 @@ const program = new Command('graphstep')
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
 
-for (const add of [addRun, addStatus, addFetch, addGenerate]) add(program);
+for (const add of [addRun, addUpdate, addSnapshot, addStatus, addFetch, addGenerate]) add(program);
 
 try {
   await program.parseAsync();

@@ -2,6 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../functions/engine/errors.ts';
+import { summaryIn } from '../functions/results/download.ts';
+import { baseRunOf } from '../functions/updates/job.ts';
 
 export interface RunMarker {
   readonly run: string;
@@ -9,7 +11,7 @@ export interface RunMarker {
   readonly stack?: string;
 }
 
-/** `results` is the run whose tables the folder holds. `latest` is the one last started, which may not have finished. */
+/** `results` is the run whose tables the folder holds. `latest` is the run or update last started, which may not have finished. */
 export type MarkerName = 'results' | 'latest';
 
 export const storeRoot = (folder: string): string => path.resolve(folder, '.graphstep');
@@ -43,9 +45,18 @@ export function readMarker(folder: string, name: MarkerName): RunMarker | undefi
   return fs.existsSync(file) ? (JSON.parse(fs.readFileSync(file, 'utf8')) as RunMarker) : undefined;
 }
 
+/** The run whose shortest paths the folder holds. */
+export function pathsRunIn(folder: string): RunMarker {
+  const summary = summaryIn(folder);
+  const marker = readMarker(folder, 'results');
+  if (marker && (!summary || 'sssp' in summary.analyses)) return marker;
+  const fault = !summary ? 'holds no results' : marker ? 'holds no shortest paths' : 'has lost its .graphstep folder';
+  throw new InputError(`${folder} ${fault}. First run: graphstep run sssp <input> --source <ID> --out ${folder}`);
+}
+
 /** Deletes what the folder's store holds of every run but those that its markers name. */
 export function forgetOtherRuns(folder: string): void {
-  const wanted = [readMarker(folder, 'results')?.run, readMarker(folder, 'latest')?.run];
+  const wanted = (['results', 'latest'] as const).map((name) => baseRunOf(readMarker(folder, name)?.run ?? ''));
   for (const area of ['runs', 'scratch'].map((name) => path.join(storeRoot(folder), name))) {
     for (const run of fs.existsSync(area) ? fs.readdirSync(area) : []) {
       if (!wanted.includes(run)) fs.rmSync(path.join(area, run), { recursive: true, force: true });

@@ -3,16 +3,29 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { fromFailure } from '../../functions/engine/errors.ts';
+import { fromFailure, InputError } from '../../functions/engine/errors.ts';
 import { FolderStore } from '../../functions/engine/folder-store.ts';
 import { createHost, type Host } from '../../functions/engine/host.ts';
 import { scratchPrefix, tablePrefix } from '../../functions/engine/keys.ts';
 import { MB } from '../../functions/engine/memory.ts';
 import type { Cursor } from '../../functions/engine/reduce.ts';
-import { createRun, failRun, type Platform, readStatus, reduce, type Status } from '../../functions/job/index.ts';
-import { type Job, resolveJob } from '../../functions/job/job.ts';
+import type { InputLocation } from '../../functions/ingest/read/index.ts';
+import {
+  type AnyJob,
+  createRun,
+  failRun,
+  inheritOptions,
+  type Platform,
+  readStatus,
+  reduce,
+  type Status,
+} from '../../functions/job/index.ts';
+import { type GivenOptions, type Job, parseOptions, resolveJob, runOptions } from '../../functions/job/job.ts';
 import { type FetchOptions, fetchResults } from '../../functions/results/download.ts';
 import type { Summary } from '../../functions/results/summary.ts';
+import { fetchUpdate } from '../../functions/updates/download.ts';
+import { baseRunOf, updateId } from '../../functions/updates/job.ts';
+import { latestNumber } from '../../functions/updates/snapshot.ts';
 import { forgetOtherRuns, storeRoot, writeMarker } from '../result-folder.ts';
 import { isStream, locateInput, openInput, spool } from './inputs.ts';
 import { WorkerPool } from './pool.ts';
@@ -29,6 +42,8 @@ export interface EmbeddedRun extends FetchOptions {
   onStatus?(status: Status): void;
 }
 
+export type FanOut = Pick<WorkerPool, 'fanOut' | 'close'>;
+
 export function localPlatform(workerMemoryMb?: number, maxSupersteps = DEFAULT_MOST_SUPERSTEPS): Platform {
   const usableMb = (0.7 * Math.min(os.totalmem(), process.constrainedMemory() || Infinity)) / MB;
   const fitting = Math.floor(usableMb / (workerMemoryMb ?? LEAST_DEFAULT_MEMORY_MB));
@@ -42,16 +57,41 @@ export function openFolder(folder: string): Host {
 }
 
 export async function runEmbedded(request: Omit<Job, 'input'>, input: string, options: EmbeddedRun): Promise<Summary> {
-  const { folder } = options;
-  const asked = resolveJob(request).run;
-  const streamed = isStream(input);
-  const platform = localPlatform(asked['worker-memory'], asked['max-supersteps']);
+  resolveJob(request);
   const run = `${new Date().toISOString().replace(/[-:]|\..*/g, '')}-${randomBytes(4).toString('hex')}`;
+  return execute(run, input, (location) => ({ ...request, input: location }), options);
+}
+
+/** Applies a batch to the sssp run in the folder. */
+export async function updateEmbedded(
+  run: string,
+  given: GivenOptions,
+  batch: string,
+  options: EmbeddedRun,
+): Promise<Summary> {
+  const { store } = openFolder(options.folder);
+  const update = { run, number: (await latestNumber(store, run)) + 1 };
+  if (update.number === 0) throw new InputError(`${options.folder} has no snapshot to update. Run sssp again.`);
+  const id = updateId(update, randomBytes(4).toString('hex'));
+  return execute(id, batch, (input) => inheritOptions(store, { update, options: given, input }), options);
+}
+
+async function execute(
+  run: string,
+  input: string,
+  jobFor: (input: InputLocation) => AnyJob | Promise<AnyJob>,
+  options: EmbeddedRun,
+): Promise<Summary> {
+  const { folder } = options;
+  const streamed = isStream(input);
   writeMarker(folder, 'latest', { run });
   forgetOtherRuns(folder);
   const host = openFolder(folder);
   const source = streamed ? await spool(input, host.store.url(`${scratchPrefix(run)}input`)) : input;
-  const cursor = await createRun(host, run, { ...request, input: locateInput(source, input) }, platform);
+  const job = await jobFor(locateInput(source, input));
+  const asked = parseOptions(runOptions, job.options);
+  const platform = localPlatform(asked['worker-memory'], asked['max-supersteps']);
+  const cursor = await createRun(host, run, job, platform);
   const kind = asked['worker-memory'] === undefined ? 'thread' : 'process';
   await driveRun(host, cursor, new WorkerPool(storeRoot(folder), platform.concurrency, kind), options.onStatus);
   return deliverResults(host, run, options);
@@ -61,7 +101,7 @@ export async function runEmbedded(request: Omit<Job, 'input'>, input: string, op
 export async function driveRun(
   host: Host,
   start: Cursor,
-  pool: WorkerPool,
+  pool: FanOut,
   onStatus?: (status: Status) => void,
 ): Promise<void> {
   const { run } = start;
@@ -81,13 +121,14 @@ export async function driveRun(
   }
 }
 
-/** Moves a finished run's tables out of the store, in place of the folder's earlier results. */
+/** Moves the tables of a finished run or update out of the store, in place of the folder's earlier results. */
 export async function deliverResults(host: Host, run: string, options: EmbeddedRun): Promise<Summary> {
   const { folder } = options;
-  const summary = await fetchResults(host.store, run, folder, options);
-  writeMarker(folder, 'results', { run });
+  const base = baseRunOf(run);
+  const summary = await (run === base ? fetchResults : fetchUpdate)(host.store, run, folder, options);
+  writeMarker(folder, 'results', { run: base });
   forgetOtherRuns(folder);
-  for (const prefix of [scratchPrefix(run), ...Object.keys(summary.tables).map((table) => tablePrefix(run, table))]) {
+  for (const prefix of [scratchPrefix(base), ...Object.keys(summary.tables).map((table) => tablePrefix(run, table))]) {
     fs.rmSync(path.join(storeRoot(folder), prefix), { recursive: true, force: true });
   }
   return summary;

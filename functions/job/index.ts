@@ -2,7 +2,11 @@
 import type { Host } from '../engine/host.ts';
 import { beginRun } from '../engine/lifecycle.ts';
 import { type Cursor, type Program, type ReduceRequest, reduceSuperstep } from '../engine/reduce.ts';
-import { publishResults, type Results } from '../results/summary.ts';
+import type { Store } from '../engine/store.ts';
+import type { SnapshotJob, UpdateJob } from '../updates/job.ts';
+import { exportSnapshot, runUpdate } from '../updates/program.ts';
+import { type Ending, publishEnding } from '../updates/publish.ts';
+import { readSnapshot } from '../updates/snapshot.ts';
 import { type Job, parseOptions, runOptions } from './job.ts';
 import { runJob } from './program.ts';
 
@@ -24,9 +28,23 @@ export interface Platform {
   readonly maxCost?: number;
 }
 
-const program: Program<Job, Results> = { run: runJob, publish: publishResults };
+export type AnyJob = Job | UpdateJob | SnapshotJob;
 
-export function createRun(host: Host, run: string, job: Job, platform: Platform): Promise<Cursor> {
+const program: Program<AnyJob, Ending> = {
+  run(run, job) {
+    if ('update' in job) return runUpdate(run, job);
+    return 'snapshot' in job ? exportSnapshot(run, job) : runJob(run, job);
+  },
+  publish: publishEnding,
+};
+
+/** The update, with the shards and memory that its run was given, unless it asks for others. */
+export async function inheritOptions(store: Store, job: UpdateJob): Promise<UpdateJob> {
+  const { options } = await readSnapshot(store, job.update.run, job.update.number - 1);
+  return { ...job, options: { shards: options.shards, 'worker-memory': options['worker-memory'], ...job.options } };
+}
+
+export function createRun(host: Host, run: string, job: AnyJob, platform: Platform): Promise<Cursor> {
   const asked = parseOptions(runOptions, job.options);
   const { workerSeconds, concurrency } = platform;
   const workerMemoryMb = Math.min(asked['worker-memory'] ?? Infinity, platform.workerMemoryMb);

@@ -7,6 +7,7 @@ import { InputError } from '../engine/errors.ts';
 import { LEAST_WORKER_MEMORY_MB } from '../engine/memory.ts';
 import { MOST_TASKS } from '../engine/planner.ts';
 import { type InputLocation, type ReadOptions, readOptions } from '../ingest/read/index.ts';
+import { type UpdateMethod, updateOptions } from '../updates/job.ts';
 
 export type GivenOptions = Readonly<Record<string, unknown>>;
 
@@ -31,6 +32,8 @@ export const runOptions = z.object({
 });
 
 export type RunOptions = z.infer<typeof runOptions>;
+
+export const updateFlags = runOptions.extend(updateOptions.shape);
 
 export interface ChosenAnalysis {
   readonly analysis: AnyAnalysis;
@@ -87,6 +90,12 @@ export function resolveJob({ analyses: names, options }: Omit<Job, 'input'>): Re
     method: run.method?.find((method) => analysis.methods.includes(method)),
   }));
   return { chosen, run, read: parseOptions(readOptions, options) };
+}
+
+export function resolveUpdate(options: GivenOptions): Omit<RunOptions, 'method'> & { method?: UpdateMethod } {
+  const unknown = Object.keys(options).find((name) => !Object.hasOwn(updateFlags.shape, name));
+  if (unknown !== undefined) throw new InputError(`An update has no option --${unknown}. See graphstep update --help.`);
+  return parseOptions(updateFlags, options);
 }
 
 /** Throws `InputError` unless the job can run. */

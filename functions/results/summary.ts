@@ -28,11 +28,28 @@ export interface GraphSummary {
   readonly vertices: number;
   /** Of the simple undirected graph. */
   readonly edges: number;
-  readonly maxDegree: number;
+  /** Absent after an update. */
+  readonly maxDegree?: number;
   readonly rows: number;
   /** Rows that repeat an earlier one, in either direction. */
   readonly duplicates: number;
   readonly selfLoops: number;
+}
+
+/** The batch that a summary follows. */
+export interface UpdateSummary {
+  /** The sssp run, and the update's own id. */
+  readonly run: string;
+  readonly id: string;
+  readonly number: number;
+  readonly batch: string;
+  /** Lines that begin with + and with -. */
+  readonly insertions: number;
+  readonly deletions: number;
+  /** Deletions of edges that were not there. */
+  readonly absent: number;
+  readonly selfLoops: number;
+  readonly newVertices: number;
 }
 
 export interface Summary {
@@ -42,6 +59,7 @@ export interface Summary {
   readonly shards: number;
   readonly graph: GraphSummary;
   readonly input: object;
+  readonly update?: UpdateSummary;
   readonly warnings: readonly string[];
   readonly ingest: StageSummary;
   readonly analyses: Readonly<Record<string, AnalysisSummary>>;

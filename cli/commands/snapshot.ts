@@ -1,0 +1,68 @@
+import path from 'node:path';
+import { type Command, InvalidArgumentError } from 'commander';
+import { formatCount } from '../../functions/algorithms/analysis.ts';
+import { InputError } from '../../functions/engine/errors.ts';
+import { collect, readAhead } from '../../functions/engine/read-ahead.ts';
+import type { Store } from '../../functions/engine/store.ts';
+import { baseRunOf } from '../../functions/updates/job.ts';
+import { latestNumber, padNumber, readSnapshot } from '../../functions/updates/snapshot.ts';
+import { printSummary } from '../closing.ts';
+import { openFolder } from '../embedded/runner.ts';
+import { writeSnapshotTables } from '../embedded/snapshot.ts';
+import { DEFAULT_STACK } from '../flags.ts';
+import { readMarker } from '../result-folder.ts';
+import { connect } from './on-stack.ts';
+import { addOutputFlags, type OutputFlags } from './run.ts';
+
+function parseNumber(text: string): number {
+  if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError('Give a batch number, or 0 for the first state.');
+  return Number(text);
+}
+
+async function locate(name: string, stackName?: string): Promise<{ store: Store; run: string; folder: string }> {
+  const marker = readMarker(name, 'results');
+  if (marker && !marker.stack) return { store: openFolder(name).store, run: marker.run, folder: name };
+  const stack = await connect(stackName ?? marker?.stack ?? DEFAULT_STACK);
+  const run = marker?.run ?? baseRunOf(await stack.findRun(name));
+  return { store: stack.store, run, folder: marker ? name : path.join('graphstep-results', run) };
+}
+
+async function listSnapshots(store: Store, run: string, asJson = false): Promise<string> {
+  const numbers = [...Array((await latestNumber(store, run)) + 1).keys()];
+  if (numbers.length === 0) throw new InputError(`Run ${run} has no snapshots. Only a finished sssp run has.`);
+  const rows = await collect(
+    readAhead(
+      numbers,
+      async (number) => {
+        const { graph, exact } = await readSnapshot(store, run, number);
+        return { number, vertices: graph.vertices, edges: graph.edges, exact };
+      },
+      32,
+    ),
+  );
+  if (asJson) return JSON.stringify(rows, null, 2);
+  const line = ({ number, vertices, edges, exact }: (typeof rows)[number]): string =>
+    `${padNumber(number)}  ${formatCount(vertices)} vertices, ${formatCount(edges)} edges${exact ? '' : ', not exact'}`;
+  return rows.map(line).join('\n');
+}
+
+export function addSnapshot(program: Command): void {
+  const command = program
+    .command('snapshot')
+    .description("list an sssp run's snapshots, or write the paths as they were in one")
+    .argument('<run>', 'a result folder, a run id, or the key of an upload')
+    .argument('[number]', 'the state after this batch; 0 is the one before the first', parseNumber)
+    .option('--out <DIR>', 'where to write it (default: snapshot-<number> in the result folder)')
+    .option('--stack <NAME>', `the deployed stack (default: ${DEFAULT_STACK})`);
+  addOutputFlags(command).action(async (name: string, number: number | undefined, flags: OutputFlags) => {
+    const { store, run, folder } = await locate(name, flags.stack);
+    if (number === undefined) {
+      process.stdout.write(`${await listSnapshots(store, run, flags.json)}\n`);
+      return;
+    }
+    await readSnapshot(store, run, number);
+    const out = flags.out ?? path.join(folder, `snapshot-${padNumber(number)}`);
+    if (readMarker(out, 'results')) throw new InputError(`${out} holds a run's results. Choose another --out.`);
+    printSummary(await writeSnapshotTables(store, { run, number }, out, flags), out, flags.json);
+  });
+}

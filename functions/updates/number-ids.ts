@@ -1,0 +1,119 @@
+/** Finds the vertices that a batch names, by streaming the graph's ids past a table of the batch's own. */
+import type { Task } from '../engine/contract.ts';
+import { InputError } from '../engine/errors.ts';
+import { IntList, sequence } from '../graph/arrays.ts';
+import { blockRefs, type Graph, sectionName } from '../graph/graph.ts';
+import { compareIds, concatenateIds, type Ids, pickIds } from '../graph/ids.ts';
+import { MOST_VERTICES } from '../ingest/assemble.ts';
+import type { Batch } from './batch-file.ts';
+import type { AddedBlock } from './snapshot.ts';
+
+export const UNKNOWN = -1;
+/** A last block with fewer ids than this is written again with the new ones, so that small batches add few blocks. */
+const SMALL_BLOCK = 1 << 10;
+const LARGEST_BLOCK = 1 << 15;
+
+/** Finds an id's first position in a list. */
+class IdTable {
+  size = 0;
+  /** For each position, the first that has the same id. */
+  readonly firsts: Int32Array;
+  /** Positions, counting from 1. */
+  private readonly slots: Int32Array;
+  private readonly shift: number;
+
+  constructor(private readonly ids: Ids) {
+    this.shift = Math.clz32(2 * ids.codes.length + 1);
+    this.slots = new Int32Array(2 ** (32 - this.shift));
+    this.firsts = new Int32Array(ids.codes.length);
+    for (let i = 0; i < ids.codes.length; i++) {
+      const slot = this.slotOf(ids, i);
+      if (this.slots[slot] === 0) {
+        this.slots[slot] = i + 1;
+        this.size++;
+      }
+      this.firsts[i] = this.slots[slot] - 1;
+    }
+  }
+
+  /** For each of the ids that the table has, sets `numbers` at its first position. Returns how many that was. */
+  match(ids: Ids, firstNumber: number, numbers: Int32Array): number {
+    let found = 0;
+    for (let i = 0; i < ids.codes.length; i++) {
+      const position = this.slots[this.slotOf(ids, i)] - 1;
+      if (position < 0) continue;
+      numbers[position] = firstNumber + i;
+      found++;
+    }
+    return found;
+  }
+
+  private slotOf(ids: Ids, i: number): number {
+    const { slots } = this;
+    const code = ids.codes[i];
+    let hash = Math.max(code, 0);
+    if (code < 0) {
+      for (let at = ids.offsets[~code]; at < ids.offsets[~code + 1]; at++)
+        hash = Math.imul(hash ^ ids.bytes[at], 0x01000193);
+    }
+    let slot = Math.imul(hash, 0x9e3779b1) >>> this.shift;
+    while (slots[slot] !== 0 && compareIds(this.ids, slots[slot] - 1, ids, i) !== 0)
+      slot = (slot + 1) & (slots.length - 1);
+    return slot;
+  }
+}
+
+export interface Numbered {
+  /** The vertex of each of the batch's ids. `UNKNOWN` for one that is not in the graph and that only deletions name. */
+  readonly ends: Int32Array;
+  /** The ids of the vertices that the batch adds, in the order of their numbers, which follow the graph's. */
+  readonly added: Ids;
+}
+
+export async function numberIds(task: Task, graph: Graph, { ids, weights }: Batch): Promise<Numbered> {
+  const table = new IdTable(ids);
+  const { firsts } = table;
+  const ends = new Int32Array(firsts.length).fill(UNKNOWN);
+  let [next, missing] = [0, table.size];
+  for await (const stored of task.stream<Ids>(blockRefs(graph, graph.blocks, 'ids'))) {
+    missing -= table.match(stored, graph.blocks[next++].from, ends);
+    if (missing === 0) break;
+  }
+  const fresh = new IntList();
+  for (let i = 0; i < firsts.length; i++) {
+    if (ends[firsts[i]] !== UNKNOWN || weights[i >> 1] === Infinity) continue;
+    ends[firsts[i]] = graph.vertices;
+    fresh.push(firsts[i]);
+  }
+  if (graph.vertices + fresh.length > MOST_VERTICES) {
+    throw new InputError(`The batch would take the graph past its limit of ${MOST_VERTICES} vertices.`);
+  }
+  const order = fresh.view().sort((a, b) => compareIds(ids, a, ids, b));
+  for (let rank = 0; rank < order.length; rank++) ends[order[rank]] = graph.vertices + rank;
+  for (let i = 0; i < firsts.length; i++) ends[i] = ends[firsts[i]];
+  return { ends, added: pickIds(ids, order) };
+}
+
+/** Stores the ids of new vertices. Returns all the added blocks, old and new. */
+export async function storeIds(
+  task: Task,
+  graph: Graph,
+  before: readonly AddedBlock[],
+  fresh: Ids,
+): Promise<AddedBlock[]> {
+  const kept = [...before];
+  if (fresh.codes.length === 0) return kept;
+  const last = kept.at(-1);
+  const reopened = last && last.to - last.from < SMALL_BLOCK ? kept.pop() : undefined;
+  const earlier = reopened ? [await task.read<Ids>({ key: reopened.key, section: sectionName('ids', reopened) })] : [];
+  const ids = concatenateIds([...earlier, fresh]);
+  const first = reopened?.from ?? graph.vertices;
+  for (let start = 0; start < ids.codes.length; start += LARGEST_BLOCK) {
+    const end = Math.min(ids.codes.length, start + LARGEST_BLOCK);
+    const range = { from: first + start, to: first + end };
+    const block = pickIds(ids, sequence(start, end));
+    const key = await task.write('snapshot/ids', [[sectionName('ids', range), block]], { keep: true });
+    kept.push({ key, ...range, idBytes: block.bytes.length });
+  }
+  return kept;
+}
