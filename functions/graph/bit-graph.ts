@@ -1,8 +1,24 @@
-import { popcount } from './arrays.ts';
+import { Arena, addressOf, Kernels } from '../wasm/arena.ts';
+import { binary } from '../wasm/generated/bit-graph.ts';
 import { type Batch, rowWords } from './neighbourhoods.ts';
 
 /** A search may use this many sets at each depth. */
 const SETS_PER_DEPTH = 3;
+
+interface Scans {
+  mirror(rows: number, width: number, size: number): void;
+  shared(a: number, b: number, width: number): number;
+  survey(rows: number, width: number, set: number, moved: number, results: number): number;
+  countEdges(rows: number, width: number, set: number): number;
+  countTriangles(rows: number, width: number, set: number, common: number, results: number): number;
+}
+
+const kernels = new Kernels<Scans>(binary);
+
+/** The kernels read 64 bits at a time. */
+const setWords = (size: number): number => 2 * ((size + 63) >>> 6);
+/** A search goes one deeper for each vertex that it takes. */
+const totalWords = (size: number): number => (size + SETS_PER_DEPTH * (size + 3)) * setWords(size);
 
 /**
  * One neighbourhood while it is searched. Sets of its vertices are named by number: set v, for a vertex v, is v's
@@ -12,28 +28,45 @@ export class BitGraph {
   size = 0;
   /** The length of a set in `bits`. */
   words = 0;
-  bits = new Int32Array(0);
+  bits: Int32Array = new Int32Array(0);
   /** What `survey` and `countSmall` found. */
   universal = 0;
   pivotDegree = 0;
   edges = 0;
   triangles = 0;
+  private scans!: Scans;
+  private results: Float64Array = new Float64Array(0);
+  /** In bytes: where `bits` starts, and the length of a set. */
+  private rows = 0;
+  private width = 0;
+
+  /** Makes room for the batch's neighbourhoods during `work`, which must await nothing. */
+  borrow<T>({ largest }: Batch, work: () => T): T {
+    return Arena.borrow(4 * totalWords(largest), (arena) => {
+      this.scans = arena.kernels(kernels);
+      this.results = arena.blank(Float64Array, 2);
+      this.bits = arena.blank(Int32Array, totalWords(largest));
+      this.rows = addressOf(this.bits);
+      return work();
+    });
+  }
 
   /** Takes the neighbourhood of the batch's root i. `setAt(0)` is then all its vertices. */
-  load(batch: Batch, i: number): void {
-    const size = batch.offsets[i + 1] - batch.offsets[i];
-    const words = rowWords(size);
+  load({ offsets, starts, bits: stored }: Batch, i: number): void {
+    const { bits } = this;
+    const size = offsets[i + 1] - offsets[i];
+    const words = setWords(size);
+    const storedWords = rowWords(size);
     this.size = size;
     this.words = words;
-    const length = this.setAt(size + 3) * words;
-    if (length > this.bits.length) this.bits = new Int32Array(2 * length);
-    const { bits } = this;
-    for (let at = 0, start = batch.starts[i]; at < size * words; at++) bits[at] = batch.bits[start + at];
-    for (let a = size - 1; a >= 0; a--) {
-      for (let b = this.next(a, a); b >= 0; b = this.next(a, b + 1)) this.add(b, a);
+    this.width = 4 * words;
+    for (let v = 0, at = starts[i]; v < size; v++) {
+      bits[v * words + words - 1] = 0;
+      for (let word = 0; word < storedWords; word++) bits[v * words + word] = stored[at++];
     }
-    for (let word = 0; word < words; word++) {
-      bits[size * words + word] = size - 32 * word >= 32 ? -1 : ~(-1 << size);
+    this.scans.mirror(this.rows, this.width, size);
+    for (let word = 0, left = size; word < words; word++, left -= 32) {
+      bits[size * words + word] = left >= 32 ? -1 : ~(-1 << Math.max(0, left));
     }
   }
 
@@ -79,10 +112,7 @@ export class BitGraph {
 
   /** The size of the intersection. */
   shared(a: number, b: number): number {
-    const { bits, words } = this;
-    let count = 0;
-    for (let word = 0; word < words; word++) count += popcount(bits[a * words + word] & bits[b * words + word]);
-    return count;
+    return this.scans.shared(this.address(a), this.address(b), this.width);
   }
 
   count(set: number): number {
@@ -106,47 +136,24 @@ export class BitGraph {
    * Returns the member left with the most neighbours left, `pivotDegree` of them, or -1 if none is left.
    */
   survey(set: number, moved: number): number {
-    const others = this.count(set) - 1;
-    let [pivot, most, universal] = [-1, -1, 0];
-    this.clear(moved);
-    for (let v = this.next(set, 0); v >= 0; v = this.next(set, v + 1)) {
-      const degree = this.shared(set, v);
-      if (degree === others) {
-        this.add(moved, v);
-        universal++;
-      } else if (degree >= most) {
-        most = degree;
-        pivot = v;
-      }
-    }
-    this.subtract(set, set, moved);
-    this.universal = universal;
-    this.pivotDegree = most - universal;
+    const { rows, width, results } = this;
+    const pivot = this.scans.survey(rows, width, this.address(set), this.address(moved), addressOf(results));
+    this.universal = results[0] | 0;
+    this.pivotDegree = results[1] | 0;
     return pivot;
   }
 
-  /** Counts the `edges` among the members and, if asked, the `triangles`. Empties the set, and uses the next one. */
+  /** Counts the `edges` among the members and, if asked, the `triangles`. Overwrites the next set. */
   countSmall(set: number, withTriangles: boolean): void {
-    const { bits, words } = this;
-    const common = (set + 1) * words;
-    let [edges, triangles] = [0, 0];
-    for (let a = this.next(set, 0); a >= 0; a = this.next(set, a)) {
-      this.remove(set, a);
-      edges += this.shared(set, a);
-      if (!withTriangles) continue;
-      this.intersect(set + 1, set, a);
-      for (let word = a >>> 5; word < words; word++) {
-        for (let rest = bits[common + word]; rest !== 0; ) {
-          const row = (32 * word + 31 - Math.clz32(rest & -rest)) * words;
-          rest &= rest - 1;
-          let found = popcount(rest & bits[row + word]);
-          for (let later = word + 1; later < words; later++)
-            found += popcount(bits[common + later] & bits[row + later]);
-          triangles += found;
-        }
-      }
-    }
-    this.edges = edges;
-    this.triangles = triangles;
+    const { scans, rows, width, results } = this;
+    const members = this.address(set);
+    this.triangles = withTriangles
+      ? scans.countTriangles(rows, width, members, members + width, addressOf(results))
+      : 0;
+    this.edges = withTriangles ? results[0] : scans.countEdges(rows, width, members);
+  }
+
+  private address(set: number): number {
+    return this.rows + set * this.width;
   }
 }

@@ -2,12 +2,14 @@
  * The subgraph on each vertex's higher neighbours, as a bit matrix. Every clique lies in exactly one of them: that of
  * its lowest vertex, its *root*. A task holds a batch of roots and streams the graph's lists past it.
  */
-import type { Reader, Task } from '../engine/contract.ts';
+import type { Task } from '../engine/contract.ts';
 import { TaskTooLarge } from '../engine/errors.ts';
+import { largest } from '../engine/fold.ts';
 import { MB } from '../engine/memory.ts';
 import { type Adjacency, type Lists, transpose } from './adjacency.ts';
 import { IntList, lowerBound, offsetsOf, popcount } from './arrays.ts';
 import { type Block, blockRefs, type Degrees, type Graph, type Range } from './graph.ts';
+import { streamLists, sweepBytes } from './sweep.ts';
 import { VertexSet } from './vertex-set.ts';
 
 /** Building a batch cannot be paused, so it is kept to some seconds of work. */
@@ -43,6 +45,8 @@ export interface Batch extends Lists {
   readonly bits: Int32Array;
   readonly starts: Int32Array;
   readonly outer: Int32Array;
+  /** The most higher neighbours that a root has. */
+  readonly largest: number;
   /** The first root of the next batch. */
   readonly next: number;
 }
@@ -58,17 +62,7 @@ export function neighbourhoodBytes({ from, to, higher, wedges }: Block): number 
   return ROOT_BYTES * Math.min(to - from, higher) + (ARC_BYTES + 4) * higher + wedges / 4;
 }
 
-async function* streamHigher(reader: Reader, graph: Graph, blocks: Block[]): AsyncGenerator<Adjacency & Degrees> {
-  const degrees = reader.stream<Degrees>(blockRefs(graph, blocks, 'degrees'))[Symbol.asyncIterator]();
-  let next = 0;
-  for await (const { values } of reader.stream<{ values: Int32Array }>(blockRefs(graph, blocks, 'higher.neighbours'))) {
-    const { lower, higher }: Degrees = (await degrees.next()).value;
-    const { from, to } = blocks[next++];
-    yield { from, to, lower, higher, offsets: offsetsOf(higher), neighbours: values };
-  }
-}
-
-interface Chosen extends Lists, Pick<Batch, 'roots' | 'starts' | 'next'> {}
+interface Chosen extends Lists, Pick<Batch, 'roots' | 'starts' | 'largest' | 'next'> {}
 
 /** The first of the roots that fit a batch, and always one if any is wanted. */
 async function chooseRoots(task: Task, graph: Graph, { from, to, stride }: Roots, choice: Selection): Promise<Chosen> {
@@ -78,14 +72,16 @@ async function chooseRoots(task: Task, graph: Graph, { from, to, stride }: Roots
   let bytes = 0;
   let root = from;
   const blocks = graph.blocks.filter((block) => block.to > from && block.from < to);
-  for await (const block of streamHigher(task, graph, blocks)) {
+  const degrees = task.stream<Degrees>(blockRefs(graph, blocks, 'degrees'))[Symbol.asyncIterator]();
+  for await (const block of streamLists(task, graph, blocks, 'higher')) {
+    const { lower, higher }: Degrees = (await degrees.next()).value;
     const end = Math.min(to, block.to);
     for (; root < end; root += stride) {
       const i = root - block.from;
-      const size = block.higher[i];
-      if (!choice.wants(root, size, block.lower[i])) continue;
+      const size = higher[i];
+      if (!choice.wants(root, size, lower[i])) continue;
       // Few of a hub's lower neighbours earn a row, so a hub is not refused for the rows that it might need.
-      const outer = choice.outerRows ? Math.min(block.lower[i], Math.floor(room / (4 * rowWords(size) + 4))) : 0;
+      const outer = choice.outerRows ? Math.min(lower[i], Math.floor(room / (4 * rowWords(size) + 4))) : 0;
       const rootBytes = ROOT_BYTES + size * arcBytes + 4 * (size + outer) * rowWords(size) + 4 * outer;
       if (bytes > 0 && bytes + rootBytes > room) break;
       bytes += rootBytes;
@@ -96,12 +92,15 @@ async function chooseRoots(task: Task, graph: Graph, { from, to, stride }: Roots
     }
     if (root < end) break;
   }
-  task.reserve(bytes + graph.vertices / 4);
+  const most = largest(sizes.view());
+  // A search keeps one neighbourhood, and sets that take up to three times as much.
+  task.reserve(bytes + 16 * most * rowWords(most) + sweepBytes(graph, 'higher'));
   return {
     roots: roots.view(),
     offsets: offsetsOf(sizes.view()),
     neighbours: neighbours.view(),
     starts: offsetsOf(words.view()),
+    largest: most,
     next: root,
   };
 }
@@ -199,6 +198,6 @@ export async function loadBatch(task: Task, graph: Graph, roots: Roots, selectio
   const matters = ({ from, to }: Block): boolean =>
     lowerBound(vertices, from) < lowerBound(vertices, to) || (!!selection.outerRows && from < chosen.roots[count - 1]);
   const builder = new RowBuilder(batch, selection.outerRows);
-  for await (const lists of streamHigher(task, graph, graph.blocks.filter(matters))) builder.add(lists);
+  for await (const lists of streamLists(task, graph, graph.blocks.filter(matters), 'higher')) builder.add(lists);
   return batch;
 }

@@ -91,10 +91,12 @@ async function searchRoots<Found>(
     let fuel = Math.min(FUEL.most, FUEL.least + batch.bits.length);
     for (let i = 0; i < batch.roots.length; fuel = Math.min(FUEL.most, 2 * fuel)) {
       walk.fuel = fuel;
-      for (; i < batch.roots.length; i++) {
-        local.load(batch, i);
-        if (!searcher.search(batch, i)) break;
-      }
+      local.borrow(batch, () => {
+        for (; i < batch.roots.length; i++) {
+          local.load(batch, i);
+          if (!searcher.search(batch, i)) break;
+        }
+      });
       await searcher.rest?.();
       if (i < batch.roots.length && task.shouldYield()) return { root: batch.roots[i], path: walk.place };
     }
