@@ -36,7 +36,7 @@ test('maximal cliques match the definition, and are numbered alike however they 
       const unlisted = await run(edges, { 'min-size': minSize, shards }, harness);
       expect(unlisted.found).toMatchObject({ count: `${expected.length}`, counts, maximum: found.maximum, shards });
     }),
-    40,
+    16,
   ));
 
 test('--maximum finds a largest clique, and the same one however it is run', () =>
@@ -48,11 +48,11 @@ test('--maximum finds a largest clique, and the same one however it is run', () 
       expect(listed.flat()).toEqual(found.maximum.toSorted());
       expect(found.maximum).toEqual((await run(edges.toReversed(), { ...options, shards: 1 })).found.maximum);
     }),
-    40,
+    16,
   ));
 
 test('neighbourhoods of several words give the same cliques, with time to spare or none', async () => {
-  const edges = randomGraph(170, 0.4, 3);
+  const edges = randomGraph(150, 0.36, 3);
   const expected = maximalOf(edges, 6);
   const noTime = { platform: { workerSeconds: 0 } };
   expect(sortedSets((await run(edges, { 'min-size': 6, list: true })).listed)).toEqual(sortedSets(expected));

@@ -1,15 +1,9 @@
 import type { Column, Task } from '../../engine/contract.ts';
-import { sum } from '../../engine/fold.ts';
 import { gatherIds } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { type Ids, idsOf } from '../../graph/ids.ts';
 import type { Batch } from '../../graph/neighbourhoods.ts';
 import { TableWriter } from '../../results/table-writer.ts';
-
-/** What a vertex's id takes while it is gathered, on average. */
-export function idBytes(graph: Graph): number {
-  return 16 + (2 * sum(graph.blocks.map((block) => block.idBytes))) / graph.vertices;
-}
 
 /** A table of cliques that a search finds in its batches. */
 export class CliqueWriter extends TableWriter {

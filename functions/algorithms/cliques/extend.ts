@@ -17,7 +17,6 @@ import { nameVertices } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { shardKey } from '../../graph/shard.ts';
 import { TableWriter } from '../../results/table-writer.ts';
-import { idBytes } from './clique-writer.ts';
 import type { Counts } from './counts.ts';
 import { LIST_TABLE, listColumns } from './list.ts';
 import { Outbox, type Records } from './records.ts';
@@ -32,8 +31,8 @@ export interface ExtendArgs {
   readonly graph: Graph;
   readonly cuts: Cuts;
   readonly k: number;
-  /** Write the cliques of k vertices. */
-  readonly list: boolean;
+  /** Write the cliques of k vertices, whose ids each take this many bytes. */
+  readonly list?: { readonly idBytes: number };
 }
 
 interface WaveArgs extends ExtendArgs {
@@ -77,7 +76,7 @@ class Extender {
     private readonly args: WaveArgs,
   ) {
     this.outbox = new Outbox(task, args.cuts, waveBytes(task) / 4, args.senders);
-    this.mostRowInts = waveBytes(task) / (8 + idBytes(args.graph));
+    this.mostRowInts = waveBytes(task) / (8 + (args.list?.idBytes ?? 0));
     this.clique = new Int32Array(args.size + 1);
     this.isCandidate = new Int32Array((args.graph.vertices + 31) >>> 5);
   }

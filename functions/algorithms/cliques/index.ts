@@ -4,6 +4,7 @@ import type { Column, Run } from '../../engine/contract.ts';
 import { InputError } from '../../engine/errors.ts';
 import { shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
+import { type ListingCost, listingCost } from '../../graph/listing-cost.ts';
 import { exportSmallTable } from '../../results/small-table.ts';
 import { type Analysis, type Findings, formatCount } from '../analysis.ts';
 import { checkListing, listingOptions } from '../listing.ts';
@@ -71,8 +72,9 @@ function exportCounts(run: Run, names: readonly string[], rows: string[][]): Pro
 
 async function estimate(run: Run, graph: Graph, given: Options, probability: number): Promise<CliqueFindings> {
   const { k = 'all', seed = DEFAULT_SEED } = given;
-  const plan = planSearch(run, graph);
-  const sample = await sampleCliques(run, { ...plan, k: sizeLimit(graph, k), probability, seed });
+  const limit = sizeLimit(graph, k);
+  const plan = planSearch(run, graph, limit);
+  const sample = await sampleCliques(run, { ...plan, k: limit, probability, seed });
   const estimates = sizesOf(sample.sums, k).map((size) => ({ size, ...estimateFrom(sample, size, probability) }));
   const rough = estimates.find(({ isRough }) => isRough);
   if (rough) {
@@ -96,20 +98,24 @@ async function estimate(run: Run, graph: Graph, given: Options, probability: num
 interface Method {
   readonly shards: number;
   count(): Promise<Counts>;
-  list(): Promise<unknown>;
+  list(cost: ListingCost): Promise<unknown>;
 }
 
 function byPivots(run: Run, graph: Graph, k: number): Method {
-  const args = { ...planSearch(run, graph), k };
-  return { shards: args.shards, count: () => countByPivots(run, args), list: () => listCliques(run, args) };
+  const plan = planSearch(run, graph, k);
+  return {
+    shards: plan.shards,
+    count: () => countByPivots(run, { ...plan, k }),
+    list: (cost) => listCliques(run, { ...planSearch(run, graph, k, cost.seconds), k, idBytes: cost.vertexBytes }),
+  };
 }
 
 function byExtension(run: Run, graph: Graph, k: number): Method {
   const cuts = planExtension(run, graph);
   return {
     shards: shardCount(cuts),
-    count: () => countByExtension(run, { graph, cuts, k, list: false }),
-    list: () => countByExtension(run, { graph, cuts, k, list: true }),
+    count: () => countByExtension(run, { graph, cuts, k }),
+    list: (cost) => countByExtension(run, { graph, cuts, k, list: { idBytes: cost.vertexBytes } }),
   };
 }
 
@@ -130,7 +136,7 @@ export const cliques: Analysis<Options, CliqueFindings> = {
     if (list) {
       const listed = BigInt(counts[limit] ?? 0);
       checkListing(`${k}-cliques`, listed, given['list-limit']);
-      if (listed > 0n) await method.list();
+      if (listed > 0n) await method.list(listingCost(run, graph, limit * Number(listed)));
       else await exportSmallTable(run, { name: LIST_TABLE, columns: listColumns(limit), rows: [] });
     }
     const rows = sizesOf(counts, k).map((size) => [`${size}`, counts[size] ?? '0']);

@@ -2,7 +2,7 @@
 import type { Column } from '../../engine/contract.ts';
 import { nothing } from '../../engine/fold.ts';
 import type { BitGraph } from '../../graph/bit-graph.ts';
-import { CliqueWriter, idBytes } from './clique-writer.ts';
+import { CliqueWriter } from './clique-writer.ts';
 import type { CliqueArgs } from './pivot.ts';
 import { defineSearch } from './search.ts';
 import type { Walk } from './walk.ts';
@@ -69,15 +69,15 @@ class CliqueLister {
   }
 }
 
-export const listCliques = defineSearch<CliqueArgs, null>({
+export const listCliques = defineSearch<CliqueArgs & { idBytes: number }, null>({
   name: 'cliques.list',
   isExport: true,
-  open({ task, local, walk }, { graph, k }) {
+  open({ task, local, walk }, { graph, k, idBytes }) {
     const writer = new CliqueWriter(task, graph, LIST_TABLE, listColumns(k));
     const lister = new CliqueLister(local, walk, k);
     const members = new Int32Array(k);
     return {
-      bytesPerVertex: idBytes(graph),
+      bytesPerVertex: idBytes,
       wants: (_root, higher) => higher >= k - 1,
       begin: (batch) => writer.begin(batch),
       search: (batch, i) =>

@@ -10,7 +10,9 @@ import { Walk } from './walk.ts';
 
 /** Stretches between looks at the clock start in proportion to the batch, and double to some tens of milliseconds. */
 const FUEL = { least: 256, most: 1 << 22 } as const;
-const SECONDS_PER_WORK = 2e-9;
+const SECONDS_PER_WORK = 1e-9;
+/** Each size past 5 makes a search about this much longer, until pivoting levels it off. */
+const EFFORT = { perSize: 8, most: 64 } as const;
 
 /** One task's search. `Found` is JSON. */
 export interface Searcher<Found> extends Selection {
@@ -66,13 +68,15 @@ export function searchWork({ from, to, higher, wedges }: Block): number {
 /**
  * The cost of a root varies too wildly to predict, but roots with near numbers have near degrees, so dealing them out
  * in turn evens the work. A shard of any size fits a worker. It is planned as one batch, since each reads the graph.
+ * `depth` is the size of clique that the search goes down to.
  */
-export function planSearch(run: Run, graph: Graph): SearchArgs {
+export function planSearch(run: Run, graph: Graph, depth: number, writingSeconds = 0): SearchArgs {
+  const effort = Math.min(EFFORT.most, EFFORT.perSize ** Math.max(0, depth - 5));
   const total = sum(graph.blocks.map(neighbourhoodBytes));
   const memory = taskMemory(run);
   const shards = planShards(run, {
     bytes: (tasks: number): number => (total / tasks) * (memory / batchBytes(memory)),
-    seconds: SECONDS_PER_WORK * sum(graph.blocks.map(searchWork)),
+    seconds: effort * SECONDS_PER_WORK * sum(graph.blocks.map(searchWork)) + writingSeconds,
   });
   return { graph, shards };
 }

@@ -6,6 +6,7 @@ import { cutByWork } from '../../graph/cuts.ts';
 import { gatherIds } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { idAt } from '../../graph/ids.ts';
+import { listingCost } from '../../graph/listing-cost.ts';
 import { exportSmallTable } from '../../results/small-table.ts';
 import { type Analysis, type Findings, formatCount } from '../analysis.ts';
 import { planSearch, searchWork } from '../cliques/search.ts';
@@ -44,20 +45,21 @@ function nameClique(run: Run, graph: Graph, clique: Clique): Promise<string[]> {
 }
 
 async function findOne(run: Run, graph: Graph, minSize: number): Promise<MaximalFindings> {
-  const plan = planSearch(run, graph);
+  // The bounds leave little to do beyond building the neighbourhoods.
+  const plan = planSearch(run, graph, 0);
   const maximum = await nameClique(run, graph, await findMaximum(run, plan, minSize));
   await exportSmallTable(run, { name: LIST_TABLE, columns: LIST_COLUMNS, rows: maximum.map((id) => [1, id]) });
   return { shards: plan.shards, method: 'branch-and-bound', minSize, maxSize: maximum.length, maximum };
 }
 
 async function findAll(run: Run, graph: Graph, minSize: number, given: Options): Promise<MaximalFindings> {
-  const { shards } = planSearch(run, graph);
+  const { shards } = planSearch(run, graph, Infinity);
   const args = { graph, shards, minSize, cuts: given.list ? cutByWork(graph, shards, searchWork) : undefined };
   const { bySize, byShard, largest } = await countMaximal(run, args);
   const rows = Object.entries(bySize);
   if (given.list) {
     checkListing('maximal cliques', sum(rows.map(([size, count]) => +size * count)), given['list-limit']);
-    await listMaximal(run, { ...args, byShard });
+    await listMaximal(run, { ...args, byShard, idBytes: listingCost(run, graph, 0).vertexBytes });
   }
   const columns = ['size', 'count'].map((name) => ({ name, type: 'integer' as const }));
   await exportSmallTable(run, { name: 'maximal-cliques', columns, rows });

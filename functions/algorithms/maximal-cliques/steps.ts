@@ -1,7 +1,7 @@
 /** Counts the maximal cliques, and lists them. */
 import type { Column } from '../../engine/contract.ts';
 import { type Histogram, mergeHistograms, nothing, sum } from '../../engine/fold.ts';
-import { CliqueWriter, idBytes } from '../cliques/clique-writer.ts';
+import { CliqueWriter } from '../cliques/clique-writer.ts';
 import { defineSearch, type SearchArgs } from '../cliques/search.ts';
 import { type Clique, cliqueOf, larger } from './clique.ts';
 import { MaximalCliques, selectionFor } from './enumerate.ts';
@@ -50,16 +50,16 @@ export const countMaximal = defineSearch<MaximalArgs, Census>({
  * Numbers the cliques from 1 in the order of their roots. That needs shards that are ranges, and the counts of those
  * same shards. What a task carries over a pause is its last number.
  */
-export const listMaximal = defineSearch<MaximalArgs & Pick<Census, 'byShard'>, number | null>({
+export const listMaximal = defineSearch<MaximalArgs & { byShard: Histogram; idBytes: number }, number | null>({
   name: 'maximal-cliques.list',
   isExport: true,
-  open({ task, local, walk, earlier }, { graph, minSize, byShard }) {
+  open({ task, local, walk, earlier }, { graph, minSize, byShard, idBytes }) {
     const cliques = new MaximalCliques(local, walk, minSize);
     const writer = new CliqueWriter(task, graph, LIST_TABLE, LIST_COLUMNS);
     let number = earlier ?? sum(Object.values(byShard).slice(0, task.index));
     return {
       ...selectionFor(minSize),
-      bytesPerVertex: idBytes(graph),
+      bytesPerVertex: idBytes,
       begin: (batch) => writer.begin(batch),
       search: (batch, i) =>
         cliques.search(batch, i, (size) => {
