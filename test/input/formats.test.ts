@@ -135,6 +135,14 @@ describe('Parquet', () => {
     expect(await refusalOf({ ...parts, c: parquet({ id: [1], age: [2] }) })).toMatch(/in\/c .* not parts of one table/);
   });
 
+  test('with any one byte damaged, gives a graph or an input error', async () => {
+    const small = parquet({ from: [...'aba'], to: [1, 2, 3] });
+    for (let at = 0; at < small.length; at += 2) {
+      const outcome = await read(small.with(at, small[at] ^ (at * 37 + 1))).catch((error) => error);
+      expect(outcome.edges ?? outcome.name).toSatisfy((found) => Array.isArray(found) || found === 'InputError');
+    }
+  });
+
   test('names the row of a null, and a truncated file', async () => {
     const withNull = parquet({ from: [...'abcde'], to: ['b', 'c', 'd', null, 'a'] });
     expect(await refusalOf(withNull, { shards: 2 })).toMatch(/row 4: the target is empty/);

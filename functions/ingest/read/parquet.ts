@@ -25,7 +25,7 @@ const TYPICAL_ID_BYTES = 16;
 /** Runs the library on a file. Whatever it throws of its own means that the file is damaged. */
 async function withFile<T>(store: Store, input: InputFile, action: (file: AsyncBuffer) => Promise<T>): Promise<T> {
   let storeError: unknown;
-  const slice = async (from: number, to = input.size): Promise<ArrayBuffer> => {
+  const read = async (from: number, to = input.size): Promise<ArrayBuffer> => {
     if (!(from >= 0 && from <= to && Number.isSafeInteger(from + to)))
       throw new RangeError('an offset is out of range');
     try {
@@ -34,6 +34,12 @@ async function withFile<T>(store: Store, input: InputFile, action: (file: AsyncB
       storeError = error;
       throw error;
     }
+  };
+  const slice = (from: number, to?: number): Promise<ArrayBuffer> => {
+    const reading = read(from, to);
+    // The library fetches ahead, and abandons those reads when it meets an error.
+    reading.catch(() => undefined);
+    return reading;
   };
   try {
     return await action({ byteLength: input.size, slice });
@@ -51,7 +57,7 @@ export async function inspectParquet(store: Store, input: InputFile, request: Re
     if (!(length >= 0 && length <= 1e7 + 1e4 * size)) throw new RangeError('its count of rows cannot be right');
     return { columns: parquetSchema(metadata).children.map((child) => child.element), length };
   });
-  const names = columns.map((column) => column.name);
+  const names = columns.map((column) => String(column.name));
   if (names.length < 2)
     throw new InputError(`${name} has fewer than two columns. An edge needs a source and a target.`);
   const isNumeric = columns.map(({ type }) => /^(INT32|INT64|FLOAT|DOUBLE)$/.test(type ?? ''));

@@ -28,7 +28,7 @@ export const BEGINNING: Place = { start: 0, line: 0 };
 export const after = (row: SampleRow): Place => ({ start: row.end, line: row.nextLine });
 export const isFilled = (row: SampleRow): boolean => row.cells.length > 0;
 
-/** Of the blank and comment rows in a long run of them, only the first are kept, and the last. */
+/** Of the blank and comment rows in a long run of them, only the first are kept. */
 const MOST_EMPTY_ROWS = 50_000;
 const MOST_CELLS = 150_000;
 
@@ -45,19 +45,12 @@ export function sampleRows(head: Head, dialect: Dialect, most: number, from = BE
     if (end === INCOMPLETE) break;
     const { commentAt, width, count } = fields;
     const isBroken = fields.fault !== undefined;
-    const comment = commentAt < 0 ? undefined : textOf(bytes, commentAt, Math.min(end, commentAt + 4096)).trimEnd();
     if (count > 0 || isBroken) filled++;
-    else if (rows.length - filled >= MOST_EMPTY_ROWS && !isFilled(rows[rows.length - 1])) rows.pop();
-    rows.push({
-      cells: fields.texts(MOST_CELLS),
-      width,
-      comment,
-      isBroken,
-      start,
-      end,
-      line,
-      nextLine: line + fields.lines,
-    });
+    if (count > 0 || isBroken || rows.length - filled < MOST_EMPTY_ROWS) {
+      const comment = commentAt < 0 ? undefined : textOf(bytes, commentAt, Math.min(end, commentAt + 4096)).trimEnd();
+      const texts = fields.texts(MOST_CELLS);
+      rows.push({ cells: texts, width, comment, isBroken, start, end, line, nextLine: line + fields.lines });
+    }
     cells += count;
     start = end;
     line += fields.lines;
