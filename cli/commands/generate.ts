@@ -42,7 +42,7 @@ async function writeEdgeList(model: Model, { seed, weighted, prefix }: Spelling,
     for (let index = 0; index < model.chunks; index++) {
       const ends = model.chunk(index);
       rows += ends.length / 2;
-      yield spellChunk(ends, weighted ? weightsFor(seed, index, ends.length / 2) : undefined, prefix);
+      yield spellChunk(ends, weighted ? weightsFor(seed, ends) : undefined, prefix);
     }
   }
   const target = file ? fs.createWriteStream(file) : process.stdout;

@@ -2,7 +2,7 @@
 import type { Run } from './contract.ts';
 import { shareMemory } from './memory.ts';
 
-/** `States.ArrayRange` makes at most this many items. */
+/** Plans list their tasks, and every task may write to every other, so costs grow with the square of this. */
 export const MOST_TASKS = 1000;
 /** With less work than this, a task costs more to start than it saves. */
 const LEAST_TASK_SECONDS = 0.03;

@@ -99,8 +99,12 @@ export function lognormal(vertices: number, mu: number, sigma: number, seed: num
   };
 }
 
-/** A whole weight from 1 to 255 for each row of a chunk. The rows themselves are the same with or without. */
-export function weightsFor(seed: number, chunk: number, rows: number): Uint8Array {
-  const random = new Random(seed, ~chunk - 1);
-  return new Uint8Array(rows).map(() => 1 + random.below(255));
+/** A whole weight from 1 to 255 for each row. Rows between the same two vertices agree, so every reader finds one graph. */
+export function weightsFor(seed: number, ends: Int32Array): Uint8Array {
+  const weights = new Uint8Array(ends.length / 2);
+  for (let row = 0; row < weights.length; row++) {
+    const [source, target] = [ends[2 * row], ends[2 * row + 1]];
+    weights[row] = 1 + ((mix(mix(Math.min(source, target) ^ mix(seed)) + Math.max(source, target)) >>> 0) % 255);
+  }
+  return weights;
 }

@@ -5,6 +5,7 @@ import { InputError } from '../engine/errors.ts';
 import { tablePrefix } from '../engine/keys.ts';
 import { readAhead } from '../engine/read-ahead.ts';
 import { ifPresent, type Store } from '../engine/store.ts';
+import { FormulaFilter } from './formulas.ts';
 import { readSummary, type Summary } from './summary.ts';
 
 const PARTS_IN_FLIGHT = 3;
@@ -28,16 +29,21 @@ export async function fetchResults(
   store: Store,
   run: string,
   folder: string,
-  _options: FetchOptions = {},
+  { spreadsheetSafe }: FetchOptions = {},
 ): Promise<Summary> {
-  const summary = await ifPresent(readSummary(store, run));
-  if (!summary) throw new InputError(`Run ${run} has no results yet. See how it stands with: graphstep status ${run}`);
+  const stored = await ifPresent(readSummary(store, run));
+  if (!stored) throw new InputError(`Run ${run} has no results yet. See how it stands with: graphstep status ${run}`);
+  const warnings = [...stored.warnings];
+  const summary: Summary = { ...stored, warnings };
   fs.mkdirSync(folder, { recursive: true });
   const staging = fs.mkdtempSync(path.join(folder, '.fetch-'));
   try {
-    for (const [table, { parts }] of Object.entries(summary.tables)) {
+    for (const [table, { parts, columns }] of Object.entries(summary.tables)) {
       const keys = parts.map((part) => tablePrefix(run, table) + part);
-      await joinParts(store, keys, path.join(staging, `${table}.csv`));
+      const formulas = new FormulaFilter(columns, spreadsheetSafe);
+      await joinParts(store, keys, formulas, path.join(staging, `${table}.csv`));
+      const warning = formulas.warning(`${table}.csv`);
+      if (warning) warnings.push(warning);
     }
     const files = fs.readdirSync(staging);
     fs.writeFileSync(path.join(staging, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
@@ -50,12 +56,19 @@ export async function fetchResults(
   return summary;
 }
 
-async function joinParts(store: Store, keys: readonly string[], target: string): Promise<void> {
+async function joinParts(
+  store: Store,
+  keys: readonly string[],
+  formulas: FormulaFilter,
+  target: string,
+): Promise<void> {
   const file = fs.openSync(target, 'w');
   try {
     let isFirst = true;
     for await (const part of readAhead(keys, (key) => store.get(key), PARTS_IN_FLIGHT)) {
-      fs.writeFileSync(file, isFirst ? part : part.subarray(part.indexOf(10) + 1));
+      const rowsAt = part.indexOf(10) + 1;
+      if (isFirst) fs.writeFileSync(file, part.subarray(0, rowsAt));
+      fs.writeFileSync(file, formulas.push(part.subarray(rowsAt)));
       isFirst = false;
     }
   } finally {

@@ -65,3 +65,11 @@ test('generate is seeded, and its graph has the same cores on 1 and 16 shards', 
   graphstep('run kcore g.txt --shards 16 --out many');
   expect(rows('many/kcore.csv')).toEqual(rows('one/kcore.csv'));
 });
+
+test('ids that a spreadsheet would run stay exact with a warning, unless asked to be made safe', () => {
+  const { graphstep, rows } = workspace({ 'in.csv': 'source,target\n=1+1,b\n' });
+  expect(graphstep('run kcore in.csv --out out').stderr).toMatch(/"=1\+1".*--spreadsheet-safe/);
+  expect(rows('out/kcore.csv').join(' ')).toBe('=1+1,1 b,1');
+  graphstep('run kcore in.csv --out out --spreadsheet-safe');
+  expect(rows('out/kcore.csv').join(' ')).toBe("'=1+1,1 b,1");
+});

@@ -1,0 +1,82 @@
+/** The jobs of the benchmark. */
+import os from 'node:os';
+import path from 'node:path';
+import { hubOf, hundredEdges, rmat, simplified } from './graphs.ts';
+import { type Answer, libraries, program, type Rival, variant } from './rivals.ts';
+
+export interface Setup {
+  /** Takes this much off every R-MAT scale. */
+  readonly smaller: number;
+  /** The folder of GAP's programs. */
+  readonly gap?: string;
+  readonly pkt?: string;
+  readonly kclist?: string;
+  /** SNAP's ca-HepPh edge list. */
+  readonly hepph?: string;
+}
+
+export interface Contest {
+  readonly title: string;
+  /** Ours, after `run`. */
+  readonly args: readonly string[];
+  readonly rivals: readonly Rival[];
+}
+
+type Counts = Record<string, unknown>;
+
+function against(title: string, answer: Answer, args: string[], more: Rival[]): Contest {
+  const rivals = [
+    ...libraries(answer, args[0], ...args.slice(1)),
+    ...more,
+    variant('`--shards 8`', answer, [...args, '--shards', '8']),
+  ];
+  return { title, args: [answer[0], ...args], rivals };
+}
+
+function fiveCliques(title: string, file: string, kclist?: string): Contest {
+  const command = [kclist, `${os.availableParallelism()}`, '5', simplified(file)] as const;
+  const rivals = program('kClist', command, /5-cliques: (\d+)/, (found) => [(found.counts as Counts)[5]]);
+  return { title: `5-cliques, ${title}`, args: ['cliques', file, '--k', '5'], rivals };
+}
+
+/** By name. Each makes its graphs only when it is asked for. */
+export function contests({ smaller, gap, pkt, kclist, hepph }: Setup): Record<string, () => Contest | undefined> {
+  const [large, medium, small] = [20, 18, 16].map((scale) => scale - smaller);
+  const gapProgram = (name: string, file: string, ...flags: string[]): [string | undefined, ...string[]] => [
+    gap && path.join(gap, name),
+    ...['-f', file, '-s', '-n1', '-a', ...flags],
+  ];
+  return {
+    kcore: () => {
+      const strings = variant('string ids', ['kcore', 'core'], [rmat(large, { idPrefix: 'user_' })], 'user_');
+      return against(`kcore, R-MAT ${large}`, ['kcore', 'core'], [rmat(large)], [strings]);
+    },
+    triangles: () => {
+      const tc = program('GAP `tc`', gapProgram('tc', rmat(large)), /(\d+) triangles/, (found) => [found.count]);
+      return against(`triangles, R-MAT ${large}`, ['triangles', 'clustering'], [rmat(large)], tc);
+    },
+    sssp: () => {
+      const file = rmat(large, { weighted: true });
+      const command = gapProgram('sssp', file, '-r', hubOf(file), '-d', '2');
+      const sssp = program('GAP `sssp`', command, /reaches (\d+) nodes/, (found) => [found.reached]);
+      return against(`weighted sssp, R-MAT ${large}`, ['sssp', 'distance'], [file, '--source', hubOf(file)], sssp);
+    },
+    ktruss: () => ({
+      title: `ktruss, R-MAT ${medium}`,
+      args: ['ktruss', rmat(medium)],
+      rivals: program(
+        'PKT',
+        [pkt, simplified(rmat(medium), true)],
+        /Max-truss: (\d+)\s+#Edges in Max-truss: (\d+)/,
+        (found) => [found.maxTruss, (found.histogram as Counts)[`${found.maxTruss}`]],
+      ),
+    }),
+    cliques: () => fiveCliques(`R-MAT ${small}`, rmat(small), kclist),
+    hepph: () => (hepph ? fiveCliques('ca-HepPh', hepph, kclist) : undefined),
+    start: () => ({
+      title: 'kcore, 100 edges',
+      args: ['kcore', hundredEdges()],
+      rivals: [{ name: "Node's own start", command: [process.execPath, '-e', ''], check: () => undefined }],
+    }),
+  };
+}
