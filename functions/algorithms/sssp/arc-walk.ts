@@ -65,7 +65,8 @@ function advance(track: Track, limit: number, visit?: Visit): void {
     const start = cursors[i];
     const stop = offsets[vertices[i] - from + 1];
     let end = start;
-    if (stop - start > 32) end = lowerBound(neighbours, limit, start, stop);
+    // A visit reads the arcs anyway, and a scan in order costs less than a search that jumps about.
+    if (!visit) end = lowerBound(neighbours, limit, start, stop);
     else while (end < stop && neighbours[end] < limit) end++;
     if (end > start && visit) visit(vertices[i], lists, start, end);
     cursors[i] = end;

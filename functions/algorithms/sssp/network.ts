@@ -77,8 +77,8 @@ export async function readChanges(reader: Reader, pieces: readonly Piece[], rang
   return pickChanges(all, latest.view());
 }
 
-/** A label, its place in the heap and its marks, and the copy that is saved. */
-const BYTES_PER_LABEL = 52;
+/** A label, its entries in the queue, its flags, and the copy that is saved. */
+const BYTES_PER_LABEL = 64;
 const BYTES_PER_OFFER = 20;
 const BYTES_PER_BLOCK_VERTEX = 16;
 /** While layers are being merged. */

@@ -47,6 +47,9 @@ export class ShardArcs {
   readonly stored: (readonly ArcLists[] | undefined)[];
   private readonly starts: Int32Array;
   private fetches = 0;
+  private isWhole = false;
+  /** Keeps the compiler from dropping the reads of `touch`. */
+  private readonly touched = new Float64Array(1);
 
   private constructor(
     private readonly task: Task,
@@ -74,11 +77,29 @@ export class ShardArcs {
     return lowerBound(this.starts, vertex + 1) - 1;
   }
 
-  /** Brings in the blocks of the vertices `first + positions[i]`. */
-  async fetch(positions: Int32Array, first = 0): Promise<void> {
+  has(vertices: Int32Array): boolean {
+    return this.isWhole || vertices.every((vertex) => this.stored[this.blockOf(vertex)]);
+  }
+
+  /** Reads the start of each vertex's lists. Nothing waits for these reads, so their cache misses overlap. */
+  touch(vertices: Int32Array, start: number, end: number): void {
+    let total = 0;
+    for (let at = start; at < end; at++) {
+      const stored = this.stored[this.blockOf(vertices[at])] as readonly ArcLists[];
+      for (let side = 0; side < stored.length; side++) {
+        const { offsets, neighbours, weights, from } = stored[side];
+        const arc = offsets[vertices[at] - from];
+        if (arc < neighbours.length) total += neighbours[arc] + weights[arc];
+      }
+    }
+    this.touched[0] = total;
+  }
+
+  /** Brings in the blocks of the vertices. */
+  async fetch(vertices: Int32Array): Promise<void> {
     const absent = [...this.blocks.keys()].filter((b) => !this.stored[b]);
     const isWanted = new Uint8Array(this.blocks.length);
-    if (absent.length > 0) for (let i = 0; i < positions.length; i++) isWanted[this.blockOf(first + positions[i])] = 1;
+    if (absent.length > 0) for (let i = 0; i < vertices.length; i++) isWanted[this.blockOf(vertices[i])] = 1;
     const wanted = absent.filter((b) => isWanted[b]);
     if (wanted.length === 0) return;
     const isMost = 2 * wanted.length > this.blocks.length || ++this.fetches > MOST_FETCHES;
@@ -93,6 +114,7 @@ export class ShardArcs {
     for (const [i, lists] of (await (isMost ? this.task.cached(key, read) : read())).entries()) {
       this.stored[taken[i]] = lists;
     }
+    this.isWhole = isMost;
   }
 
   /** Every list that has been fetched. */

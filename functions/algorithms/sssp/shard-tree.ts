@@ -1,18 +1,21 @@
 /** One shard's part of one tree of shortest paths, and all that can be done to it without another shard. */
-import { IntList, lowerBound } from '../../graph/arrays.ts';
-import { LabelHeap } from './heap.ts';
+import { concatenate, IntList, lowerBound } from '../../graph/arrays.ts';
 import { beats, columnsOf, type LabelPatch, type Labels, levelOf, listLabels, NO_PARENT } from './labels.ts';
+import { DistanceQueue } from './queue.ts';
 import type { ArcLists, ShardArcs } from './shard-arcs.ts';
 
 const DIFFERS = 1;
 const SETTLED = 2;
+const QUEUED = 4;
+/** Vertices whose lists are brought into the processor's cache together. */
+const LOOK_AHEAD = 32;
 
 export class ShardTree {
   /** Vertices that have lost their label in this superstep. */
   readonly marked = new IntList();
   /** How often a label has changed in this superstep. */
   writes = 0;
-  private readonly heap: LabelHeap;
+  private readonly queue = new DistanceQueue();
   private readonly flags: Uint8Array;
 
   /** `patch` says which of the labels differ from those that the computation started with. */
@@ -20,7 +23,6 @@ export class ShardTree {
     readonly labels: Labels,
     patch?: LabelPatch,
   ) {
-    this.heap = new LabelHeap(labels.to - labels.from);
     this.flags = new Uint8Array(labels.to - labels.from);
     if (patch?.vertices) for (const vertex of patch.vertices) this.flags[vertex - labels.from] = DIFFERS;
     else if (patch) this.flags.fill(DIFFERS);
@@ -32,7 +34,10 @@ export class ShardTree {
     const i = vertex - labels.from;
     if (!beats(distance, level, parent, labels, i)) return;
     // A new parent alone changes nothing further down.
-    if (distance < labels.distances[i] || level < labels.levels[i]) this.heap.lower(i, distance, level);
+    if (distance < labels.distances[i] || level < labels.levels[i]) {
+      this.queue.add(vertex, distance);
+      this.flags[i] |= QUEUED;
+    }
     this.write(i, distance, level, parent);
   }
 
@@ -62,8 +67,13 @@ export class ShardTree {
 
   /** Dijkstra's algorithm within the shard, from the vertices that took an offer. Returns those that it settled. */
   async settle(arcs: ShardArcs): Promise<Int32Array> {
-    if (this.heap.size === 0) return new Int32Array(0);
-    while (!this.settleFetched(arcs)) await arcs.fetch(this.heap.members(), this.labels.from);
+    const { queue } = this;
+    if (queue.size === 0) return new Int32Array(0);
+    while (queue.size > 0) {
+      const batch = this.dequeue(queue.take());
+      if (!arcs.has(batch)) await arcs.fetch(concatenate([batch, queue.members()], batch));
+      this.relaxAll(batch, arcs);
+    }
     return this.flagged(SETTLED);
   }
 
@@ -73,35 +83,47 @@ export class ShardTree {
     return 2 * vertices.length > this.flags.length ? columnsOf(this.labels) : listLabels(this.labels, vertices);
   }
 
-  /** False if it had to stop at a vertex whose block is not there. */
-  private settleFetched(arcs: ShardArcs): boolean {
-    const { heap, flags } = this;
-    const { changed } = arcs;
-    while (heap.size > 0) {
-      const vertex = this.labels.from + heap.least;
-      const stored = arcs.stored[arcs.blockOf(vertex)];
-      if (!stored) return false;
-      flags[heap.least] |= SETTLED;
-      heap.removeLeast();
-      for (let side = 0; side < stored.length; side++) this.relax(vertex, stored[side]);
-      if (changed) this.relax(vertex, changed);
+  /** Those of the vertices that are still waiting. The batch is overwritten. */
+  private dequeue(batch: Int32Array): Int32Array {
+    const { flags } = this;
+    const { from } = this.labels;
+    let count = 0;
+    for (let at = 0; at < batch.length; at++) {
+      const vertex = batch[at];
+      if (!(flags[vertex - from] & QUEUED)) continue;
+      flags[vertex - from] = (flags[vertex - from] & ~QUEUED) | SETTLED;
+      batch[count++] = vertex;
     }
-    return true;
+    return batch.subarray(0, count);
+  }
+
+  private relaxAll(vertices: Int32Array, arcs: ShardArcs): void {
+    const { changed } = arcs;
+    for (let start = 0; start < vertices.length; start += LOOK_AHEAD) {
+      const end = Math.min(start + LOOK_AHEAD, vertices.length);
+      arcs.touch(vertices, start, end);
+      for (let at = start; at < end; at++) {
+        const stored = arcs.stored[arcs.blockOf(vertices[at])] as readonly ArcLists[];
+        for (let side = 0; side < stored.length; side++) this.relax(vertices[at], stored[side]);
+        if (changed) this.relax(vertices[at], changed);
+      }
+    }
   }
 
   private relax(vertex: number, lists: ArcLists): void {
     const { offsets, neighbours, weights } = lists;
     const { from, to, distances, levels } = this.labels;
     let arc = offsets[vertex - lists.from];
-    let end = offsets[vertex - lists.from + 1];
+    const end = offsets[vertex - lists.from + 1];
     if (arc === end) return;
-    if (neighbours[end - 1] >= to) end = lowerBound(neighbours, to, arc, end);
     if (neighbours[arc] < from) arc = lowerBound(neighbours, from, arc, end);
     const distance = distances[vertex - from];
     for (; arc < end; arc++) {
+      const neighbour = neighbours[arc];
+      if (neighbour >= to) return;
       const offer = distance + weights[arc];
-      if (offer > distances[neighbours[arc] - from]) continue;
-      this.offer(neighbours[arc], offer, levelOf(offer, distance, levels[vertex - from]), vertex);
+      if (offer > distances[neighbour - from]) continue;
+      this.offer(neighbour, offer, levelOf(offer, distance, levels[vertex - from]), vertex);
     }
   }
 
