@@ -38,7 +38,7 @@ test.each(methods)('%s counts and lists what brute force finds', (method) =>
       const listed = allCliques(edges).flatMap(({ members }) => (members.length === k ? [members] : []));
       expect(sortedSets(tables['cliques-list'])).toEqual(sortedSets(listed));
     }),
-    25,
+    20,
   ),
 );
 

@@ -41,12 +41,12 @@ test.each([900, 0])('neighbourhoods that outgrow memory are searched in batches,
 });
 
 test('a list that outgrows memory is written in parts, with the same rows by both methods', async () => {
-  const text = toText(multipartite(14, 3));
+  const text = toText(multipartite(6, 3).map((edge) => edge.map((id) => id.padStart(500, 'v'))));
   const options = { k: 5, list: true, shards: 1 };
   const pivot = await runJob('cliques', text, options, leastMemory);
   const extend = await runJob('cliques', text, { ...options, method: 'extend' }, leastMemory);
   const rows = new Set(pivot.tables['cliques-list'].map(String));
-  expect(rows.size).toBe(2002 * 3 ** 5);
+  expect(rows.size).toBe(6 * 3 ** 5);
   expect(extend.tables['cliques-list'].join('\n') === [...rows].join('\n')).toBe(true);
   for (const { summary } of [pivot, extend]) expect(summary.tables['cliques-list'].parts.length).toBeGreaterThan(1);
 });

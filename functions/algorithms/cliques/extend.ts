@@ -8,13 +8,14 @@
  */
 import { heldBytes } from '../../engine/bundle.ts';
 import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
-import { sum } from '../../engine/fold.ts';
+import { largest, sum } from '../../engine/fold.ts';
 import { MB } from '../../engine/memory.ts';
+import { planShards } from '../../engine/planner.ts';
 import { type Adjacency, loadAdjacency } from '../../graph/adjacency.ts';
 import { concatenate, grown, IntList } from '../../graph/arrays.ts';
-import { type Cuts, linearWork, planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
+import { type Cuts, cutByWork, measureShards, rangeOf, shardCount } from '../../graph/cuts.ts';
 import { nameVertices } from '../../graph/gather.ts';
-import type { Graph } from '../../graph/graph.ts';
+import type { Block, Graph } from '../../graph/graph.ts';
 import { shardKey } from '../../graph/shard.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import type { Counts } from './counts.ts';
@@ -26,6 +27,7 @@ const WAVES_HELD = 4;
 const MOST_WAVE_BYTES = 64 * MB;
 /** Extensions between looks at the clock. */
 const STRETCH = 1024;
+const SECONDS_PER_WORK = 2e-8;
 
 export interface ExtendArgs {
   readonly graph: Graph;
@@ -185,16 +187,17 @@ const extendWave = defineStep({
   }),
 });
 
+/** A shard holds only higher lists, so a hub's many lower neighbours cost it no memory. */
 export function planExtension(run: Run, graph: Graph): Cuts {
-  return planCuts(run, graph, {
-    // Twice what a shard takes, since half of a task's memory is for waves.
-    bytesPerArc: 8,
-    bytesPerVertex: 32,
-    bytesPerGhost: 0,
-    // A vertex's list is scanned once for each record that it extends.
-    work: (block) => 8 * linearWork(block) + block.paths,
-    seconds: 2e-8 * sum(graph.blocks.map((block) => block.paths)),
+  const held = ({ from, to, higher }: Block): number => 4 * higher + 12 * (to - from);
+  // A vertex's list is scanned once for each record that it extends.
+  const work = (block: Block): number => 2 * held(block) + block.paths;
+  const shards = planShards(run, {
+    // Half of a task's memory is for waves.
+    bytes: (tasks) => graph.vertices + 2 * largest(measureShards(graph, cutByWork(graph, tasks, work), held)),
+    seconds: SECONDS_PER_WORK * sum(graph.blocks.map(work)),
   });
+  return cutByWork(graph, shards, work);
 }
 
 /** The counts of sizes 3 to k. */
