@@ -103,3 +103,18 @@ test('a shard of several tiles and batches counts every triangle once', async ()
   expect(tables.triangles).toHaveLength(size);
   expect(new Set(tables.triangles.map(([, count]) => count))).toEqual(new Set([`${(3 * reach * (reach - 1)) / 2}`]));
 });
+
+test('named with ktruss, it makes no triangle pass of its own unless it is given a method', async () => {
+  const stepsOf = ({ summary }) => summary.analyses.triangles.trace.map(({ step }) => step);
+  await checkProperty(
+    fc.asyncProperty(edgeLists(20, 100), shardCounts, fc.boolean(), async (edges, shards, cold) => {
+      const results = await runJob('triangles,ktruss', toText(edges), { shards, list: true }, { cold });
+      expectTriangles(results, edges);
+      expect(stepsOf(results)).toEqual(['triangles.total']);
+    }),
+    12,
+  );
+  const chosen = await runJob('triangles,ktruss', toText(clique(6)), { method: 'cohen', list: true });
+  expectTriangles(chosen, clique(6));
+  expect(stepsOf(chosen)).toContain('triangles.bin');
+});
