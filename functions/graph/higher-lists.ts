@@ -44,11 +44,11 @@ export class LowerLists implements Lists {
   readonly neighbours: Int32Array;
   readonly edges: Int32Array;
 
-  constructor(higher: Lists, vertices: number) {
+  constructor(higher: Lists, vertices: number, allocate = (length: number): Int32Array => new Int32Array(length)) {
     const edges = higher.offsets[higher.offsets.length - 1];
     this.offsets = new Int32Array(vertices + 2);
-    this.neighbours = new Int32Array(edges);
-    this.edges = new Int32Array(edges);
+    this.neighbours = allocate(edges);
+    this.edges = allocate(edges);
     this.fill(higher);
   }
 

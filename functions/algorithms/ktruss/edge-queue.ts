@@ -1,5 +1,8 @@
+import type { Workspace } from './kernels.ts';
+
 /** Edges that wait for work, grouped by their higher end. An edge may be in the queue only once at a time. */
 export class EdgeQueue {
+  private readonly targets: Int32Array;
   /** Each vertex's edges are a linked list, which ends at -1. */
   private readonly heads: Int32Array;
   private readonly links: Int32Array;
@@ -9,12 +12,11 @@ export class EdgeQueue {
   private back = 0;
   private current = -1;
 
-  constructor(
-    private readonly targets: Int32Array,
-    vertices: number,
-  ) {
+  constructor({ offsets, neighbours, spare }: Workspace) {
+    const vertices = offsets.length - 1;
+    this.targets = neighbours;
     this.heads = new Int32Array(vertices).fill(-1);
-    this.links = new Int32Array(targets.length);
+    this.links = spare;
     this.ring = new Int32Array(vertices + 1);
   }
 

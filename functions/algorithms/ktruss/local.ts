@@ -3,10 +3,11 @@
  * shard could need. Peeling and offers reach the same estimates; a shard takes whichever is less work.
  */
 import { defineStep, type Task } from '../../engine/contract.ts';
+import { inWorkspace } from './kernels.ts';
 import { type Neighbourhood, ownedEdges } from './neighbourhood.ts';
 import { lowerByOffers, type Offers } from './offers.ts';
 import { paceOf } from './pace.ts';
-import { Peeler, type Peeling } from './peeler.ts';
+import { type Peeling, peelEdges } from './peeler.ts';
 import {
   openShard,
   publish,
@@ -29,15 +30,15 @@ function peel(task: Task, lists: Neighbourhood, peeling: Peeling & Offers): Stat
   const { estimates, slack, support } = peeling;
   const hasGhosts = slack.length < estimates.length;
   reserveFor(task, lists);
-  const peeler = new Peeler(lists, { ...peeling, slack: hasGhosts ? slack : undefined });
-  if (peeler.peel(Infinity, paceOf(task, support.length))) return { estimates, slack };
-  peeler.stop();
-  return { estimates, slack, support, level: peeler.level };
+  const state = { ...peeling, slack: hasGhosts ? slack : undefined };
+  const { isDone, level } = peelEdges(lists, state, Infinity, paceOf(task, support.length));
+  return isDone ? { estimates, slack } : { estimates, slack, support, level };
 }
 
 function follow(task: Task, lists: Neighbourhood, { estimates, slack }: Offers, news: Uint16Array): State {
   reserveFor(task, lists);
-  const isDone = lowerByOffers(lists, { estimates, slack }, news, paceOf(task, estimates.length));
+  const isDue = paceOf(task, estimates.length);
+  const isDone = inWorkspace(lists, (workspace) => lowerByOffers(workspace, { estimates, slack }, news, isDue));
   return { estimates, slack, news: isDone ? undefined : news };
 }
 

@@ -42,34 +42,36 @@ export function boundOf(support: number): number {
   return Math.min(MOST_ESTIMATE, support + 2);
 }
 
-/** Sets the estimate of each ghost that one of the `owners` has to the one that its owner saved. Says how many fell. */
+/**
+ * Lowers the estimate of each ghost that one of the `owners` has to the one that its owner saved, and says how many fell.
+ * A value of `ceiling` or more is passed over.
+ */
 export async function refreshGhosts(
   task: Task,
   key: string,
   truss: Saved,
   owners: readonly number[],
   estimates: Uint16Array,
+  ceiling: number,
 ): Promise<number> {
   const { offsets, positions } = await task.read<Ghosts>({ key, section: 'ghosts' });
+  const lower = (values: Uint16Array, owner: number): number => {
+    // The owned edges lie between the ghosts of lower shards and those of higher ones.
+    const held = estimates.subarray(owner > task.index ? estimates.length - positions.length : 0);
+    let count = 0;
+    for (let ghost = offsets[owner], end = offsets[owner + 1]; ghost < end; ghost++) {
+      const value = values[positions[ghost]];
+      if (value >= held[ghost] || value >= ceiling) continue;
+      held[ghost] = value;
+      count++;
+    }
+    return count;
+  };
   const sources = owners.filter((owner) => offsets[owner] < offsets[owner + 1]);
   let fallen = 0;
   let next = 0;
   for await (const { values } of task.stream<{ values: Uint16Array }>(sources.map((owner) => savedBy(truss, owner)))) {
-    const owner = sources[next++];
-    // The owned edges lie between the ghosts of lower shards and those of higher ones.
-    const held = estimates.subarray(owner > task.index ? estimates.length - positions.length : 0);
-    fallen += lowerTo(values, positions, held, offsets[owner], offsets[owner + 1]);
-  }
-  return fallen;
-}
-
-function lowerTo(values: Uint16Array, positions: Int32Array, held: Uint16Array, from: number, to: number): number {
-  let fallen = 0;
-  for (let ghost = from; ghost < to; ghost++) {
-    const value = values[positions[ghost]];
-    if (value >= held[ghost]) continue;
-    held[ghost] = value;
-    fallen++;
+    fallen += lower(values, sources[next++]);
   }
   return fallen;
 }

@@ -3,7 +3,7 @@ import { defineStep, type Run } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { ownedEdges } from './neighbourhood.ts';
 import { paceOf } from './pace.ts';
-import { Peeler, type Peeling, REMOVED } from './peeler.ts';
+import { type Peeled, type Peeling, peelEdges, REMOVED } from './peeler.ts';
 import {
   openShard,
   publish,
@@ -16,11 +16,7 @@ import {
   unknownEstimates,
 } from './rounds.ts';
 
-interface Report extends RoundReport {
-  readonly remaining: number;
-  /** The least support of the remaining edges, if there are any. */
-  readonly least: number;
-}
+type Report = RoundReport & Pick<Peeled, 'remaining' | 'least'>;
 
 const peelThreshold = defineStep({
   name: 'ktruss.peel',
@@ -36,14 +32,12 @@ const peelThreshold = defineStep({
     }
 
     reserveFor(task, lists);
-    const peeler = new Peeler(lists, { support, estimates, level: Math.max(level, args.level) });
     // A shard with no ghosts need wait for nobody.
-    const isDone = peeler.peel(to - from < support.length ? args.level : Infinity, paceOf(task, support.length));
-    const { remaining } = peeler;
-    const least = peeler.stop();
-    if (remaining > 0) task.save('peeling', { support, estimates, level: peeler.level } satisfies Peeling);
-    if (!isDone && remaining > 0) return null;
-    return { ...(await publish(task, estimates.subarray(from, to))), remaining, least: remaining > 0 ? least : 0 };
+    const lastLevel = to - from < support.length ? args.level : Infinity;
+    const peeling = { support, estimates, level: Math.max(level, args.level) };
+    const { isDone, remaining, least, ...reached } = peelEdges(lists, peeling, lastLevel, paceOf(task, support.length));
+    if (remaining > 0) task.save('peeling', { ...peeling, ...reached });
+    return isDone ? { ...(await publish(task, estimates.subarray(from, to))), remaining, least } : null;
   },
   reduce: (reports: (Report | null)[]): (Report | null)[] => reports,
 });
@@ -60,7 +54,7 @@ export async function peelByThreshold(run: Run, rounds: Rounds, mostRounds: numb
     remaining -= removed;
     run.trace({ threshold: level + 3, removed });
     live = live.filter((_, i) => reports[i].remaining > 0);
-    if (removed === 0) level = Math.min(...reports.flatMap((report) => (report.remaining > 0 ? [report.least] : [])));
+    if (removed === 0) level = Math.min(...reports.map((report) => report.least));
   }
   return true;
 }

@@ -1,9 +1,13 @@
+import { addressOf } from '../../wasm/arena.ts';
 import { EdgeQueue } from './edge-queue.ts';
+import { inWorkspace, type Workspace } from './kernels.ts';
 import { boundOf, type Neighbourhood, ownedEdges } from './neighbourhood.ts';
 import type { Pace } from './pace.ts';
 import { TriangleFinder } from './triangle-finder.ts';
 
 export const REMOVED = -1;
+/** Above any support. */
+const NONE = 0x7fffffff;
 /** The lists are packed when this share of their edges has been removed. */
 const PACK_AT = 0.25;
 
@@ -18,22 +22,41 @@ export interface Peeling {
   readonly slack?: Int32Array;
 }
 
+export interface Peeled {
+  /** False if time ran out. */
+  readonly isDone: boolean;
+  readonly level: number;
+  /** The owned edges that are still live, and their least support. */
+  readonly remaining: number;
+  readonly least: number;
+}
+
 /**
- * Removes edges level by level: at level s, each that is in at most s live triangles, with truss number s + 2.
- * A ghost leaves at its estimate. With no ghosts this is the sequential algorithm, in O(edges^1.5).
- *
- * Removed edges are squeezed out of the lists, in place, so the scans shorten and what is left stays in cache.
+ * Removes edges level by level, up to `lastLevel`: at level s, each that is in at most s live triangles, with truss number
+ * s + 2. A ghost leaves at its estimate. With no ghosts this is the sequential algorithm, in O(edges^1.5).
+ * It updates the state's arrays; a live owned edge gets the estimate that its support gives.
  */
-export class Peeler {
+export function peelEdges(lists: Neighbourhood, state: Peeling, lastLevel: number, isDue: Pace): Peeled {
+  return inWorkspace(lists, (workspace) => {
+    const peeler = new Peeler(workspace, state);
+    const isDone = peeler.peel(lastLevel, isDue) || peeler.remaining === 0;
+    return { isDone, level: peeler.level, remaining: peeler.remaining, least: peeler.stop() };
+  });
+}
+
+/** Removed edges are squeezed out of the lists, in place, so the scans shorten and what is left stays in cache. */
+class Peeler {
   level: number;
   /** Owned edges that are not yet removed. */
   remaining = 0;
 
   private readonly support: Int32Array;
-  /** The number that each edge in the lists had before any packing. */
+  /** The number that each edge in the lists had before any packing. Until `stop`, it borrows the state's array. */
   private readonly originals: Int32Array;
   private readonly finder: TriangleFinder;
   private readonly queue: EdgeQueue;
+  private readonly due: Int32Array;
+  private readonly at: Record<'pairs' | 'support' | 'due', number>;
   private readonly firstOwned: number;
   private size: number;
   private removed = 0;
@@ -41,18 +64,20 @@ export class Peeler {
   private ownedTo = 0;
 
   constructor(
-    private readonly lists: Neighbourhood,
+    private readonly lists: Workspace,
     private readonly state: Peeling,
   ) {
     this.level = state.level;
-    this.support = state.support;
+    this.support = lists.arena.copyOf(state.support);
     this.size = lists.neighbours.length;
     this.firstOwned = ownedEdges(lists)[0];
-    this.originals = new Int32Array(this.size);
+    this.originals = state.support;
     for (let edge = 0; edge < this.size; edge++) this.originals[edge] = edge;
     this.pack();
     this.finder = new TriangleFinder(lists);
-    this.queue = new EdgeQueue(lists.neighbours, lists.offsets.length - 1);
+    this.queue = new EdgeQueue(lists);
+    this.due = lists.arena.blank(Int32Array, 2 * lists.offsets.length);
+    this.at = { pairs: addressOf(this.finder.pairs), support: addressOf(this.support), due: addressOf(this.due) };
   }
 
   /** Peels up to `lastLevel`, or until no owned edge is left. False if it had to stop before that. */
@@ -67,17 +92,18 @@ export class Peeler {
     return true;
   }
 
-  /** Ends the peeler's use. Each live owned edge gets the bound that its support gives. Says the least such support. */
+  /** Writes the state back, and says the least support of a live owned edge. */
   stop(): number {
     const { support, originals, level } = this;
-    let least = Infinity;
+    let least = NONE;
     for (let edge = this.ownedFrom; edge < this.ownedTo; edge++) {
       if (support[edge] === REMOVED) continue;
       this.state.estimates[originals[edge]] = boundOf(Math.max(level, support[edge]));
       least = Math.min(least, support[edge]);
     }
+    // Backwards, so that no original is overwritten before it is read.
     for (let original = support.length - 1, edge = this.size - 1; original >= 0; original--) {
-      support[original] = edge >= 0 && originals[edge] === original ? support[edge--] : REMOVED;
+      this.state.support[original] = edge >= 0 && originals[edge] === original ? support[edge--] : REMOVED;
     }
     return least;
   }
@@ -85,10 +111,10 @@ export class Peeler {
   /** Queues the edges that are due at this level. Says the least support of any live edge. */
   private enqueue(): number {
     const { support, queue, level, size } = this;
-    let least = 0x7fffffff;
+    let least = NONE;
     for (let edge = 0; edge < size; edge++) {
       // Without its sign, `REMOVED` is above every support.
-      const triangles = support[edge] & 0x7fffffff;
+      const triangles = support[edge] & NONE;
       if (triangles <= level) queue.push(edge);
       if (triangles < least) least = triangles;
     }
@@ -120,7 +146,7 @@ export class Peeler {
 
   /** Says how much work it was. */
   private remove(edge: number): number {
-    const { support, finder, level, ownedFrom, ownedTo } = this;
+    const { support, finder, at, level, ownedFrom, ownedTo } = this;
     const isOwned = edge >= ownedFrom && edge < ownedTo;
     const isAlone = isOwned && support[edge] === 0;
     support[edge] = REMOVED;
@@ -130,53 +156,31 @@ export class Peeler {
       this.state.estimates[this.originals[edge]] = level + 2;
     }
     if (isAlone) return 1;
-    const live = this.keepLive(finder.find(edge));
-    this.weaken(finder.near, live);
-    this.weaken(finder.far, live);
+    const due = this.lists.kernels.weaken(at.pairs, finder.find(edge), at.support, ownedFrom, ownedTo, level, at.due);
+    for (let i = 0; i < due; i++) this.queue.push(this.due[i]);
     return finder.work;
   }
 
-  /** Keeps the triangles found that are live, which they are only while both of their other edges are. */
-  private keepLive(found: number): number {
-    const { support } = this;
-    const { near, far } = this.finder;
-    let live = 0;
-    for (let i = 0; i < found; i++) {
-      const a = near[i];
-      const b = far[i];
-      near[live] = a;
-      far[live] = b;
-      live = (live + (~(support[a] | support[b]) >>> 31)) | 0;
-    }
-    return live;
-  }
-
-  /** Takes a triangle from each of the edges that is owned. */
-  private weaken(edges: Int32Array, count: number): void {
-    const { support, level, ownedFrom, ownedTo } = this;
-    for (let i = 0; i < count; i++) {
-      const edge = edges[i];
-      if (edge >= ownedFrom && edge < ownedTo && --support[edge] === level) this.queue.push(edge);
-    }
-  }
-
   private pack(): void {
-    const { support, originals } = this;
-    const { offsets, neighbours: targets } = this.lists;
-    let kept = 0;
-    for (let u = 0, edge = 0; u + 1 < offsets.length; u++) {
-      for (const end = offsets[u + 1]; edge < end; edge++) {
-        const triangles = support[edge];
-        targets[kept] = targets[edge];
-        originals[kept] = originals[edge];
-        support[kept] = triangles;
-        kept += ~triangles >>> 31;
-      }
-      offsets[u + 1] = kept;
-    }
+    this.size = squeeze(this.lists, this.support, this.originals);
     [this.ownedFrom, this.ownedTo] = ownedEdges(this.lists);
     this.remaining = this.ownedTo - this.ownedFrom;
-    this.size = kept;
     this.removed = 0;
   }
+}
+
+/** Takes the removed edges out of the lists, and out of the arrays beside them. Says how many edges are left. */
+function squeeze({ offsets, neighbours: targets }: Workspace, support: Int32Array, originals: Int32Array): number {
+  let kept = 0;
+  for (let u = 0, edge = 0; u + 1 < offsets.length; u++) {
+    for (const end = offsets[u + 1]; edge < end; edge++) {
+      const triangles = support[edge];
+      targets[kept] = targets[edge];
+      originals[kept] = originals[edge];
+      support[kept] = triangles;
+      kept += ~triangles >>> 31;
+    }
+    offsets[u + 1] = kept;
+  }
+  return kept;
 }

@@ -10,10 +10,10 @@ import type { Block, Graph } from '../../graph/graph.ts';
 import { bytesOf } from './neighbourhood.ts';
 import { type Cut, type Layout, type Stored, type Surveyed, survey } from './survey.ts';
 
-/** A first guess, before they are measured. */
-const GHOSTS_PER_EDGE = 4;
+/** A first guess. It errs low: a shard too many costs every superstep, and one too few only a second triangle pass. */
+const GHOSTS_PER_EDGE = 1.5;
 /** An edge costs about as much as this many wedges. */
-const EDGE_WORK = 60;
+const EDGE_WORK = 300;
 
 export interface Survey extends Layout {
   readonly shards: readonly Stored[];

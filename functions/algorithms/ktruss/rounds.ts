@@ -19,6 +19,8 @@ export interface RoundArgs {
   readonly fallen: readonly number[];
   /** True for the first superstep of the first round. */
   readonly isOpening: boolean;
+  /** Each shard's highest estimate. A ghost that is no lower than that changes nothing there. */
+  readonly highest: readonly number[];
 }
 
 export interface RoundReport {
@@ -48,10 +50,10 @@ export function unknownEstimates(lists: Neighbourhood): Uint16Array {
 /** Lowers the ghosts' estimates to their owners', and says how many fell. */
 export async function readNews(
   task: Task,
-  { keys, truss, fallen }: RoundArgs,
+  { keys, truss, fallen, highest }: RoundArgs,
   estimates: Uint16Array,
 ): Promise<number> {
-  return fallen.length === 0 ? 0 : refreshGhosts(task, keys[task.index], truss, fallen, estimates);
+  return fallen.length === 0 ? 0 : refreshGhosts(task, keys[task.index], truss, fallen, estimates, highest[task.index]);
 }
 
 /** Peeling before any edge is removed. */
@@ -107,7 +109,7 @@ export class Rounds {
     const keys = survey.shards.map((shard) => shard.key);
     const reports = new Map<number, Report>();
     for (let waiting = shards, isStart = true; waiting.length > 0; isStart = false) {
-      const news = { truss: this.last.saved('truss'), fallen: isStart ? this.fallen : [] };
+      const news = { truss: this.last.saved('truss'), fallen: isStart ? this.fallen : [], highest: [...this.highest] };
       const all = { ...args, ...news, cuts: survey.cuts, keys, isOpening: isStart && this.count === 0 };
       const outcome = await run.superstep(step, waiting, all, this.last);
       this.last = outcome;

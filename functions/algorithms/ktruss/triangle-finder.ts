@@ -1,9 +1,10 @@
 import { lowerBound } from '../../graph/arrays.ts';
 import { LowerLists } from '../../graph/higher-lists.ts';
-import type { Neighbourhood } from './neighbourhood.ts';
+import { addressOf } from '../../wasm/arena.ts';
+import type { Workspace } from './kernels.ts';
 
 /** A binary search costs about as much as marking this many neighbours. */
-const SEARCH_COST = 24;
+const SEARCH_COST = 48;
 /** Every 2^this edges, the lower end is noted. */
 const SOURCE_STEP = 4;
 
@@ -12,9 +13,8 @@ const SOURCE_STEP = 4;
  * who are fewer, so it is fastest on a run of edges with the same v. Until a run has paid for the marks, it searches.
  */
 export class TriangleFinder {
-  /** The other two edges of each triangle found: the one at u, and the one at v. */
-  readonly near: Int32Array;
-  readonly far: Int32Array;
+  /** The other two edges of each triangle found. */
+  readonly pairs: Int32Array;
   /** Arcs scanned by the latest `find`. */
   work = 0;
 
@@ -23,18 +23,28 @@ export class TriangleFinder {
   /** A neighbour's place in the lower or higher list of v. Marks are never cleared: a stale one lies outside that list. */
   private readonly lowerMarks: Int32Array;
   private readonly higherMarks: Int32Array;
+  /** Asking an array for its address takes longer than a short scan. */
+  private readonly at: Record<'targets' | 'below' | 'edges' | 'lowerMarks' | 'higherMarks' | 'pairs', number>;
   private vertex = -1;
   /** What may still be spent on searches at `vertex`. Negative once its neighbours are marked. */
   private credit = 0;
 
-  constructor(private readonly lists: Neighbourhood) {
+  constructor(private readonly lists: Workspace) {
+    const { arena } = lists;
     const vertices = lists.offsets.length - 1;
-    this.lower = new LowerLists(lists, vertices);
+    this.lower = new LowerLists(lists, vertices, (length) => arena.blank(Int32Array, length));
     this.sources = new Int32Array((lists.neighbours.length >> SOURCE_STEP) + 2);
-    this.lowerMarks = new Int32Array(vertices);
-    this.higherMarks = new Int32Array(vertices);
-    this.near = new Int32Array(vertices + 1);
-    this.far = new Int32Array(vertices + 1);
+    this.lowerMarks = arena.blank(Int32Array, vertices);
+    this.higherMarks = arena.blank(Int32Array, vertices);
+    this.pairs = arena.blank(Int32Array, 2 * vertices);
+    this.at = {
+      targets: addressOf(lists.neighbours),
+      below: addressOf(this.lower.neighbours),
+      edges: addressOf(this.lower.edges),
+      lowerMarks: addressOf(this.lowerMarks),
+      higherMarks: addressOf(this.higherMarks),
+      pairs: addressOf(this.pairs),
+    };
     this.reset();
   }
 
@@ -44,10 +54,10 @@ export class TriangleFinder {
     this.reset();
   }
 
-  /** Fills `near` and `far`, and says how many triangles there are. */
+  /** Fills `pairs`, and says how many triangles there are. */
   find(edge: number): number {
-    const { offsets, neighbours: targets, first, last } = this.lists;
-    const { lower, sources } = this;
+    const { offsets, neighbours: targets, first, last, kernels } = this.lists;
+    const { lower, sources, at } = this;
     const step = edge >> SOURCE_STEP;
     const u = lowerBound(offsets, edge + 1, sources[step] + 1, sources[step + 1] + 1) - 1;
     const v = targets[edge];
@@ -67,11 +77,19 @@ export class TriangleFinder {
       aboveTo = edge + 1;
     }
     this.work = belowTo - belowFrom + betweenTo - offsets[u] + aboveTo - edge;
-    if (this.isMarked(v)) return this.scan(v, belowFrom, belowTo, offsets[u], betweenTo, edge + 1, aboveTo);
 
+    if (this.isMarked(v)) {
+      const from = lower.offsets[v];
+      const to = lower.offsets[v + 1];
+      const below = kernels.match(at.below, belowFrom, belowTo, at.lowerMarks, from, to, at.pairs, 0);
+      const count = kernels.match(at.targets, offsets[u], betweenTo, at.lowerMarks, from, to, at.pairs, below);
+      kernels.translate(at.pairs, below, count, at.edges);
+      return kernels.match(at.targets, edge + 1, aboveTo, at.higherMarks, offsets[v], offsets[v + 1], at.pairs, count);
+    }
     let count = 0;
-    for (let arc = belowFrom; arc < belowTo; arc++)
+    for (let arc = belowFrom; arc < belowTo; arc++) {
       count = this.search(count, lower.edges[arc], lower.neighbours[arc], v);
+    }
     for (let near = offsets[u]; near < betweenTo; near++) count = this.search(count, near, targets[near], v);
     for (let near = edge + 1; near < aboveTo; near++) count = this.search(count, near, v, targets[near]);
     return count;
@@ -90,59 +108,19 @@ export class TriangleFinder {
   }
 
   private isMarked(v: number): boolean {
-    const { lower, lowerMarks, higherMarks } = this;
-    const { offsets, neighbours: targets } = this.lists;
+    const { offsets, kernels } = this.lists;
+    const lowerOffsets = this.lower.offsets;
     if (v !== this.vertex) {
       this.vertex = v;
-      this.credit = lower.offsets[v + 1] - lower.offsets[v] + offsets[v + 1] - offsets[v];
+      this.credit = lowerOffsets[v + 1] - lowerOffsets[v] + offsets[v + 1] - offsets[v];
     }
     if (this.credit < 0) return true;
     this.credit = Math.max(-1, this.credit - SEARCH_COST * this.work);
     if (this.credit >= 0) return false;
-    const below = lower.neighbours;
-    for (let arc = lower.offsets[v], end = lower.offsets[v + 1]; arc < end; arc++) lowerMarks[below[arc]] = arc;
-    for (let edge = offsets[v], end = offsets[v + 1]; edge < end; edge++) higherMarks[targets[edge]] = edge;
+    const { at } = this;
+    kernels.mark(at.below, lowerOffsets[v], lowerOffsets[v + 1], at.lowerMarks);
+    kernels.mark(at.targets, offsets[v], offsets[v + 1], at.higherMarks);
     return true;
-  }
-
-  /** Every candidate is written, and kept by moving past it: a branch here would often be mispredicted. */
-  private scan(
-    v: number,
-    belowFrom: number,
-    belowTo: number,
-    betweenFrom: number,
-    betweenTo: number,
-    aboveFrom: number,
-    aboveTo: number,
-  ): number {
-    const { near, far, lowerMarks, higherMarks } = this;
-    const { offsets, neighbours: targets } = this.lists;
-    const { offsets: lowerOffsets, neighbours: below, edges } = this.lower;
-    let count = 0;
-    let before = lowerOffsets[v] - 1;
-    let after = lowerOffsets[v + 1];
-    for (let arc = belowFrom; arc < belowTo; arc++) {
-      const mark = lowerMarks[below[arc]];
-      near[count] = edges[arc];
-      far[count] = mark;
-      count = (count + (((before - mark) & (mark - after)) >>> 31)) | 0;
-    }
-    for (let edge = betweenFrom; edge < betweenTo; edge++) {
-      const mark = lowerMarks[targets[edge]];
-      near[count] = edge;
-      far[count] = mark;
-      count = (count + (((before - mark) & (mark - after)) >>> 31)) | 0;
-    }
-    for (let i = 0; i < count; i++) far[i] = edges[far[i]];
-    before = offsets[v] - 1;
-    after = offsets[v + 1];
-    for (let edge = aboveFrom; edge < aboveTo; edge++) {
-      const mark = higherMarks[targets[edge]];
-      near[count] = edge;
-      far[count] = mark;
-      count = (count + (((before - mark) & (mark - after)) >>> 31)) | 0;
-    }
-    return count;
   }
 
   /** Adds a triangle if `source` has an edge to the higher `target`. */
@@ -150,8 +128,8 @@ export class TriangleFinder {
     const { offsets, neighbours: targets } = this.lists;
     const far = lowerBound(targets, target, offsets[source], offsets[source + 1]);
     if (far === offsets[source + 1] || targets[far] !== target) return count;
-    this.near[count] = near;
-    this.far[count] = far;
+    this.pairs[2 * count] = near;
+    this.pairs[2 * count + 1] = far;
     return count + 1;
   }
 }
