@@ -12,6 +12,8 @@ function buildFunctions(): Promise<unknown> {
     entryPoints: ['functions/handlers/*.ts'],
     entryNames: '[name]/index',
     outdir: 'dist/functions',
+    // As for the command: it inlines the constants of hot loops.
+    minifySyntax: true,
     outExtension: { '.js': '.mjs' },
     // The SDK's ES modules shake down to the few commands that we use.
     mainFields: ['module', 'main'],

@@ -23,6 +23,8 @@ function buildCommand(): Promise<unknown> {
     outdir: 'dist/cli',
     bundle: true,
     splitting: true,
+    // Bundling makes variables of constants, which hot loops would then load each time. This puts numbers back in place.
+    minifySyntax: true,
     platform: 'node',
     format: 'esm',
     target: 'node20',

@@ -10,6 +10,8 @@ export const LEAST_WORKER_MEMORY_MB = 128;
 /** No array, and no object in the store, grows past what 32-bit offsets can address. */
 const MOST_TASK_BYTES = 3500 * MB;
 
+const TASK_SHARE = 0.6;
+
 export interface MemoryShares {
   /** What a task may hold. */
   readonly task: number;
@@ -21,10 +23,15 @@ export interface MemoryShares {
 export function shareMemory(workerMemoryMb: number): MemoryShares {
   const free = (workerMemoryMb - RUNTIME_MB) * MB;
   return {
-    task: Math.min(Math.floor(free * 0.6), MOST_TASK_BYTES),
+    task: Math.min(Math.floor(free * TASK_SHARE), MOST_TASK_BYTES),
     cache: Math.floor(free * 0.15),
     garbage: Math.min(Math.floor(free * 0.1), 128 * MB),
   };
+}
+
+/** The least worker memory, in MB, at which a task may hold that many bytes. */
+export function workerMemoryFor(taskBytes: number): number {
+  return RUNTIME_MB + Math.ceil(taskBytes / MB / TASK_SHARE) + 1;
 }
 
 let collector: (() => void) | undefined;

@@ -32,7 +32,7 @@ export function indexRows(task: Task, collector: RowCollector): { ids: PieceIds;
     eachChunk(ends, window, (length) => kernels.count(window.byteOffset, length, origin));
     for (let i = 0; i < declared.length; i++) table[declared[i] + shift] |= 1;
     const present = countPresent(table);
-    task.reserve(collector.heldBytes + table.byteLength + 24 * present + 16 * texts.count + texts.bytes.length);
+    task.reserve(collector.heldBytes + table.byteLength + 24 * present + 16 * texts.count + texts.offsets[texts.count]);
     const listed = listCodes(table, present, orderTexts(texts.bytes, texts.offsets, texts.count), sparse);
     eachChunk(ends, window, (length, start) => {
       kernels.replace(window.byteOffset, length, origin);

@@ -1,7 +1,9 @@
 /** Plans the graph's blocks from the dictionary's totals, before any list is built. */
 import type { Run } from '../engine/contract.ts';
+import { InputError } from '../engine/errors.ts';
 import { sum } from '../engine/fold.ts';
-import { planTasks } from '../engine/planner.ts';
+import { workerMemoryFor } from '../engine/memory.ts';
+import { planTasks, taskMemory } from '../engine/planner.ts';
 import type { Cuts } from '../graph/cuts.ts';
 import type { ClassTotals } from './dictionary.ts';
 
@@ -21,6 +23,8 @@ const BLOCKS = { perGraph: 512, leastPerBuilder: 8, perSmallBuilder: 32 } as con
 /** A block of this size sorts within the processor's cache. */
 const QUICK_BLOCK_BYTES = 1 << 19;
 const BYTES_PER_VERTEX = 48;
+/** Sorting a block takes this many times the bytes of its arcs. */
+const HUB_COPIES = 3.5;
 
 /** Blocks that take about the same memory to build, taking the vertices of a class to be alike. */
 export function planLayout(run: Run, classes: readonly ClassTotals[], bytesPerArc: number, pieces: number): Layout {
@@ -29,6 +33,7 @@ export function planLayout(run: Run, classes: readonly ClassTotals[], bytesPerAr
     return { count, bytes: arcs * bytesPerArc + idBytes * 3 + count * BYTES_PER_VERTEX };
   });
   const total = sum(costs.map((cost) => cost.bytes));
+  checkHub(run, classes[classes.length - 1], bytesPerArc);
   // Beside its arcs, a builder holds two copies of the block that it is sorting.
   const builders = planTasks(
     { settings: run.settings, spread: 1 },
@@ -56,4 +61,14 @@ export function planLayout(run: Run, classes: readonly ClassTotals[], bytesPerAr
       last = Math.min(cut, last + MOST_BLOCK_VERTICES);
   }
   return { blockCuts, cuts: even.filter((_, i) => i % each === 0) };
+}
+
+/** A vertex's list is built by one worker, so more shards would not help. */
+function checkHub(run: Run, { arcs, vertices }: ClassTotals, bytesPerArc: number): void {
+  const rows = Math.round(arcs / sum(vertices));
+  const bytes = rows * bytesPerArc * HUB_COPIES;
+  if (bytes <= taskMemory(run)) return;
+  throw new InputError(
+    `One vertex is in about ${rows} rows, too many for a worker. Raise --worker-memory to ${workerMemoryFor(bytes)} or more.`,
+  );
 }

@@ -52,7 +52,7 @@ const QUICK_ROWS = 4.5e6;
 /** How many pieces to cut rows into, so that each fits a worker in every step of ingest. At least `--shards`. */
 export function planPieces(run: Pick<Run, 'settings' | 'spread'>, estimate: RowEstimate): number {
   const { rows, idBytesPerRow, attributed } = estimate;
-  const bytesPerRow = 64 + (attributed ? 32 : 0) + (idBytesPerRow > 0 ? 40 + 2 * idBytesPerRow : 0);
+  const bytesPerRow = 64 + (attributed ? 32 : 0) + (idBytesPerRow > 0 ? 96 + 3 * idBytesPerRow : 0);
   const quick = Math.min(Math.ceil(rows / QUICK_ROWS), 2 * run.settings.concurrency);
   const least = Math.max(run.settings.shards ?? 1, quick);
   return planTasks(run, { bytes: (pieces) => (rows / pieces) * bytesPerRow, seconds: rows / 8e6 }, least);

@@ -16,7 +16,7 @@ export class RowCollector {
   weights: Float64Array;
   /** Vertices that exist whether or not they have an edge. */
   readonly declared = new IntList();
-  readonly textIds = new TextIds();
+  readonly textIds = new TextIds((bytes) => this.task.reserve(this.heldBytes + bytes));
 
   constructor(
     private readonly task: Pick<Task, 'reserve'>,

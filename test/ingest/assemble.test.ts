@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { defineStep } from '../../functions/engine/contract.ts';
 import { loadAdjacency, loadDirections, loadWeights } from '../../functions/graph/adjacency.ts';
-import { sequence } from '../../functions/graph/arrays.ts';
+import { offsetsOf, sequence } from '../../functions/graph/arrays.ts';
 import { findVertices, gatherIds } from '../../functions/graph/gather.ts';
 import { idAt } from '../../functions/graph/ids.ts';
 import { assembleGraph } from '../../functions/ingest/assemble.ts';
@@ -10,6 +10,7 @@ import { savePiece } from '../../functions/ingest/pieces.ts';
 import { RowCollector } from '../../functions/ingest/row-collector.ts';
 import { simplifyBlock } from '../../functions/ingest/simplify.ts';
 import { checkProperty, edgeLists, neighboursOf, shardCounts } from '../support/graphs.ts';
+import { runJob } from '../support/run-job.ts';
 import { runProgram } from '../support/run-program.ts';
 
 type Row = [string, string, number];
@@ -79,6 +80,19 @@ test('the stored graph is the simple graph of the rows, whatever their order and
     40,
   ));
 
+test('thousands of text ids, short and long, are told apart and found again', () => {
+  const collector = new RowCollector({ reserve: () => undefined }, false);
+  const ids = Array.from({ length: 6000 }, (_, i) => `${'x'.repeat(i % 40)}-${i >> 1}${'\0'.repeat(i % 2)}`);
+  const bytes = Buffer.from(ids.join(''));
+  const offsets = offsetsOf(Int32Array.from(ids, (id) => id.length));
+  const bounds = Int32Array.from(ids.flatMap((_, i) => [offsets[i], offsets[i + 1]]));
+  const codes = new Int32Array(ids.length);
+  collector.codeAll(bytes, bounds, codes);
+  expect(ids.map((_, i) => idAt({ ...collector.textIds, codes }, i))).toEqual(ids);
+  expect(ids.map((_, i) => collector.code(bytes, bounds[2 * i], bounds[2 * i + 1]))).toEqual([...codes]);
+  expect(collector.textIds.count).toBe(ids.length);
+});
+
 test('vertices are numbered by degree, then integers by value, then texts by length', async () => {
   const leaves = [
     '9',
@@ -119,3 +133,11 @@ test.each([100, 100_000, 50_000_000, 2 ** 31 - 1024])('lists over %i vertices so
     30,
   ),
 );
+
+test('a hub that no worker can hold is refused at once, with memory that does hold it', async () => {
+  const star = '0 1\n'.repeat(600_000);
+  const refusal = await runJob('kcore', star, { 'worker-memory': 128 }).catch((error) => error);
+  const [, enough] = /about 600000 rows.*--worker-memory to (\d+)/.exec(refusal.message) ?? [];
+  const { summary } = await runJob('kcore', star, { 'worker-memory': enough });
+  expect(summary).toMatchObject({ graph: { edges: 1, duplicates: 599_999 }, warnings: [] });
+});

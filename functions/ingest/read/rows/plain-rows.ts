@@ -37,13 +37,10 @@ export class PlainRows {
     const { window, collector } = sink;
     if (window.at >= window.stop || !window.isUtf8) return;
     const rows = this.split(Math.min(BATCH_ROWS, collector.ends.length / 2 - collector.rows));
-    const { bounds } = this;
-    const { bytes } = window;
-    const { ends } = collector;
-    for (let id = 0, to = 2 * collector.rows; id < 2 * rows; id++) {
-      const code = collector.code(bytes, bounds[2 * id], bounds[2 * id + 1]);
-      if (~code >= sink.examined) sink.examine(~code, window.line + (id >> 1));
-      ends[to++] = code;
+    const codes = collector.ends.subarray(2 * collector.rows, 2 * (collector.rows + rows));
+    collector.codeAll(window.bytes, this.bounds, codes);
+    for (let id = 0; id < codes.length; id++) {
+      if (~codes[id] >= sink.examined) sink.examine(~codes[id], window.line + (id >> 1));
     }
     collector.rows += rows;
     window.line += rows;
