@@ -64,6 +64,7 @@ export class Graphstep extends Construct {
       memoryMb: 512,
       seconds: 60,
       writes: ['runs/', 'uploads/'],
+      deletes: ['runs/*/queue/'],
     });
 
     this.runMachine = createMachines(this, map, reduce, this.workBucket);

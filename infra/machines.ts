@@ -78,5 +78,8 @@ export function createMachines(scope: Construct, map: IFunction, reduce: IFuncti
     resources: [managedRule],
   });
   for (const statement of [invoke(reduce), ...supervise(supersteps), awaitChild]) run.addToRolePolicy(statement);
+  // An update that ends starts the next. As above, the machine's own name cannot be in its default policy.
+  const startNext = new PolicyStatement({ actions: ['states:StartExecution'], resources: [run.stateMachineArn] });
+  new Policy(run, 'NextBatch', { roles: [run.role], statements: [startNext] });
   return run;
 }

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Command } from 'commander';
+import { baseRunOf } from '../../functions/updates/job.ts';
 import { printSummary } from '../closing.ts';
 import { DEFAULT_STACK } from '../flags.ts';
 import { connect, followAndFetch } from './on-stack.ts';
@@ -15,7 +16,7 @@ export function addFetch(program: Command): void {
   addOutputFlags(command).action(async (name: string, flags: OutputFlags) => {
     const stack = await connect(flags.stack ?? DEFAULT_STACK);
     const run = await stack.findRun(name);
-    const folder = flags.out ?? path.join('graphstep-results', run);
+    const folder = flags.out ?? path.join('graphstep-results', baseRunOf(run));
     printSummary(await followAndFetch(stack, run, folder, flags), folder, flags.json);
   });
 }

@@ -1,21 +1,46 @@
 import type { Command } from 'commander';
 import { InputError } from '../../functions/engine/errors.ts';
-import { readStatus, type Status } from '../../functions/engine/status.ts';
+import { readStatus } from '../../functions/engine/status.ts';
+import type { Store } from '../../functions/engine/store.ts';
+import { baseRunOf } from '../../functions/updates/job.ts';
+import { type BatchStatus, type QueueState, readQueue } from '../../functions/updates/queue.ts';
 import { openFolder } from '../embedded/runner.ts';
 import { DEFAULT_STACK } from '../flags.ts';
 import { describeStatus } from '../progress.ts';
 import { readMarker } from '../result-folder.ts';
 import { connect } from './on-stack.ts';
 
-async function statusOf(name: string, stackName: string | undefined): Promise<Status> {
+/** With `updates` once the run has been sent a batch. */
+type Standing = BatchStatus & { readonly updates?: QueueState };
+
+async function withUpdates(store: Store, status: BatchStatus): Promise<Standing> {
+  const updates = await readQueue(store, baseRunOf(status.run));
+  return updates.applied > 0 || updates.batches.length > 0 ? { ...status, updates } : status;
+}
+
+async function statusOf(name: string, stackName: string | undefined): Promise<Standing> {
   const marker = readMarker(name, 'latest');
   if (marker && !marker.stack) {
-    const status = await readStatus(openFolder(name).store, marker.run);
+    const { store } = openFolder(name);
+    const status = await readStatus(store, marker.run);
     if (!status) throw new InputError(`The run in ${name} never started. Run it again.`);
-    return status;
+    return withUpdates(store, status);
   }
   const stack = await connect(stackName ?? marker?.stack ?? DEFAULT_STACK);
-  return stack.status(marker?.run ?? (await stack.findRun(name)));
+  return withUpdates(stack.store, await stack.status(marker?.run ?? (await stack.findRun(name))));
+}
+
+function describe({ state, ...rest }: BatchStatus): string {
+  return state === 'waiting' ? `waiting for ${rest.waitingFor}` : describeStatus({ state, ...rest });
+}
+
+function describeQueue({ applied, nextNumber, batches }: QueueState): string[] {
+  const hasGap = batches.some(({ number, state }) => state === 'waiting' && number > nextNumber);
+  return [
+    applied > 0 ? `batches applied: ${applied}` : 'no batch is applied yet',
+    ...batches.map((batch) => `batch ${batch.number}: ${describe(batch)}`),
+    ...(hasGap ? [`batch ${nextNumber} is missing, and later ones wait for it`] : []),
+  ];
 }
 
 export function addStatus(program: Command): void {
@@ -27,8 +52,7 @@ export function addStatus(program: Command): void {
     .option('--json', 'print the status as JSON')
     .action(async (name: string, flags: { stack?: string; json?: boolean }) => {
       const status = await statusOf(name, flags.stack);
-      process.stdout.write(
-        `${flags.json ? JSON.stringify(status, null, 2) : `${status.run}: ${describeStatus(status)}`}\n`,
-      );
+      const lines = [`${status.run}: ${describe(status)}`, ...(status.updates ? describeQueue(status.updates) : [])];
+      process.stdout.write(`${flags.json ? JSON.stringify(status, null, 2) : lines.join('\n')}\n`);
     });
 }

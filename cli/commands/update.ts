@@ -6,6 +6,7 @@ import { updateEmbedded } from '../embedded/runner.ts';
 import { addFlags, givenFlags } from '../flags.ts';
 import { withProgress } from '../progress.ts';
 import { pathsRunIn } from '../result-folder.ts';
+import { updateOnStack } from './on-stack.ts';
 import { addOutputFlags, type OutputFlags } from './run.ts';
 
 const BATCH_HELP = `
@@ -32,10 +33,9 @@ export function addUpdate(program: Command): void {
     if (flags.stack && !stack) {
       throw new InputError(`The run in ${folder} was made on this machine, not on a stack. Leave out --stack.`);
     }
-    if (stack) throw new InputError(`The run in ${folder} is on a stack, which cannot take updates.`);
-    const summary = await withProgress((onStatus) =>
-      updateEmbedded(run, options, batch, { ...flags, folder, onStatus }),
-    );
+    const summary = stack
+      ? await updateOnStack(flags.stack ?? stack, run, options, batch, folder, flags)
+      : await withProgress((onStatus) => updateEmbedded(run, options, batch, { ...flags, folder, onStatus }));
     printSummary(summary, folder, flags.json);
   });
 }

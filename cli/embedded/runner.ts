@@ -128,7 +128,7 @@ export async function deliverResults(host: Host, run: string, options: EmbeddedR
   const summary = await (run === base ? fetchResults : fetchUpdate)(host.store, run, folder, options);
   writeMarker(folder, 'results', { run: base });
   forgetOtherRuns(folder);
-  for (const prefix of [scratchPrefix(base), ...Object.keys(summary.tables).map((table) => tablePrefix(run, table))]) {
+  for (const prefix of [scratchPrefix(run), ...Object.keys(summary.tables).map((table) => tablePrefix(run, table))]) {
     fs.rmSync(path.join(storeRoot(folder), prefix), { recursive: true, force: true });
   }
   return summary;

@@ -1,16 +1,24 @@
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { DescribeExecutionCommand, SFNClient } from '@aws-sdk/client-sfn';
 import type { StackOutputs } from '../../functions/aws/outputs.ts';
-import { newRunId, RUN_ID } from '../../functions/aws/run-id.ts';
+import { executionName, newRunId, RUN_ID, uploadToken } from '../../functions/aws/run-id.ts';
 import { S3Store } from '../../functions/aws/s3-store.ts';
 import { clientOptions, explain, nameOf } from '../../functions/aws/sdk.ts';
-import { type StartReply, type StartRequest, stagedInputPrefix } from '../../functions/aws/start-request.ts';
+import {
+  type StartReply,
+  type StartRequest,
+  stagedInputPrefix,
+  type UpdateRequest,
+} from '../../functions/aws/start-request.ts';
 import { type JobRequest, parseS3Url, pointerKey } from '../../functions/aws/upload-key.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 import { DEFAULT_RETRY, retrying } from '../../functions/engine/retry.ts';
-import { readStatus, type Status } from '../../functions/engine/status.ts';
+import { readStatus } from '../../functions/engine/status.ts';
 import { deletePrefix, ifPresent, type Store } from '../../functions/engine/store.ts';
+import { baseRunOf, type UpdateJob, updateId } from '../../functions/updates/job.ts';
+import { type BatchStatus, isLive, readBatchStatus, readQueue } from '../../functions/updates/queue.ts';
 import { stageInput } from './stage-input.ts';
 
 const POLL_MS = 500;
@@ -36,19 +44,18 @@ export class DeployedStack {
    * Starts a run on an `s3://` URL, or on a local file or folder, which it uploads first and messages call `label`.
    * Returns the run's id.
    */
-  async start({ analyses, options }: Omit<JobRequest, 'input'>, source: string, label = source): Promise<string> {
-    const run = newRunId(label);
-    const bucket = this.outputs.WorkBucket;
-    const input = parseS3Url(source) ?? { bucket, key: await stageInput(new S3Store(bucket), run, source), label };
-    const { refusal } = await this.invokeStart({ run, analyses, options, input });
-    if (refusal === undefined) return run;
-    // What cannot be deleted now expires with other scratch data.
-    await deletePrefix(this.store, stagedInputPrefix(run)).catch(() => undefined);
-    throw new InputError(refusal);
+  start({ analyses, options }: Omit<JobRequest, 'input'>, source: string, label = source): Promise<string> {
+    return this.submit({ run: newRunId(label), analyses, options }, source, label);
+  }
+
+  /** Queues a batch for an sssp run, under the lowest number that is free. Returns the update's id. */
+  async update(run: string, options: UpdateJob['options'], source: string, label = source): Promise<string> {
+    const update = { run, number: (await readQueue(this.store, run)).nextNumber };
+    return this.submit({ run: updateId(update, uploadToken(label, randomUUID())), update, options }, source, label);
   }
 
   /** The run's status. A run whose execution was stopped from outside had no chance to write one, so this asks. */
-  async status(run: string): Promise<Status> {
+  async status(run: string): Promise<BatchStatus> {
     const written = await this.writtenStatus(run);
     const ending = written.state === 'running' ? await this.executionEnding(run) : undefined;
     if (!ending) return written;
@@ -59,7 +66,7 @@ export class DeployedStack {
   }
 
   /** Calls `onStatus` with each new status, and returns the one that ends the run. */
-  async follow(run: string, onStatus: (status: Status) => void = () => undefined): Promise<Status> {
+  async follow(run: string, onStatus: (status: BatchStatus) => void = () => undefined): Promise<BatchStatus> {
     let shown = '';
     for (let quiet = 1; ; quiet++) {
       const status = await (quiet % QUIET_POLLS === 0 ? this.status(run) : this.writtenStatus(run));
@@ -68,14 +75,14 @@ export class DeployedStack {
         quiet = 0;
         onStatus(status);
       }
-      if (status.state !== 'running') return status;
+      if (!isLive(status)) return status;
       await sleep(POLL_MS);
     }
   }
 
-  /** Takes a run's id, or the key or `s3://` URL of an upload, whose latest run it gives. */
+  /** Takes the id of a run or an update, or the key or `s3://` URL of an upload, whose latest run it gives. */
   async findRun(name: string): Promise<string> {
-    if (RUN_ID.test(name) && (await readStatus(this.store, name))) return name;
+    if (RUN_ID.test(baseRunOf(name)) && (await readStatus(this.store, name))) return name;
     const pointer = await ifPresent(this.store.get(pointerKey(parseS3Url(name)?.key ?? name)));
     if (pointer) return new TextDecoder().decode(pointer).trim();
     throw new InputError(
@@ -84,15 +91,30 @@ export class DeployedStack {
     );
   }
 
-  private async writtenStatus(run: string): Promise<Status> {
-    const status = await readStatus(this.store, run);
+  private async submit(
+    request: Omit<StartRequest, 'input'> | Omit<UpdateRequest, 'input'>,
+    source: string,
+    label: string,
+  ): Promise<string> {
+    const { run } = request;
+    const bucket = this.outputs.WorkBucket;
+    const input = parseS3Url(source) ?? { bucket, key: await stageInput(new S3Store(bucket), run, source), label };
+    const { refusal } = await this.invokeStart({ ...request, input });
+    if (refusal === undefined) return run;
+    // What cannot be deleted now expires with other scratch data.
+    await deletePrefix(this.store, stagedInputPrefix(run)).catch(() => undefined);
+    throw new InputError(refusal);
+  }
+
+  private async writtenStatus(run: string): Promise<BatchStatus> {
+    const status = await readBatchStatus(this.store, run);
     if (!status) throw new InputError(`The stack ${this.name} has no run ${run}.`);
     return status;
   }
 
   /** How the run's execution ended, if it has. */
   private async executionEnding(run: string): Promise<string | undefined> {
-    const executionArn = `${this.outputs.RunMachine.replace(':stateMachine:', ':execution:')}:${run}`;
+    const executionArn = `${this.outputs.RunMachine.replace(':stateMachine:', ':execution:')}:${executionName(run)}`;
     try {
       const { status } = await this.sfn.send(new DescribeExecutionCommand({ executionArn }));
       return status === 'RUNNING' ? undefined : status;
@@ -103,7 +125,7 @@ export class DeployedStack {
     }
   }
 
-  private async invokeStart(request: StartRequest): Promise<StartReply> {
+  private async invokeStart(request: StartRequest | UpdateRequest): Promise<StartReply> {
     const FunctionName = this.outputs.StartFunction;
     const { Payload, FunctionError } = await this.lambda
       .send(new InvokeCommand({ FunctionName, Payload: JSON.stringify(request) }))

@@ -15,9 +15,18 @@ function stem(path: string): string {
   );
 }
 
+export const uploadToken = (key: string, version: string): string =>
+  createHash('sha256').update(`${version}\n${key}`).digest('hex').slice(0, 16);
+
+/** An update's id has slashes, and may be too long for a name. Its token alone makes it unique. */
+export function executionName(id: string): string {
+  const [run, ...rest] = id.split('/');
+  return rest.length === 0 ? run : `${run.slice(0, 50)}-${rest.at(-1)}`;
+}
+
 /** The one run of one version of an upload, however often its event arrives. */
 export function uploadRunId(key: string, version: string): string {
-  return `${stem(key)}-${createHash('sha256').update(`${version}\n${key}`).digest('hex').slice(0, 16)}`;
+  return `${stem(key)}-${uploadToken(key, version)}`;
 }
 
 export function newRunId(input: string): string {

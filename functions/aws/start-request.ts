@@ -1,8 +1,14 @@
-/** What `graphstep run --stack` sends to the start function, and gets back. */
+/** What `graphstep run --stack` and `graphstep update` send to the start function, and get back. */
 import { scratchPrefix } from '../engine/keys.ts';
+import type { UpdateJob } from '../updates/job.ts';
 import type { JobRequest } from './upload-key.ts';
 
 export interface StartRequest extends JobRequest {
+  readonly run: string;
+}
+
+export interface UpdateRequest extends UpdateJob {
+  /** The update's own id. */
   readonly run: string;
 }
 

@@ -2,11 +2,11 @@
 import { isLasting } from '../engine/errors.ts';
 import type { Host } from '../engine/host.ts';
 import { failRun } from '../engine/lifecycle.ts';
-import { readStatus } from '../engine/status.ts';
+import { isLive, readBatchStatus } from '../updates/queue.ts';
+import { idOfUpload, isBatchKey, parseBatchKey } from './batch-key.ts';
 import { MOST_JOB_FILE_BYTES, parseJobFile } from './job-file.ts';
-import { uploadRunId } from './run-id.ts';
 import type { StackSettings } from './settings.ts';
-import { startRun } from './start-run.ts';
+import { startRun, startUpdate } from './start-run.ts';
 import { findUpload, findVersion, type Upload, type UploadEvent } from './upload-event.ts';
 import { isJobFile, type JobRequest, parseUploadKey, pointerKey, startsNothing } from './upload-key.ts';
 
@@ -22,12 +22,16 @@ async function readRequest(host: Host, inbox: string, { key, etag }: Upload): Pr
 
 /** Nobody waits for an answer, so a job that cannot run leaves its reason where the results would be. */
 async function startOrRefuse(host: Host, settings: StackSettings, upload: Upload): Promise<void> {
-  const run = uploadRunId(upload.key, upload.version);
-  const status = await readStatus(host.store, run);
+  const { key, etag } = upload;
+  const run = idOfUpload(key, upload.version);
+  const status = await readBatchStatus(host.store, run);
   // A run that is recorded as running may still lack its execution, if the last try failed just then.
-  if (status && status.state !== 'running') return;
+  if (status && !isLive(status)) return;
   try {
-    await startRun(host, settings, { run, ...(await readRequest(host, settings.inboxBucket, upload)) });
+    if (isBatchKey(key)) {
+      const input = { bucket: settings.inboxBucket, key, version: etag };
+      await startUpdate(host, settings, { run, ...parseBatchKey(key), input });
+    } else await startRun(host, settings, { run, ...(await readRequest(host, settings.inboxBucket, upload)) });
   } catch (error) {
     if (!isLasting(error)) throw error;
     if (!status) await failRun(host, run, error);
@@ -43,7 +47,7 @@ async function pointAtLatest(host: Host, inbox: string, { key, version }: Upload
   for (;;) {
     const latest: string = (await findVersion(inbox, key)) ?? written ?? version;
     if (latest === written) return;
-    await host.store.put(pointerKey(key), [Buffer.from(`${uploadRunId(key, latest)}\n`)]);
+    await host.store.put(pointerKey(key), [Buffer.from(`${idOfUpload(key, latest)}\n`)]);
     written = latest;
   }
 }

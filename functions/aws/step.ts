@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { scratchPrefix } from '../engine/keys.ts';
 import type { Cursor } from '../engine/reduce.ts';
 import { EXECUTION_EVENTS, type MapKind, superstepEvents } from './quotas.ts';
+import { executionName } from './run-id.ts';
 import type { StackSettings } from './settings.ts';
 
 export interface Step extends Pick<Cursor, 'run' | 'superstep' | 'state'> {
@@ -38,4 +39,14 @@ export function planStep(cursor: Cursor, settings: StepSettings, previous?: Step
     events,
     handOver: state !== 'running' || full,
   };
+}
+
+/** An execution of the run machine that is yet to be started. */
+export interface Execution {
+  readonly name: string;
+  readonly input: Step;
+}
+
+export function executionFor(cursor: Cursor, settings: StepSettings): Execution {
+  return { name: executionName(cursor.run), input: planStep(cursor, settings) };
 }

@@ -1,4 +1,6 @@
 /** What a key in the inbox asks for, and where its run is recorded. */
+import { helpOf } from '../algorithms/options.ts';
+import { analyses as known } from '../algorithms/registry.ts';
 import { InputError } from '../engine/errors.ts';
 import type { InputLocation } from '../ingest/read/index.ts';
 
@@ -23,24 +25,30 @@ export function pointerKey(key: string): string {
   return whole.slice(0, new TextEncoder().encodeInto(whole, new Uint8Array(MOST_KEY_BYTES)).read);
 }
 
+const isRepeatable = (name: string): boolean =>
+  known.some(({ options: { shape } }) => Object.hasOwn(shape, name) && helpOf(shape[name]).repeatable);
+
+/** Reads `name=value` folders. An option whose flag can be repeated can be repeated here, and then gives a list. */
+export function parseOptionFolders(key: string, folders: readonly string[], remedy: string): Record<string, unknown> {
+  const options = new Map<string, string | string[]>();
+  for (const folder of folders.filter(Boolean)) {
+    const [, name, value] = /^([^=]+)=(.+)$/s.exec(folder) ?? [];
+    // Ignoring it would silently drop a mistyped option.
+    if (!name) throw new InputError(`${key}: the folder "${folder}" is not an option. ${remedy}`);
+    const earlier = options.get(name);
+    if (earlier && !isRepeatable(name)) throw new InputError(`${key}: the option "${name}" is given twice. Keep one.`);
+    options.set(name, earlier ? [earlier, value].flat() : value);
+  }
+  return Object.fromEntries(options);
+}
+
 /** Reads `kcore,triangles/shards=4/friends.txt`: the analyses come first, and every other folder is an option. */
 export function parseUploadKey(bucket: string, key: string): JobRequest {
   const folders = key.split('/').slice(0, -1).filter(Boolean);
   const analyses = folders[0]?.includes('=') === false ? folders.shift()?.split(',') : undefined;
-  const options = new Map<string, string>();
-  for (const folder of folders) {
-    const [, name, value] = /^([^=]+)=(.+)$/s.exec(folder) ?? [];
-    // Ignoring it would silently drop a mistyped option.
-    if (!name) {
-      throw new InputError(
-        `${key}: the folder "${folder}" is not an option. Name the analyses in the first folder and give ` +
-          'name=value in each of the others, as in kcore/k=3/friends.txt.',
-      );
-    }
-    if (options.has(name)) throw new InputError(`${key}: the option "${name}" is given twice. Keep one.`);
-    options.set(name, value);
-  }
-  return { analyses, options: Object.fromEntries(options), input: { bucket, key } };
+  const remedy =
+    'Name the analyses in the first folder and give name=value in each of the others, as in kcore/k=3/friends.txt.';
+  return { analyses, options: parseOptionFolders(key, folders, remedy), input: { bucket, key } };
 }
 
 /** Splits `s3://bucket/key`. Anything else gives undefined. */

@@ -35,7 +35,7 @@ interface Entry {
 }
 
 const queuePrefix = (run: string): string => `${resultsPrefix(run)}queue/`;
-const isLive = (status?: BatchStatus): boolean => status?.state === 'waiting' || status?.state === 'running';
+export const isLive = (status?: BatchStatus): boolean => status?.state === 'waiting' || status?.state === 'running';
 
 async function listQueue(store: Store, run: string): Promise<Entry[]> {
   const prefix = queuePrefix(run);
@@ -46,7 +46,7 @@ async function listQueue(store: Store, run: string): Promise<Entry[]> {
 }
 
 /** Throws unless the run computes shortest paths. It need not have finished. */
-export async function checkUpdatable(store: Store, run: string): Promise<void> {
+async function checkUpdatable(store: Store, run: string): Promise<void> {
   const record = await ifPresent(getJson<RunRecord<{ analyses?: string[] }>>(store, jobKey(run)));
   if (!record) throw new InputError(`There is no run ${run} to update. The runs are in ${store.url('runs/')}.`);
   if (!record.job.analyses?.includes('sssp')) {

@@ -2,7 +2,6 @@
 import { heldBytes, type NumberArray } from '../../engine/bundle.ts';
 import type { Reader, Task } from '../../engine/contract.ts';
 import { largest, sum } from '../../engine/fold.ts';
-import { collect } from '../../engine/read-ahead.ts';
 import { lowerBound, offsetsOf } from '../../graph/arrays.ts';
 import { type Block, blockRefs, blocksIn, type Degrees, type Graph, IN, OUT, type Range } from '../../graph/graph.ts';
 import { shardKey } from '../../graph/shard.ts';
@@ -12,6 +11,8 @@ import { positionsIn } from './pieces.ts';
 
 /** Each fetch waits for the store, so after this many the rest of the shard comes at once. */
 const MOST_FETCHES = 12;
+/** About how large a worker's cache is, beside a task's memory. */
+const CACHED_SHARE = 0.2;
 
 /** A sorted list of neighbours for each vertex of the range. An arc that weighs Infinity is not there. */
 export interface ArcLists extends Range {
@@ -47,6 +48,7 @@ export class ShardArcs {
   readonly stored: (readonly ArcLists[] | undefined)[];
   private readonly starts: Int32Array;
   private fetches = 0;
+  private heldBytes = 0;
   private isWhole = false;
   /** Keeps the compiler from dropping the reads of `touch`. */
   private readonly touched = new Float64Array(1);
@@ -102,19 +104,20 @@ export class ShardArcs {
     if (absent.length > 0) for (let i = 0; i < vertices.length; i++) isWanted[this.blockOf(vertices[i])] = 1;
     const wanted = absent.filter((b) => isWanted[b]);
     if (wanted.length === 0) return;
-    const isMost = 2 * wanted.length > this.blocks.length || ++this.fetches > MOST_FETCHES;
-    const all = [...this.blocks.keys()].filter((b) => this.blocks[b].lower + this.blocks[b].higher > 0);
-    const taken = isMost ? all : wanted;
+    const taken = ++this.fetches > MOST_FETCHES ? absent : wanted;
     const blocks = taken.map((b) => this.blocks[b]);
-    if (isMost) for (const b of all) this.stored[b] = undefined;
-    const bytes = sum(blocks.map((block) => block.lower + block.higher)) * (4 + (this.graph.columns.least ?? 4));
-    this.task.reserve(bytes + heldBytes([this.stored, this.changes]));
-    const read = (): Promise<ArcLists[][]> => readBlocks(this.task, this.graph, blocks, this.way, this.changes);
-    const key = shardKey(`sssp ${this.way}`, this.graph, this.range);
-    for (const [i, lists] of (await (isMost ? this.task.cached(key, read) : read())).entries()) {
-      this.stored[taken[i]] = lists;
-    }
-    this.isWhole = isMost;
+    const { task, graph, range, way, changes } = this;
+    const bytes = sum(blocks.map((block) => block.lower + block.higher)) * (4 + (graph.columns.least ?? 4));
+    this.heldBytes += bytes;
+    task.reserve(this.heldBytes + heldBytes(changes));
+    // A lone shard is done in one superstep, and a fetch that is larger than the cache would only flush it.
+    const isWorthCaching = range.to - range.from < graph.vertices && bytes < task.memory * CACHED_SHARE;
+    const read = (some: readonly Block[]): Promise<ArcLists[][]> =>
+      readBlocks(task, graph, some, way, changes, isWorthCaching);
+    const keyOf = (block: Block): string => shardKey(`sssp ${way}`, graph, block);
+    const lists = await (isWorthCaching ? cachedTogether(task, blocks, keyOf, read) : read(blocks));
+    for (const [i, b] of taken.entries()) this.stored[b] = lists[i];
+    this.isWhole = taken.length === absent.length;
   }
 
   /** Every list that has been fetched. */
@@ -123,18 +126,50 @@ export class ShardArcs {
   }
 }
 
+/** Caches a value for each item, and builds all that are missing in one call, so that their reads share requests. */
+function cachedTogether<Item, Value>(
+  task: Task,
+  items: readonly Item[],
+  keyOf: (item: Item) => string,
+  build: (missing: readonly Item[]) => Promise<Value[]>,
+): Promise<Value[]> {
+  let group: { missing: Item[]; values: Promise<Value[]> } | undefined;
+  const join = async (item: Item): Promise<Value> => {
+    if (!group) {
+      const missing: Item[] = [];
+      const values = Promise.resolve().then(() => {
+        group = undefined;
+        return build(missing);
+      });
+      group = { missing, values };
+    }
+    const at = group.missing.push(item) - 1;
+    return (await group.values)[at];
+  };
+  return Promise.all(items.map((item) => task.cached(keyOf(item), () => join(item))));
+}
+
+/** With `apart`, each block gets buffers of its own: in the cache, a view would keep all of its request alive. */
 async function readBlocks(
   reader: Reader,
   graph: Graph,
   blocks: readonly Block[],
   way: Way,
   changes: ArcChanges,
+  apart: boolean,
 ): Promise<ArcLists[][]> {
   const column = graph.weighted ? (way === 'outward' ? 'least' : 'leastIn') : graph.directed ? 'direction' : undefined;
   const sides = ['lower', 'higher'] as const;
   const fields = column ? ['neighbours', column] : ['neighbours'];
   const kinds = ['degrees', ...sides.flatMap((side) => fields.map((field) => `${side}.${field}`))];
-  const sections = await collect(reader.stream(kinds.flatMap((kind) => blockRefs(graph, blocks, kind))));
+  const sections: object[] = [];
+  for await (const stored of reader.stream<{ values?: NumberArray }>(
+    kinds.flatMap((kind) => blockRefs(graph, blocks, kind)),
+  )) {
+    const { values } = stored;
+    const isShared = values !== undefined && values.buffer.byteLength > values.byteLength + 1024;
+    sections.push(apart && isShared ? { values: values.slice() } : stored);
+  }
   const section = <T>(kind: string, b: number): T => sections[kinds.indexOf(kind) * blocks.length + b] as T;
   const ones = new Float32Array(column ? 0 : largest(blocks.flatMap(({ lower, higher }) => [lower, higher]))).fill(1);
 
