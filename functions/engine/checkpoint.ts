@@ -85,9 +85,14 @@ export interface Commit {
 export type Journal = JournalEntry[][];
 
 /** Writes the commit that `journal` ends with. False if another worker was first. */
-export function writeCommit(store: Store, run: string, commit: Commit, journal: Journal): Promise<boolean> {
-  const superstep = journal.length - 1;
-  const page = journal.slice(superstep - (superstep % COMMITS_PER_PAGE));
+export function writeCommit(
+  store: Store,
+  run: string,
+  superstep: number,
+  commit: Commit,
+  journal: Journal,
+): Promise<boolean> {
+  const page = journal.slice(-1 - (superstep % COMMITS_PER_PAGE));
   const chunks = encodeSections([
     ['commit', commit],
     ['journal', { page }],
@@ -99,13 +104,18 @@ export function readCommit({ reader }: Invocation, run: string, superstep: numbe
   return ifPresent(reader.read<Commit>({ key: commitKey(run, superstep), section: 'commit' }));
 }
 
-/** The journal of commits 0 to `last`. */
-export async function readJournal({ reader }: Invocation, run: string, last: number): Promise<Journal> {
+/** The journal of commits `origin` to `last`. */
+export async function readJournal({ reader }: Invocation, run: string, origin: number, last: number): Promise<Journal> {
   const commits: number[] = [];
-  for (let pageEnd = COMMITS_PER_PAGE - 1; pageEnd < last; pageEnd += COMMITS_PER_PAGE) commits.push(pageEnd);
-  if (last >= 0) commits.push(last);
+  for (let pageEnd = origin + COMMITS_PER_PAGE - 1; pageEnd < last; pageEnd += COMMITS_PER_PAGE) commits.push(pageEnd);
+  if (last >= origin) commits.push(last);
   const refs = commits.map((superstep) => ({ key: commitKey(run, superstep), section: 'journal' }));
   return (await collect(reader.stream<{ page: Journal }>(refs))).flatMap(({ page }) => page);
+}
+
+/** Where a run that starts again numbers from, clear of any commit that a slow worker of its first try might yet write. */
+export function originAfter(last: number): number {
+  return (Math.floor(last / COMMITS_PER_PAGE) + 2) * COMMITS_PER_PAGE;
 }
 
 /** The number of the latest commit, or -1. */

@@ -1,7 +1,7 @@
 import { Link } from './chain.ts';
 import type { Journal, JournalEntry, Plan } from './checkpoint.ts';
 import type { Outcome, Reader, Run, Settings, Step } from './contract.ts';
-import { CorruptObject, fromFailure, InputError, TaskTooLarge } from './errors.ts';
+import { CorruptObject, fromFailure, InputError, isLasting, TaskTooLarge, toFailure } from './errors.ts';
 import { Ledger } from './ledger.ts';
 import { MOST_TASKS } from './planner.ts';
 
@@ -23,7 +23,7 @@ export class Coordinator implements StagedRun {
   spread = 1;
   readonly warnings: string[] = [];
   /** The superstep that the program is waiting for. */
-  superstepNumber = 0;
+  superstepNumber: number;
   /** Scratch objects that are dead once the next commit is written. */
   garbage: string[] = [];
   plan?: Plan;
@@ -40,7 +40,9 @@ export class Coordinator implements StagedRun {
     readonly id: string,
     readonly settings: Settings,
     readonly journal: Journal,
+    origin: number,
   ) {
+    this.superstepNumber = origin;
     this.replaying = journal.flat();
   }
 
@@ -93,9 +95,16 @@ export class Coordinator implements StagedRun {
   async once<T>(name: string, action: (reader: Reader) => Promise<T>): Promise<T> {
     let entry = this.replay(name);
     if (!entry) {
-      entry = asJson({ kind: 'once', name, value: await action(this.reader as Reader) });
+      try {
+        entry = asJson({ kind: 'once', name, value: await action(this.reader as Reader) });
+      } catch (error) {
+        // The program may catch it and go on, so a replay must meet it too.
+        if (!isLasting(error)) throw error;
+        entry = { kind: 'failure', name, failure: toFailure(error) };
+      }
       this.journal.at(-1)?.push(entry);
     }
+    if (entry.kind === 'failure') throw fromFailure(entry.failure);
     if (entry.kind !== 'once') throw this.diverged();
     return structuredClone(entry.value) as T;
   }

@@ -33,6 +33,11 @@ export class LimitReached extends Error {
   override readonly name = 'LimitReached';
 }
 
+/** The user stopped the run. It can be resumed. */
+export class Cancelled extends Error {
+  override readonly name = 'Cancelled';
+}
+
 /** An error as it travels between workers and through Step Functions. */
 export interface Failure {
   readonly name: string;
@@ -58,6 +63,7 @@ export function fromFailure({ name, message }: Failure): Error {
   if (name === 'InputError' || name === 'ObjectChanged') return new InputError(message);
   if (name === 'CorruptObject') return new CorruptObject(message);
   if (name === 'LimitReached') return new LimitReached(message);
+  if (name === 'Cancelled') return new Cancelled(message);
   if (EXHAUSTED.has(name) || EXHAUSTED_MESSAGE.test(message)) return new TaskTooLarge(message);
   return Object.assign(new Error(message), { name });
 }

@@ -11,6 +11,8 @@ export const summaryKey = (run: string): string => `${resultsPrefix(run)}summary
 export const tablePrefix = (run: string, table: string): string => `${resultsPrefix(run)}${table}/`;
 
 export const scratchPrefix = (run: string): string => `scratch/${run}/`;
+/** While it exists, the run goes no further. It holds the reason. */
+export const haltKey = (run: string): string => `${scratchPrefix(run)}halt.json`;
 export const commitPrefix = (run: string): string => `${scratchPrefix(run)}commit-`;
 export const commitKey = (run: string, superstep: number): string => commitPrefix(run) + pad(superstep, 7);
 
@@ -24,3 +26,9 @@ export const contentName = (superstep: number, task: number, checksum: number): 
   `${taskName(superstep, task)}-${hex(checksum)}`;
 export const partName = (superstep: number, task: number, part: number, checksum: number): string =>
   `part-${taskName(superstep, task)}-${pad(part, 4)}-${hex(checksum)}.csv`;
+
+/** The CRC-32 that a part's name gives for its bytes. */
+export function partChecksum(name: string): number | undefined {
+  const [, digits] = /-([0-9a-f]{8})\.csv$/.exec(name) ?? [];
+  return digits === undefined ? undefined : Number.parseInt(digits, 16);
+}

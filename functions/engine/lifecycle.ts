@@ -1,12 +1,12 @@
 /** Beginning a run, ending one from outside, and picking one up again. */
-import { lastCommitted, type Receipt, readCommit } from './checkpoint.ts';
-import { InputError, toFailure } from './errors.ts';
-import { beginInvocation, type Host } from './host.ts';
-import { errorKey, jobKey, outputKey } from './keys.ts';
+import { lastCommitted, originAfter, type Receipt, readCommit, readJournal } from './checkpoint.ts';
+import { CorruptObject, type Failure, InputError, MissingObject, toFailure } from './errors.ts';
+import { beginInvocation, type Host, type Invocation } from './host.ts';
+import { errorKey, haltKey, jobKey, outputKey } from './keys.ts';
 import { collect, readAhead } from './read-ahead.ts';
 import type { Cursor } from './reduce.ts';
 import { type Limits, type RunRecord, readRecord, readStatus, writeFailure, writeStatus } from './status.ts';
-import { putJson } from './store.ts';
+import { getJson, ifPresent, putJson, type Store } from './store.ts';
 
 /** Records a run, once however often it is called. Superstep 0 has no tasks: its reduce plans the first real one. */
 export async function beginRun(
@@ -26,6 +26,21 @@ export function failRun(host: Host, run: string, error: unknown): Promise<void> 
 }
 
 /**
+ * As `failRun`, for a run whose workers may still be going, as after a cancel or an abort. Its next reduce commits what
+ * the tasks finished, and goes no further.
+ */
+export async function haltRun(host: Host, run: string, reason: unknown): Promise<void> {
+  const { store } = beginInvocation(host).reader;
+  if ((await readStatus(store, run))?.state === 'done') return;
+  await putJson(store, haltKey(run), toFailure(reason), { ifAbsent: true });
+  await writeFailure(store, run, (await readHalt(store, run)) ?? toFailure(reason));
+}
+
+export function readHalt(store: Store, run: string): Promise<Failure | undefined> {
+  return ifPresent(getJson<Failure>(store, haltKey(run)));
+}
+
+/**
  * Makes an unfinished run runnable again, with new limits if given. The cursor has no tasks: its reduce finds the
  * last commit already made, and answers with the superstep after it.
  */
@@ -36,18 +51,43 @@ export async function reopenRun(host: Host, run: string, limits: Partial<Limits>
   if (!status) throw new InputError(`There is no run ${run} in ${reader.store.url('')}.`);
   if (status.state === 'done') return { run, superstep: status.superstep, tasks: 0, state: 'done' };
   const record = await readRecord(reader.store, run);
-  await putJson(reader.store, jobKey(run), { ...record, limits: { ...record.limits, ...limits } });
+  const { origin, superstep } = await resumePoint(invocation, run, record.origin ?? 0);
+  await putJson(reader.store, jobKey(run), {
+    ...record,
+    origin: origin || undefined,
+    limits: { ...record.limits, ...limits },
+  });
 
-  const superstep = Math.max(0, await lastCommitted(reader.store, run));
-  const tasks = (await readCommit(invocation, run, superstep))?.plan?.tasks ?? [];
+  const tasks = (await readCommit(beginInvocation(host), run, superstep))?.plan?.tasks ?? [];
   const keyIfFailed = async (task: number): Promise<string[]> => {
     const key = outputKey(run, superstep + 1, task);
     const receipt = await reader.read<Receipt>({ key, section: 'receipt' }).catch(() => undefined);
     return receipt && !receipt.failure ? [] : [key];
   };
-  await reader.store.delete([errorKey(run), ...(await collect(readAhead(tasks, keyIfFailed, 48))).flat()]);
+  await reader.store.delete([
+    errorKey(run),
+    haltKey(run),
+    ...(await collect(readAhead(tasks, keyIfFailed, 48))).flat(),
+  ]);
   await writeStatus(reader.store, { run, state: 'running', superstep });
   return { run, superstep, tasks: 0, state: 'running' };
+}
+
+/** The last commit, or a new origin if the checkpoints are corrupt or have partly expired. */
+async function resumePoint(
+  invocation: Invocation,
+  run: string,
+  origin: number,
+): Promise<{ origin: number; superstep: number }> {
+  const last = await lastCommitted(invocation.reader.store, run);
+  try {
+    if (last >= origin)
+      await Promise.all([readJournal(invocation, run, origin, last), readCommit(invocation, run, last)]);
+    return { origin, superstep: Math.max(origin, last) };
+  } catch (error) {
+    if (!(error instanceof CorruptObject || error instanceof MissingObject)) throw error;
+    return { origin: originAfter(last), superstep: originAfter(last) };
+  }
 }
 
 /** True when the superstep is committed. A slow twin then finds its inputs deleted, which is no failure of the run. */

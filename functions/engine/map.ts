@@ -31,10 +31,11 @@ export async function runTask(host: Host, { run, superstep, task: position }: Ta
     ending = { report: await findStep(plan.step).map(task, plan.args) };
   } catch (error) {
     const isMissing = error instanceof MissingObject;
-    if (isMissing && (await wasOvertaken(host, run, superstep))) return;
+    if (isMissing && (await wasOvertaken(host, run, superstep))) return task.withdrawLateParts();
     if (!isMissing && !isLasting(error)) throw error;
     // An object that has expired is as good as corrupt.
     ending = { failure: toFailure(isMissing ? new CorruptObject(error.message) : error) };
   }
   await task.store.put(outputKey(run, superstep, index), task.output(ending), { ifAbsent: true });
+  await task.withdrawLateParts();
 }

@@ -1,9 +1,9 @@
 import { type Commit, type Progress, readCommit, readJournal, writeCommit } from './checkpoint.ts';
 import { Coordinator, type Pause, type StagedRun } from './coordinator.ts';
-import { type Failure, isLasting, LimitReached, toFailure } from './errors.ts';
+import { type Failure, isLasting, LimitReached, MissingObject, toFailure } from './errors.ts';
 import { beginInvocation, type Host, type Invocation } from './host.ts';
-import { scratchPrefix } from './keys.ts';
-import { wasOvertaken } from './lifecycle.ts';
+import { scratchPrefix, summaryKey } from './keys.ts';
+import { readHalt, wasOvertaken } from './lifecycle.ts';
 import { foldReceipts } from './receipts.ts';
 import { type RunRecord, readRecord, readStatus, writeFailure, writeStatus } from './status.ts';
 import { deletePrefix, type Store } from './store.ts';
@@ -38,11 +38,15 @@ class RunFailed extends Error {
   }
 }
 
+/** The run was ended from outside. */
+class RunHalted extends RunFailed {}
+
 /** The reduce worker: commits one superstep and says what comes next. Calling it again gives the same answer. */
 export async function reduceSuperstep<Job, Ending>(
   host: Host,
   program: Program<Job, Ending>,
   request: ReduceRequest,
+  isRepeat = false,
 ): Promise<Cursor> {
   const { run, superstep } = request;
   const invocation = beginInvocation(host);
@@ -54,27 +58,36 @@ export async function reduceSuperstep<Job, Ending>(
       readStatus(store, run),
       readCommit(invocation, run, superstep),
     ]);
+    if (superstep < (record.origin ?? 0)) return ended('failed');
     if (status?.state !== 'done') {
       const { progress, plan, ending } = known ?? (await commit(host, invocation, program, record, request));
       const estimatedCost = estimateCost(progress.usage, record.billedMemoryMb);
       if (plan) {
         const { stage, step, tasks } = progress;
         const next = superstep + 1;
-        if (next >= (status?.superstep ?? 0)) {
-          await writeStatus(store, { run, state: 'running', superstep: next, stage, step, tasks, estimatedCost });
+        const cursor: Cursor = { run, superstep: next, tasks, state: 'running' };
+        if (next < (status?.superstep ?? 0)) return cursor;
+        await writeStatus(store, { run, state: 'running', superstep: next, stage, step, tasks, estimatedCost });
+        // The run may have ended meanwhile, by a quicker twin or from outside, and that status must stand.
+        const [summary, halt] = await Promise.all([store.stat(summaryKey(run)), readHalt(store, run)]);
+        if (halt && !summary) throw new RunHalted(halt);
+        if (!summary) {
+          checkLimits(record, superstep - (record.origin ?? 0), estimatedCost);
+          return cursor;
         }
-        checkLimits(record, superstep, estimatedCost);
-        return { run, superstep: next, tasks, state: 'running' };
+      } else {
+        await program.publish(store, run, ending as Ending, progress.usage, record);
       }
-      await program.publish(store, run, ending as Ending, progress.usage, record);
       await writeStatus(store, { run, state: 'done', superstep, estimatedCost });
     }
     await deletePrefix(store, scratchPrefix(run));
     return ended('done');
   } catch (error) {
-    if (!(error instanceof RunFailed || error instanceof LimitReached || isLasting(error))) throw error;
-    if (error instanceof RunFailed && (await wasOvertaken(host, run, superstep)))
-      return reduceSuperstep(host, program, request);
+    const isOwnFailure = !(error instanceof RunHalted || error instanceof LimitReached);
+    const isTwinsDoing = isOwnFailure && (error instanceof RunFailed || error instanceof MissingObject);
+    if (isTwinsDoing && !isRepeat && (await wasOvertaken(host, run, superstep)))
+      return reduceSuperstep(host, program, request, true);
+    if (isOwnFailure && !(error instanceof RunFailed) && !isLasting(error)) throw error;
     await writeFailure(store, run, error instanceof RunFailed ? error.failure : toFailure(error));
     return ended('failed');
   }
@@ -97,13 +110,15 @@ async function commit<Job, Ending>(
   { run, superstep, failure }: ReduceRequest,
 ): Promise<Commit> {
   const { reader } = invocation;
+  const origin = record.origin ?? 0;
   const warm = host.paused?.id === run && host.paused.superstepNumber === superstep ? host.paused : undefined;
   host.paused = undefined;
-  const previous = superstep > 0 ? await readCommit(invocation, run, superstep - 1) : undefined;
-  if (superstep > 0 && !previous?.plan) {
+  const previous = superstep > origin ? await readCommit(invocation, run, superstep - 1) : undefined;
+  if (superstep > origin && !previous?.plan) {
     throw new RunFailed({ name: 'MissingCheckpoint', message: `The checkpoint of superstep ${superstep} is gone.` });
   }
-  const coordinator = warm ?? new Coordinator(run, record.settings, await readJournal(invocation, run, superstep - 1));
+  const coordinator =
+    warm ?? new Coordinator(run, record.settings, await readJournal(invocation, run, origin, superstep - 1), origin);
   let pause: Pause | undefined = warm ? undefined : await coordinator.start((r) => program.run(r, record.job), reader);
   let usage = previous?.progress.usage ?? noUsage();
   if (previous?.plan) {
@@ -117,7 +132,7 @@ async function commit<Job, Ending>(
   // The commit and the status are yet to be written.
   usage = addUsage(usage, { ...own, puts: own.puts + 2, stateTransitions: TRANSITIONS_PER_SUPERSTEP });
   const mine = commitOf(pause as Pause, usage);
-  if (!(await writeCommit(reader.store, run, mine, coordinator.journal))) {
+  if (!(await writeCommit(reader.store, run, superstep, mine, coordinator.journal))) {
     const theirs = await readCommit(beginInvocation(host), run, superstep);
     if (!theirs) throw new RunFailed({ name: 'MissingCheckpoint', message: `Commit ${superstep} is gone.` });
     return theirs;

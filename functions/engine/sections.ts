@@ -8,9 +8,9 @@
  */
 import { crc32 } from 'node:zlib';
 import { type Bundle, decodeBundle, encodeBundle, padded } from './bundle.ts';
-import { CorruptObject, InputError } from './errors.ts';
+import { InputError } from './errors.ts';
 import { collect, readAhead } from './read-ahead.ts';
-import { byteLength, type Store } from './store.ts';
+import { byteLength, type Store, untilSound } from './store.ts';
 
 export const OBJECT_FORMAT = 1;
 const MAGIC = 'GSTP';
@@ -21,7 +21,6 @@ const HEAD_BYTES = 64 << 10;
 const SPAN_BYTES = 4 << 20;
 const BYTES_IN_FLIGHT = 16 << 20;
 const REQUESTS_IN_FLIGHT = 32;
-const READS_BEFORE_CORRUPT = 4;
 
 export type Sections = Iterable<readonly [name: string, bundle: Bundle]>;
 
@@ -73,15 +72,6 @@ export function encodeSections(sections: Sections): Uint8Array[] {
   head.writeUInt32LE(crc32(text, crc32(head.subarray(0, 12))), 12);
   head.set(text, PREAMBLE);
   return [head, ...body];
-}
-
-/** A short or garbled read is usually the network's doing, so it is repeated before the object is blamed. */
-async function untilSound<T>(store: Store, key: string, read: (attempt: number) => Promise<T | undefined>): Promise<T> {
-  for (let attempt = 0; attempt < READS_BEFORE_CORRUPT; attempt++) {
-    const value = await read(attempt);
-    if (value !== undefined) return value;
-  }
-  throw new CorruptObject(`${store.url(key)} is corrupt: it fails its checksum`);
 }
 
 function readHead(store: Store, key: string): Promise<Head> {

@@ -1,6 +1,6 @@
 /** `job.json`, `status.json` and `error.txt`: what a run is, and how it stands, readable with `aws s3` alone. */
 import type { Settings } from './contract.ts';
-import { type Failure, fromFailure, InputError, LimitReached } from './errors.ts';
+import { Cancelled, type Failure, fromFailure, InputError, LimitReached } from './errors.ts';
 import { errorKey, jobKey, statusKey } from './keys.ts';
 import { getJson, ifPresent, putJson, type Store } from './store.ts';
 
@@ -17,13 +17,15 @@ export interface RunRecord<Job = unknown> {
   readonly settings: Settings;
   readonly limits: Limits;
   readonly billedMemoryMb: number;
+  /** The number of the first commit, if that is not 0 because the run lost its checkpoints and started again. */
+  readonly origin?: number;
   readonly createdAt: string;
 }
 
 export interface Status {
   readonly run: string;
   /** `stopped` is a run that reached a limit, and `waiting` one that must follow another. */
-  readonly state: 'waiting' | 'running' | 'done' | 'failed' | 'stopped';
+  readonly state: 'waiting' | 'running' | 'done' | 'failed' | 'stopped' | 'cancelled';
   /** The superstep under way, or the last one tried. */
   readonly superstep: number;
   readonly stage?: string;
@@ -59,7 +61,7 @@ export async function writeFailure(store: Store, run: string, failure: Failure):
     superstep: 0,
     ...last,
     run,
-    state: known instanceof LimitReached ? 'stopped' : 'failed',
+    state: known instanceof LimitReached ? 'stopped' : known instanceof Cancelled ? 'cancelled' : 'failed',
     error,
   });
 }

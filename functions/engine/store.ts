@@ -1,4 +1,4 @@
-import { MissingObject } from './errors.ts';
+import { CorruptObject, MissingObject } from './errors.ts';
 
 export interface ObjectInfo {
   readonly key: string;
@@ -44,8 +44,31 @@ export async function ifPresent<T>(read: Promise<T>): Promise<T | undefined> {
   }
 }
 
+const READS_BEFORE_CORRUPT = 5;
+
+/** A short or garbled read is usually the network's doing, so it is repeated before the object is blamed. */
+export async function untilSound<T>(
+  store: Store,
+  key: string,
+  read: (attempt: number) => Promise<T | undefined>,
+): Promise<T> {
+  for (let attempt = 0; attempt < READS_BEFORE_CORRUPT; attempt++) {
+    const value = await read(attempt);
+    if (value !== undefined) return value;
+  }
+  throw new CorruptObject(`${store.url(key)} is corrupt`);
+}
+
+/** A read that is cut short does not parse, and is repeated. */
 export async function getJson<T>(store: Store, key: string): Promise<T> {
-  return JSON.parse(new TextDecoder().decode(await store.get(key))) as T;
+  return untilSound(store, key, async () => {
+    const text = new TextDecoder().decode(await store.get(key));
+    try {
+      return JSON.parse(text) as T;
+    } catch {
+      return undefined;
+    }
+  });
 }
 
 export function putJson(store: Store, key: string, value: unknown, options?: PutOptions): Promise<boolean> {

@@ -3,11 +3,11 @@ import { addTables, type Plan, type Receipt, rangesInclude, toRanges, type Writt
 import type { Ref, Sections, TablePart, Task } from './contract.ts';
 import { TaskTooLarge } from './errors.ts';
 import type { Host, Invocation } from './host.ts';
-import { contentName, outputKey, partName, resultsPrefix, scratchPrefix, tablePrefix } from './keys.ts';
+import { contentName, outputKey, partName, resultsPrefix, scratchPrefix, summaryKey, tablePrefix } from './keys.ts';
 import { MB, type MemoryShares, shareMemory } from './memory.ts';
 import { collect, readAhead } from './read-ahead.ts';
 import { checksumOf, encodeSections } from './sections.ts';
-import { byteLength, type Store } from './store.ts';
+import { byteLength, getJson, ifPresent, type Store } from './store.ts';
 
 /** The rest of the time limit is left for finishing the piece in hand and storing the output. */
 const YIELD_AT = 0.6;
@@ -152,6 +152,21 @@ export class RunningTask implements Task {
       },
     };
     return encodeSections([['receipt', receipt], ...mail, ...states]);
+  }
+
+  /** A twin that outlived its run may have written parts that differ from the winner's, and nobody is left to tidy. */
+  async withdrawLateParts(): Promise<void> {
+    if (this.partsWritten === 0) return;
+    const summary = await ifPresent(
+      getJson<{ tables: Record<string, WrittenTable> }>(this.store, summaryKey(this.run)),
+    );
+    if (!summary) return;
+    const late = Object.entries(this.tables).flatMap(([table, { parts }]) =>
+      parts
+        .filter((part) => !summary.tables[table]?.parts.includes(part))
+        .map((part) => tablePrefix(this.run, table) + part),
+    );
+    await this.store.delete(late);
   }
 
   private watchMemory(): void {

@@ -53,7 +53,8 @@ const QUICK_ROWS = 4.5e6;
 export function planPieces(run: Pick<Run, 'settings' | 'spread'>, estimate: RowEstimate): number {
   const { rows, idBytesPerRow, attributed } = estimate;
   const bytesPerRow = 64 + (attributed ? 32 : 0) + (idBytesPerRow > 0 ? 96 + 3 * idBytesPerRow : 0);
-  const quick = Math.min(Math.ceil(rows / QUICK_ROWS), 2 * run.settings.concurrency);
+  // Every piece sorts the texts that it meets, so with those fewer pieces are quicker.
+  const quick = Math.min(Math.ceil(rows / QUICK_ROWS), (idBytesPerRow > 0 ? 1 : 2) * run.settings.concurrency);
   const least = Math.max(run.settings.shards ?? 1, quick);
   return planTasks(run, { bytes: (pieces) => (rows / pieces) * bytesPerRow, seconds: rows / 8e6 }, least);
 }

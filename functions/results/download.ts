@@ -2,9 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../engine/errors.ts';
-import { tablePrefix } from '../engine/keys.ts';
+import { partChecksum, tablePrefix } from '../engine/keys.ts';
 import { readAhead } from '../engine/read-ahead.ts';
-import { ifPresent, type Store } from '../engine/store.ts';
+import { checksumOf } from '../engine/sections.ts';
+import { ifPresent, type Store, untilSound } from '../engine/store.ts';
 import { FormulaFilter } from './formulas.ts';
 import { readSummary, type Summary } from './summary.ts';
 
@@ -56,6 +57,14 @@ export async function fetchResults(
   return summary;
 }
 
+export function readPart(store: Store, key: string): Promise<Uint8Array> {
+  return untilSound(store, key, async () => {
+    const part = await store.get(key);
+    const checksum = partChecksum(key);
+    return checksum === undefined || checksum === checksumOf([part]) ? part : undefined;
+  });
+}
+
 async function joinParts(
   store: Store,
   keys: readonly string[],
@@ -65,7 +74,7 @@ async function joinParts(
   const file = fs.openSync(target, 'w');
   try {
     let isFirst = true;
-    for await (const part of readAhead(keys, (key) => store.get(key), PARTS_IN_FLIGHT)) {
+    for await (const part of readAhead(keys, (key) => readPart(store, key), PARTS_IN_FLIGHT)) {
       const rowsAt = part.indexOf(10) + 1;
       if (isFirst) fs.writeFileSync(file, part.subarray(0, rowsAt));
       fs.writeFileSync(file, formulas.push(part.subarray(rowsAt)));

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
 import { defineStep } from '../../functions/engine/contract.ts';
+import { Cancelled } from '../../functions/engine/errors.ts';
 import { sum } from '../../functions/engine/fold.ts';
 import { createHost } from '../../functions/engine/host.ts';
-import { beginRun, reopenRun } from '../../functions/engine/lifecycle.ts';
+import { beginRun, haltRun, reopenRun } from '../../functions/engine/lifecycle.ts';
 import { runTask } from '../../functions/engine/map.ts';
 import { planShards } from '../../functions/engine/planner.ts';
 import { reduceSuperstep } from '../../functions/engine/reduce.ts';
@@ -58,7 +59,7 @@ async function setUp(job: object, maxSupersteps = 1000) {
   const reopen = async (limits?) => {
     cursor = await reopenRun(cold(), 'r', limits);
   };
-  return { store, map, reduce, step, finish, reopen };
+  return { store, cold, map, reduce, step, finish, reopen };
 }
 
 test('cold workers replay a long journal, count their usage, and leave no scratch data', async () => {
@@ -107,6 +108,23 @@ test('a run stops at its superstep limit, and goes on under a higher one', async
   });
   await reopen({ maxSupersteps: 6 });
   expect(await finish()).toMatchObject({ total: 15 });
+});
+
+test('a cancelled run stays cancelled though its workers go on, until it is resumed', async () => {
+  const { cold, step, finish, reopen } = await setUp({ rounds: 6 });
+  await step();
+  await haltRun(cold(), 'r', new Cancelled('by request'));
+  expect(await finish()).toMatchObject({ state: 'cancelled', superstep: 2, error: { message: 'by request' } });
+  await reopen();
+  expect(await finish()).toMatchObject({ total: 15 });
+});
+
+test('a run whose checkpoint is corrupt resumes from its beginning', async () => {
+  const { store, step, finish, reopen } = await setUp({ rounds: 4 });
+  for (let i = 0; i < 3; i++) await step();
+  await store.put('scratch/r/commit-0000002', [Buffer.from('rubbish')]);
+  await reopen();
+  expect(await finish()).toMatchObject({ total: 9 });
 });
 
 test('a task that does not fit starts its stage again on more shards', async () => {

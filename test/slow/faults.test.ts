@@ -1,0 +1,42 @@
+import { expect, test } from 'vitest';
+import { tablePrefix } from '../../functions/engine/keys.ts';
+import { readStatus } from '../../functions/engine/status.ts';
+import { sampleGraph, sampleJobs } from '../support/analyses.ts';
+import { FaultyRun } from '../support/faults.ts';
+import { readResults, runJob } from '../support/run-job.ts';
+
+const SCHEDULES = Number(process.env.GRAPHSTEP_SCHEDULES ?? 240);
+const FIRST_SEED = Number(process.env.GRAPHSTEP_SEED ?? 1) * 100_000;
+const each = Math.ceil(SCHEDULES / sampleJobs.length);
+const struck: Record<string, number> = {};
+
+test.each(sampleJobs.map((job, i) => ({ ...job, i })))(
+  `$name by $method gives the rows of a clean run under ${each} schedules of faults`,
+  async ({ name, options: given, i }) => {
+    const options = { ...given, shards: 3 };
+    const clean = await runJob(name, sampleGraph, options);
+    expect(Object.values(clean.tables).flat().length).toBeGreaterThan(0);
+    for (let seed = FIRST_SEED + i * each; seed < FIRST_SEED + (i + 1) * each; seed++) {
+      const run = new FaultyRun(seed, true);
+      // With no time at all, every task that can save its place does.
+      await run.run(name, sampleGraph, options, seed % 8 === 0 ? 0 : 900).catch((cause) => {
+        throw new Error(`seed ${seed}: ${cause.message}`, { cause });
+      });
+      const { summary, tables } = await readResults(run.store, 'run');
+      expect(tables, `seed ${seed}`).toEqual(clean.tables);
+      expect((await readStatus(run.store, 'run'))?.state, `seed ${seed}`).toBe('done');
+      for (const table of Object.keys(tables)) {
+        const stored = await run.store.list(tablePrefix('run', table));
+        expect(stored, `seed ${seed}: stray parts`).toHaveLength(summary.tables[table].parts.length);
+      }
+      for (const [fault, count] of Object.entries(run.struck)) struck[fault] = (struck[fault] ?? 0) + count;
+    }
+  },
+);
+
+test('every kind of fault struck', () => {
+  expect(Object.keys(struck).sort()).toEqual([
+    ...['SlowDown', 'corrupt object', 'garbled read', 'killed', 'late twin', 'out of memory'],
+    ...['reset', 'resume', 'short read', 'slow read', 'throttled', 'twin'],
+  ]);
+});

@@ -1,0 +1,26 @@
+/** One small job for every analysis and method, for tests that must cover them all. */
+import { analyses } from '../../functions/algorithms/registry.ts';
+import { Random } from '../../functions/graph/random.ts';
+import { toText } from './graphs.ts';
+
+const random = new Random(5);
+const skewed = () => Math.floor(40 * random.fraction() ** 1.6);
+
+export const sampleGraph = toText([
+  ['v0', 'v1', 1],
+  ...Array.from({ length: 170 }, () => [`v${skewed()}`, `v${skewed()}`, random.below(9)]),
+]);
+
+const optionsByAnalysis: Record<string, Record<string, unknown>> = {
+  kcore: { k: 2 },
+  ktruss: { k: 3 },
+  triangles: { list: true },
+  cliques: { k: 4, list: true },
+  'maximal-cliques': { list: true },
+  rectangles: { list: true },
+  sssp: { source: 'v0' },
+};
+
+export const sampleJobs = analyses.flatMap(({ name, methods }) =>
+  methods.map((method) => ({ name, method, options: { ...optionsByAnalysis[name], method } })),
+);
