@@ -1,6 +1,8 @@
 import type * as z from 'zod';
 import type { Run } from '../engine/contract.ts';
+import type { VertexValues } from '../graph/gather.ts';
 import type { Graph } from '../graph/graph.ts';
+import type { Table } from '../tables/table.ts';
 
 /** What ingest must keep, beyond the simple undirected graph. */
 export interface GraphNeeds {
@@ -19,7 +21,12 @@ export interface Findings {
   readonly shards: number;
   /** Only when it is not the method that the analysis was given. */
   readonly method?: string;
+  /** Vertices that are not 0 here induce a graph that later steps of a workflow can use. It is left out of the summary. */
+  readonly selection?: VertexValues;
 }
+
+/** For each table option that was given, by its name, the table that it names. */
+export type SideTables = Readonly<Record<string, Table | undefined>>;
 
 export interface Analysis<Options = never, Found extends Findings = Findings> {
   readonly name: string;
@@ -31,7 +38,7 @@ export interface Analysis<Options = never, Found extends Findings = Findings> {
   readonly options: z.ZodObject & z.ZodType<Options>;
   needs?(options: Options): GraphNeeds;
   /** A program of the superstep contract. `method` is undefined unless the user chose one. */
-  run(run: Run, graph: Graph, options: Options, method: string | undefined): Promise<Found>;
+  run(run: Run, graph: Graph, options: Options, method: string | undefined, tables?: SideTables): Promise<Found>;
   /** What was found, in a line, for the end of a run. */
   describe(found: Found): string;
 }

@@ -10,6 +10,8 @@ export interface OptionHelp {
   readonly value?: string;
   /** The flag may be given several times, and then gives a list. */
   readonly repeatable?: boolean;
+  /** The value names a file or, in a workflow, a table. The analysis gets it among its `SideTables`. */
+  readonly isTable?: boolean;
 }
 
 export type Option<T> = z.ZodType<T | undefined>;
@@ -59,6 +61,12 @@ export function toggle(description: string): Option<boolean> {
   const values: Readonly<Record<string, boolean>> = { true: true, false: false };
   return option({ description }, 'true or false', (given) =>
     Object.hasOwn(values, `${given}`) ? values[`${given}`] : undefined,
+  );
+}
+
+export function tableOption(description: string): Option<string> {
+  return option({ description, value: 'FILE', isTable: true }, 'the name of a file or a table', (given) =>
+    typeof given === 'string' && given !== '' ? given : undefined,
   );
 }
 

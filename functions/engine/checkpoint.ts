@@ -17,12 +17,20 @@ const COMMITS_PER_PAGE = 32;
 /** Runs of task numbers: [first, last, first, last, ...]. */
 export type TaskRanges = readonly number[];
 
+/** Tables whose names begin with `from` are stored with `to` in its place. */
+export interface Renaming {
+  readonly from: string;
+  readonly to: string;
+}
+
 /** Everything that a map worker needs to know about its superstep. */
 export interface Plan {
   readonly step: string;
   readonly args: unknown;
   readonly tasks: readonly number[];
   readonly settings: Settings;
+  readonly worker?: 'sql';
+  readonly renaming?: Renaming;
   /** The superstep whose messages are waiting, and whom each of its tasks wrote to. */
   readonly mail?: { readonly superstep: number; readonly sent: readonly (readonly [number, TaskRanges])[] };
   /** For each saved name and task, the superstep that last saved it, or 0. */

@@ -28,6 +28,8 @@ export interface Step<Args, Report, Result> {
   readonly name: string;
   /** Export steps are not counted among an analysis's own supersteps. */
   readonly isExport?: boolean;
+  /** On a stack, the step runs in the function of this name and not in the map function. */
+  readonly worker?: 'sql';
   map(task: Task, args: Args): Promise<Report>;
   /** Reports come in task order. The result is journalled, so keep it small. */
   reduce(reports: Report[], args: Args): Result;

@@ -1,5 +1,5 @@
 import { Link } from './chain.ts';
-import type { Journal, JournalEntry, Plan } from './checkpoint.ts';
+import type { Journal, JournalEntry, Plan, Renaming } from './checkpoint.ts';
 import type { Outcome, Reader, Run, Settings, Step } from './contract.ts';
 import { CorruptObject, fromFailure, InputError, isLasting, TaskTooLarge, toFailure } from './errors.ts';
 import { Ledger } from './ledger.ts';
@@ -12,7 +12,11 @@ const MOST_FRESH_STARTS = 2;
 export interface StagedRun extends Run {
   readonly warnings: readonly string[];
   /** Runs one stage and accounts for it. If a worker runs out of memory or time, it starts again on more shards. */
-  stage<T>(name: string, body: () => Promise<T>): Promise<{ readonly value: T; readonly ledger: Ledger }>;
+  stage<T>(
+    name: string,
+    body: () => Promise<T>,
+    renaming?: Renaming,
+  ): Promise<{ readonly value: T; readonly ledger: Ledger }>;
 }
 
 /** Where a program stands when it has nothing more to do in this invocation. */
@@ -32,6 +36,7 @@ export class Coordinator implements StagedRun {
   private replayed = 0;
   private ledger = new Ledger('start');
   private readonly memo = new Map<string, unknown>();
+  private renaming?: Renaming;
   private reader?: Reader;
   private wake?: (entry: JournalEntry) => void;
   private pause?: { resolve(pause: Pause): void; reject(error: unknown): void };
@@ -76,9 +81,18 @@ export class Coordinator implements StagedRun {
     const entry =
       this.replay(step.name) ??
       (await new Promise<JournalEntry>((wake) => {
-        const { settings } = this;
+        const { settings, renaming } = this;
         this.wake = wake;
-        this.plan = { step: step.name, args, tasks, settings, mail: previous?.mail, saved: previous?.savedAt ?? {} };
+        this.plan = {
+          step: step.name,
+          args,
+          tasks,
+          settings,
+          worker: step.worker,
+          renaming,
+          mail: previous?.mail,
+          saved: previous?.savedAt ?? {},
+        };
         this.pause?.resolve({ plan: this.plan, stage: this.ledger.stage });
       }));
     if (entry.kind === 'failure') throw fromFailure(entry.failure);
@@ -127,10 +141,11 @@ export class Coordinator implements StagedRun {
     if (!this.warnings.includes(message)) this.warnings.push(message);
   }
 
-  async stage<T>(name: string, body: () => Promise<T>): Promise<{ value: T; ledger: Ledger }> {
+  async stage<T>(name: string, body: () => Promise<T>, renaming?: Renaming): Promise<{ value: T; ledger: Ledger }> {
     for (this.spread = 1; ; this.spread *= 2) {
       const ledger = new Ledger(name);
       this.ledger = ledger;
+      this.renaming = renaming;
       try {
         return { value: await body(), ledger };
       } catch (error) {

@@ -15,6 +15,8 @@ export interface Cursor {
   readonly superstep: number;
   readonly tasks: number;
   readonly state: 'running' | 'done' | 'failed';
+  /** The function that runs the tasks, if not the map function. */
+  readonly worker?: 'sql';
 }
 
 export interface ReduceRequest {
@@ -65,7 +67,7 @@ export async function reduceSuperstep<Job, Ending>(
       if (plan) {
         const { stage, step, tasks } = progress;
         const next = superstep + 1;
-        const cursor: Cursor = { run, superstep: next, tasks, state: 'running' };
+        const cursor: Cursor = { run, superstep: next, tasks, state: 'running', worker: plan.worker };
         if (next < (status?.superstep ?? 0)) return cursor;
         await writeStatus(store, { run, state: 'running', superstep: next, stage, step, tasks, estimatedCost });
         // The run may have ended meanwhile, by a quicker twin or from outside, and that status must stand.

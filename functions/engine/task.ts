@@ -111,7 +111,9 @@ export class RunningTask implements Task {
     return key;
   }
 
-  async writePart({ table, columns, rows, chunks }: TablePart): Promise<void> {
+  async writePart({ table: given, columns, rows, chunks }: TablePart): Promise<void> {
+    const { from = '', to = '' } = this.plan.renaming ?? {};
+    const table = given.startsWith(from) ? to + given.slice(from.length) : given;
     const name = partName(this.superstep, this.index, this.partsWritten++, checksumOf(chunks));
     await this.store.put(tablePrefix(this.run, table) + name, chunks);
     addTables(this.tables, { [table]: { columns, rows, parts: [name] } });

@@ -6,6 +6,7 @@
  * each analysis cuts shards to suit its own work, with no second ingest.
  */
 import type { Ref } from '../engine/contract.ts';
+import type { Histogram } from '../engine/fold.ts';
 
 /** Vertices `from` up to `to`. A range that is read from a graph starts and ends where blocks do. */
 export interface Range {
@@ -43,6 +44,8 @@ export interface Graph {
   readonly vertices: number;
   readonly edges: number;
   readonly maxDegree: number;
+  /** Vertices by degree: exact up to 16, then in 8 bins a doubling, each named by its least degree. */
+  readonly degrees?: Histogram;
   readonly directed: boolean;
   /** Whether weights were read. Without them there is no `least`: every arc weighs 1. */
   readonly weighted: boolean;

@@ -2,7 +2,7 @@
 
 import { heldBytes } from '../engine/bundle.ts';
 import { type Bundle, defineStep } from '../engine/contract.ts';
-import { largest, sum } from '../engine/fold.ts';
+import { type Histogram, largest, mergeHistograms, sum } from '../engine/fold.ts';
 import { collect } from '../engine/read-ahead.ts';
 import { offsetsOf } from '../graph/arrays.ts';
 import { type Cuts, rangeOf } from '../graph/cuts.ts';
@@ -22,6 +22,7 @@ interface Built {
   readonly key: string;
   readonly blocks: Block[];
   readonly maxDegree: number;
+  readonly degrees: Histogram;
   readonly widths: Graph['columns'];
 }
 
@@ -42,6 +43,7 @@ export const buildBlocks = defineStep({
     const byKind = new Map<string, [string, Bundle][]>();
     const widths: Partial<Record<ArcColumn, 1 | 4 | 8>> = {};
     const blocks: Block[] = [];
+    const degrees: Histogram = {};
     let maxDegree = 0;
     for (const [block, rawArcs] of blocksOf(range, args.blockCuts, fragments)) {
       const add = (kind: string, bundle: Bundle): void => {
@@ -62,12 +64,12 @@ export const buildBlocks = defineStep({
           add(`${side}.${column}`, { values });
         }
       }
-      const { degree, ...measures } = measure(simple);
+      const { degree, ...measures } = measure(simple, degrees);
       maxDegree = Math.max(maxDegree, degree);
       blocks.push({ ...block, part: task.index, ...measures, idBytes: blockIds.bytes.length });
     }
     const key = await task.write('graph/part', [...byKind.values()].flat(), { keep: args.keep });
-    return { key, blocks, maxDegree, widths };
+    return { key, blocks, maxDegree, degrees, widths };
   },
   reduce(reports: Built[], { vertices, directed, weighted, columns }: BuildArgs): Graph {
     const blocks = reports.flatMap((report) => report.blocks);
@@ -76,6 +78,7 @@ export const buildBlocks = defineStep({
       vertices,
       edges: sum(blocks.map((block) => block.higher)),
       maxDegree: largest(reports.map((report) => report.maxDegree)),
+      degrees: mergeHistograms(reports.map((report) => report.degrees)),
       directed,
       weighted,
       columns: Object.fromEntries(columns.map((column) => [column, widthOf(column)])),
@@ -103,13 +106,26 @@ function* blocksOf(range: Range, blockCuts: Cuts, fragments: readonly Fragment[]
   }
 }
 
-function measure(block: SimpleBlock): Pick<Block, 'lower' | 'higher' | 'wedges' | 'paths'> & { degree: number } {
+/** Also adds the block's vertices to the histogram. */
+function measure(
+  block: SimpleBlock,
+  histogram: Histogram,
+): Pick<Block, 'lower' | 'higher' | 'wedges' | 'paths'> & { degree: number } {
   const { lower, higher } = block.degrees;
-  let [wedges, paths, degree] = [0, 0, 0];
+  let [wedges, paths, greatest] = [0, 0, 0];
   for (let i = 0; i < lower.length; i++) {
+    const degree = lower[i] + higher[i];
+    const shift = Math.max(0, 28 - Math.clz32(degree));
+    histogram[(degree >> shift) << shift] = (histogram[(degree >> shift) << shift] ?? 0) + 1;
     wedges += (higher[i] * (higher[i] - 1)) / 2;
     paths += lower[i] * higher[i];
-    degree = Math.max(degree, lower[i] + higher[i]);
+    greatest = Math.max(greatest, degree);
   }
-  return { lower: block.lower.neighbours.length, higher: block.higher.neighbours.length, wedges, paths, degree };
+  return {
+    lower: block.lower.neighbours.length,
+    higher: block.higher.neighbours.length,
+    wedges,
+    paths,
+    degree: greatest,
+  };
 }

@@ -1,0 +1,3 @@
+import type { AnyAnalysis } from '../analysis.ts';
+
+export const basics: readonly AnyAnalysis[] = [];
