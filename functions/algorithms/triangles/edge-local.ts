@@ -16,13 +16,13 @@ import { type Batch, batchBytes, streamMiddles } from './middles.ts';
 import { type ClusteredCounts, type Credits, Tally, type TriangleArgs, totalTriangles } from './tally.ts';
 import { ARC_BYTES, indexWedges, VERTEX_BYTES, type Wedges, wedgeBytes } from './wedges.ts';
 
-/** Indexing an arc and starting on its fan cost about as much as this many wedges. */
-const ARC_WORK = 30;
+/** Indexing an arc and fetching its fan miss the cache, and cost about as much as this many wedges. */
+const ARC_WORK = 150;
 const WEDGES_PER_SECOND = 1e9;
 
 const workOf = (block: Block): number => block.wedges + ARC_WORK * (block.higher + block.to - block.from);
 
-/** Shards of equal wedges. A listing adds time, and memory for ids and rows. */
+/** Shards of equal work. A listing adds time, and memory for ids and rows. */
 export function planEdgeLocal(run: Run, graph: Graph, extra: ListingCost = NO_LISTING): Cuts {
   const bytes = (shards: number): number => {
     const cuts = cutByWork(graph, shards, workOf);
