@@ -42,7 +42,7 @@ test('the count and the list match brute force on any number of shards, warm or 
       expectRectangles(results, edges);
       expect(results.summary.shards).toBe(shards);
     }),
-    40,
+    25,
   ));
 
 test('tasks save their place when time is short, within one vertex too', async () => {

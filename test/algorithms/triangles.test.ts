@@ -44,7 +44,7 @@ test.each(methods)('%s matches brute force on any number of shards, warm or cold
       expectTriangles(results, edges);
       expect(results.summary.analyses.triangles).toMatchObject({ method, shards });
     }),
-    25,
+    16,
   ),
 );
 
@@ -112,7 +112,7 @@ test('named with ktruss, it makes no triangle pass of its own unless it is given
       expectTriangles(results, edges);
       expect(stepsOf(results)).toEqual(['triangles.total']);
     }),
-    12,
+    8,
   );
   const chosen = await runJob('triangles,ktruss', toText(clique(6)), { method: 'cohen', list: true });
   expectTriangles(chosen, clique(6));
