@@ -1,0 +1,70 @@
+/** Connected components, ignoring direction. Each is named after its vertex of highest degree. */
+import * as z from 'zod';
+import { defineStep, type Run } from '../engine/contract.ts';
+import { type Histogram, nothing } from '../engine/fold.ts';
+import { finishComponents, shareComponents } from '../graph/components.ts';
+import { type Cuts, planCuts, rangeOf, shardCount } from '../graph/cuts.ts';
+import { DisjointSets } from '../graph/disjoint-sets.ts';
+import type { VertexValues } from '../graph/gather.ts';
+import type { Graph } from '../graph/graph.ts';
+import { type LabelSizes, measureLabels } from '../graph/label-sizes.ts';
+import { loadShard, type Shard } from '../graph/shard.ts';
+import { exportVertices } from '../results/vertex-table.ts';
+import { type Analysis, type Findings, formatCount } from './analysis.ts';
+
+export interface ComponentFindings extends Findings {
+  readonly count: number;
+  /** The vertices of the largest. */
+  readonly largest: number;
+  /** Components by size. */
+  readonly histogram: Histogram;
+}
+
+function uniteEdges({ vertices, first, last, offsets, neighbours }: Shard): DisjointSets {
+  const sets = new DisjointSets(vertices.length);
+  // From the top down, so that hubs are roots before their many neighbours look for one.
+  for (let v = last - 1; v >= first; v--) {
+    for (let arc = offsets[v - first], end = offsets[v - first + 1]; arc < end; arc++) sets.unite(v, neighbours[arc]);
+  }
+  return sets;
+}
+
+const unite = defineStep({
+  name: 'components.unite',
+  async map(task, { graph, cuts }: { graph: Graph; cuts: Cuts }): Promise<null> {
+    const shard = await loadShard(task, graph, rangeOf(cuts, task.index), 'higher');
+    task.reserve(shard.neighbours.byteLength + 36 * shard.vertices.length);
+    shareComponents(task, cuts, shard, uniteEdges(shard));
+    return null;
+  },
+  reduce: nothing,
+});
+
+export function findComponents(run: Run, graph: Graph): Promise<{ labels: VertexValues; sizes: LabelSizes }> {
+  return run.shared(`components ${graph.parts[0]}`, async () => {
+    const cuts = planCuts(run, graph, { bytesPerArc: 4, bytesPerVertex: 48, bytesPerGhost: 48 });
+    const labels = await finishComponents(run, cuts, await run.superstep(unite, shardCount(cuts), { graph, cuts }));
+    return { labels, sizes: await measureLabels(run, labels) };
+  });
+}
+
+export const components: Analysis<object, ComponentFindings> = {
+  name: 'components',
+  description: 'the connected component of every vertex',
+  methods: ['union-find'],
+  options: z.object({}),
+  async run(run, graph): Promise<ComponentFindings> {
+    const { labels, sizes } = await findComponents(run, graph);
+    await exportVertices(run, graph, {
+      name: 'components',
+      columns: [{ name: 'component', type: 'text', values: labels }],
+    });
+    return {
+      shards: shardCount(labels.cuts),
+      count: sizes.count,
+      largest: sizes.largest[0]?.size ?? 0,
+      histogram: sizes.histogram,
+    };
+  },
+  describe: ({ count, largest }): string => `${formatCount(count)}, the largest with ${formatCount(largest)} vertices`,
+};

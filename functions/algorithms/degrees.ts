@@ -1,0 +1,63 @@
+/** Each vertex's number of distinct neighbours and, in a directed graph, of those that point to it and that it points to. */
+import * as z from 'zod';
+import { defineStep } from '../engine/contract.ts';
+import { type Histogram, nothing } from '../engine/fold.ts';
+import { loadDegrees, loadDirections, totalDegrees } from '../graph/adjacency.ts';
+import { type Cuts, planCuts, rangeOf, shardCount } from '../graph/cuts.ts';
+import { vertexValues } from '../graph/gather.ts';
+import { type Graph, IN, OUT } from '../graph/graph.ts';
+import { exportVertices, type TopVertex } from '../results/vertex-table.ts';
+import { type Analysis, type Findings, formatCount } from './analysis.ts';
+
+export interface DegreeFindings extends Findings {
+  readonly maxDegree: number;
+  readonly meanDegree: number;
+  readonly histogram: Histogram;
+  readonly top: readonly TopVertex[];
+}
+
+function countArcs(degrees: Int32Array, directions: Uint8Array, way: number): Int32Array {
+  const counts = new Int32Array(degrees.length);
+  for (let v = 0, arc = 0; v < degrees.length; v++) {
+    for (const end = arc + degrees[v]; arc < end; arc++) counts[v] += directions[arc] & way ? 1 : 0;
+  }
+  return counts;
+}
+
+const countDegrees = defineStep({
+  name: 'degrees.count',
+  async map(task, { graph, cuts }: { graph: Graph; cuts: Cuts }): Promise<null> {
+    const range = rangeOf(cuts, task.index);
+    const degrees = totalDegrees(await loadDegrees(task, graph, range));
+    task.save('degree', { values: degrees });
+    if (!graph.directed) return null;
+    const directions = await loadDirections(task, graph, range, 'both');
+    task.save('in_degree', { values: countArcs(degrees, directions, IN) });
+    task.save('out_degree', { values: countArcs(degrees, directions, OUT) });
+    return null;
+  },
+  reduce: nothing,
+});
+
+export const degrees: Analysis<object, DegreeFindings> = {
+  name: 'degrees',
+  description: 'the number of neighbours of every vertex',
+  methods: ['count'],
+  options: z.object({}),
+  needs: () => ({ direction: true }),
+  async run(run, graph): Promise<DegreeFindings> {
+    const cuts = planCuts(run, graph, { bytesPerArc: graph.directed ? 1 : 0, bytesPerVertex: 36, bytesPerGhost: 0 });
+    const counted = await run.superstep(countDegrees, shardCount(cuts), { graph, cuts });
+    const names = graph.directed ? ['degree', 'in_degree', 'out_degree'] : ['degree'];
+    const columns = names.map((name) => ({
+      name,
+      type: 'integer' as const,
+      values: vertexValues(cuts, counted, name),
+    }));
+    const { histogram, top } = await exportVertices(run, graph, { name: 'degrees', columns, tally: true });
+    const meanDegree = (2 * graph.edges) / Math.max(1, graph.vertices);
+    return { shards: shardCount(cuts), maxDegree: graph.maxDegree, meanDegree, histogram, top };
+  },
+  describe: ({ maxDegree, meanDegree }): string =>
+    `${meanDegree.toFixed(1)} on average, ${formatCount(maxDegree)} at most`,
+};
