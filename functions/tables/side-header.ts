@@ -1,0 +1,62 @@
+/** Finds a side file's dialect and column names. Unlike an edge list it may have one column, and any text in its cells. */
+import { soundsLikeColumn } from '../ingest/read/detect/names.ts';
+import { after, isFilled, type Place, type SampleRow, sampleRows, share } from '../ingest/read/detect/sample.ts';
+import { findDialect, findTable } from '../ingest/read/detect/table.ts';
+import type { Dialect, Head } from '../ingest/read/layout.ts';
+import type { ReadOptions } from '../ingest/read/options.ts';
+import { isNumber } from '../ingest/read/rows/numbers.ts';
+
+export type SideOptions = Pick<ReadOptions, 'delimiter' | 'header' | 'encoding' | 'comments'>;
+
+export interface SideLayout extends Dialect {
+  /** Where the data starts. */
+  readonly place: Place;
+  readonly names: readonly string[];
+}
+
+const SAMPLED_ROWS = 500;
+
+function opensWithNames([first, ...body]: readonly SampleRow[]): boolean {
+  const [name] = first.cells;
+  if (first.cells.some(isNumber) || body.some((row) => row.cells.slice(0, 2).includes(name))) return false;
+  const isAboveNumbers = (_: string, column: number): boolean =>
+    body.length > 0 && body.every((row) => isNumber(row.cells[column] ?? ''));
+  return (name.length > 1 && soundsLikeColumn(name)) || first.cells.some(isAboveNumbers);
+}
+
+/** Names that SQL and a one-line header can use: none empty, and no two alike. */
+function distinctNames(given: readonly string[], width: number): string[] {
+  const taken = new Set<string>();
+  return Array.from({ length: Math.max(width, given.length) }, (_, at) => {
+    let name = given[at]?.replace(/[\r\n]+/g, ' ') || `column${at + 1}`;
+    while (taken.has(name.toLowerCase())) name += `_${at + 1}`;
+    taken.add(name.toLowerCase());
+    return name;
+  });
+}
+
+/** Undefined when the head is too short to tell. */
+export function findSideLayout(head: Head, options: SideOptions): SideLayout | undefined {
+  const { delimiter: detected, comments, from } = findDialect(head, options);
+  const sample = (delimiter: string): SampleRow[] =>
+    sampleRows(head, { delimiter, comments }, SAMPLED_ROWS, from).filter(isFilled);
+  let rows = sample(detected);
+  if (rows.length === 0)
+    return head.isWhole ? { delimiter: detected, comments, place: from, names: ['column1'] } : undefined;
+  // A list of names, some with spaces in them.
+  const isRagged = rows.some((row) => row.cells.length === 1) && share(rows, (row) => isNumber(row.cells[0])) < 0.5;
+  const isList = !options.delimiter && detected === ' ' && isRagged;
+  const delimiter = isList ? '\t' : detected;
+  if (isList) rows = sample(delimiter);
+  const width = Math.max(...rows.map((row) => row.cells.length));
+  const layout = (place: Place, names: readonly string[]): SideLayout => ({
+    delimiter,
+    comments,
+    place,
+    names: distinctNames(names, names.length > 0 ? 0 : width),
+  });
+
+  const found = width > 1 && options.header === undefined ? findTable(head, { ...options, delimiter }) : undefined;
+  if (found?.names) return layout({ start: found.start, line: found.line }, found.names);
+  return (options.header ?? opensWithNames(rows)) ? layout(after(rows[0]), rows[0].cells) : layout(from, []);
+}
