@@ -10,7 +10,8 @@ export const errorKey = (run: string): string => `${resultsPrefix(run)}error.txt
 export const summaryKey = (run: string): string => `${resultsPrefix(run)}summary.json`;
 export const tablePrefix = (run: string, table: string): string => `${resultsPrefix(run)}${table}/`;
 
-export const scratchPrefix = (run: string): string => `scratch/${run}/`;
+/** A run may be named under another, as an update is. Its scratch data is not, or it would go when the other ends. */
+export const scratchPrefix = (run: string): string => `scratch/${run.replaceAll('/', '~')}/`;
 /** While it exists, the run goes no further. It holds the reason. */
 export const haltKey = (run: string): string => `${scratchPrefix(run)}halt.json`;
 export const commitPrefix = (run: string): string => `${scratchPrefix(run)}commit-`;

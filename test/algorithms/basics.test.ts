@@ -18,7 +18,7 @@ const weighted = (edges: Edge[]) => edges.map(([u, v], i): Row => [u, v, (i * 7)
 
 /** Summed weights from each vertex to each other. */
 function arcsOf(rows: Row[], directed: boolean) {
-  const arcs = new Map(rows.flatMap(([u, v]) => [u, v]).map((vertex) => [vertex, new Map<string, number>()]));
+  const arcs = new Map(rows.flatMap((row) => row.slice(0, 2)).map((vertex) => [vertex, new Map<string, number>()]));
   for (const [u, v, weight] of rows.filter((row) => row[0] !== row[1])) {
     for (const [from, to] of directed
       ? [[u, v]]
