@@ -1,0 +1,123 @@
+/**
+ * Modularity and normalized cut of any labelling, in two supersteps. Each shard sums the size, volume and cut of the
+ * labels on its own vertices, and sends the sums to the owner of the vertex that has the label's number.
+ */
+import { defineStep, type Run } from '../../engine/contract.ts';
+import { sum } from '../../engine/fold.ts';
+import { byOwner, type Cuts, planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
+import { gatherValues, type VertexValues } from '../../graph/gather.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { rankLabels } from './labels.ts';
+import { type BaseLevel, loadLevel } from './level.ts';
+import { listBytesPerArc } from './network.ts';
+
+const LARGEST_KEPT = 10;
+
+export interface Evaluation {
+  readonly count: number;
+  /** At resolution 1. It is 0 for a graph without edges. */
+  readonly modularity: number;
+  /** The sum, over communities that have edges, of the share of their volume that leads outside. */
+  readonly normalizedCut: number;
+  /** The vertices in each of the largest communities, from the largest down. */
+  readonly largestSizes: readonly number[];
+}
+
+interface Sums {
+  readonly sizes: Int32Array;
+  readonly volumes: Float64Array;
+  readonly leaving: Float64Array;
+}
+
+const blankSums = (count: number): Sums => ({
+  sizes: new Int32Array(count),
+  volumes: new Float64Array(count),
+  leaving: new Float64Array(count),
+});
+
+const sumShard = defineStep({
+  name: 'communities.sum',
+  async map(task, { level, labels: stored }: { level: BaseLevel; labels: VertexValues }): Promise<number> {
+    const { offsets, neighbours, weights, volumes, vertices, first, last } = await loadLevel(task, level);
+    const labels = await gatherValues<Int32Array>(task, stored, vertices);
+    const { members, ranks } = rankLabels(labels.subarray(first, last), level.graph.vertices);
+    const sums = blankSums(members.length);
+    const loners: Float64Array = volumes.filter((_, i) => ranks[i] < 0);
+    for (let i = 0; i < ranks.length; i++) {
+      if (ranks[i] < 0) continue;
+      let leaving = 0;
+      for (let arc = offsets[i], end = offsets[i + 1], label = labels[first + i]; arc < end; arc++) {
+        if (labels[neighbours[arc]] !== label) leaving += weights.length > 0 ? weights[arc] : 1;
+      }
+      sums.sizes[ranks[i]]++;
+      sums.volumes[ranks[i]] += volumes[i];
+      sums.leaving[ranks[i]] += leaving;
+    }
+    for (const [owner, start, end] of byOwner(level.cuts, members)) {
+      const fields = Object.entries({ labels: members, ...sums });
+      task.send(owner, Object.fromEntries(fields.map(([name, values]) => [name, values.subarray(start, end)])));
+    }
+    task.save('loners', { volumes: loners });
+    return sum(volumes);
+  },
+  reduce: (volumes: number[]): number => sum(volumes),
+});
+
+const scoreLabels = defineStep({
+  name: 'communities.score',
+  async map(task, { cuts, total }: { cuts: Cuts; total: number }): Promise<Evaluation> {
+    const { from, to } = rangeOf(cuts, task.index);
+    const { sizes, volumes, leaving } = blankSums(to - from);
+    for await (const part of task.inbox<Sums & { labels: Int32Array }>()) {
+      for (let i = 0; i < part.labels.length; i++) {
+        const at = part.labels[i] - from;
+        sizes[at] += part.sizes[i];
+        volumes[at] += part.volumes[i];
+        leaving[at] += part.leaving[i];
+      }
+    }
+    const score = { count: 0, modularity: 0, normalizedCut: 0, largestSizes: [] as number[] };
+    const add = (size: number, volume: number, cut: number): void => {
+      score.count++;
+      if (size > (score.largestSizes[LARGEST_KEPT - 1] ?? 0))
+        score.largestSizes = keepLargest(score.largestSizes, [size]);
+      if (volume === 0) return;
+      score.modularity += (volume - cut) / total - (volume / total) ** 2;
+      score.normalizedCut += cut / volume;
+    };
+    for (let at = 0; at < sizes.length; at++) if (sizes[at] > 0) add(sizes[at], volumes[at], leaving[at]);
+    const loners = (await task.restore('loners')) as { volumes: Float64Array };
+    for (const volume of loners.volumes) add(1, volume, volume);
+    return score;
+  },
+  reduce: (scores: Evaluation[]): Evaluation => ({
+    count: sum(scores.map((score) => score.count)),
+    modularity: sum(scores.map((score) => score.modularity)),
+    normalizedCut: sum(scores.map((score) => score.normalizedCut)),
+    largestSizes: keepLargest(...scores.map((score) => score.largestSizes)),
+  }),
+});
+
+function keepLargest(...lists: (readonly number[])[]): number[] {
+  return lists
+    .flat()
+    .sort((a, b) => b - a)
+    .slice(0, LARGEST_KEPT);
+}
+
+/**
+ * Labels are Int32 values below the vertex count, and a vertex labelled -1 is a community of its own. Edges have their
+ * `total` weights if the graph is `weighted`, and weigh 1 otherwise.
+ */
+export async function evaluatePartition(
+  run: Run,
+  graph: Graph,
+  labels: VertexValues,
+  cuts: Cuts = planCuts(run, graph, { bytesPerArc: listBytesPerArc(graph), bytesPerVertex: 64, bytesPerGhost: 48 }),
+): Promise<Evaluation & { readonly shards: number }> {
+  const shards = shardCount(cuts);
+  const summed = await run.superstep(sumShard, shards, { level: { graph, cuts }, labels });
+  const scored = await run.superstep(scoreLabels, shards, { cuts, total: summed.result }, summed);
+  run.discard(scored);
+  return { shards, ...scored.result };
+}

@@ -1,0 +1,55 @@
+/** Labels are scattered over a range as large as the graph. A shard works on the few that it meets, by their ranks. */
+import type { NumberArray } from '../../engine/bundle.ts';
+import { type Reader, type Saved, savedBy } from '../../engine/contract.ts';
+import { pick } from '../../graph/arrays.ts';
+import { gatherValues, type VertexValues } from '../../graph/gather.ts';
+import { VertexSet } from '../../graph/vertex-set.ts';
+
+export interface Ranked {
+  /** The distinct labels, in order. */
+  readonly members: Int32Array;
+  readonly set: VertexSet;
+  /** Each label's position in `members`. Negative labels stay as they are. */
+  readonly ranks: Int32Array;
+}
+
+export function rankLabels(labels: Int32Array, limit: number): Ranked {
+  const set = new VertexSet(limit).addAll(labels);
+  const members = set.seal();
+  const ranks = labels.slice();
+  set.rankAll(ranks);
+  return { members, set, ranks };
+}
+
+/** The value of the vertex that each label names. */
+export async function lookUp(reader: Reader, values: VertexValues, labels: Int32Array): Promise<Int32Array> {
+  const { members, ranks } = rankLabels(labels, values.cuts[values.cuts.length - 1]);
+  return pick(await gatherValues<Int32Array>(reader, values, members), ranks);
+}
+
+/** What every task saved under one name, in task order. */
+export function streamSaved<T extends object>(reader: Reader, saved: Saved): AsyncIterable<T> {
+  return reader.stream<T>(saved.keys.map((_, task) => savedBy(saved, task)));
+}
+
+/** A value for each of some labels. */
+export interface Tally<Values extends NumberArray = Float64Array> {
+  readonly labels: Int32Array;
+  readonly values: Values;
+}
+
+/** `totals[r]` is the sum of the values whose rank is r. */
+export function sumByRank(ranks: Int32Array, values: Float64Array, count: number): Float64Array {
+  const totals = new Float64Array(count);
+  for (let i = 0; i < ranks.length; i++) totals[ranks[i]] += values[i];
+  return totals;
+}
+
+/** Adds up the tallies that all shards saved, for the labels that this one has met. Saves asking their owners. */
+export async function sumTallies(reader: Reader, saved: Saved, { members, set }: Ranked): Promise<Float64Array> {
+  const totals = new Float64Array(members.length);
+  for await (const { labels, values } of streamSaved<Tally>(reader, saved)) {
+    for (let i = 0; i < labels.length; i++) if (set.has(labels[i])) totals[set.rank(labels[i])] += values[i];
+  }
+  return totals;
+}
