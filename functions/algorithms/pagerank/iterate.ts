@@ -5,6 +5,8 @@ import { type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { receiveHalo, sendHalo } from '../../graph/halo.ts';
 import { shardKey } from '../../graph/shard.ts';
+import { Arena } from '../../wasm/arena.ts';
+import { Inflow } from './inflow.ts';
 import { type Links, loadLinks } from './links.ts';
 
 export interface Schedule {
@@ -52,14 +54,14 @@ export const iterate = defineStep({
 
     let ranks = (await task.restore<{ values: Float64Array }>('rank'))?.values ?? firstRanks(links, graph, schedule);
     let older = (await task.restore<{ values: Float64Array }>('older'))?.values ?? ranks.slice();
-    const shares = new Float64Array(links.size);
+    const inflow = new Inflow(new Arena(Inflow.bytes(links)), links);
+    const { shares } = inflow;
     let progress = { iterations: 0, change: 0, sunk: share(links, ranks, shares), ...before };
     await receiveHalo(task, links, shares);
     for (let goesOn = before !== undefined || isAlone; goesOn; ) {
       const base = (1 - schedule.damping + schedule.damping * progress.sunk) / graph.vertices;
       const change = advance(
-        links,
-        shares,
+        inflow.compute(),
         ranks,
         older,
         base,
@@ -108,8 +110,7 @@ function share({ outflow, first }: Links, ranks: Float64Array, shares: Float64Ar
 
 /** Overwrites `older` with the next ranks. */
 function advance(
-  { offsets, neighbours, weights }: Links,
-  shares: Float64Array,
+  inflow: Float64Array,
   ranks: Float64Array,
   older: Float64Array,
   base: number,
@@ -118,13 +119,9 @@ function advance(
 ): number {
   let change = 0;
   for (let v = 0; v < ranks.length; v++) {
-    let inflow = 0;
-    const end = offsets[v + 1];
-    if (weights.length > 0)
-      for (let arc = offsets[v]; arc < end; arc++) inflow += weights[arc] * shares[neighbours[arc]];
-    else for (let arc = offsets[v]; arc < end; arc++) inflow += shares[neighbours[arc]];
-    const rank = base + damping * inflow;
-    change = Math.max(change, Math.abs(rank - ranks[v]) / Math.max(rank, base));
+    const rank = base + damping * inflow[v];
+    const relative = Math.abs(rank - ranks[v]) / (rank > base ? rank : base);
+    if (relative > change) change = relative;
     older[v] = boost * rank + (1 - boost) * older[v];
   }
   return change;
