@@ -1,30 +1,34 @@
-/** Exports a table with a row for each edge of the simple undirected graph. `source` is the lesser id of the two. */
+/** Exports a table with a row for each edge. In an undirected pair, `source` is the lesser id. */
 import type { NumberArray } from '../engine/bundle.ts';
 import { type Column, defineStep, type Run, type Task } from '../engine/contract.ts';
 import { type Histogram, histogramOf, mergeHistograms, sum } from '../engine/fold.ts';
 import { planTasks } from '../engine/planner.ts';
+import { loadDirections, loadWeights } from '../graph/adjacency.ts';
 import { type Cuts, cutByWork, rangeOf, shardCount } from '../graph/cuts.ts';
 import { type EdgeValues, edgeCutsOf, sliceEdgeValues } from '../graph/edge-values.ts';
 import { gatherIds, gatherValues, nameVertices, type VertexValues } from '../graph/gather.ts';
-import type { Block, Graph, Range } from '../graph/graph.ts';
+import { type Block, type Graph, IN, OUT, type Range } from '../graph/graph.ts';
 import { compareIds, type Ids } from '../graph/ids.ts';
 import { loadShard } from '../graph/shard.ts';
 import { TableWriter } from './table-writer.ts';
 
 /**
- * A value of the edge, or of one of its ends. The values of a `text` column are vertices, written as their ids,
- * or -1 for an empty cell.
+ * A value of the edge, of one of its ends, or a weight that the graph stores. The values of a `text` column are
+ * vertices, written as their ids, or -1 for an empty cell.
  */
 export type EdgeColumn = Column &
   (
     | { readonly of: 'edge'; readonly values: EdgeValues }
     | { readonly of: 'source' | 'target'; readonly values: VertexValues }
+    | { readonly of: 'graph'; readonly weight: 'least' | 'total' }
   );
 
 export interface EdgeTable {
   readonly name: string;
   /** They follow the `source` and `target` columns. */
   readonly columns: readonly EdgeColumn[];
+  /** In a directed graph, writes a row for each direction in which an edge was given. */
+  readonly keepDirection?: boolean;
   /** Keeps only the edges whose value is at least `atLeast`. The values need not be a column. */
   readonly keep?: { readonly values: EdgeValues; readonly atLeast: number };
   /** Small whole numbers to make a histogram of. */
@@ -44,8 +48,10 @@ interface ExportArgs {
 }
 
 interface LoadedColumn {
-  readonly of: EdgeColumn['of'];
+  readonly of: 'edge' | 'source' | 'target';
   readonly values: NumberArray;
+  /** The weights from an edge's higher end to its lower, if they differ. */
+  readonly backward?: NumberArray;
   readonly ids?: Ids;
 }
 
@@ -58,11 +64,20 @@ const writeEdges = defineStep({
   name: 'export.edges',
   isExport: true,
   async map(task, { graph, cuts, table }: ExportArgs): Promise<ExportedEdges> {
-    const { offsets, neighbours, vertices, last } = await loadShard(task, graph, rangeOf(cuts, task.index), 'higher');
+    const range = rangeOf(cuts, task.index);
+    const { offsets, neighbours, vertices, last } = await loadShard(task, graph, range, 'higher');
     const edges = rangeOf(edgeCutsOf(graph, cuts), task.index);
     const ids = await gatherIds(task, graph, vertices);
+    const isDirected = graph.directed && table.keepDirection;
+    const directions = isDirected ? await loadDirections(task, graph, range, 'higher') : undefined;
     const columns: LoadedColumn[] = [];
-    for (const column of table.columns) columns.push(await loadColumn(task, graph, column, edges, vertices));
+    for (const column of table.columns) {
+      const loading =
+        column.of === 'graph'
+          ? loadStored(task, graph, range, column.weight, isDirected)
+          : loadColumn(task, graph, column, edges, vertices);
+      columns.push(await loading);
+    }
     const sieve = table.keep && (await sliceEdgeValues(task, table.keep.values, edges));
     const least = table.keep?.atLeast ?? 0;
 
@@ -73,9 +88,10 @@ const writeEdges = defineStep({
       for (let edge = offsets[u]; edge < offsets[u + 1]; edge++) {
         if (sieve && sieve[edge] < least) continue;
         const v = neighbours[edge];
-        if (compareIds(ids, u, ids, v) < 0) writeRow(writer, ids, columns, edge, u, v);
-        else writeRow(writer, ids, columns, edge, v, u);
-        rows++;
+        const direction = directions ? directions[edge] : compareIds(ids, u, ids, v) < 0 ? OUT : IN;
+        if (direction & OUT) writeRow(writer, ids, columns, edge, u, v);
+        if (direction & IN) writeRow(writer, ids, columns, edge, v, u);
+        rows += direction === (OUT | IN) ? 2 : 1;
       }
       if (writer.isFull) await writer.flush();
     }
@@ -89,10 +105,23 @@ const writeEdges = defineStep({
   }),
 });
 
+async function loadStored(
+  task: Task,
+  graph: Graph,
+  range: Range,
+  weight: 'least' | 'total',
+  isDirected?: boolean,
+): Promise<LoadedColumn> {
+  if (graph.directed && !isDirected) throw new Error('the weights of a directed graph need keepDirection');
+  const values = await loadWeights(task, graph, range, 'higher', weight);
+  const backward = isDirected ? await loadWeights(task, graph, range, 'higher', `${weight}In`) : undefined;
+  return { of: 'edge', values, backward, ids: undefined };
+}
+
 async function loadColumn(
   task: Task,
   graph: Graph,
-  column: EdgeColumn,
+  column: Exclude<EdgeColumn, { of: 'graph' }>,
   edges: Range,
   vertices: Int32Array,
 ): Promise<LoadedColumn> {
@@ -101,7 +130,7 @@ async function loadColumn(
       ? await sliceEdgeValues(task, column.values, edges)
       : await gatherValues(task, column.values, vertices);
   const ids = column.type === 'text' ? await nameVertices(task, graph, values as Int32Array) : undefined;
-  return { of: column.of, values, ids };
+  return { of: column.of, values, backward: undefined, ids };
 }
 
 function writeRow(
@@ -115,8 +144,10 @@ function writeRow(
   writer.id(vertexIds, source);
   writer.id(vertexIds, target);
   for (let i = 0; i < columns.length; i++) {
-    const { of, values, ids } = columns[i];
-    const value = values[of === 'edge' ? edge : of === 'source' ? source : target];
+    const { of, values, backward, ids } = columns[i];
+    const value = (backward && source > target ? backward : values)[
+      of === 'edge' ? edge : of === 'source' ? source : target
+    ];
     if (ids) writer.id(ids, value);
     else writer.number(value);
   }
@@ -126,7 +157,7 @@ function writeRow(
 export async function exportEdges(run: Run, graph: Graph, table: EdgeTable): Promise<ExportedEdges> {
   const work = ({ from, to, higher }: Block): number => higher + to - from;
   const total = sum(graph.blocks.map(work));
-  const columnBytes = 8 * table.columns.length;
+  const columnBytes = (table.keepDirection ? 16 : 8) * table.columns.length;
   const vertexBytes = 24 + columnBytes + (4 * sum(graph.blocks.map((block) => block.idBytes))) / graph.vertices;
   const bytes = (tasks: number): number => {
     const share = (1.5 * total) / tasks;

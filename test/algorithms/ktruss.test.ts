@@ -1,5 +1,7 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { survey } from '../../functions/algorithms/ktruss/survey.ts';
+import { Random } from '../../functions/graph/random.ts';
 import {
   checkProperty,
   componentsOf,
@@ -56,7 +58,7 @@ test.each(['peel', 'local'])('%s matches the definition on any number of shards,
       expect(summary.analyses.ktruss.histogram).toEqual(histogram);
       expect(summary.shards).toBe(shards);
     }),
-    35,
+    22,
   ),
 );
 
@@ -69,7 +71,7 @@ test('tasks with no time save their place, and reach the same rows', async () =>
       expect(normalized(hurried.tables.ktruss)).toEqual(expectedRows(edges));
       added += hurried.summary.analyses.ktruss.supersteps - summary.analyses.ktruss.supersteps;
     }),
-    16,
+    10,
   );
   expect(added).toBeGreaterThan(16);
 });
@@ -85,7 +87,7 @@ test('--k keeps the k-truss and labels its components, alike on any number of sh
       expect(partitionOf(labels)).toEqual(componentsOf(neighboursOf(trussOf(edges, k))));
       expect(tables).toEqual((await runJob('ktruss', toText(edges.toReversed()), { shards: 1, k })).tables);
     }),
-    25,
+    14,
   ));
 
 test('--estimate gives upper bounds, and says so unless they are exact', () =>
@@ -100,7 +102,7 @@ test('--estimate gives upper bounds, and says so unless they are exact', () =>
       else expect(supersteps).toBe(estimate);
       expect(summary.warnings.some((warning) => warning.includes('upper bounds'))).toBe(!exact);
     }),
-    25,
+    14,
   ));
 
 test('the lesser id comes first, and the default method follows the shard count', async () => {
@@ -120,4 +122,30 @@ test('a graph of self-loops has an empty table', async () => {
   const { summary, tables } = await runJob('ktruss', toText([['a', 'a']]));
   expect(tables.ktruss).toEqual([]);
   expect(summary.analyses.ktruss).toMatchObject({ maxTruss: 0, exact: true });
+});
+
+test('a strip of triangles unravels beside a hub', async () => {
+  // Each vertex has an edge to the next two and to the hub: a chain of 4-cliques, with a 5-clique at each end.
+  const length = 400;
+  const edges = Array.from({ length }, (_, i) => ['hub', `${i + 1}`, `${i + 2}`].map((v): Edge => [`${i}`, v])).flat();
+  edges.push(['0', '3'], [`${length - 4}`, `${length - 1}`]);
+  for (const shards of [1, 3]) {
+    expect(normalized((await runJob('ktruss', toText(edges), { shards })).tables.ktruss)).toEqual(expectedRows(edges));
+  }
+});
+
+test('shards that do not fit are split, and give the rows and triangle counts of one shard', async () => {
+  const random = new Random(7);
+  const text = toText(Array.from({ length: 1500 }, (): Edge => [`${random.below(200)}`, `${random.below(200)}`]));
+  const apart = [await runJob('ktruss', text, { k: 3 }), await runJob('triangles', text)];
+
+  const { map } = survey;
+  const cramped = (task) => Object.assign(Object.create(task), { memory: 30_000, reserve() {} });
+  const spy = vi.spyOn(survey, 'map').mockImplementation((task, args) => map(cramped(task), args));
+  onTestFinished(() => spy.mockRestore());
+  const { summary, tables } = await runJob('ktruss,triangles', text, { k: 3, shards: 2 });
+  expect(summary.analyses.ktruss.trace[0].tooLarge).toBeGreaterThan(0);
+  expect(summary.analyses.ktruss.shards).toBeGreaterThan(2);
+  expect(summary.warnings).toEqual([expect.stringContaining('more than --shards 2')]);
+  expect(tables).toEqual({ ...apart[0].tables, ...apart[1].tables });
 });

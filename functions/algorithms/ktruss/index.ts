@@ -84,7 +84,7 @@ export async function findTrusses(
   const exact = await (method === 'peel' ? peelByThreshold(run, rounds, mostRounds) : lowerLocally(rounds, mostRounds));
   const { last } = rounds;
   if (rounds.count > 0) {
-    const perVertex = vertexValues(cuts, last, 'triangles');
+    const perVertex = vertexValues(survey.countCuts, last, 'triangles');
     await run.shared('triangles', async () => ({ count: survey.triangles, perVertex }));
   }
   run.discard(survey.shards.map((shard) => shard.key));

@@ -3,12 +3,14 @@ import type { Outcome, Run } from '../../engine/contract.ts';
 import { TaskTooLarge } from '../../engine/errors.ts';
 import { largest, sum } from '../../engine/fold.ts';
 import { MB } from '../../engine/memory.ts';
-import { MOST_TASKS, planShards } from '../../engine/planner.ts';
-import { cutByWork, measureShards, shardCount } from '../../graph/cuts.ts';
+import { MOST_TASKS, planShards, taskMemory } from '../../engine/planner.ts';
+import { type Cuts, cutByWork, measureShards, shardCount } from '../../graph/cuts.ts';
 import { edgeCutsOf } from '../../graph/edge-values.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { bytesOf } from './neighbourhood.ts';
+import { countInSlices } from './slices.ts';
 import { type Cut, type Layout, type Stored, type Surveyed, survey } from './survey.ts';
+import { countCuts } from './vertex-triangles.ts';
 
 /** A first guess. It errs low: a shard too many costs every superstep, and one too few only a second triangle pass. */
 const GHOSTS_PER_EDGE = 1.5;
@@ -18,6 +20,8 @@ const EDGE_WORK = 300;
 export interface Survey extends Layout {
   readonly shards: readonly Stored[];
   readonly triangles: number;
+  /** Which vertices' triangle counts each shard totals. */
+  readonly countCuts: Cuts;
   /** Its chain holds each shard's `support`, and in `truss` the bounds that follow from it. */
   readonly last: Outcome;
 }
@@ -37,14 +41,22 @@ function firstLayout(run: Run, graph: Graph): Layout {
   return { cuts, edgeCuts: edgeCutsOf(graph, cuts) };
 }
 
+function fitsOneWorker(run: Run, { edges, vertices }: Graph): boolean {
+  return bytesOf({ owned: edges, ghosts: 0, vertices }) <= taskMemory(run);
+}
+
 async function surveyShards(run: Run, graph: Graph, layout: Layout): Promise<{ reports: Surveyed[]; last: Outcome }> {
   const reports: Surveyed[] = [];
+  const sliced =
+    shardCount(layout.cuts) === 1 && fitsOneWorker(run, graph) ? await countInSlices(run, graph) : undefined;
   let last: Outcome<Surveyed[]> | undefined;
   for (let waiting = [...Array(shardCount(layout.cuts)).keys()]; ; ) {
-    last = await run.superstep(survey, waiting, { graph, ...layout }, last);
+    last = await run.superstep(survey, waiting, { graph, ...layout, slices: sliced?.saved('slice') }, last);
     for (const [i, report] of last.result.entries()) reports[waiting[i]] = report;
     waiting = waiting.filter((shard) => reports[shard].state === 'unfinished');
-    if (waiting.length === 0) return { reports, last };
+    if (waiting.length > 0) continue;
+    if (sliced) run.discard(sliced);
+    return { reports, last };
   }
 }
 
@@ -67,7 +79,7 @@ export async function surveyGraph(run: Run, graph: Graph): Promise<Survey> {
       const triangles = Number(shards.reduce((total, shard) => total + BigInt(shard.supports), 0n) / 3n);
       const maxEstimate = largest(shards.map((shard) => shard.highest));
       run.trace({ triangles, ghosts: sum(shards.map((shard) => shard.ghosts)), maxEstimate });
-      return { ...layout, shards, triangles, last };
+      return { ...layout, shards, triangles, countCuts: countCuts(graph, layout.cuts), last };
     }
     run.trace({ tooLarge: reports.length - shards.length });
     run.discard(last);

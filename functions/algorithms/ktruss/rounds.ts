@@ -11,7 +11,7 @@ import type { Survey } from './plan.ts';
 import { vertexTriangles } from './vertex-triangles.ts';
 
 export interface RoundArgs {
-  readonly cuts: Cuts;
+  readonly countCuts: Cuts;
   /** The object that holds each shard's neighbourhood. */
   readonly keys: readonly string[];
   readonly truss: Saved;
@@ -32,8 +32,8 @@ export interface RoundReport {
 export type RoundStep<Args, Report> = Step<RoundArgs & Args, Report | null, (Report | null)[]>;
 
 /** The task's neighbourhood. The opening superstep also totals each vertex's triangles, which saves a superstep. */
-export async function openShard(task: Task, { cuts, keys, isOpening }: RoundArgs): Promise<Neighbourhood> {
-  if (isOpening) task.save('triangles', { values: await vertexTriangles(task, cuts, keys) });
+export async function openShard(task: Task, { countCuts, keys, isOpening }: RoundArgs): Promise<Neighbourhood> {
+  if (isOpening) task.save('triangles', { values: await vertexTriangles(task, countCuts, keys) });
   return task.read<Neighbourhood>({ key: keys[task.index], section: 'lists' });
 }
 
@@ -110,7 +110,7 @@ export class Rounds {
     const reports = new Map<number, Report>();
     for (let waiting = shards, isStart = true; waiting.length > 0; isStart = false) {
       const news = { truss: this.last.saved('truss'), fallen: isStart ? this.fallen : [], highest: [...this.highest] };
-      const all = { ...args, ...news, cuts: survey.cuts, keys, isOpening: isStart && this.count === 0 };
+      const all = { ...args, ...news, countCuts: survey.countCuts, keys, isOpening: isStart && this.count === 0 };
       const outcome = await run.superstep(step, waiting, all, this.last);
       this.last = outcome;
       for (const [i, report] of outcome.result.entries()) {

@@ -1,5 +1,5 @@
 /** The triangle pass: each shard counts the support of its edges, finds its ghosts, and stores its neighbourhood. */
-import { defineStep, type Task } from '../../engine/contract.ts';
+import { defineStep, type Saved, type Task } from '../../engine/contract.ts';
 import type { Adjacency } from '../../graph/adjacency.ts';
 import { type Cuts, ownerOf, rangeOf } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
@@ -8,8 +8,9 @@ import { localize, type Shard } from '../../graph/shard.ts';
 import { type Collected, GhostCollector } from './ghost-collector.ts';
 import { boundOf, bytesOf, type Size } from './neighbourhood.ts';
 import { paceOf } from './pace.ts';
+import { addSlices } from './slices.ts';
 import { SupportCounter } from './support.ts';
-import { supportSums } from './vertex-triangles.ts';
+import { countCuts, supportSums } from './vertex-triangles.ts';
 
 /** The shards as ranges of vertices, and as the ranges of edges that those own. */
 export interface Layout {
@@ -19,6 +20,8 @@ export interface Layout {
 
 export interface SurveyArgs extends Layout {
   readonly graph: Graph;
+  /** Given when the counting has been done in slices. */
+  readonly slices?: Saved;
 }
 
 /** Where a shard starts. */
@@ -64,7 +67,7 @@ export const survey = defineStep({
     if (bytes > task.memory) return { state: 'too-large', bytes, splits: split(task, args, shard, support, bytes) };
     task.reserve(bytes);
     const { neighbourhood, ghosts } = collector.finish(cuts);
-    const sums = supportSums(task.index, cuts, shard, support);
+    const sums = supportSums(task.index, countCuts(graph, cuts), shard, support);
     const key = await task.write('ktruss/shard', [['lists', neighbourhood], ['ghosts', ghosts], ...sums]);
     const { bounds, supports, highest } = boundsOf(support);
     task.save('support', { values: support });
@@ -77,14 +80,15 @@ export const survey = defineStep({
 /** Streams the graph past the shard, from where the last task stopped. `next` is the first vertex not visited. */
 async function countSupport(
   task: Task,
-  { graph, cuts, edgeCuts }: SurveyArgs,
+  { graph, cuts, edgeCuts, slices }: SurveyArgs,
   shard: Shard,
   support: Int32Array,
   collector: GhostCollector,
   before?: Progress,
 ): Promise<{ next: number; dropped: number }> {
   let { next = 0, dropped = 0 } = before ?? {};
-  if (support.length === 0) return { next: graph.vertices, dropped };
+  if (slices) await addSlices(task, slices, support);
+  if (slices || support.length === 0) return { next: graph.vertices, dropped };
   const counter = new SupportCounter(shard, support);
   const isDue = paceOf(task, 2 * support.length);
   // An arc of the block in hand is edge `arc + shift` of its owner.

@@ -2,6 +2,7 @@
 import type { Bundle, Task } from '../../engine/contract.ts';
 import { lowerBound } from '../../graph/arrays.ts';
 import { type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
+import type { Graph } from '../../graph/graph.ts';
 import type { Shard } from '../../graph/shard.ts';
 
 interface SupportSums {
@@ -11,7 +12,13 @@ interface SupportSums {
 
 const sectionFor = (shard: number): string => `sums/${shard}`;
 
-/** A section for this shard and each above it: what the owned edges add to the sums of its vertices. */
+/** Readers of the counts load whole blocks, so each cut moves down to the start of its block. */
+export function countCuts({ blocks, vertices }: Graph, cuts: Cuts): Cuts {
+  const starts = [...blocks.map((block) => block.from), vertices];
+  return cuts.map((cut) => starts[lowerBound(starts, cut + 1) - 1]);
+}
+
+/** A section for this shard and each above it: what the owned edges add to the sums of its range of `countCuts`. */
 export function supportSums(index: number, cuts: Cuts, shard: Shard, support: Int32Array): [string, Bundle][] {
   const { offsets, neighbours, vertices, last } = shard;
   const sums = new Float64Array(vertices.length);
@@ -27,7 +34,7 @@ export function supportSums(index: number, cuts: Cuts, shard: Shard, support: In
   });
 }
 
-/** The triangles of each vertex that the task owns. `keys` are the objects that hold each shard's `supportSums`. */
+/** The triangles of each vertex in the task's range of `countCuts`. `keys` are the objects that hold each shard's `supportSums`. */
 export async function vertexTriangles(task: Task, cuts: Cuts, keys: readonly string[]): Promise<Float64Array> {
   const { from, to } = rangeOf(cuts, task.index);
   const triangles = new Float64Array(to - from);
