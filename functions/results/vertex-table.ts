@@ -23,6 +23,8 @@ export interface VertexTable {
   readonly columns: readonly VertexColumn[];
   /** Keeps only the rows whose first column is at least this. */
   readonly atLeast?: number;
+  /** The column that picks the top vertices. Default: the first. */
+  readonly rankBy?: number;
   /** Asks for a histogram of the first column, which then holds small whole numbers. */
   readonly tally?: boolean;
 }
@@ -34,7 +36,7 @@ export interface TopVertex {
 
 export interface Exported {
   readonly rows: number;
-  /** The vertices with the greatest finite values in the first column. Of equals, those of highest degree. */
+  /** The vertices with the greatest finite values in the ranking column. Of equals, those of highest degree. */
   readonly top: readonly TopVertex[];
   /** Over all vertices, kept or not. Empty without `tally`. */
   readonly histogram: Histogram;
@@ -73,9 +75,10 @@ const writeVertices = defineStep({
       if (writer.isFull) await writer.flush();
     }
     await writer.close();
-    const top = columns[0].ids ? [] : greatest(leading, least);
+    const ranking = columns[table.rankBy ?? 0];
+    const top = ranking.ids ? [] : greatest(ranking.values, table.rankBy ? -Infinity : least);
     const histogram = table.tally ? histogramOf(leading as Int32Array) : {};
-    return { rows, histogram, top: top.map((i) => ({ vertex: idAt(ids, i), value: leading[i] })) };
+    return { rows, histogram, top: top.map((i) => ({ vertex: idAt(ids, i), value: ranking.values[i] })) };
   },
   reduce(reports: Exported[]): Exported {
     const top = reports.toReversed().flatMap((report) => report.top);

@@ -19,6 +19,8 @@ const optionsByAnalysis: Record<string, Record<string, unknown>> = {
   'maximal-cliques': { list: true },
   rectangles: { list: true },
   sssp: { source: 'v0' },
+  pagerank: { iterations: 6 },
+  sphere: { radius: 2 },
 };
 
 export const sampleJobs = analyses.flatMap(({ name, methods }) =>

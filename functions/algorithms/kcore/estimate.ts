@@ -1,14 +1,14 @@
 /** One superstep of k-core: take in the neighbours' new estimates, converge locally, and pass on what fell. */
-import { defineStep, type Task } from '../../engine/contract.ts';
+import { defineStep } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { collect } from '../../engine/read-ahead.ts';
 import { greatestOf, IntList, leastOf } from '../../graph/arrays.ts';
 import { type Cuts, rangeOf } from '../../graph/cuts.ts';
 import { gatherDegrees } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { loadShard, shardKey, withGhostLists } from '../../graph/shard.ts';
+import { loadTwoWayShard } from '../../graph/two-way-shard.ts';
 import { type Fallen, joinNews, newsFor } from './news.ts';
-import { type CoreShard, peelCores } from './peel.ts';
+import { peelCores } from './peel.ts';
 import { Repair } from './repair.ts';
 
 export interface CoreArgs {
@@ -29,20 +29,6 @@ interface Deferred extends Omit<Fallen, 'highestBefore'> {
   readonly highest: number;
 }
 
-/** The first superstep prepares the shard and saves it: to read that is several times quicker than to prepare it again. */
-async function loadCoreShard(task: Task, { graph, cuts }: CoreArgs, isFirst: boolean): Promise<CoreShard> {
-  const range = rangeOf(cuts, task.index);
-  const shard = await task.cached(shardKey('kcore', graph, range), async (): Promise<CoreShard> => {
-    if (!isFirst) return (await task.restore('shard')) as CoreShard;
-    const { set: _, ...local } = await loadShard(task, graph, range);
-    const hasGhosts = local.vertices.length > range.to - range.from;
-    task.reserve(local.neighbours.byteLength * (hasGhosts ? 3 : 1) + 28 * local.vertices.length);
-    return hasGhosts ? { ...local, ...withGhostLists(local) } : local;
-  });
-  if (isFirst && shard.vertices.length > range.to - range.from) task.save('shard', shard);
-  return shard;
-}
-
 export const lowerEstimates = defineStep({
   name: 'kcore.peel',
   async map(task, args: CoreArgs): Promise<Report> {
@@ -55,7 +41,7 @@ export const lowerEstimates = defineStep({
       return { shard: task.index, changed: 0, highest: deferred.highest };
     }
 
-    const shard = await loadCoreShard(task, args, !deferred);
+    const shard = await loadTwoWayShard(task, args.graph, rangeOf(args.cuts, task.index), !deferred);
     const { first, last } = shard;
     const known = await task.restore<{ values: Int32Array }>('estimates');
     const estimates = known?.values ?? (await gatherDegrees(task, args.graph, shard.vertices));

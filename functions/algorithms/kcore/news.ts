@@ -1,7 +1,7 @@
 /** What shards tell each other of estimates that fell. */
 import { concatenate, greatestOf, IntList, lowerBound, pick } from '../../graph/arrays.ts';
 import type { Cuts } from '../../graph/cuts.ts';
-import type { CoreShard } from './peel.ts';
+import type { TwoWayShard } from '../../graph/two-way-shard.ts';
 
 export interface Fallen {
   readonly vertices: Int32Array;
@@ -20,7 +20,7 @@ export function joinNews(news: readonly News[]): News {
 /** Tells a shard of a fallen estimate once, and only if that is now below the estimate of a neighbour there. */
 export function* newsFor(
   cuts: Cuts,
-  shard: CoreShard,
+  shard: TwoWayShard,
   estimates: Int32Array,
   before: Int32Array,
   fallen: Int32Array,
@@ -41,7 +41,7 @@ export function* newsFor(
 }
 
 function listByOwner(
-  { offsets, neighbours }: CoreShard,
+  { offsets, neighbours }: TwoWayShard,
   localCuts: Int32Array,
   estimates: Int32Array,
   fallen: Int32Array,

@@ -1,16 +1,13 @@
 import type { Lists } from '../../graph/adjacency.ts';
 import { greatestOf, orderByKey, sequence } from '../../graph/arrays.ts';
-import type { LocalVertices } from '../../graph/shard.ts';
-
-/** A list for every local vertex: all the neighbours of an owned one, and the owned neighbours of a ghost. */
-export interface CoreShard extends Omit<LocalVertices, 'set'>, Lists {}
+import type { TwoWayShard } from '../../graph/two-way-shard.ts';
 
 /**
  * Lowers each owned vertex's estimate to its core number in this shard, with each ghost leaving at its estimate.
  * With no ghosts it is plain bucket peeling. O(arcs of the shard): a vertex is scanned once a level, and stays for no
  * more levels than it has neighbours.
  */
-export function peelCores(shard: CoreShard, estimates: Int32Array): void {
+export function peelCores(shard: TwoWayShard, estimates: Int32Array): void {
   const { first, last, offsets } = shard;
   // Ghosts stay at 0, which no removal lowers.
   const degree = new Int32Array(estimates.length);
@@ -65,7 +62,7 @@ function removeAll(
 }
 
 /** The ghosts that leave while some owned vertex may remain, in that order. */
-function ghostsByEstimate({ first, last }: CoreShard, estimates: Int32Array): Int32Array {
+function ghostsByEstimate({ first, last }: TwoWayShard, estimates: Int32Array): Int32Array {
   if (last - first === estimates.length) return new Int32Array(0);
   const highest = greatestOf(estimates.subarray(first, last));
   const ghosts = new Int32Array(estimates.length);

@@ -1,5 +1,5 @@
 import { IntList, lowerBound } from '../../graph/arrays.ts';
-import type { CoreShard } from './peel.ts';
+import type { TwoWayShard } from '../../graph/two-way-shard.ts';
 
 /**
  * Reaches the same estimates as `peelCores` when few have fallen, by touching only the vertices that a fall can affect.
@@ -13,7 +13,7 @@ export class Repair {
   private budget: number;
 
   constructor(
-    private readonly shard: CoreShard,
+    private readonly shard: TwoWayShard,
     private readonly estimates: Int32Array,
   ) {
     this.isQueued = new Uint8Array(estimates.length);

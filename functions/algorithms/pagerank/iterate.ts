@@ -120,7 +120,7 @@ function advance(
   let change = 0;
   for (let v = 0; v < ranks.length; v++) {
     const rank = base + damping * inflow[v];
-    const relative = Math.abs(rank - ranks[v]) / (rank > base ? rank : base);
+    const relative = Math.abs(rank - ranks[v]) / Math.max(rank, base);
     if (relative > change) change = relative;
     older[v] = boost * rank + (1 - boost) * older[v];
   }

@@ -1,0 +1,66 @@
+/**
+ * Vertex entropy (Tee, Parisis and Wakeman): local measures of how much a vertex's failure matters. The 1-sphere of a
+ * vertex of degree d in t triangles has d + t edges, so one triangle pass gives them all.
+ */
+import * as z from 'zod';
+import { defineStep } from '../engine/contract.ts';
+import { nothing } from '../engine/fold.ts';
+import { sequence } from '../graph/arrays.ts';
+import { rangeOf, shardCount } from '../graph/cuts.ts';
+import { gatherDegrees, gatherValues, type VertexValues, vertexValues } from '../graph/gather.ts';
+import type { Graph } from '../graph/graph.ts';
+import { exportVertices, type TopVertex } from '../results/vertex-table.ts';
+import type { Analysis, Findings } from './analysis.ts';
+import { sharedTriangles } from './triangles/index.ts';
+
+const COLUMNS = ['sphere_clustering', 'entropy', 'normalized_entropy'] as const;
+
+export interface EntropyFindings extends Findings {
+  /** By normalized entropy. */
+  readonly top: readonly TopVertex[];
+}
+
+const score = defineStep({
+  name: 'entropy.score',
+  async map(task, { graph, triangles }: { graph: Graph; triangles: VertexValues }): Promise<null> {
+    const { from, to } = rangeOf(triangles.cuts, task.index);
+    const degrees = await gatherDegrees(task, graph, sequence(from, to));
+    const counts = await gatherValues(task, triangles, sequence(from, to));
+    const columns = COLUMNS.map(() => new Float64Array(degrees.length));
+    const [clustering, entropy, normalized] = columns;
+    for (let i = 0; i < degrees.length; i++) {
+      const degree = degrees[i];
+      if (degree === 0) continue;
+      clustering[i] = (2 * (degree + counts[i])) / (degree * (degree + 1));
+      entropy[i] = Math.log2(degree) / degree;
+      normalized[i] = entropy[i] / clustering[i];
+    }
+    for (const [i, name] of COLUMNS.entries()) task.save(name, { values: columns[i] });
+    return null;
+  },
+  reduce: nothing,
+});
+
+export const entropy: Analysis<object, EntropyFindings> = {
+  name: 'entropy',
+  description: "how critical every vertex is, by its neighbourhood's entropy",
+  methods: ['local'],
+  options: z.object({}),
+  async run(run, graph): Promise<EntropyFindings> {
+    const { perVertex: triangles } = await sharedTriangles(run, graph);
+    const shards = shardCount(triangles.cuts);
+    const scored = await run.superstep(score, shards, { graph, triangles });
+    const columns = COLUMNS.map((name) => ({
+      name,
+      type: 'real' as const,
+      values: vertexValues(triangles.cuts, scored, name),
+    }));
+    const { top } = await exportVertices(run, graph, { name: 'entropy', columns, rankBy: COLUMNS.length - 1 });
+    return { shards, top };
+  },
+  describe: ({ top }): string =>
+    `most critical: ${top
+      .slice(0, 3)
+      .map(({ vertex }) => vertex)
+      .join(', ')}`,
+};

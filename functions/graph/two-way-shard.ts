@@ -1,0 +1,24 @@
+import type { Task } from '../engine/contract.ts';
+import type { Lists } from './adjacency.ts';
+import type { Graph, Range } from './graph.ts';
+import { type LocalVertices, loadShard, shardKey, withGhostLists } from './shard.ts';
+
+/** A list for every local vertex: all the neighbours of an owned one, and the owned neighbours of a ghost. */
+export interface TwoWayShard extends Omit<LocalVertices, 'set'>, Lists {}
+
+/**
+ * The first superstep of a chain prepares the shard and saves it: to read that is several times quicker than to
+ * prepare it again.
+ */
+export async function loadTwoWayShard(task: Task, graph: Graph, range: Range, isFirst: boolean): Promise<TwoWayShard> {
+  const hasGhosts = ({ vertices }: TwoWayShard): boolean => vertices.length > range.to - range.from;
+  const shard = await task.cached(shardKey('two-way', graph, range), async (): Promise<TwoWayShard> => {
+    const saved = await task.restore<TwoWayShard>('shard');
+    if (saved) return saved;
+    const { set: _, ...local } = await loadShard(task, graph, range);
+    task.reserve(local.neighbours.byteLength * (hasGhosts(local) ? 3 : 1) + 28 * local.vertices.length);
+    return hasGhosts(local) ? { ...local, ...withGhostLists(local) } : local;
+  });
+  if (isFirst && hasGhosts(shard)) task.save('shard', shard);
+  return shard;
+}
