@@ -40,7 +40,7 @@ export class TableWriter {
   private readonly partLimit: number;
 
   constructor(
-    private readonly task: Task,
+    private readonly task: Pick<Task, 'memory' | 'isFirst' | 'writePart'>,
     private readonly table: string,
     private readonly columns: readonly Column[],
   ) {

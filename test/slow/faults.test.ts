@@ -7,6 +7,8 @@ import { readResults, runJob } from '../support/run-job.ts';
 
 const SCHEDULES = Number(process.env.GRAPHSTEP_SCHEDULES ?? 240);
 const FIRST_SEED = Number(process.env.GRAPHSTEP_SEED ?? 1) * 100_000;
+/** Their results are fixed by a seed and a shard count, so a restart on more shards would change them. */
+const BY_SHARD_COUNT = ['communities', 'embed', 'links'];
 const each = Math.ceil(SCHEDULES / sampleJobs.length);
 const struck: Record<string, number> = {};
 
@@ -17,7 +19,7 @@ test.each(sampleJobs.map((job, i) => ({ ...job, i })))(
     const clean = await runJob(name, sampleGraph, options);
     expect(Object.values(clean.tables).flat().length).toBeGreaterThan(0);
     for (let seed = FIRST_SEED + i * each; seed < FIRST_SEED + (i + 1) * each; seed++) {
-      const run = new FaultyRun(seed, true);
+      const run = new FaultyRun(seed, !BY_SHARD_COUNT.includes(name));
       // With no time at all, every task that can save its place does.
       await run.run(name, sampleGraph, options, seed % 8 === 0 ? 0 : 900).catch((cause) => {
         throw new Error(`seed ${seed}: ${cause.message}`, { cause });
