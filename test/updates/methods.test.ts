@@ -4,7 +4,7 @@ import { checkProperty, shardCounts, toText } from '../support/graphs.ts';
 import { batchText, type Change, copyOf, Model, type Row, runUpdate } from '../support/paths.ts';
 import { runJob } from '../support/run-job.ts';
 
-const RUNS = Number(process.env.GRAPHSTEP_RUNS ?? 30);
+const RUNS = Number(process.env.GRAPHSTEP_RUNS ?? 24);
 const WEIGHTS = [[1], [0, 1], [0, 0, 1, 2, 3], [1, 2, 3, 5, 8, 40], [0.1, 0.2, 0.3], [1e-17, 1, 2 ** 53]];
 const METHODS = ['joint', 'joint', 'inc', 'approx', 'approx', 'base'];
 

@@ -29,13 +29,19 @@ export class ArcWalk {
     sorted: Int32Array,
     private readonly cuts: Cuts,
   ) {
-    this.tracks = lists.map((each) => beginTrack(each, sorted.subarray(...positionsIn(sorted, each))));
+    this.tracks = lists.flatMap((each) => {
+      const [start, end] = positionsIn(sorted, each);
+      return start < end ? [beginTrack(each, sorted.subarray(start, end))] : [];
+    });
   }
 
-  /** The next shard that some arc leads into, or undefined at the end. */
-  get shard(): number | undefined {
-    const next = this.tracks.reduce((least, track) => Math.min(least, track.next), NOTHING_LEFT);
-    return next === NOTHING_LEFT ? undefined : ownerOf(this.cuts, next);
+  /** The shards that some arc leads into. Call `pass` for each before taking the next. */
+  *shards(): Generator<number> {
+    for (;;) {
+      const next = this.tracks.reduce((least, track) => Math.min(least, track.next), NOTHING_LEFT);
+      if (next === NOTHING_LEFT) return;
+      yield ownerOf(this.cuts, next);
+    }
   }
 
   /** Moves past the arcs into the shard, visiting them if asked. */

@@ -57,7 +57,8 @@ export const columnsOf = ({ distances, levels, parents }: Labels): LabelColumns 
 
 /** The labels of some of the vertices. */
 export function listLabels(labels: Labels, vertices: Int32Array): LabelList {
-  const positions = vertices.map((vertex) => vertex - labels.from);
+  const positions = new Int32Array(vertices.length);
+  for (let i = 0; i < positions.length; i++) positions[i] = vertices[i] - labels.from;
   return {
     vertices,
     distances: pick(labels.distances, positions),

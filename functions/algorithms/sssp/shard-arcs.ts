@@ -1,7 +1,8 @@
-/** One shard's arcs, fetched a block at a time as they are needed, and used in the form in which they are stored. */
+/** One shard's arcs, fetched a page at a time as they are needed, and used in the form in which they are stored. */
 import { heldBytes, type NumberArray } from '../../engine/bundle.ts';
 import type { Reader, Task } from '../../engine/contract.ts';
 import { largest, sum } from '../../engine/fold.ts';
+import { collect, readAhead } from '../../engine/read-ahead.ts';
 import { lowerBound, offsetsOf } from '../../graph/arrays.ts';
 import { type Block, blockRefs, blocksIn, type Degrees, type Graph, IN, OUT, type Range } from '../../graph/graph.ts';
 import { shardKey } from '../../graph/shard.ts';
@@ -11,6 +12,9 @@ import { positionsIn } from './pieces.ts';
 
 /** Each fetch waits for the store, so after this many the rest of the shard comes at once. */
 const MOST_FETCHES = 12;
+/** Blocks are fetched and cached by the page. A page takes five requests, so small blocks share one. */
+const LEAST_PAGE_BYTES = 256 << 10;
+const PAGES_IN_FLIGHT = 8;
 /** About how large a worker's cache is, beside a task's memory. */
 const CACHED_SHARE = 0.2;
 
@@ -49,7 +53,8 @@ export class ShardArcs {
   private readonly starts: Int32Array;
   private fetches = 0;
   private heldBytes = 0;
-  private isWhole = false;
+  /** The pages that are yet to be fetched. */
+  private absent: number[][];
   /** Keeps the compiler from dropping the reads of `touch`. */
   private readonly touched = new Float64Array(1);
 
@@ -63,6 +68,7 @@ export class ShardArcs {
     readonly changed: ArcLists | undefined,
   ) {
     this.blocks = blocksIn(graph, range);
+    this.absent = pagesOf(graph, this.blocks);
     this.starts = Int32Array.from(this.blocks, (block) => block.from);
     this.stored = this.blocks.map((block) => (block.lower + block.higher > 0 ? undefined : []));
   }
@@ -80,7 +86,7 @@ export class ShardArcs {
   }
 
   has(vertices: Int32Array): boolean {
-    return this.isWhole || vertices.every((vertex) => this.stored[this.blockOf(vertex)]);
+    return this.absent.length === 0 || vertices.every((vertex) => this.stored[this.blockOf(vertex)]);
   }
 
   /** Reads the start of each vertex's lists. Nothing waits for these reads, so their cache misses overlap. */
@@ -99,25 +105,34 @@ export class ShardArcs {
 
   /** Brings in the blocks of the vertices. */
   async fetch(vertices: Int32Array): Promise<void> {
-    const absent = [...this.blocks.keys()].filter((b) => !this.stored[b]);
-    const isWanted = new Uint8Array(this.blocks.length);
-    if (absent.length > 0) for (let i = 0; i < vertices.length; i++) isWanted[this.blockOf(vertices[i])] = 1;
-    const wanted = absent.filter((b) => isWanted[b]);
+    const { task, graph, range, way, changes, blocks } = this;
+    if (this.absent.length === 0) return;
+    const isWanted = new Uint8Array(blocks.length);
+    for (let i = 0; i < vertices.length; i++) isWanted[this.blockOf(vertices[i])] = 1;
+    const wanted = this.absent.filter((page) => page.some((b) => isWanted[b]));
     if (wanted.length === 0) return;
-    const taken = ++this.fetches > MOST_FETCHES ? absent : wanted;
-    const blocks = taken.map((b) => this.blocks[b]);
-    const { task, graph, range, way, changes } = this;
-    const bytes = sum(blocks.map((block) => block.lower + block.higher)) * (4 + (graph.columns.least ?? 4));
+    const pages = ++this.fetches > MOST_FETCHES ? this.absent : wanted;
+    this.absent = this.absent.filter((page) => !pages.includes(page));
+    const bytes = sum(pages.flat().map((b) => bytesOf(graph, blocks[b])));
     this.heldBytes += bytes;
     task.reserve(this.heldBytes + heldBytes(changes));
+
+    const read = (some: number[]): Promise<ArcLists[][]> =>
+      readBlocks(
+        task,
+        graph,
+        some.map((b) => blocks[b]),
+        way,
+        changes,
+      );
+    const readCached = (page: number[]): Promise<ArcLists[][]> =>
+      task.cached(`${shardKey(`sssp ${way}`, graph, range)} ${page[0]}`, () => read(page));
     // A lone shard is done in one superstep, and a fetch that is larger than the cache would only flush it.
     const isWorthCaching = range.to - range.from < graph.vertices && bytes < task.memory * CACHED_SHARE;
-    const read = (some: readonly Block[]): Promise<ArcLists[][]> =>
-      readBlocks(task, graph, some, way, changes, isWorthCaching);
-    const keyOf = (block: Block): string => shardKey(`sssp ${way}`, graph, block);
-    const lists = await (isWorthCaching ? cachedTogether(task, blocks, keyOf, read) : read(blocks));
-    for (const [i, b] of taken.entries()) this.stored[b] = lists[i];
-    this.isWhole = taken.length === absent.length;
+    const lists = isWorthCaching
+      ? (await collect(readAhead(pages, readCached, PAGES_IN_FLIGHT))).flat()
+      : await read(pages.flat());
+    for (const [i, b] of pages.flat().entries()) this.stored[b] = lists[i];
   }
 
   /** Every list that has been fetched. */
@@ -126,50 +141,36 @@ export class ShardArcs {
   }
 }
 
-/** Caches a value for each item, and builds all that are missing in one call, so that their reads share requests. */
-function cachedTogether<Item, Value>(
-  task: Task,
-  items: readonly Item[],
-  keyOf: (item: Item) => string,
-  build: (missing: readonly Item[]) => Promise<Value[]>,
-): Promise<Value[]> {
-  let group: { missing: Item[]; values: Promise<Value[]> } | undefined;
-  const join = async (item: Item): Promise<Value> => {
-    if (!group) {
-      const missing: Item[] = [];
-      const values = Promise.resolve().then(() => {
-        group = undefined;
-        return build(missing);
-      });
-      group = { missing, values };
+const bytesOf = (graph: Graph, { lower, higher }: Block): number => (lower + higher) * (4 + (graph.columns.least ?? 4));
+
+/** Runs of the blocks that have arcs, as positions in the list. */
+function pagesOf(graph: Graph, blocks: readonly Block[]): number[][] {
+  const pages: number[][] = [];
+  let bytes = Infinity;
+  for (const [b, block] of blocks.entries()) {
+    if (bytesOf(graph, block) === 0) continue;
+    if (bytes >= LEAST_PAGE_BYTES) {
+      pages.push([]);
+      bytes = 0;
     }
-    const at = group.missing.push(item) - 1;
-    return (await group.values)[at];
-  };
-  return Promise.all(items.map((item) => task.cached(keyOf(item), () => join(item))));
+    pages[pages.length - 1].push(b);
+    bytes += bytesOf(graph, block);
+  }
+  return pages;
 }
 
-/** With `apart`, each block gets buffers of its own: in the cache, a view would keep all of its request alive. */
 async function readBlocks(
   reader: Reader,
   graph: Graph,
   blocks: readonly Block[],
   way: Way,
   changes: ArcChanges,
-  apart: boolean,
 ): Promise<ArcLists[][]> {
   const column = graph.weighted ? (way === 'outward' ? 'least' : 'leastIn') : graph.directed ? 'direction' : undefined;
   const sides = ['lower', 'higher'] as const;
   const fields = column ? ['neighbours', column] : ['neighbours'];
   const kinds = ['degrees', ...sides.flatMap((side) => fields.map((field) => `${side}.${field}`))];
-  const sections: object[] = [];
-  for await (const stored of reader.stream<{ values?: NumberArray }>(
-    kinds.flatMap((kind) => blockRefs(graph, blocks, kind)),
-  )) {
-    const { values } = stored;
-    const isShared = values !== undefined && values.buffer.byteLength > values.byteLength + 1024;
-    sections.push(apart && isShared ? { values: values.slice() } : stored);
-  }
+  const sections = await collect(reader.stream(kinds.flatMap((kind) => blockRefs(graph, blocks, kind))));
   const section = <T>(kind: string, b: number): T => sections[kinds.indexOf(kind) * blocks.length + b] as T;
   const ones = new Float32Array(column ? 0 : largest(blocks.flatMap(({ lower, higher }) => [lower, higher]))).fill(1);
 

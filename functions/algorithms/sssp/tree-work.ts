@@ -5,6 +5,7 @@
 import type { Saved, Task } from '../../engine/contract.ts';
 import { IntList } from '../../graph/arrays.ts';
 import { type Cuts, rangeOf } from '../../graph/cuts.ts';
+import type { Range } from '../../graph/graph.ts';
 import { ArcWalk, type Visit } from './arc-walk.ts';
 import {
   applyPatch,
@@ -14,6 +15,7 @@ import {
   type LabelPatch,
   type Labels,
   levelOf,
+  listLabels,
   readLabels,
   unreached,
   wholeLabels,
@@ -63,19 +65,32 @@ export class Workplace {
     const key = patches?.keys[shard];
     const patch = key ? await this.task.read<LabelPatch>({ key, section: patches.section }) : undefined;
     if (patch && !patch.vertices) return { labels: wholeLabels(patch, range), patch };
-    const labels = start.length > 0 ? copyLabels(await this.view({ start }, shard)) : unreached(range);
+    const labels = start.length > 0 ? copyLabels(await this.startLabels(start, range)) : unreached(range);
     return { labels: patch ? applyPatch(labels, patch, range) : labels, patch };
   }
 
-  /** The same labels, to be read only. */
-  view(state: TreeState, shard: number): Promise<Labels> {
+  /** Shows `look` the same labels, which it must neither change nor keep. */
+  async view({ start, patches }: TreeState, shard: number, look: (labels: Labels) => void): Promise<void> {
+    const { task } = this;
     const range = rangeOf(this.cuts, shard);
-    const key = state.patches?.keys[shard];
-    if (key) {
-      return this.task.cached(`${key} ${state.patches.section}`, async () => (await this.load(state, shard)).labels);
+    const key = patches?.keys[shard];
+    const ref = key ? { key, section: patches.section } : undefined;
+    const patch = ref && (await task.cached(`${ref.key} ${ref.section}`, () => task.read<LabelPatch>(ref)));
+    if (patch && !patch.vertices) return look(wholeLabels(patch, range));
+    const labels = await this.startLabels(start, range);
+    if (!patch?.vertices) return look(labels);
+    // A copy would cost as much as the shard is long. Nothing is awaited while the cached labels are patched.
+    const undo = listLabels(labels, patch.vertices);
+    try {
+      look(applyPatch(labels, patch, range));
+    } finally {
+      applyPatch(labels, undo, range);
     }
-    const name = [range.from, range.to, ...piecesIn(state.start, range).map((piece) => piece.key)].join(' ');
-    return this.task.cached(name, () => readLabels(this.task, state.start, range));
+  }
+
+  private startLabels(start: readonly Piece[], range: Range): Promise<Labels> {
+    const name = ['sssp labels', range.from, range.to, ...piecesIn(start, range).map((piece) => piece.key)].join(' ');
+    return this.task.cached(name, () => readLabels(this.task, start, range));
   }
 }
 
@@ -186,8 +201,10 @@ export class TreeWork {
   private async look(lists: ArcLists[], vertices: Int32Array, visitor: (theirs: Labels) => Visit): Promise<void> {
     const { place } = this;
     const walk = new ArcWalk(lists, vertices, place.cuts);
-    for (let shard = walk.shard; shard !== undefined; shard = walk.shard) {
-      walk.pass(shard, visitor(shard === place.task.index ? this.tree.labels : await place.view(this.state, shard)));
+    for (const shard of walk.shards()) {
+      const pass = (labels: Labels): void => walk.pass(shard, visitor(labels));
+      if (shard === place.task.index) pass(this.tree.labels);
+      else await place.view(this.state, shard, pass);
     }
   }
 
@@ -199,11 +216,15 @@ export class TreeWork {
   ): Promise<void> {
     const { place } = this;
     const walk = new ArcWalk(arcs.lists(), vertices, place.cuts);
-    for (let shard = walk.shard; shard !== undefined; shard = walk.shard) {
-      const [visit, finish] = shard === place.task.index ? [] : writer(await place.view(this.state, shard));
-      walk.pass(shard, visit);
-      const news = finish?.();
-      if (news && news.vertices.length > 0) place.task.send(shard, news);
+    for (const shard of walk.shards()) {
+      const pass = (labels: Labels): void => {
+        const [visit, finish] = writer(labels);
+        walk.pass(shard, visit);
+        const news = finish();
+        if (news.vertices.length > 0) place.task.send(shard, news);
+      };
+      if (shard === place.task.index) walk.pass(shard);
+      else await place.view(this.state, shard, pass);
     }
   }
 }
