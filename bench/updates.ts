@@ -1,6 +1,7 @@
 /**
  * The four update methods on one weighted R-MAT graph, through the built command. It fails if the exact methods
  * disagree. Usage: npx tsx bench/updates.ts [--scale 20] [--shards 8] [--repeats 3] [--graph FILE]
+ * FILE is a graph that `graphstep generate --weighted` has written already.
  */
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
@@ -10,6 +11,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { MB } from '../functions/engine/memory.ts';
+import { grown, lowerBound } from '../functions/graph/arrays.ts';
 import { Random } from '../functions/graph/random.ts';
 import type { Summary } from '../functions/results/summary.ts';
 
@@ -32,23 +34,46 @@ function graphstep(...args: string[]): string {
   return execFileSync(process.execPath, [bin, ...args], { encoding: 'utf8', stdio: 'pipe', maxBuffer: 64 * MB });
 }
 
-/** The row after a random byte. Rows are of about one length, so a vertex is drawn in proportion to its degree. */
-function randomRow(text: Buffer, random: Random): string[] {
-  for (;;) {
-    const start = text.indexOf(10, random.below(text.length)) + 1;
-    const cells = text.toString('latin1', start, text.indexOf(10, start)).split(/\s/);
-    if (start > 0 && /^\d/.test(cells[0])) return cells;
+const ID_LIMIT = 2 ** 26;
+const MOST_WEIGHT = 255;
+const keyOf = (u: number, v: number): number => Math.min(u, v) * ID_LIMIT + Math.max(u, v);
+const endsOf = (key: number): number[] => [Math.floor(key / ID_LIMIT), key % ID_LIMIT];
+
+/** The distinct edges of a generated file, as sorted keys. */
+function edgesOf(text: Buffer): Float64Array {
+  let keys: Float64Array = new Float64Array(0);
+  let rows = 0;
+  const cells = [0, 0, 0];
+  for (let at = 0, cell = 0; at < text.length; at++) {
+    if (text[at] === 32) cell++;
+    else if (text[at] !== 10) cells[cell] = 10 * cells[cell] + text[at] - 48;
+    else {
+      keys = grown(keys, rows + 1);
+      if (cells[0] !== cells[1]) keys[rows++] = keyOf(cells[0], cells[1]);
+      cells[0] = cells[1] = cells[2] = cell = 0;
+    }
   }
+  keys.subarray(0, rows).sort();
+  let count = 0;
+  for (let row = 0; row < rows; row++) if (count === 0 || keys[row] !== keys[count - 1]) keys[count++] = keys[row];
+  return keys.subarray(0, count);
 }
 
-/** Deletes rows of the graph, and inserts edges between the ends of two rows, with weights like the graph's. */
-function makeBatch(text: Buffer, changes: number, deletedShare: number): string {
+const randomEdge = (edges: Float64Array, random: Random): number[] => endsOf(edges[random.below(edges.length)]);
+
+/** Drawn in proportion to its degree, as R-MAT itself would draw it. */
+const randomVertex = (edges: Float64Array, random: Random): number => randomEdge(edges, random)[random.below(2)];
+
+/** Deletes edges, each as likely as any other, and inserts absent ones with weights like the graph's. */
+function makeBatch(edges: Float64Array, changes: number, deletedShare: number): string {
   const random = new Random(changes);
-  const lines = Array.from({ length: changes }, () => {
-    const [u, v, weight] = randomRow(text, random);
-    return random.fraction() < deletedShare ? `- ${u} ${v}\n` : `+ ${u} ${randomRow(text, random)[1]} ${weight}\n`;
-  });
-  return lines.join('');
+  const insertion = (): string => {
+    const [u, v] = [randomVertex(edges, random), randomVertex(edges, random)];
+    const isTaken = u === v || edges[lowerBound(edges, keyOf(u, v))] === keyOf(u, v);
+    return isTaken ? insertion() : `+ ${u} ${v} ${1 + random.below(MOST_WEIGHT)}\n`;
+  };
+  const deletion = (): string => `- ${randomEdge(edges, random).join(' ')}\n`;
+  return Array.from({ length: changes }, () => (random.fraction() < deletedShare ? deletion() : insertion())).join('');
 }
 
 /** Stored objects never change, so links will do for a copy. */
@@ -105,9 +130,9 @@ const printRow = (cells: readonly (string | number)[]): void => console.log(`| $
 try {
   const graph = flags.graph ?? path.join(home, 'graph.txt');
   if (!flags.graph) graphstep('generate', 'rmat', '--scale', flags.scale, '--weighted', '--out', graph);
-  const text = fs.readFileSync(graph);
+  const keys = edgesOf(fs.readFileSync(graph));
   const base = path.join(home, 'base');
-  const [source] = randomRow(text, new Random(1));
+  const source = String(randomVertex(keys, new Random(1)));
   const first = JSON.parse(
     graphstep('run', 'sssp', graph, '--source', source, '--shards', flags.shards, '--out', base, '--json'),
   ) as Summary;
@@ -121,7 +146,7 @@ try {
   for (const changed of CHANGED_SHARES) {
     for (const deleted of DELETED_SHARES) {
       const batch = path.join(home, 'batch.txt');
-      fs.writeFileSync(batch, makeBatch(text, Math.ceil(changed * edges), deleted));
+      fs.writeFileSync(batch, makeBatch(keys, Math.ceil(changed * edges), deleted));
       const rounds = Array.from({ length: Number(flags.repeats) }, () => METHODS.map((m) => tryUpdate(base, batch, m)));
       const trialsOf = (method: number): Trial[] => rounds.map((round) => round[method]);
       for (const [m, method] of METHODS.entries()) {

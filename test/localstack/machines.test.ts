@@ -153,10 +153,15 @@ describe("AWS's quotas, at the largest fan-out and with every retry used", () =>
     const childEvents = quotas.EXECUTION_EVENTS + perChild * worstInlineSuperstep(widest.tasks);
     expect(childEvents).toBeLessThan(quotas.MAX_HISTORY_EVENTS);
 
-    const { outer, children } = recorded.inline;
-    const [retrier] = JSON.parse(readFileSync('statemachines/run.asl.json', 'utf8')).States.Supersteps.Retry;
-    const perHandOver = outer.length / children.length + retrier.MaxAttempts * eventsPerRetry();
-    const crash = recorded.brokenReduce.outer.length + quotas.MAX_RETRIES * eventsPerRetry();
+    const { States } = JSON.parse(readFileSync('statemachines/run.asl.json', 'utf8'));
+    const retriesOf = (name) => States[name].Retry.reduce((sum, retrier) => sum + retrier.MaxAttempts, 0);
+    const [first, second] = recorded.inline.outer.flatMap((event, index) =>
+      event.stateEnteredEventDetails?.name === 'Supersteps' ? [index] : [],
+    );
+    const perHandOver = second - first + retriesOf('Supersteps') * eventsPerRetry();
+    // Each try of a closing task is counted on top of a recorded ending, which started no batch.
+    const closingTries = ['Record the crash', 'Find the next batch', 'Start it'].map((name) => retriesOf(name) + 2);
+    const crash = recorded.brokenReduce.outer.length + closingTries.reduce((a, b) => a + b) * eventsPerRetry();
     const handOvers = Math.ceil((quotas.MAX_SUPERSTEPS + 1) / perChild);
     expect(handOvers * perHandOver + crash).toBeLessThan(quotas.MAX_HISTORY_EVENTS);
   });
