@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../functions/engine/errors.ts';
+import { scratchPrefix } from '../functions/engine/keys.ts';
 import { summaryIn } from '../functions/results/download.ts';
 import { baseRunOf } from '../functions/updates/job.ts';
 
@@ -56,7 +57,8 @@ export function pathsRunIn(folder: string): RunMarker {
 
 /** Deletes what the folder's store holds of every run but those that its markers name. */
 export function forgetOtherRuns(folder: string): void {
-  const wanted = (['results', 'latest'] as const).map((name) => baseRunOf(readMarker(folder, name)?.run ?? ''));
+  const named = (['results', 'latest'] as const).flatMap((name) => readMarker(folder, name)?.run ?? []);
+  const wanted = named.flatMap((id) => [baseRunOf(id), path.basename(scratchPrefix(id))]);
   for (const area of ['runs', 'scratch'].map((name) => path.join(storeRoot(folder), name))) {
     for (const run of fs.existsSync(area) ? fs.readdirSync(area) : []) {
       if (!wanted.includes(run)) fs.rmSync(path.join(area, run), { recursive: true, force: true });

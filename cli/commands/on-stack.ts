@@ -75,9 +75,9 @@ export async function followAndFetch(
   options: FetchOptions,
 ): Promise<Summary> {
   const status = await withProgress((show) =>
-    stack.follow(id, ({ state, ...rest }) => {
-      if (state !== 'waiting') show({ state, ...rest });
-      else process.stderr.write(`Queued: it starts once ${rest.waitingFor} is done.\n`);
+    stack.follow(id, (seen) => {
+      if (seen.state !== 'waiting') show(seen);
+      else process.stderr.write(`Queued: it starts once ${seen.waitingFor} is done.\n`);
     }),
   );
   if (status.state !== 'done')

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { InputError } from '../../functions/engine/errors.ts';
-import { readStatus } from '../../functions/engine/status.ts';
+import { readStatus, type Status } from '../../functions/engine/status.ts';
 import type { Store } from '../../functions/engine/store.ts';
 import { baseRunOf } from '../../functions/updates/job.ts';
-import { type BatchStatus, type QueueState, readQueue } from '../../functions/updates/queue.ts';
+import { type QueueState, readQueue } from '../../functions/updates/queue.ts';
 import { openFolder } from '../embedded/runner.ts';
 import { DEFAULT_STACK } from '../flags.ts';
 import { describeStatus } from '../progress.ts';
@@ -11,9 +11,9 @@ import { readMarker } from '../result-folder.ts';
 import { connect } from './on-stack.ts';
 
 /** With `updates` once the run has been sent a batch. */
-type Standing = BatchStatus & { readonly updates?: QueueState };
+type Standing = Status & { readonly updates?: QueueState };
 
-async function withUpdates(store: Store, status: BatchStatus): Promise<Standing> {
+async function withUpdates(store: Store, status: Status): Promise<Standing> {
   const updates = await readQueue(store, baseRunOf(status.run));
   return updates.applied > 0 || updates.batches.length > 0 ? { ...status, updates } : status;
 }
@@ -30,8 +30,8 @@ async function statusOf(name: string, stackName: string | undefined): Promise<St
   return withUpdates(stack.store, await stack.status(marker?.run ?? (await stack.findRun(name))));
 }
 
-function describe({ state, ...rest }: BatchStatus): string {
-  return state === 'waiting' ? `waiting for ${rest.waitingFor}` : describeStatus({ state, ...rest });
+function describe(status: Status): string {
+  return status.state === 'waiting' ? `waiting for ${status.waitingFor}` : describeStatus(status);
 }
 
 function describeQueue({ applied, nextNumber, batches }: QueueState): string[] {

@@ -15,10 +15,10 @@ import {
 import { type JobRequest, parseS3Url, pointerKey } from '../../functions/aws/upload-key.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 import { DEFAULT_RETRY, retrying } from '../../functions/engine/retry.ts';
-import { readStatus } from '../../functions/engine/status.ts';
+import { readStatus, type Status } from '../../functions/engine/status.ts';
 import { deletePrefix, ifPresent, type Store } from '../../functions/engine/store.ts';
 import { baseRunOf, type UpdateJob, updateId } from '../../functions/updates/job.ts';
-import { type BatchStatus, isLive, readBatchStatus, readQueue } from '../../functions/updates/queue.ts';
+import { isLive, readQueue } from '../../functions/updates/queue.ts';
 import { stageInput } from './stage-input.ts';
 
 const POLL_MS = 500;
@@ -55,7 +55,7 @@ export class DeployedStack {
   }
 
   /** The run's status. A run whose execution was stopped from outside had no chance to write one, so this asks. */
-  async status(run: string): Promise<BatchStatus> {
+  async status(run: string): Promise<Status> {
     const written = await this.writtenStatus(run);
     const ending = written.state === 'running' ? await this.executionEnding(run) : undefined;
     if (!ending) return written;
@@ -66,7 +66,7 @@ export class DeployedStack {
   }
 
   /** Calls `onStatus` with each new status, and returns the one that ends the run. */
-  async follow(run: string, onStatus: (status: BatchStatus) => void = () => undefined): Promise<BatchStatus> {
+  async follow(run: string, onStatus: (status: Status) => void = () => undefined): Promise<Status> {
     let shown = '';
     for (let quiet = 1; ; quiet++) {
       const status = await (quiet % QUIET_POLLS === 0 ? this.status(run) : this.writtenStatus(run));
@@ -106,8 +106,8 @@ export class DeployedStack {
     throw new InputError(refusal);
   }
 
-  private async writtenStatus(run: string): Promise<BatchStatus> {
-    const status = await readBatchStatus(this.store, run);
+  private async writtenStatus(run: string): Promise<Status> {
+    const status = await readStatus(this.store, run);
     if (!status) throw new InputError(`The stack ${this.name} has no run ${run}.`);
     return status;
   }

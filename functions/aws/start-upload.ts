@@ -2,7 +2,8 @@
 import { isLasting } from '../engine/errors.ts';
 import type { Host } from '../engine/host.ts';
 import { failRun } from '../engine/lifecycle.ts';
-import { isLive, readBatchStatus } from '../updates/queue.ts';
+import { readStatus } from '../engine/status.ts';
+import { isLive } from '../updates/queue.ts';
 import { idOfUpload, isBatchKey, parseBatchKey } from './batch-key.ts';
 import { MOST_JOB_FILE_BYTES, parseJobFile } from './job-file.ts';
 import type { StackSettings } from './settings.ts';
@@ -24,7 +25,7 @@ async function readRequest(host: Host, inbox: string, { key, etag }: Upload): Pr
 async function startOrRefuse(host: Host, settings: StackSettings, upload: Upload): Promise<void> {
   const { key, etag } = upload;
   const run = idOfUpload(key, upload.version);
-  const status = await readBatchStatus(host.store, run);
+  const status = await readStatus(host.store, run);
   // A run that is recorded as running may still lack its execution, if the last try failed just then.
   if (status && !isLive(status)) return;
   try {

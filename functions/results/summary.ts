@@ -1,5 +1,6 @@
 /** `summary.json`: written last, it describes a run and marks it complete. */
 import type { WrittenTable } from '../engine/checkpoint.ts';
+import type { Histogram } from '../engine/fold.ts';
 import { summaryKey, tablePrefix } from '../engine/keys.ts';
 import type { Ledger, TraceEntry } from '../engine/ledger.ts';
 import type { RunRecord } from '../engine/status.ts';
@@ -28,8 +29,9 @@ export interface GraphSummary {
   readonly vertices: number;
   /** Of the simple undirected graph. */
   readonly edges: number;
-  /** Absent after an update. */
+  /** These two are absent after an update. */
   readonly maxDegree?: number;
+  readonly degrees?: Histogram;
   readonly rows: number;
   /** Rows that repeat an earlier one, in either direction. */
   readonly duplicates: number;

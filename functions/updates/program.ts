@@ -63,12 +63,13 @@ async function applyBatch(run: Run, job: UpdateJob, { snapshot, stored }: OpenSn
     added,
     changes,
     layers: compacts ? 0 : snapshot.layers + 1,
-    // To know the largest degree, an update would have to count every vertex's arcs.
+    // To know the degrees, an update would have to count every vertex's arcs.
     graph: {
       ...snapshot.graph,
       vertices,
       edges: snapshot.graph.edges + (checked?.result.gained ?? 0),
       maxDegree: undefined,
+      degrees: undefined,
     },
     summary: { ...update, id: run.id, batch, insertions, deletions, absent: absences.count, selfLoops, newVertices },
   };

@@ -20,14 +20,6 @@ export interface QueuedBatch {
   readonly receivedAt: string;
 }
 
-/** An update that came before its turn is `waiting`. Its first superstep replaces that. */
-export interface BatchStatus extends Omit<Status, 'state'> {
-  readonly state: Status['state'] | 'waiting';
-  readonly waitingFor?: string;
-}
-
-export const readBatchStatus: (store: Store, id: string) => Promise<BatchStatus | undefined> = readStatus;
-
 interface Entry {
   readonly key: string;
   readonly id: string;
@@ -35,7 +27,7 @@ interface Entry {
 }
 
 const queuePrefix = (run: string): string => `${resultsPrefix(run)}queue/`;
-export const isLive = (status?: BatchStatus): boolean => status?.state === 'waiting' || status?.state === 'running';
+export const isLive = (status?: Status): boolean => status?.state === 'waiting' || status?.state === 'running';
 
 async function listQueue(store: Store, run: string): Promise<Entry[]> {
   const prefix = queuePrefix(run);
@@ -60,8 +52,8 @@ export async function enqueue(store: Store, id: string, job: UpdateJob): Promise
   await checkUpdatable(store, run);
   const receivedAt = new Date().toISOString();
   const waitingFor = number > 1 ? `batch ${number - 1}` : `run ${run}`;
-  const status: BatchStatus = { run: id, state: 'waiting', superstep: 0, waitingFor, updatedAt: receivedAt };
-  if (!(await putJson(store, statusKey(id), status, { ifAbsent: true })) && !isLive(await readBatchStatus(store, id)))
+  const status: Status = { run: id, state: 'waiting', superstep: 0, waitingFor, updatedAt: receivedAt };
+  if (!(await putJson(store, statusKey(id), status, { ifAbsent: true })) && !isLive(await readStatus(store, id)))
     return;
   const queued: QueuedBatch = { id, job, receivedAt };
   await putJson(store, `${queuePrefix(run)}${id.split('/').at(-1)}.json`, queued, { ifAbsent: true });
@@ -76,7 +68,7 @@ export async function nextBatch(store: Store, run: string): Promise<QueuedBatch 
   const latest = entries.length > 0 ? await latestNumber(store, run) : -1;
   let next: QueuedBatch | undefined;
   for (const { key, id, number } of entries.filter((entry) => entry.number <= latest + 1)) {
-    const status = await readBatchStatus(store, id);
+    const status = await readStatus(store, id);
     if (number <= latest) {
       if (status?.state === 'waiting') await writeFailure(store, id, toFailure(alreadyApplied({ run, number })));
       await store.delete([key]);
@@ -94,13 +86,13 @@ export interface QueueState {
   /** The lowest number after that for which no batch is waiting or running. */
   readonly nextNumber: number;
   /** Those that have come and are not applied, in order. */
-  readonly batches: readonly (BatchStatus & { readonly number: number })[];
+  readonly batches: readonly (Status & { readonly number: number })[];
 }
 
 export async function readQueue(store: Store, run: string): Promise<QueueState> {
   const [applied, entries] = await Promise.all([latestNumber(store, run), listQueue(store, run)]);
   const ahead = entries.filter(({ number }) => number > applied).sort((a, b) => a.number - b.number);
-  const statuses = await collect(readAhead(ahead, ({ id }) => readBatchStatus(store, id), 32));
+  const statuses = await collect(readAhead(ahead, ({ id }) => readStatus(store, id), 32));
   const batches = statuses.flatMap((status, i) => (status ? [{ ...status, number: ahead[i].number }] : []));
   let nextNumber = Math.max(1, applied + 1);
   while (batches.some((batch) => batch.number === nextNumber && isLive(batch))) nextNumber++;
