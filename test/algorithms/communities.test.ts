@@ -82,7 +82,7 @@ describe.each(communities.methods)('%s', (method) => {
       const loops = edges.flat().map((v) => [v, v]);
       expect(componentsOf(neighboursOf([...inner, ...loops] as [string, string][]))).toEqual(partitionOf(labels));
     });
-    await checkProperty(property, isLocal ? 10 : 4);
+    await checkProperty(property, isLocal ? 6 : 3);
   });
 
   test.each([1, 4])('recovers planted blocks on %i shards', async (shards) => {

@@ -49,9 +49,11 @@ interface WalkArgs extends Walk {
   readonly keepsBefore: boolean;
 }
 
-function startingValues(vertices: Int32Array, { width, seed }: Walk): Float64Array {
+/** A vertex without edges starts at the origin, since no step would even out its values. */
+function startingValues({ vertices, first, volumes }: WeightedShard, { width, seed }: Walk): Float64Array {
   const values = new Float64Array(vertices.length * width);
   for (let v = 0; v < vertices.length; v++) {
+    if (v >= first && v < first + volumes.length && volumes[v - first] === 0) continue;
     const salt = mix(vertices[v] ^ mix(seed + 1));
     values[v * width] = 1;
     for (let j = 1; j < width; j++) values[v * width + j] = mix(salt + Math.imul(j, 0x9e3779b9)) / 2 ** 31;
@@ -123,7 +125,7 @@ const walkVectors = defineStep({
     const saved = await task.restore<Vectors>('vectors');
     let width = saved?.width ?? args.width;
     task.reserve(shard.neighbours.byteLength + 16 * width * (vertices.length + 2 * (last - first)));
-    let values = saved ? new Float64Array(vertices.length * width) : startingValues(vertices, args);
+    let values = saved ? new Float64Array(vertices.length * width) : startingValues(shard, args);
     if (saved) values.set(saved.values, first * width);
     await receiveHalo(task, halo, values, width);
     if (args.mixture) [values, width] = [mixColumns(values, width, args.mixture), args.mixture.length];
