@@ -1,0 +1,136 @@
+/** Turns supersteps into time and usage on AWS, from its published figures. None has been measured there. */
+import { largest, sum } from '../engine/fold.ts';
+import { MB } from '../engine/memory.ts';
+import { addUsage, noUsage, TRANSITIONS_PER_SUPERSTEP, type Usage } from '../engine/usage.ts';
+import type { Platform } from '../job/index.ts';
+import { HEAD_BYTES, type Phase, Traffic } from './traffic.ts';
+
+export const AWS = {
+  /** S3 gives 100 to 200 ms. */
+  firstByteSeconds: 0.15,
+  /** Of one Lambda environment. */
+  bytesPerSecond: 78e6,
+  mbPerVcpu: 1769,
+  /** A guess at what a state transition and an invocation add. */
+  transitionSeconds: 0.05,
+  /** Of one S3 prefix. */
+  getsPerSecond: 5500,
+} as const;
+
+const RUNTIME_MB = 100;
+/** A task that can pause does so at this share of its time limit. */
+const YIELD_AT = 0.6;
+const RECEIPT_BYTES = 500;
+const JOURNAL_ENTRY_BYTES = 450;
+const COMMITS_PER_PAGE = 32;
+const RECEIPTS_IN_FLIGHT = 48;
+
+export interface Timing {
+  /** Without export. */
+  readonly supersteps: number;
+  readonly exportSupersteps: number;
+  readonly seconds: number;
+  /** The work alone, on one core. */
+  readonly computeSeconds: number;
+  /** Of the map workers, as a run's summary counts them for a stage. */
+  readonly map: Usage;
+  readonly reduce: Usage;
+  /** The longest task that cannot pause. */
+  readonly longest: { readonly name: string; readonly seconds: number };
+}
+
+/** Where the stage stands in its run, which decides how large its commits are. */
+export interface Journal {
+  readonly supersteps: number;
+  /** Of the graph's description, or 0 before it is built. */
+  readonly manifestBytes: number;
+}
+
+function secondsOf({ waits, bytesRead, bytesWritten, seconds }: Traffic, memoryMb: number): number {
+  const network = waits * AWS.firstByteSeconds + (bytesRead + bytesWritten) / AWS.bytesPerSecond;
+  return network + seconds / Math.min(1, memoryMb / AWS.mbPerVcpu);
+}
+
+function usageOf(task: Traffic, times: number, memoryMb: number, stateTransitions: number): Usage {
+  return {
+    invocations: times,
+    stateTransitions: times * stateTransitions,
+    gets: times * task.gets,
+    puts: times * task.puts,
+    bytesRead: times * task.bytesRead,
+    bytesWritten: times * task.bytesWritten,
+    workerSeconds: times * secondsOf(task, memoryMb),
+    peakWorkerMemoryMb: RUNTIME_MB + task.held / MB,
+  };
+}
+
+/** What each task, and what reduce, reads of commits, and reduce of its other objects. */
+function overheads(phase: Phase, { supersteps, manifestBytes }: Journal): { task: Traffic; reduce: Traffic } {
+  const tasks = phase.tasks.length * (phase.awake ?? 1);
+  const plan = 800 + manifestBytes + 40 * tasks;
+  const journal = 2000 + manifestBytes + supersteps * (JOURNAL_ENTRY_BYTES + 30 * tasks);
+  const pages = Math.ceil((supersteps + 1) / COMMITS_PER_PAGE);
+  const commit = plan + journal / pages;
+  const output = sum(phase.tasks.map((task) => Math.min(HEAD_BYTES, task.bytesWritten))) / phase.tasks.length;
+  const task = new Traffic().fetch(1, Math.min(HEAD_BYTES, commit));
+  if (plan > HEAD_BYTES) task.fetch(1, plan);
+  // The job, the status and a look for its own commit; the last commit and the journal; the receipts.
+  const reduce = new Traffic().fetch(3, 700).fetch(task.gets, task.bytesRead);
+  reduce.fetch(pages - 1, (pages - 1) * Math.min(HEAD_BYTES, commit));
+  if (commit > HEAD_BYTES) reduce.fetch(pages, journal);
+  reduce.fetch(tasks, tasks * (RECEIPT_BYTES + (phase.isExport ? 0 : output)), RECEIPTS_IN_FLIGHT);
+  // It writes the commit and the status, and deletes what they outdate.
+  reduce.puts = 2;
+  reduce.waits += 3;
+  return { task, reduce };
+}
+
+/** A run begins with a reduce that looks at the input. */
+function firstReduce(): Traffic {
+  return Object.assign(new Traffic().fetch(3, 700).fetch(3, HEAD_BYTES, 1), { puts: 2 });
+}
+
+/** `platform.workerMemoryMb` is the function's own, which sets its share of a core. */
+export function timePhases(phases: readonly Phase[], platform: Platform, journal: Journal): Timing {
+  const memoryMb = platform.workerMemoryMb;
+  let [map, reduce] = [noUsage(), noUsage()];
+  let [supersteps, exportSupersteps, seconds, computeSeconds] = [0, 0, 0, 0];
+  if (journal.supersteps === 0) {
+    reduce = usageOf(firstReduce(), 1, AWS.mbPerVcpu, TRANSITIONS_PER_SUPERSTEP);
+    seconds = reduce.workerSeconds;
+  }
+  let longest = { name: '', seconds: 0 };
+  for (const phase of phases) {
+    const { name, tasks, supersteps: rounds = 1, awake = 1, canPause } = phase;
+    if (rounds <= 0) continue;
+    const times = tasks.map((task) => secondsOf(task, memoryMb));
+    const slowest = largest(times);
+    if (!canPause && slowest > longest.seconds) longest = { name, seconds: slowest };
+    const count = rounds * (canPause ? Math.ceil(slowest / (YIELD_AT * platform.workerSeconds)) : 1);
+    const extra = overheads(phase, { ...journal, supersteps: journal.supersteps + supersteps + count / 2 });
+    const { gets, bytesRead } = extra.task;
+    const opening = (gets * AWS.firstByteSeconds + bytesRead / AWS.bytesPerSecond) * (count / rounds);
+    const calls = count * awake * tasks.length;
+    const used = tasks.map((task) => usageOf(task, rounds * awake, memoryMb, 0)).reduce(addUsage);
+    map = addUsage(map, {
+      ...used,
+      invocations: calls,
+      stateTransitions: calls,
+      gets: used.gets + calls * gets,
+      puts: used.puts + calls - used.invocations,
+      bytesRead: used.bytesRead + calls * bytesRead,
+      workerSeconds: used.workerSeconds + used.invocations * opening,
+    });
+    const reduced = usageOf(extra.reduce, count, AWS.mbPerVcpu, TRANSITIONS_PER_SUPERSTEP);
+    reduce = addUsage(reduce, reduced);
+
+    const waves = Math.ceil((awake * tasks.length) / platform.concurrency);
+    const fanOut = Math.max(slowest, (waves * sum(times)) / tasks.length, used.gets / rounds / AWS.getsPerSecond);
+    seconds += rounds * (fanOut + waves * opening) + reduced.workerSeconds;
+    seconds += count * (waves + TRANSITIONS_PER_SUPERSTEP) * AWS.transitionSeconds;
+    computeSeconds += rounds * awake * sum(tasks.map((task) => task.seconds));
+    if (phase.isExport) exportSupersteps += count;
+    else supersteps += count;
+  }
+  return { supersteps, exportSupersteps, seconds, computeSeconds, map, reduce, longest };
+}

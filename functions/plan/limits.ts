@@ -1,0 +1,76 @@
+/** The limits that a planned job would run into, each with its remedy. */
+import { formatCount } from '../algorithms/analysis.ts';
+import { MAX_SUPERSTEPS } from '../aws/quotas.ts';
+import type { Settings } from '../engine/contract.ts';
+import { MB } from '../engine/memory.ts';
+import { MOST_TASKS, taskMemory } from '../engine/planner.ts';
+import { MOST_VERTICES } from '../ingest/assemble.ts';
+import type { Platform } from '../job/index.ts';
+import type { Timing } from './aws-model.ts';
+
+export interface Obstacle {
+  readonly limit: 'max-cost' | 'max-supersteps' | 'worker-memory' | 'worker-seconds' | 'tasks' | 'vertices';
+  readonly stage: string;
+  readonly message: string;
+}
+
+export interface Stage extends Timing {
+  readonly name: string;
+  readonly shards: number;
+  /** Bytes of arrays in its fullest task. */
+  readonly held: number;
+  readonly cost: number;
+}
+
+function workerObstacles({ name: stage, shards, held, longest }: Stage, settings: Settings): Obstacle[] {
+  const found: Obstacle[] = [];
+  const room = taskMemory({ settings });
+  const needs = `${stage} needs about ${Math.ceil(held / MB)} MB of arrays in a worker that has ${Math.floor(room / MB)} MB for them`;
+  if (held > room && shards >= MOST_TASKS) {
+    const message = `${needs}, even on the most shards, ${MOST_TASKS}. Give the workers more memory.`;
+    found.push({ limit: 'tasks', stage, message });
+  } else if (held > room) {
+    const message = `${needs}, so it may start again on more shards, at a cost that is not counted here.`;
+    found.push({ limit: 'worker-memory', stage, message });
+  }
+  if (longest.seconds > settings.workerSeconds) {
+    const remedy =
+      longest.name === 'unpack'
+        ? 'One worker unpacks each file: split the input into several, or upload it unpacked.'
+        : 'It would start again on more shards: give more with --shards.';
+    const takes = `A task of ${stage} (${longest.name}) takes about ${Math.ceil(longest.seconds)} s`;
+    found.push({
+      limit: 'worker-seconds',
+      stage,
+      message: `${takes}, and a worker has ${settings.workerSeconds}. ${remedy}`,
+    });
+  }
+  return found;
+}
+
+export function findObstacles(
+  stages: readonly Stage[],
+  vertices: number,
+  settings: Settings,
+  { maxCost = Infinity, maxSupersteps }: Platform,
+): Obstacle[] {
+  const found = stages.flatMap((stage) => workerObstacles(stage, settings));
+  if (vertices > MOST_VERTICES) {
+    const message = `The graph has about ${formatCount(vertices)} vertices, and the limit is ${formatCount(MOST_VERTICES)}.`;
+    found.unshift({ limit: 'vertices', stage: 'ingest', message });
+  }
+  let [cost, supersteps] = [0, 0];
+  for (const { name: stage, ...used } of stages) {
+    if (cost < maxCost && cost + used.cost >= maxCost) {
+      const message = `The run would stop in ${stage}, at --max-cost ${maxCost}. A job cannot pass its stack's maxCost: raise that too.`;
+      found.push({ limit: 'max-cost', stage, message });
+    }
+    const next = supersteps + used.supersteps + used.exportSupersteps;
+    if (supersteps <= maxSupersteps && next > maxSupersteps) {
+      const message = `The run would stop in ${stage}, at --max-supersteps ${maxSupersteps}. A stack allows up to ${MAX_SUPERSTEPS}.`;
+      found.push({ limit: 'max-supersteps', stage, message });
+    }
+    [cost, supersteps] = [cost + used.cost, next];
+  }
+  return found;
+}

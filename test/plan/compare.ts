@@ -1,0 +1,39 @@
+/** Plans a job, runs it in memory, and gives both. The plan's tests and its benchmark share this. */
+import { beginInvocation, createHost } from '../../functions/engine/host.ts';
+import type { Usage } from '../../functions/engine/usage.ts';
+import { resolveJob } from '../../functions/job/job.ts';
+import { planJob, readingOf } from '../../functions/plan/index.ts';
+import { profileInput } from '../../functions/plan/profile.ts';
+import type { Summary } from '../../functions/results/summary.ts';
+import { resolveNumericProps } from '../../infra/props.ts';
+import { MemoryStore } from '../support/memory-store.ts';
+import { runJob } from '../support/run-job.ts';
+
+export const FIGURES = ['gets', 'puts', 'bytesRead', 'bytesWritten'] as const;
+export const defaultPlatform = resolveNumericProps({});
+
+export async function readerOf(files: Record<string, string | Uint8Array>) {
+  const store = new MemoryStore();
+  for (const [key, content] of Object.entries(files)) await store.put(key, [Buffer.from(content)]);
+  return beginInvocation(createHost({ store, openInput: () => store }));
+}
+
+export async function compare(
+  analysis: string,
+  content: string | Uint8Array,
+  options: Record<string, unknown>,
+  { key = 'edges.txt', sampleBytes = undefined as number | undefined, cold = true } = {},
+) {
+  const job = resolveJob({ analyses: analysis.split(','), options });
+  const { reader } = await readerOf({ [key]: content });
+  const profile = await profileInput(reader, { bucket: 'inputs', key }, readingOf(job), sampleBytes);
+  const plan = await planJob(job, profile, defaultPlatform);
+  const before = process.cpuUsage();
+  const run = await runJob(analysis, content, options, { platform: defaultPlatform, cold, key });
+  const { user, system } = process.cpuUsage(before);
+  return { plan, summary: run.summary as Summary, cpuSeconds: (user + system) / 1e6 };
+}
+
+/** Predicted over counted. */
+export const ratiosOf = (predicted: Usage, counted: Usage) =>
+  FIGURES.map((figure) => Math.max(1, predicted[figure]) / Math.max(1, counted[figure]));
