@@ -17,6 +17,10 @@ export const AWS = {
   getsPerSecond: 5500,
 } as const;
 
+/** The models give the speeds of hot loops. A task also compiles its code and faults in its memory. */
+const COLD_SLOWDOWN = 2;
+/** Checksums and copies, on one core. */
+const HANDLED_BYTES_PER_SECOND = 4e8;
 const RUNTIME_MB = 100;
 /** A task that can pause does so at this share of its time limit. */
 const YIELD_AT = 0.6;
@@ -46,9 +50,13 @@ export interface Journal {
   readonly manifestBytes: number;
 }
 
-function secondsOf({ waits, bytesRead, bytesWritten, seconds }: Traffic, memoryMb: number): number {
+const workOf = ({ seconds, bytesRead, bytesWritten }: Traffic): number =>
+  COLD_SLOWDOWN * seconds + (bytesRead + bytesWritten) / HANDLED_BYTES_PER_SECOND;
+
+function secondsOf(task: Traffic, memoryMb: number): number {
+  const { waits, bytesRead, bytesWritten } = task;
   const network = waits * AWS.firstByteSeconds + (bytesRead + bytesWritten) / AWS.bytesPerSecond;
-  return network + seconds / Math.min(1, memoryMb / AWS.mbPerVcpu);
+  return network + workOf(task) / Math.min(1, memoryMb / AWS.mbPerVcpu);
 }
 
 function usageOf(task: Traffic, times: number, memoryMb: number, stateTransitions: number): Usage {
@@ -128,7 +136,7 @@ export function timePhases(phases: readonly Phase[], platform: Platform, journal
     const fanOut = Math.max(slowest, (waves * sum(times)) / tasks.length, used.gets / rounds / AWS.getsPerSecond);
     seconds += rounds * (fanOut + waves * opening) + reduced.workerSeconds;
     seconds += count * (waves + TRANSITIONS_PER_SUPERSTEP) * AWS.transitionSeconds;
-    computeSeconds += rounds * awake * sum(tasks.map((task) => task.seconds));
+    computeSeconds += rounds * awake * sum(tasks.map(workOf));
     if (phase.isExport) exportSupersteps += count;
     else supersteps += count;
   }

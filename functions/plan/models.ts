@@ -194,7 +194,7 @@ const sssp: Model = async (setting) => {
     // The search fetches a few blocks alone, before it takes the whole shard.
     if (shards === 1)
       return task
-        .fetch(12, task.bytesRead / 8, 4)
+        .fetch(stored.graph.blocks.length / 2, task.bytesRead / 8, 8)
         .save(labels)
         .compute((trees * arcs) / 6e7, held);
     const offers = theirs / 2;

@@ -15,7 +15,7 @@ function onShards({ cuts, options }: Setting, rounds: number, growth: number): n
 
 export function coreRounds(setting: Setting): number {
   const { edges, degrees } = setting.stored.profile;
-  return onShards(setting, Math.log2(edges) * Math.min(1.05, Math.log2(branchingOf(degrees)) / 3.5), 0.6);
+  return onShards(setting, 3.6 * Math.sqrt(Math.log2(edges)) * Math.min(1, Math.log2(branchingOf(degrees)) / 3.5), 0.6);
 }
 
 export function trussRounds(setting: Setting): number {
