@@ -14,6 +14,7 @@ const UNSAVED = { section: '', keys: [] };
 
 /** An analysis about to run. */
 export interface Setting {
+  readonly name: string;
   readonly run: Run;
   readonly stored: StoredGraph;
   readonly cuts: Cuts;

@@ -2,7 +2,7 @@
 import type { Settings } from '../engine/contract.ts';
 import { largest, sum } from '../engine/fold.ts';
 import { addUsage, estimateCost, type Usage } from '../engine/usage.ts';
-import { cutByWork, shardCount } from '../graph/cuts.ts';
+import { cutByWork, planCuts, shardCount } from '../graph/cuts.ts';
 import type { Request } from '../ingest/read/options.ts';
 import type { Platform } from '../job/index.ts';
 import type { ChosenAnalysis, ResolvedJob } from '../job/job.ts';
@@ -10,7 +10,7 @@ import { wantsOf } from '../job/program.ts';
 import { timePhases } from './aws-model.ts';
 import { countPieces, modelIngest } from './ingest-model.ts';
 import { findObstacles, type Obstacle, type Stage } from './limits.ts';
-import { generalModel, models } from './models.ts';
+import { GENERAL_COST, generalModel, models } from './models.ts';
 import type { Profile } from './profile.ts';
 import { firstAsked, idleRun } from './rehearsal.ts';
 import { StoredGraph } from './stored-graph.ts';
@@ -70,12 +70,13 @@ async function modelAnalysis(
 ): Promise<{ phases: Phase[]; shards: number; rough: boolean }> {
   const run = idleRun(settings, PRELIMINARIES);
   const asked = await firstAsked(analysis.run(run, stored.graph, options, method));
-  const cuts = asked.cuts ?? cutByWork(stored.graph, asked.tasks);
+  const cuts =
+    asked.cuts ?? (asked.tasks ? cutByWork(stored.graph, asked.tasks) : planCuts(run, stored.graph, GENERAL_COST));
   const given = options as Readonly<Record<string, unknown>>;
   const model = models[analysis.name];
   const labelsComponents = given.k !== undefined && analysis.name !== 'cliques';
   const isUsual = (method ?? analysis.methods[0]) === analysis.methods[0] && !UNMODELLED.some((name) => given[name]);
-  const phases = await (model ?? generalModel)({ run, stored, cuts, options: given, earlier });
+  const phases = await (model ?? generalModel)({ name: analysis.name, run, stored, cuts, options: given, earlier });
   return { phases, shards: shardCount(cuts), rough: !model || !isUsual || labelsComponents };
 }
 
@@ -132,7 +133,7 @@ export async function planJob(job: ResolvedJob, profile: Profile, stack: Platfor
     }),
     seconds: Math.round(sum(stages.map((stage) => stage.seconds))),
     usage: billed(stages),
-    limits: findObstacles(stages, vertices, settings, platform),
+    limits: findObstacles(stages, stored, settings, platform),
     warnings,
   };
 }

@@ -7,9 +7,10 @@ import { MOST_TASKS, taskMemory } from '../engine/planner.ts';
 import { MOST_VERTICES } from '../ingest/assemble.ts';
 import type { Platform } from '../job/index.ts';
 import type { Timing } from './aws-model.ts';
+import type { StoredGraph } from './stored-graph.ts';
 
 export interface Obstacle {
-  readonly limit: 'max-cost' | 'max-supersteps' | 'worker-memory' | 'worker-seconds' | 'tasks' | 'vertices';
+  readonly limit: 'max-cost' | 'max-supersteps' | 'worker-memory' | 'worker-seconds' | 'tasks' | 'hub' | 'vertices';
   readonly stage: string;
   readonly message: string;
 }
@@ -50,11 +51,12 @@ function workerObstacles({ name: stage, shards, held, longest }: Stage, settings
 
 export function findObstacles(
   stages: readonly Stage[],
-  vertices: number,
+  { graph: { vertices }, refusal }: StoredGraph,
   settings: Settings,
   { maxCost = Infinity, maxSupersteps }: Platform,
 ): Obstacle[] {
   const found = stages.flatMap((stage) => workerObstacles(stage, settings));
+  if (refusal) found.unshift({ limit: 'hub', stage: 'ingest', message: refusal });
   if (vertices > MOST_VERTICES) {
     const message = `The graph has about ${formatCount(vertices)} vertices, and the limit is ${formatCount(MOST_VERTICES)}.`;
     found.unshift({ limit: 'vertices', stage: 'ingest', message });

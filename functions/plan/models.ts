@@ -5,7 +5,7 @@
 import { ARC_BYTES, VERTEX_BYTES } from '../algorithms/triangles/wedges.ts';
 import { sum } from '../engine/fold.ts';
 import { taskMemory } from '../engine/planner.ts';
-import { shardCount } from '../graph/cuts.ts';
+import { type ShardCost, shardCount } from '../graph/cuts.ts';
 import type { Range } from '../graph/graph.ts';
 import { batchBytes, neighbourhoodBytes } from '../graph/neighbourhoods.ts';
 import { branchingOf, namedBy } from './degrees.ts';
@@ -20,6 +20,8 @@ const LABEL_BYTES = 16;
 const TREES_AT_ONCE = 8;
 /** What the general model takes an analysis to need, when it has several shards. */
 const GENERAL_SUPERSTEPS = 20;
+const FEWER_SUPERSTEPS: Readonly<Record<string, number | undefined>> = { degrees: 1, simplify: 1, components: 4 };
+export const GENERAL_COST: ShardCost = { bytesPerArc: 8, bytesPerVertex: 32, bytesPerGhost: 32 };
 
 /** The vertices of other shards that a shard's arcs lead to. */
 function ghostsOf(stored: StoredGraph, range: Range): number {
@@ -219,7 +221,8 @@ const sssp: Model = async (setting) => {
 export const generalModel: Model = async (setting) => {
   const { stored, cuts, options } = setting;
   const shards = shardCount(cuts);
-  const supersteps = shards === 1 ? 1 : Number(options.iterations ?? GENERAL_SUPERSTEPS);
+  const supersteps =
+    shards === 1 ? 1 : Number(options.iterations ?? FEWER_SUPERSTEPS[setting.name] ?? GENERAL_SUPERSTEPS);
   const tasks = eachShard(cuts, (task, range) => {
     const [arcs, values] = [stored.arcs(range), 8 * (sizeOf(range) + ghostsOf(stored, range))];
     return task

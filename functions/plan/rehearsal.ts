@@ -6,7 +6,8 @@ import type { Cuts } from '../graph/cuts.ts';
 export class Asked {
   constructor(
     readonly step: string,
-    readonly tasks: number,
+    /** Absent when the program stopped before any superstep. */
+    readonly tasks?: number,
     /** Its shards, if they are ranges of vertices. */
     readonly cuts?: Cuts,
   ) {}
@@ -25,7 +26,7 @@ export function idleRun(settings: Settings, results: Readonly<Record<string, unk
       const cuts = (args as { cuts?: Cuts } | null)?.cuts;
       throw new Asked(name, typeof tasks === 'number' ? tasks : tasks.length, Array.isArray(cuts) ? cuts : undefined);
     },
-    once: (name) => Promise.reject(new Asked(name, 1)),
+    once: (name) => Promise.reject(new Asked(name)),
     shared: (_, compute) => compute(),
     discard: () => undefined,
     trace: () => undefined,
@@ -41,5 +42,5 @@ export async function firstAsked(program: Promise<unknown>): Promise<Asked> {
     if (error instanceof Asked) return error;
     throw error;
   }
-  return new Asked('none', 1);
+  return new Asked('none');
 }

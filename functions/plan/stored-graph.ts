@@ -3,9 +3,10 @@
  * random graph with the same degrees, in which an arc leads to a vertex in proportion to that vertex's degree.
  */
 import type { Run } from '../engine/contract.ts';
+import { InputError } from '../engine/errors.ts';
 import { type Cuts, ownerOf, rangeOf, shardCount } from '../graph/cuts.ts';
 import type { Block, Graph, Range } from '../graph/graph.ts';
-import { planLayout } from '../ingest/layout.ts';
+import { type Layout, planLayout } from '../ingest/layout.ts';
 import type { Profile } from './profile.ts';
 
 /** A section's list of fields, and its entry in the object's index. */
@@ -56,6 +57,8 @@ export class StoredGraph {
   /** Of the graph's description, which travels in every plan. */
   readonly manifestBytes: number;
   readonly whole: Range;
+  /** Why ingest would refuse the graph: one vertex has too many rows for a worker. */
+  readonly refusal?: string;
   private readonly blockCuts: Cuts;
   /** Running totals, by block. */
   private readonly totals: Record<string, number[]> = {};
@@ -78,7 +81,19 @@ export class StoredGraph {
       arcs: (degree * count * rows) / edges,
       idBytes: count * idBytes,
     }));
-    const layout = planLayout(run, classes, 10 + (weighted ? 8 : 0) + 6 * Object.keys(columns).length, pieces);
+    const bytesPerArc = 10 + (weighted ? 8 : 0) + 6 * Object.keys(columns).length;
+    let layout: Layout;
+    try {
+      layout = planLayout(run, classes, bytesPerArc, pieces);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.refusal = error.message;
+      // Ingest judges by the last class. With an empty one there, the rest of the plan can still be made.
+      const empty = { class: classes.length, vertices: [1], arcs: 0, idBytes: 0 };
+      const { blockCuts, cuts } = planLayout(run, [...classes, empty], bytesPerArc, pieces);
+      const within = (all: Cuts): Cuts => all.map((cut) => Math.min(cut, vertices));
+      layout = { blockCuts: [...new Set(within(blockCuts))], cuts: within(cuts) };
+    }
     const blocks = fillBlocks(profile, layout.blockCuts, layout.cuts);
     const maxDegree = Math.min(vertices - 1, Math.ceil(degrees[degrees.length - 1].degree));
     const parts = layout.cuts.slice(1).map((_, part) => `scratch/run/graph/part-00000-${part}-00000000`);

@@ -12,6 +12,7 @@ import { InputError } from '../../functions/engine/errors.ts';
 import { Random } from '../../functions/graph/random.ts';
 import { resolveJob } from '../../functions/job/job.ts';
 import { type JobPlan, planJob, readingOf } from '../../functions/plan/index.ts';
+import { models } from '../../functions/plan/models.ts';
 import { describeGraph, profileInput } from '../../functions/plan/profile.ts';
 import { workspace } from '../support/command.ts';
 import { defaultPlatform, readerOf } from './compare.ts';
@@ -87,6 +88,29 @@ test('one archive can be too long for the worker that unpacks it', async () => {
     expect.objectContaining({ limit: 'worker-seconds', message: expect.stringMatching(/split/) }),
   );
 });
+
+test('a vertex can have too many rows for a worker', async () => {
+  const star = describeGraph({ edges: 1e8, vertices: 1e8 + 1 }, readingOf(kcore));
+  const degrees = [
+    { degree: 1, vertices: 1e8 },
+    { degree: 1e8, vertices: 1 },
+  ];
+  const { limits, usage } = await planJob(kcore, { ...star, degrees }, defaultPlatform);
+  expect(limits[0]).toMatchObject({ limit: 'hub', message: expect.stringMatching(/Raise --worker-memory/) });
+  expect(usage.estimatedCost).toBeGreaterThan(0);
+});
+
+test.each([...Object.keys(models), 'degrees', 'simplify', 'components', 'pagerank', 'communities'])(
+  'plans %s',
+  async (name) => {
+    const needed = { cliques: ' --k 5', sssp: ' --source 0' }[name] ?? '';
+    const { stages } = await planned(`${name} --edges 1e6 --vertices 1e5 --shards 3${needed}`);
+    expect(stages[1]).toMatchObject({ name, shards: 3 });
+    expect(stages[1].rough).toBe(!models[name]);
+    expect(stages[1].usage.bytesRead).toBeGreaterThan(4e6);
+    expect(stages[1].usage.estimatedCost).toBeGreaterThan(0);
+  },
+);
 
 test('marks as rough what has no model', async () => {
   expect(await plan('triangles --method cohen --edges 1e6 --vertices 1e5')).toMatch(/triangles ~.*\n~ Rough/s);
