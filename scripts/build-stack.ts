@@ -12,6 +12,7 @@ function buildFunctions(): Promise<unknown> {
     entryPoints: ['functions/handlers/*.ts'],
     entryNames: '[name]/index',
     outdir: 'dist/functions',
+    external: ['@duckdb/node-api'],
     // As for the command: it inlines the constants of hot loops.
     minifySyntax: true,
     outExtension: { '.js': '.mjs' },

@@ -1,0 +1,53 @@
+/** `graphstep query`: a result folder and side files as SQL tables. */
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { InputError } from '../../functions/engine/errors.ts';
+import { MB } from '../../functions/engine/memory.ts';
+import { parseOptions } from '../../functions/job/job.ts';
+import { summaryIn } from '../../functions/results/download.ts';
+import { queryOptions, sqlOf } from '../../functions/sql/options.ts';
+import { withAnswer } from '../../functions/sql/query.ts';
+import { describeTables, type SqlTable } from '../../functions/sql/views.ts';
+import { asAligned, asCsv, asJson } from './print.ts';
+
+export interface QueryFlags {
+  readonly named?: string;
+  readonly table?: readonly string[];
+  readonly json?: boolean;
+}
+
+const MEMORY_SHARE = 0.6;
+
+function resultTables(folder: string): Record<string, SqlTable> {
+  const tables = summaryIn(folder)?.tables;
+  if (!tables) throw new InputError(`${folder} has no summary.json of a run. Give the folder that run or fetch wrote.`);
+  const entries = Object.entries(tables).map(([name, { columns }]) => {
+    const file = path.join(folder, `${path.basename(name)}.csv`);
+    const files = async (): Promise<string[]> => {
+      if (!fs.existsSync(file)) throw new InputError(`${file} is missing. Run or fetch the results again.`);
+      return [fs.realpathSync(file)];
+    };
+    return [name, { columns, files }];
+  });
+  return Object.fromEntries(entries);
+}
+
+async function print(text: AsyncIterable<string>): Promise<void> {
+  try {
+    await pipeline(text, process.stdout, { end: false });
+  } catch (error) {
+    // A reader such as `head` has seen enough.
+    if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;
+  }
+}
+
+export async function queryFolder(folder: string, sql: string | undefined, { named, json }: QueryFlags): Promise<void> {
+  const tables = resultTables(folder);
+  if (sql === undefined && named === undefined) return void process.stdout.write(`${describeTables(tables)}\n`);
+  const options = parseOptions(queryOptions, { sql, named });
+  const memoryMb = (MEMORY_SHARE * Math.min(os.totalmem(), process.constrainedMemory() || Infinity)) / MB;
+  const format = json ? asJson : process.stdout.isTTY ? asAligned : asCsv;
+  await withAnswer(tables, sqlOf(options, tables), { memoryMb }, (answer) => print(format(answer)));
+}
