@@ -9,7 +9,7 @@ import { readAhead } from '../engine/read-ahead.ts';
 import { readPart } from '../results/download.ts';
 import { TableWriter } from '../results/table-writer.ts';
 import type { Table } from '../tables/table.ts';
-import type { Answer } from './answer.ts';
+import type { Answer, Cell } from './answer.ts';
 import { type QueryOptions, sqlOf } from './options.ts';
 import { withAnswer } from './query.ts';
 import type { SqlTable } from './views.ts';
@@ -23,6 +23,7 @@ const MEMORY_MB_A_THREAD = 256;
 /** Of the SQL function's 10 GB of disk. The rest is for the tables' parts. */
 const SPILL_MB = 6144;
 const PARTS_IN_FLIGHT = 2;
+const PREVIEW = { rows: 20, columns: 12, characters: 100 };
 
 interface QueryArgs {
   readonly tables: Readonly<Record<string, Table>>;
@@ -34,6 +35,17 @@ interface QueryArgs {
 export interface QueryResult {
   readonly columns: readonly Column[];
   readonly rows: number;
+  /** The first rows and columns, cut short, for the report. */
+  readonly preview: { readonly columns: readonly string[]; readonly rows: readonly (readonly Shown[])[] };
+}
+
+type Shown = string | number | null;
+
+function shown(cell: Cell): Shown {
+  if (cell === null || (typeof cell === 'number' && Number.isFinite(cell))) return cell;
+  if (typeof cell === 'bigint' && Number.isSafeInteger(Number(cell))) return Number(cell);
+  const text = `${cell}`;
+  return text.length > PREVIEW.characters ? `${text.slice(0, PREVIEW.characters)}…` : text;
 }
 
 function downloaded(task: Task, { name, columns, parts }: Table): SqlTable {
@@ -53,15 +65,18 @@ function downloaded(task: Task, { name, columns, parts }: Table): SqlTable {
 
 async function store(task: Task, output: string, { columns, rows, batches }: Answer): Promise<QueryResult> {
   const writer = new TableWriter(task, output, columns);
+  const first: Shown[][] = [];
   for await (const batch of batches()) {
     for (const row of batch) {
+      if (first.length < PREVIEW.rows) first.push(row.slice(0, PREVIEW.columns).map(shown));
       for (const cell of row) writer.text(`${cell ?? ''}`);
       writer.endRow();
       if (writer.isFull) await writer.flush();
     }
   }
   await writer.close();
-  return { columns, rows };
+  const names = columns.slice(0, PREVIEW.columns).map(({ name }) => name);
+  return { columns, rows, preview: { columns: names, rows: first } };
 }
 
 export const queryStep = defineStep({
