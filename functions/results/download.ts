@@ -1,4 +1,4 @@
-/** Copies a finished run into a folder: one CSV for each table, then `summary.json`. */
+/** Copies a finished run into a folder: one CSV for each table, the report, then `summary.json`. */
 import fs from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../engine/errors.ts';
@@ -6,6 +6,7 @@ import { partChecksum, tablePrefix } from '../engine/keys.ts';
 import { readAhead } from '../engine/read-ahead.ts';
 import { checksumOf } from '../engine/sections.ts';
 import { ifPresent, type Store, untilSound } from '../engine/store.ts';
+import { REPORT_FILE, renderReport } from '../report/index.ts';
 import { FormulaFilter } from './formulas.ts';
 import { readSummary, type Summary } from './summary.ts';
 
@@ -23,6 +24,16 @@ export function summaryIn(folder: string): Summary | undefined {
   } catch {
     return undefined;
   }
+}
+
+/**
+ * Writes the summary and its report. The report is made afresh, since a folder's summary may say more than the stored
+ * one. Returns the folder's files in the order in which to publish them.
+ */
+export function writeSummary(folder: string, summary: Summary): string[] {
+  fs.writeFileSync(path.join(folder, REPORT_FILE), renderReport(summary));
+  fs.writeFileSync(path.join(folder, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
+  return [...fs.readdirSync(folder).filter((file) => file !== 'summary.json'), 'summary.json'];
 }
 
 /** Replaces the results in the folder, but only once all of the new ones have arrived. */
@@ -46,11 +57,10 @@ export async function fetchResults(
       const warning = formulas.warning(`${table}.csv`);
       if (warning) warnings.push(warning);
     }
-    const files = fs.readdirSync(staging);
-    fs.writeFileSync(path.join(staging, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
+    const files = writeSummary(staging, summary);
     const outdated = Object.keys(summaryIn(folder)?.tables ?? {}).map((table) => `${path.basename(table)}.csv`);
     for (const file of ['summary.json', ...outdated]) fs.rmSync(path.join(folder, file), { force: true });
-    for (const file of [...files, 'summary.json']) fs.renameSync(path.join(staging, file), path.join(folder, file));
+    for (const file of files) fs.renameSync(path.join(staging, file), path.join(folder, file));
   } finally {
     fs.rmSync(staging, { recursive: true, force: true });
   }

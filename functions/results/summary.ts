@@ -1,11 +1,12 @@
 /** `summary.json`: written last, it describes a run and marks it complete. */
 import type { WrittenTable } from '../engine/checkpoint.ts';
 import type { Histogram } from '../engine/fold.ts';
-import { summaryKey, tablePrefix } from '../engine/keys.ts';
+import { resultsPrefix, summaryKey, tablePrefix } from '../engine/keys.ts';
 import type { Ledger, TraceEntry } from '../engine/ledger.ts';
 import type { RunRecord } from '../engine/status.ts';
 import { getJson, putJson, type Store } from '../engine/store.ts';
 import { estimateCost, type Usage } from '../engine/usage.ts';
+import { REPORT_FILE, renderReport } from '../report/index.ts';
 
 export const SUMMARY_FORMAT = 1;
 
@@ -104,5 +105,6 @@ export async function publishResults(
     seconds: (Date.now() - Date.parse(record.createdAt)) / 1000,
     usage: { ...rounded(usage), estimatedCost: Number(estimateCost(usage, record.billedMemoryMb).toPrecision(4)) },
   };
+  await store.put(resultsPrefix(run) + REPORT_FILE, [Buffer.from(renderReport(summary))]);
   await putJson(store, summaryKey(run), summary);
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Store } from '../engine/store.ts';
-import { type FetchOptions, fetchResults, summaryIn } from '../results/download.ts';
+import { type FetchOptions, fetchResults, summaryIn, writeSummary } from '../results/download.ts';
 import type { Summary } from '../results/summary.ts';
 import { baseRunOf } from './job.ts';
 
@@ -17,9 +17,7 @@ export async function fetchUpdate(store: Store, id: string, folder: string, opti
       analyses: { ...before?.analyses, ...update.analyses },
       tables: { ...before?.tables, ...update.tables },
     };
-    fs.writeFileSync(path.join(staging, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
-    const files = fs.readdirSync(staging).filter((file) => file !== 'summary.json');
-    for (const file of [...files, 'summary.json']) fs.renameSync(path.join(staging, file), path.join(folder, file));
+    for (const file of writeSummary(staging, summary)) fs.renameSync(path.join(staging, file), path.join(folder, file));
     return summary;
   } finally {
     fs.rmSync(staging, { recursive: true, force: true });

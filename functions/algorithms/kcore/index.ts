@@ -12,6 +12,7 @@ import { planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
 import { DisjointSets } from '../../graph/disjoint-sets.ts';
 import { gatherValues, type VertexValues, vertexValues } from '../../graph/gather.ts';
 import { loadShard } from '../../graph/shard.ts';
+import { type Innermost, sampleInnermost } from '../../report/innermost.ts';
 import { exportVertices, type TopVertex, type VertexColumn } from '../../results/vertex-table.ts';
 import { type Analysis, type Findings, formatCount } from '../analysis.ts';
 import { wholeNumber } from '../options.ts';
@@ -29,6 +30,7 @@ export interface CoreFindings extends Findings {
   /** Vertices by core number, over the whole graph. */
   readonly histogram: Histogram;
   readonly top: readonly TopVertex[];
+  readonly innermost?: Innermost;
   readonly k?: number;
   /** Of the k-core. */
   readonly vertices?: number;
@@ -102,6 +104,7 @@ export const kcore: Analysis<z.infer<typeof options>, CoreFindings> = {
       exact,
       histogram,
       top,
+      innermost: await sampleInnermost(run, { graph, cores, level: maxCore }),
       ...(k === undefined ? {} : { k, vertices: rows }),
     };
   },

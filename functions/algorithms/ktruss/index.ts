@@ -16,6 +16,7 @@ import { vertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { loadHigherLists } from '../../graph/higher-lists.ts';
 import { localize } from '../../graph/shard.ts';
+import { type Innermost, sampleInnermost } from '../../report/innermost.ts';
 import { type EdgeColumn, exportEdges } from '../../results/edge-table.ts';
 import { type Analysis, type Findings, formatCount } from '../analysis.ts';
 import { wholeNumber } from '../options.ts';
@@ -44,6 +45,7 @@ export interface Trusses {
 export interface TrussFindings extends Findings, Pick<Trusses, 'maxTruss' | 'exact'> {
   /** Edges by truss number, over the whole graph. */
   readonly histogram: Histogram;
+  readonly innermost?: Innermost;
   readonly k?: number;
   /** Of the k-truss. */
   readonly edges?: number;
@@ -111,7 +113,8 @@ export const ktruss: Analysis<z.infer<typeof options>, TrussFindings> = {
     const keep = k === undefined ? undefined : { values: truss, atLeast: k };
     const { rows, histogram } = await exportEdges(run, graph, { name: 'ktruss', columns, keep, tally: truss });
     const kept = k === undefined ? {} : { k, edges: rows };
-    return { method, shards: shardCount(cuts), maxTruss, exact, histogram, ...kept };
+    const innermost = await sampleInnermost(run, { graph, trusses: truss, level: maxTruss });
+    return { method, shards: shardCount(cuts), maxTruss, exact, histogram, innermost, ...kept };
   },
   describe({ maxTruss, exact, histogram, k, edges = 0 }): string {
     const innermost = `largest truss ${exact ? '' : 'at most '}${maxTruss}, with ${formatCount(histogram[maxTruss] ?? 0)} edges`;

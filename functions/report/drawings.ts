@@ -1,0 +1,113 @@
+/** Pictures of vertices. */
+import { largest } from '../engine/fold.ts';
+import { dotPath, type Point, stretched } from './charts.ts';
+import { type Html, html } from './html.ts';
+import type { Innermost } from './innermost.ts';
+import { counted, spell } from './numbers.ts';
+
+const RING = { radius: 150, longestLabel: 13, characterWidth: 7.4, gap: 11 } as const;
+/** How far chords bend towards the centre. */
+const BEND = 0.3;
+
+function shorten(id: string, most: number): string {
+  const characters = [...id];
+  if (characters.length <= most) return id;
+  // Long ids often differ only at the end.
+  return `${characters.slice(0, most - 6).join('')}…${characters.slice(-5).join('')}`;
+}
+
+function bitCount(bits: number): number {
+  let count = 0;
+  for (let rest = bits; rest !== 0; rest &= rest - 1) count++;
+  return count;
+}
+
+/** Each vertex follows the one whose neighbours are most like its own, so that dense groups sit together. */
+function ringOrder(lists: readonly (readonly number[])[]): number[] {
+  const masks = lists.map((list, v) => list.reduce((mask, u) => mask | (1 << u), 1 << v));
+  const order = [0];
+  const left = new Set([...lists.keys()].slice(1));
+  while (left.size > 0) {
+    const last = masks[order[order.length - 1]];
+    let [next, best] = [0, -1];
+    for (const v of left) {
+      const likeness = 1 - bitCount(last ^ masks[v]) / (lists[v].length + 33) + ((last >>> v) & 1);
+      if (likeness > best) [next, best] = [v, likeness];
+    }
+    order.push(next);
+    left.delete(next);
+  }
+  return order;
+}
+
+/**
+ * Vertices on a circle, with edges as chords. A force layout would pull a dense core into one knot, where no label
+ * could be read. Each vertex draws all its own edges, so that CSS alone can light them up.
+ */
+export function ringDrawing({ vertices, adjacency }: Innermost): Html {
+  const lists = adjacency.map((row) => [...vertices.keys()].filter((v) => row[v] === '1'));
+  const order = ringOrder(lists);
+  const turns = vertices.map((_, v) => order.indexOf(v) / vertices.length);
+  const xs = turns.map((turn) => Math.round(RING.radius * Math.sin(2 * Math.PI * turn)));
+  const ys = turns.map((turn) => Math.round(-RING.radius * Math.cos(2 * Math.PI * turn)));
+  const labels = vertices.map((id) => shorten(id, RING.longestLabel));
+  const widest = largest(labels.map((label) => label.length));
+  const half = Math.ceil(RING.radius + RING.gap + RING.characterWidth * Math.max(3, widest));
+  const most = largest(lists.map((list) => list.length));
+  const arcs = lists.reduce((total, list) => total + list.length, 0);
+  const pull = (1 - BEND) / 2;
+  const marks = lists.map((list, v) => {
+    let chords = '';
+    for (const u of list) {
+      chords += `M${xs[v]} ${ys[v]}Q${Math.round((xs[v] + xs[u]) * pull)} ${Math.round((ys[v] + ys[u]) * pull)} ${xs[u]} ${ys[u]}`;
+    }
+    const isLeft = turns[v] > 0.5;
+    const angle = Math.round(3600 * turns[v] + (isLeft ? 900 : -900)) / 10;
+    const radius = Math.round(25 + 30 * (list.length / most) ** 2) / 10;
+    const label = html`<text transform="rotate(${angle})" x="${(isLeft ? -1 : 1) * (RING.radius + RING.gap)}" dy="4"${isLeft && html` text-anchor="end"`}>${labels[v]}</text>`;
+    return html`<g><title>${vertices[v]}: ${counted(list.length, 'neighbour')} here</title><path d="${chords}"/><circle cx="${xs[v]}" cy="${ys[v]}" r="${radius}"/>${label}</g>`;
+  });
+  const ink = Math.min(0.45, 4.5 / Math.sqrt(arcs)).toFixed(2);
+  return html`<svg class="ring" style="--chord:${ink}" viewBox="${-half} ${-half} ${2 * half} ${2 * half}" role="img" aria-label="${vertices.length} vertices and the edges among them">${marks}</svg>`;
+}
+
+export interface PlacedVertex {
+  readonly vertex: string;
+  readonly x: number;
+  readonly y: number;
+  readonly degree: number;
+}
+
+const MOST_NAMED = 8;
+/** Labels nearer than these shares of the picture would overlap on a phone. */
+const LABEL_ROOM = { x: 0.3, y: 0.06 } as const;
+
+/** Both axes have one scale, since distances are what an embedding means. */
+export function embeddingDrawing(points: readonly PlacedVertex[]): Html {
+  const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
+  const [left, right, bottom, top] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
+  const side = 1.06 * Math.max(right - left, top - bottom) || 1;
+  const most = Math.max(1, largest(points.map(({ degree }) => degree)));
+  const placed = points
+    .toSorted((a, b) => b.degree - a.degree)
+    .map(({ vertex, x, y, degree }) => {
+      const at: Point = [0.5 + (x - (left + right) / 2) / side, 0.5 + (y - (bottom + top) / 2) / side];
+      return { vertex, degree, at };
+    });
+  const dots = placed.map(({ vertex, degree, at }) => {
+    const width = Math.round(45 + 115 * Math.sqrt(degree / most)) / 10;
+    return html`<path stroke-width="${width}" d="${dotPath([at])}"><title>${vertex}: degree ${spell(degree)}</title></path>`;
+  });
+  const named: typeof placed = [];
+  for (const point of placed.slice(0, 5 * MOST_NAMED)) {
+    const isNear = ({ at }: typeof point): boolean =>
+      Math.abs(at[0] - point.at[0]) < LABEL_ROOM.x && Math.abs(at[1] - point.at[1]) < LABEL_ROOM.y;
+    if (named.length < MOST_NAMED && !named.some(isNear)) named.push(point);
+  }
+  const labels = named.map(({ vertex, at: [x, y] }) => {
+    const side = x > 0.5 ? html`dx="-10" text-anchor="end"` : html`dx="10"`;
+    return html`<text x="${(100 * x).toFixed(1)}%" y="${(100 - 100 * y).toFixed(1)}%" dy="4" ${side}>${shorten(vertex, 14)}</text>`;
+  });
+  const rings = html`<path class="named" d="${dotPath(named.map(({ at }) => at))}"/>`;
+  return html`<svg class="cloud" role="img" aria-label="${points.length} vertices of the embedding">${stretched([dots, rings])}${labels}</svg>`;
+}

@@ -1,0 +1,66 @@
+/** `report.html`: one page made from the summary alone, with no script and nothing to fetch. */
+import type { Summary } from '../results/summary.ts';
+import { convergenceSection } from './convergence.ts';
+import { costSection } from './costs.ts';
+import { entrySection } from './findings.ts';
+import { type Content, Html, html } from './html.ts';
+import type { Headline, Section } from './layout.ts';
+import { counted, dollars, duration } from './numbers.ts';
+import { graphSection, inputOf } from './overview.ts';
+import { STYLE } from './style.ts';
+
+export const REPORT_FILE = 'report.html';
+
+const MOST_HEADLINES = 12;
+/** Text is escaped anyway. This makes the browser hold the page to it. */
+const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+const MARK = html`<svg viewBox="0 0 24 24" aria-hidden="true"><path d="M4 20h8v-8h8V4"/><circle cx="4" cy="20" r="3"/><circle cx="12" cy="12" r="3"/><circle cx="20" cy="4" r="3"/></svg>`;
+
+const tile = ({ label, value, note }: Headline): Html =>
+  html`<div><dt>${label}</dt><dd>${value}</dd>${note && html`<dd class="note">${note}</dd>`}</div>`;
+
+const sectionOf = ({ title, tag, lead, cards }: Section, i: number): Html =>
+  html`<section id="s${i}"${cards.filter(Boolean).length === 1 && html` class="half"`}><div class="heading"><h2>${title}</h2>${tag && html`<span>${tag}</span>`}</div>
+${lead && html`<p class="lead">${lead}</p>`}<div class="cards">${cards}</div></section>\n`;
+
+const warningsOf = ({ warnings }: Summary): Content =>
+  warnings.length > 0 &&
+  html`<aside><h2>${counted(warnings.length, 'warning')}</h2><ul>${warnings.map((text) => html`<li>${text}</li>`)}</ul></aside>`;
+
+function sectionsOf(summary: Summary): Section[] {
+  const entries = Object.entries(summary.analyses);
+  // A folder keeps the run's other analyses beside an update of its shortest paths.
+  const isCurrent = (name: string): boolean => !summary.update || name === 'sssp';
+  const current = entries.filter(([name]) => isCurrent(name));
+  const found = entries.map(([name, figures]): Section => {
+    if (isCurrent(name)) return entrySection(name, figures, summary.graph);
+    return { ...entrySection(name, figures), tag: 'from before the updates', headlines: [] };
+  });
+  return [
+    graphSection(summary),
+    ...found,
+    convergenceSection(current),
+    costSection(summary, [['ingest', summary.ingest], ...current]),
+  ];
+}
+
+export function renderReport(summary: Summary): string {
+  const sections = sectionsOf(summary);
+  const { name = summary.run } = inputOf(summary);
+  const title = name.split(/[/\\]/).findLast((part) => part !== '') ?? name;
+  const headlines = sections.flatMap((section) => section.headlines ?? []).slice(0, MOST_HEADLINES);
+  const about = [
+    summary.update && `after batch ${summary.update.number}`,
+    `${duration(summary.seconds)} on ${counted(summary.shards, 'shard')}`,
+    `estimated cost ${dollars(summary.usage.estimatedCost)}`,
+  ];
+  return html`<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="${POLICY}"><link rel="icon" href="data:,">
+<title>${title} · graphstep report</title><style>${new Html(STYLE)}</style></head><body>
+<header><div><p class="brand">${MARK}graphstep report</p><h1>${title}</h1><p class="about">${about.filter(Boolean).join(' · ')}</p>
+<dl class="tiles">${headlines.map(tile)}</dl></div></header>
+<nav><div>${sections.map((section, i) => html`<a href="#s${i}">${section.title}</a>`)}</div></nav>
+<main>${warningsOf(summary)}${sections.map(sectionOf)}</main>
+<footer>Run ${summary.run}. This page is made from summary.json.</footer></body></html>\n`.source;
+}

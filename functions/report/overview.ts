@@ -1,0 +1,81 @@
+/** The graph itself: its size, its degrees, and how its file was read. */
+import type { InputSummary } from '../ingest/read/summary.ts';
+import type { Summary, UpdateSummary } from '../results/summary.ts';
+import { degreeCard } from './distributions.ts';
+import { type Html, html } from './html.ts';
+import { card, factList, type Headline, type Section, strong } from './layout.ts';
+import { byteSize, counted, headlineOf, spell, vertexCount } from './numbers.ts';
+
+/** Results from an earlier release, or from a stored graph, may lack any of it. */
+export const inputOf = (summary: Summary): Partial<InputSummary> => summary.input ?? {};
+
+function inputCard(summary: Summary): Html {
+  const { rows, duplicates, selfLoops } = summary.graph;
+  const {
+    format,
+    compression,
+    encoding,
+    delimiter,
+    header,
+    columns,
+    files = 1,
+    bytes,
+    skippedRows = 0,
+  } = inputOf(summary);
+  const column = (name: string | number): string => (typeof name === 'number' ? `column ${name}` : name);
+  const listed = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(', ');
+  return card(
+    'How the input was read',
+    factList([
+      format && ['Format', listed(format, encoding, compression)],
+      bytes !== undefined && ['Size', listed(byteSize(bytes), files > 1 && counted(files, 'file'))],
+      delimiter !== undefined && ['Delimiter', listed(delimiter, header ? 'with a header' : 'no header')],
+      columns && ['Source', column(columns.source)],
+      columns && ['Target', column(columns.target)],
+      columns?.weight !== undefined && ['Weight', column(columns.weight)],
+      ['Rows read', spell(rows)],
+      ['Repeated or reversed rows merged', spell(duplicates)],
+      ['Self-loops dropped', spell(selfLoops)],
+      skippedRows > 0 && ['Bad rows skipped', spell(skippedRows)],
+    ]),
+  );
+}
+
+const updateCard = ({ number, batch, insertions, deletions, absent, newVertices }: UpdateSummary): Html =>
+  card(
+    `Batch ${number}`,
+    factList([
+      ['File', batch],
+      ['Insertions', spell(insertions)],
+      ['Deletions', spell(deletions)],
+      ['Deletions of absent edges', spell(absent)],
+      ['New vertices', spell(newVertices)],
+    ]),
+  );
+
+export function graphSection(summary: Summary): Section {
+  const { vertices, edges, maxDegree, degrees } = summary.graph;
+  const { directed, weighted } = inputOf(summary);
+  const density = vertices > 1 ? `density ${spell((2 * edges) / vertices / (vertices - 1), 2)}` : undefined;
+  const headlines: Headline[] = [
+    { label: 'Vertices', value: headlineOf(vertices) },
+    { label: 'Edges', value: headlineOf(edges), note: density },
+    {
+      label: 'Mean degree',
+      value: spell((2 * edges) / Math.max(1, vertices), 3),
+      note: maxDegree === undefined ? undefined : `${spell(maxDegree)} at most`,
+    },
+  ];
+  return {
+    title: 'Graph',
+    tag: [directed ? 'directed' : 'undirected', weighted && 'weighted'].filter(Boolean).join(' · '),
+    lead: html`${strong(vertexCount(vertices))} and ${strong(counted(edges, 'edge'))}, counting each joined pair once.`,
+    headlines,
+    cards: [
+      // An update counts no degrees, and those from before it no longer hold.
+      degrees && maxDegree !== undefined && degreeCard(degrees),
+      summary.update && updateCard(summary.update),
+      inputCard(summary),
+    ],
+  };
+}

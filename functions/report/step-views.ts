@@ -1,0 +1,64 @@
+/** How a workflow's plots and query results are drawn. */
+import { type Bar, barChart, type Point, pointChart } from './charts.ts';
+import { cumulativeChart } from './distributions.ts';
+import type { Entry } from './findings.ts';
+import { type Html, html } from './html.ts';
+import { card, type Heading, type Section, table } from './layout.ts';
+import { counted, spell } from './numbers.ts';
+import type { Plot } from './plots.ts';
+
+const MOST_ROWS = 20;
+
+function histogramChart({ x, xs, ys, whole, logX, logY }: Plot): Html {
+  const shift = whole && !logX ? 0.5 : 0;
+  const bars = ys.map((value, i): Bar => {
+    const [first, last] = [xs[i], whole ? xs[i + 1] - 1 : xs[i + 1]];
+    const tip = `${spell(first)}${last > first ? ` to ${spell(last)}` : ''}: ${counted(value, 'row')}`;
+    // A column with one value has one bin, of no width.
+    const margin = xs[i] === xs[i + 1] ? Math.abs(first) / 10 || 1 : 0;
+    return { from: first - shift - margin, to: xs[i + 1] - shift + margin, value, tip };
+  });
+  return barChart(bars, { title: x, whole, isLog: logX }, { title: 'rows in each bin', whole: true, isLog: logY });
+}
+
+function chartOf(plot: Plot): Html {
+  const { kind, x, y = '', xs, ys, logX, logY } = plot;
+  if (kind === 'histogram') return histogramChart(plot);
+  const points = xs.map((value, i): Point => [value, ys[i]]);
+  if (kind === 'cdf') return cumulativeChart(points, x, 'rows', logX, logY);
+  const across = { title: x, isLog: logX, whole: xs.every(Number.isInteger) };
+  return pointChart(points, across, { title: y, isLog: logY, whole: ys.every(Number.isInteger) }, 'dots');
+}
+
+export function plotSection({ figures: { plot } }: Entry<{ plot: Plot }>): Partial<Section> {
+  const { kind, x, y, rows, skipped, sampled, xs } = plot;
+  const names = {
+    histogram: `Histogram of ${x}`,
+    cdf: `Cumulative distribution of ${x}`,
+    scatter: `${y} against ${x}`,
+  };
+  const caption = [
+    sampled
+      ? `A sample of ${counted(xs.length, 'distinct point')} from ${counted(rows, 'row')}.`
+      : `${counted(rows, 'row')}.`,
+    skipped > 0 && ` Left out: ${counted(skipped, 'row')} with no value that the axes can show.`,
+  ];
+  return { title: 'Plot', cards: [card(plot.title ?? names[kind], xs.length > 0 && chartOf(plot), caption)] };
+}
+
+/** The first rows of a step's table. */
+interface Preview {
+  readonly columns: readonly string[];
+  readonly rows: readonly (readonly unknown[])[];
+}
+
+export function previewSection({ figures: { preview } }: Entry<{ preview: Preview }>): Partial<Section> {
+  const rows = preview.rows.slice(0, MOST_ROWS);
+  const headings = preview.columns.map(
+    (title, i): Heading => ({ title, holds: rows.some((row) => typeof row[i] === 'string') ? 'text' : undefined }),
+  );
+  const cells = rows.map((row) =>
+    row.map((cell) => (typeof cell === 'number' ? spell(cell, 6) : html`<bdi>${`${cell ?? ''}`}</bdi>`)),
+  );
+  return { cards: [card('First rows', table(headings, cells))] };
+}
