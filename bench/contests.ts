@@ -46,6 +46,11 @@ export function contests({ smaller, gap, pkt, kclist, hepph }: Setup): Record<st
     gap && path.join(gap, name),
     ...['-f', file, '-s', '-n1', '-a', ...flags],
   ];
+  const plain = (...answer: Answer): Contest => ({
+    title: `${answer[0]}, R-MAT ${large}`,
+    args: [answer[0], rmat(large)],
+    rivals: libraries(answer, rmat(large)),
+  });
   return {
     kcore: () => {
       const strings = variant('string ids', ['kcore', 'core'], [rmat(large, { idPrefix: 'user_' })], 'user_');
@@ -61,6 +66,8 @@ export function contests({ smaller, gap, pkt, kclist, hepph }: Setup): Record<st
       const sssp = program('GAP `sssp`', command, /reaches (\d+) nodes/, (found) => [found.reached]);
       return against(`weighted sssp, R-MAT ${large}`, ['sssp', 'distance'], [file, '--source', hubOf(file)], sssp);
     },
+    pagerank: () => plain('pagerank', 'rank'),
+    components: () => plain('components', 'component'),
     ktruss: () => ({
       title: `ktruss, R-MAT ${medium}`,
       args: ['ktruss', rmat(medium)],

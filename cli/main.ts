@@ -2,6 +2,8 @@ import { Command, CommanderError } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { addFetch } from './commands/fetch.ts';
 import { addGenerate } from './commands/generate.ts';
+import { addPlan } from './commands/plan.ts';
+import { addQuery } from './commands/query.ts';
 import { addRun } from './commands/run.ts';
 import { addSnapshot } from './commands/snapshot.ts';
 import { addStatus } from './commands/status.ts';
@@ -14,7 +16,7 @@ const program = new Command('graphstep')
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
 
-for (const add of [addRun, addUpdate, addSnapshot, addStatus, addFetch, addGenerate]) add(program);
+for (const add of [addRun, addPlan, addQuery, addUpdate, addSnapshot, addStatus, addFetch, addGenerate]) add(program);
 
 try {
   await program.parseAsync();

@@ -1,28 +1,38 @@
 import type { AnyAnalysis } from './analysis.ts';
-import { basics } from './families/basics.ts';
-import { cliques } from './families/cliques.ts';
-import { communities } from './families/communities.ts';
+import { cliques } from './cliques/index.ts';
+import { communities } from './communities/index.ts';
+import { components } from './components.ts';
+import { degrees } from './degrees.ts';
+import { entropy } from './entropy.ts';
 import { embeddings } from './families/embeddings.ts';
-import { paths } from './families/paths.ts';
-import { spheres } from './families/spheres.ts';
-import { triangles } from './families/triangles.ts';
-import { trusses } from './families/trusses.ts';
 import { kcore } from './kcore/index.ts';
+import { ktruss } from './ktruss/index.ts';
+import { maximalCliques } from './maximal-cliques/index.ts';
+import { pagerank } from './pagerank/index.ts';
+import { rectangles } from './rectangles/index.ts';
+import { simplify } from './simplify.ts';
+import { sphere } from './sphere/index.ts';
+import { sssp } from './sssp/index.ts';
+import { triangles } from './triangles/index.ts';
 
 /** Analyses named together run in this order: trusses before triangles, whose counts they find on the way. */
 export const analyses: readonly AnyAnalysis[] = [
   kcore,
-  ...trusses,
-  ...triangles,
-  ...cliques,
-  ...paths,
-  ...basics,
-  ...communities,
-  ...spheres,
+  ktruss,
+  triangles,
+  cliques,
+  maximalCliques,
+  rectangles,
+  sssp,
+  degrees,
+  simplify,
+  components,
+  pagerank,
+  communities,
+  sphere,
+  entropy,
   ...embeddings,
 ];
 
 /** What a file gets when nothing names an analysis. */
-export const defaultAnalyses: readonly string[] = ['kcore', 'triangles', 'ktruss'].filter((name) =>
-  analyses.some((analysis) => analysis.name === name),
-);
+export const defaultAnalyses: readonly string[] = ['kcore', 'triangles', 'ktruss'];

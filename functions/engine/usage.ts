@@ -22,7 +22,7 @@ const PRICE = {
   get: 0.0004 / 1000,
 } as const;
 
-/** The Map, the reduce and the choices around them. Each task is one more. */
+/** The choice, the Map and the reduce, and one for a share of the hand-overs between executions. Each task is one more. */
 export const TRANSITIONS_PER_SUPERSTEP = 4;
 
 export function noUsage(): Usage {
