@@ -1,22 +1,29 @@
 /** What the user asked for, checked whole before anything runs. */
 import * as z from 'zod';
 import type { AnyAnalysis } from '../algorithms/analysis.ts';
-import { option, positiveNumber, wholeNumber } from '../algorithms/options.ts';
+import { option, positiveNumber, toggle, wholeNumber } from '../algorithms/options.ts';
 import { analyses } from '../algorithms/registry.ts';
 import { InputError } from '../engine/errors.ts';
 import { LEAST_WORKER_MEMORY_MB } from '../engine/memory.ts';
 import { MOST_TASKS } from '../engine/planner.ts';
 import { type InputLocation, type ReadOptions, readOptions } from '../ingest/read/index.ts';
 import { type UpdateMethod, updateOptions } from '../updates/job.ts';
+import { type CheckedWorkflow, checkWorkflow } from '../workflow/check.ts';
+import { sideFilesOf, type Workflow } from '../workflow/format.ts';
+import { type GivenOptions, parseOptions, tablesNamedIn } from './options.ts';
 
-export type GivenOptions = Readonly<Record<string, unknown>>;
+export { type GivenOptions, parseOptions };
 
 /** Stored as it was given, and resolved again by each reduce worker. */
 export interface Job {
+  /** Empty with a workflow. */
   readonly analyses: readonly string[];
-  /** By flag name, without the dashes. */
+  readonly workflow?: Workflow;
+  /** A workflow's own are already among them. */
   readonly options: GivenOptions;
   readonly input: InputLocation;
+  /** Where side tables are, by the option or the workflow's table that names them. By default, in the input's bucket. */
+  readonly tables?: Readonly<Record<string, InputLocation>>;
 }
 
 export const runOptions = z.object({
@@ -33,6 +40,11 @@ export const runOptions = z.object({
 
 export type RunOptions = z.infer<typeof runOptions>;
 
+/** What a run takes and an update does not. */
+export const keepOptions = z.object({
+  'keep-graph': toggle('keep the graph under graphs/input/ in the results, for later runs to take as their input'),
+});
+
 export const updateFlags = runOptions.extend(updateOptions.shape);
 
 export interface ChosenAnalysis {
@@ -43,8 +55,12 @@ export interface ChosenAnalysis {
 
 export interface ResolvedJob {
   readonly chosen: readonly ChosenAnalysis[];
+  readonly workflow?: CheckedWorkflow;
   readonly run: RunOptions;
   readonly read: ReadOptions;
+  readonly keepsInput: boolean;
+  /** The file of each side table that the job reads, as the user named it. */
+  readonly sideFiles: Readonly<Record<string, string>>;
 }
 
 export function findAnalysis(name: string): AnyAnalysis {
@@ -53,25 +69,30 @@ export function findAnalysis(name: string): AnyAnalysis {
   throw new InputError(`There is no analysis "${name}". Choose from: ${analyses.map((a) => a.name).join(', ')}.`);
 }
 
-/** The options that the schema knows, checked. It ignores the others. */
-export function parseOptions<T>(schema: z.ZodType<T>, given: GivenOptions): T {
-  const parsed = schema.safeParse(given);
-  if (parsed.success) return parsed.data;
-  const { path, message, code } = parsed.error.issues[0];
-  if (path.length === 0) throw new InputError(message);
-  const name = String(path[0]);
-  const value = JSON.stringify(given[name]);
-  const completesSentence = code === 'custom' && /^[a-z]/.test(message);
-  throw new InputError(
-    completesSentence ? `--${name} must be ${message}, not ${value}.` : `--${name} ${value}: ${message}`,
-  );
+function resolveWorkflow(given: Workflow, options: GivenOptions): ResolvedJob {
+  const workflow = checkWorkflow(given);
+  const isShared = (name: string): boolean =>
+    name !== 'method' && [runOptions, readOptions, keepOptions].some((schema) => Object.hasOwn(schema.shape, name));
+  const stray = Object.keys(options).find((name) => options[name] !== undefined && !isShared(name));
+  if (stray !== undefined) {
+    throw new InputError(`--${stray} is not an option of a whole workflow. If a step takes it, set it in that step.`);
+  }
+  const keepsInput = parseOptions(keepOptions, options)['keep-graph'] ?? false;
+  if (keepsInput && workflow.inputNeeds.length === 0) {
+    throw new InputError('The workflow takes no input, so --keep-graph has none to keep. Set "keep" in a step.');
+  }
+  const sideFiles = Object.entries(sideFilesOf(given)).filter(([name]) => Object.hasOwn(workflow.tables, name));
+  const [run, read] = [parseOptions(runOptions, options), parseOptions(readOptions, options)];
+  return { chosen: [], workflow, run, read, keepsInput, sideFiles: Object.fromEntries(sideFiles) };
 }
 
-export function resolveJob({ analyses: names, options }: Omit<Job, 'input'>): ResolvedJob {
+export function resolveJob({ analyses: names, workflow, options }: Omit<Job, 'input' | 'tables'>): ResolvedJob {
+  if (workflow !== undefined && names.length > 0) throw new InputError('Give either analyses or a workflow.');
+  if (workflow !== undefined) return resolveWorkflow(workflow, options);
   if (names.length === 0) throw new InputError('Name at least one analysis.');
   const asked = names.map(findAnalysis);
   const named = analyses.filter((analysis) => asked.includes(analysis));
-  const schemas = [runOptions, readOptions, ...named.map((analysis) => analysis.options)];
+  const schemas = [runOptions, readOptions, keepOptions, ...named.map((analysis) => analysis.options)];
   for (const name of Object.keys(options)) {
     if (options[name] === undefined || schemas.some((schema) => Object.hasOwn(schema.shape, name))) continue;
     const takers = analyses.filter((analysis) => Object.hasOwn(analysis.options.shape, name)).map((a) => a.name);
@@ -89,7 +110,22 @@ export function resolveJob({ analyses: names, options }: Omit<Job, 'input'>): Re
     options: parseOptions(analysis.options, options),
     method: run.method?.find((method) => analysis.methods.includes(method)),
   }));
-  return { chosen, run, read: parseOptions(readOptions, options) };
+  return {
+    chosen,
+    run,
+    read: parseOptions(readOptions, options),
+    keepsInput: parseOptions(keepOptions, options)['keep-graph'] ?? false,
+    sideFiles: Object.assign({}, ...chosen.map((each) => tablesNamedIn(each.analysis.options, each.options))),
+  };
+}
+
+/** Where each side table that the job reads is. */
+export function locateSideFiles({ input, tables }: Job, { sideFiles }: ResolvedJob): Record<string, InputLocation> {
+  const located = Object.entries(sideFiles).map(([name, key]) => [
+    name,
+    tables?.[name] ?? { bucket: input.bucket, key },
+  ]);
+  return Object.fromEntries(located);
 }
 
 export function resolveUpdate(options: GivenOptions): Omit<RunOptions, 'method'> & { method?: UpdateMethod } {

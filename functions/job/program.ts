@@ -1,4 +1,4 @@
-/** A job as a program of the engine: one ingest, then each analysis on the same stored graph. */
+/** A job as a program of the engine: one ingest, then each analysis on the same stored graph, or a workflow's steps. */
 import type { Findings, GraphNeeds } from '../algorithms/analysis.ts';
 import type { Tree } from '../algorithms/sssp/grow.ts';
 import type { FirstPaths } from '../algorithms/sssp/index.ts';
@@ -6,68 +6,56 @@ import { NO_CHANGES } from '../algorithms/sssp/network.ts';
 import { addTables, type WrittenTable } from '../engine/checkpoint.ts';
 import type { Run } from '../engine/contract.ts';
 import type { StagedRun } from '../engine/coordinator.ts';
-import { InputError } from '../engine/errors.ts';
 import { largest } from '../engine/fold.ts';
-import type { Graph } from '../graph/graph.ts';
-import { assembleGraph } from '../ingest/assemble.ts';
-import { type InputLocation, type ReadOptions, readInput, type Wants } from '../ingest/read/index.ts';
 import { type AnalysisSummary, type GraphSummary, summarizeStage } from '../results/summary.ts';
+import { readSideFile } from '../tables/side-file.ts';
+import type { Table } from '../tables/table.ts';
 import type { Ending } from '../updates/publish.ts';
 import { SNAPSHOT_FORMAT, type Snapshot } from '../updates/snapshot.ts';
-import { type Job, type ResolvedJob, resolveJob } from './job.ts';
+import { INPUT } from '../workflow/format.ts';
+import { runSteps } from '../workflow/program.ts';
+import { type InputGraph, loadInput, viewFor } from './input-graph.ts';
+import { type Job, locateSideFiles, type ResolvedJob, resolveJob } from './job.ts';
+import { KEPT_NEEDS, type KeptGraphs, keepGraph } from './kept-graph.ts';
 
-interface Ingested {
-  readonly graph: Graph;
-  readonly summary: GraphSummary;
-  readonly input: object;
+interface Loaded extends KeptGraphs {
+  /** Absent for a workflow that generates its graphs. */
+  readonly input?: InputGraph;
+  readonly tables: Readonly<Record<string, Table>>;
 }
 
-export function wantsOf(needs: readonly GraphNeeds[]): Wants {
-  const weights = needs.some((need) => need.weightsByDefault) ? 'by-default' : 'if-asked';
-  return {
-    weights: needs.some((need) => need.weights) ? weights : 'never',
-    nonNegative: needs.some((need) => need.nonNegativeWeights),
-    direction: needs.some((need) => need.direction),
-  };
+type Found = Pick<Ending, 'graph' | 'analyses' | 'tables' | 'snapshot' | 'stored'> & KeptGraphs;
+
+/** All that the job asks of its input's graph. Empty if it takes no input. */
+export function inputNeedsOf({ chosen, workflow, keepsInput }: ResolvedJob): GraphNeeds[] {
+  const needs = workflow?.inputNeeds ?? chosen.map(({ analysis, options }) => analysis.needs?.(options) ?? {});
+  return [...needs, ...(keepsInput ? KEPT_NEEDS : [])];
 }
 
-async function ingest(
-  run: Run,
-  input: InputLocation,
-  read: ReadOptions,
-  needs: readonly GraphNeeds[],
-): Promise<Ingested> {
-  const { pieces, summary } = await readInput(run, input, read, wantsOf(needs));
-  if (pieces.reports.every((report) => report.ids === 0)) {
-    throw new InputError(`${input.label ?? input.key} has no edges. Each line should hold two vertex ids.`);
+async function load(run: Run, job: Job, resolved: ResolvedJob): Promise<Loaded> {
+  // Side tables come first: they are smaller, so a mistake in one shows sooner.
+  const tables: Record<string, Table> = {};
+  for (const [name, location] of Object.entries(locateSideFiles(job, resolved))) {
+    tables[name] = await readSideFile(run, location, resolved.workflow?.tables[name]);
   }
-  const weights = [...new Set(needs.flatMap((need) => need.weights ?? []))];
-  const keep = needs.some((need) => need.keepGraph);
-  const { graph, rows, selfLoops } = await assembleGraph(run, pieces, { weights, keep });
-  const { vertices, edges, maxDegree } = graph;
-  return {
-    graph,
-    input: summary,
-    summary: { vertices, edges, maxDegree, rows, duplicates: rows - selfLoops - edges, selfLoops },
-  };
+  const needs = inputNeedsOf(resolved);
+  if (needs.length === 0) return { tables };
+  const input = await loadInput(run, job.input, resolved.read, needs);
+  return { input, tables, graphs: resolved.keepsInput ? { [INPUT]: await keepGraph(run, INPUT, input) } : undefined };
 }
 
-/** The graph without the weights that another analysis of the job had read by default. */
-function viewFor(graph: Graph, need: GraphNeeds, read: ReadOptions): Graph {
-  if (!graph.weighted || need.weightsByDefault || (need.weights && read.weight !== undefined)) return graph;
-  return { ...graph, weighted: false, columns: graph.directed ? { direction: 1 } : {} };
-}
-
-function firstSnapshot(id: string, { run, read }: ResolvedJob, ingested: Ingested, trees: readonly Tree[]): Snapshot {
+function firstSnapshot(id: string, { run, read }: ResolvedJob, input: InputGraph, trees: readonly Tree[]): Snapshot {
   const weight = `${read.weight}`.toLowerCase() === 'none' ? 'none' : undefined;
+  // Batches change degrees, and nothing counts them again.
+  const { degrees: _, ...graph }: GraphSummary & { degrees?: unknown } = input.summary;
   return {
     format: SNAPSHOT_FORMAT,
     number: 0,
     madeBy: id,
     exact: true,
     layers: 0,
-    graph: ingested.summary,
-    input: ingested.input,
+    graph,
+    input: input.input,
     options: { shards: run.shards, 'worker-memory': run['worker-memory'], weight },
     added: [],
     changes: NO_CHANGES,
@@ -75,33 +63,41 @@ function firstSnapshot(id: string, { run, read }: ResolvedJob, ingested: Ingeste
   };
 }
 
-export async function runJob(run: StagedRun, job: Job): Promise<Ending> {
-  const resolved = resolveJob(job);
-  const { chosen, read } = resolved;
-  const needs = chosen.map(({ analysis, options }) => analysis.needs?.(options) ?? {});
-  const { value: ingested, ledger: ingestLedger } = await run.stage('ingest', () =>
-    ingest(run, job.input, read, needs),
-  );
-
+async function runAnalyses(run: StagedRun, resolved: ResolvedJob, loaded: Loaded): Promise<Found> {
+  const input = loaded.input as InputGraph;
   const analyses: Record<string, AnalysisSummary> = {};
   const tables: Record<string, WrittenTable> = {};
   let kept: Pick<Ending, 'snapshot' | 'stored'> = {};
-  for (const [i, { analysis, options, method }] of chosen.entries()) {
-    const graph = viewFor(ingested.graph, needs[i], read);
-    const { value, ledger } = await run.stage(analysis.name, () => analysis.run(run, graph, options, method));
-    const { trees, ...found }: Findings & Pick<FirstPaths, 'trees'> = value;
-    if (trees) kept = { snapshot: firstSnapshot(run.id, resolved, ingested, trees), stored: graph };
+  for (const { analysis, options, method } of resolved.chosen) {
+    const graph = viewFor(input, analysis.needs?.(options) ?? {});
+    const { value, ledger } = await run.stage(analysis.name, () =>
+      analysis.run(run, graph, options, method, loaded.tables),
+    );
+    const { trees, selection: _, ...found }: Findings & Pick<FirstPaths, 'trees'> = value;
+    if (trees) kept = { snapshot: firstSnapshot(run.id, resolved, input, trees), stored: graph };
     analyses[analysis.name] = { method: method ?? analysis.methods[0], ...found, ...summarizeStage(ledger) };
     addTables(tables, ledger.tables);
   }
+  return { ...kept, graph: input.summary, analyses, tables };
+}
+
+export async function runJob(run: StagedRun, job: Job): Promise<Ending & KeptGraphs> {
+  const resolved = resolveJob(job);
+  const { value: loaded, ledger } = await run.stage('ingest', () => load(run, job, resolved));
+  const found: Found = await (resolved.workflow
+    ? runSteps(run, resolved.workflow.steps, loaded.input, loaded.tables)
+    : runAnalyses(run, resolved, loaded));
+  const { graph, analyses, tables, graphs: others, ...kept } = found;
+  const graphs = { ...loaded.graphs, ...others };
   return {
     ...kept,
-    shards: largest(Object.values(analyses).map((found) => found.shards)),
-    graph: ingested.summary,
-    input: ingested.input,
+    shards: largest(Object.values(analyses).map((entry) => entry.shards)),
+    graph,
+    input: loaded.input?.input ?? { name: 'a generated graph', format: 'generated' },
     warnings: run.warnings,
-    ingest: summarizeStage(ingestLedger),
+    ingest: summarizeStage(ledger),
     analyses,
     tables,
+    graphs: Object.keys(graphs).length > 0 ? graphs : undefined,
   };
 }

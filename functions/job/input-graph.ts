@@ -1,0 +1,62 @@
+/** The graph that a job starts from: read from files, or kept by an earlier run. */
+import type { GraphNeeds } from '../algorithms/analysis.ts';
+import type { Run } from '../engine/contract.ts';
+import { InputError } from '../engine/errors.ts';
+import type { Graph } from '../graph/graph.ts';
+import { type Assembled, type Assembly, assembleGraph } from '../ingest/assemble.ts';
+import { type InputLocation, type ReadOptions, readInput, type Wants } from '../ingest/read/index.ts';
+import type { GraphSummary } from '../results/summary.ts';
+import { type HeldGraph, openKeptGraph } from './kept-graph.ts';
+
+export interface InputGraph extends HeldGraph {
+  /** How it was read. */
+  readonly input: object;
+}
+
+export function wantsOf(needs: readonly GraphNeeds[]): Wants {
+  const weights = needs.some((need) => need.weightsByDefault) ? 'by-default' : 'if-asked';
+  return {
+    weights: needs.some((need) => need.weights) ? weights : 'never',
+    nonNegative: needs.some((need) => need.nonNegativeWeights),
+    direction: needs.some((need) => need.direction),
+  };
+}
+
+export const foldsOf = (needs: readonly GraphNeeds[]): Assembly['weights'] => [
+  ...new Set(needs.flatMap((need) => need.weights ?? [])),
+];
+
+export function summarizeGraph({ graph, rows, selfLoops }: Assembled): GraphSummary & Pick<Graph, 'degrees'> {
+  const { vertices, edges, maxDegree, degrees } = graph;
+  return { vertices, edges, maxDegree, rows, duplicates: rows - selfLoops - edges, selfLoops, degrees };
+}
+
+export async function loadInput(
+  run: Run,
+  input: InputLocation,
+  read: ReadOptions,
+  needs: readonly GraphNeeds[],
+): Promise<InputGraph> {
+  const name = input.label ?? input.key;
+  const kept = await openKeptGraph(run, input, read, needs);
+  if (kept) return { ...kept, input: { name, format: 'kept graph', directed: kept.graph.directed } };
+
+  // An analysis that will not see the weights has no say on their sign.
+  const asked = needs.map((need) =>
+    need.weightsByDefault || read.weight ? need : { ...need, nonNegativeWeights: false },
+  );
+  const { pieces, summary } = await readInput(run, input, read, wantsOf(asked));
+  if (pieces.reports.every((report) => report.ids === 0)) {
+    throw new InputError(`${name} has no edges. Each line should hold two vertex ids.`);
+  }
+  const keep = needs.some((need) => need.keepGraph);
+  const assembled = await assembleGraph(run, pieces, { weights: foldsOf(needs), keep });
+  const { graph } = assembled;
+  return { graph, usesWeights: read.weight !== undefined, summary: summarizeGraph(assembled), input: summary };
+}
+
+/** The graph without weights that were read for some other analysis. */
+export function viewFor({ graph, usesWeights }: HeldGraph, need: GraphNeeds): Graph {
+  if (!graph.weighted || need.weightsByDefault || (need.weights && usesWeights)) return graph;
+  return { ...graph, weighted: false, columns: graph.directed ? { direction: 1 } : {} };
+}

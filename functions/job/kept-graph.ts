@@ -1,0 +1,237 @@
+/**
+ * A kept graph is a folder that stands alone: a manifest, and the parts that hold the blocks. It is users' data, so a
+ * change to `Graph` or to its sections needs a new `KEPT_FORMAT` and a way to read the old. docs/workflows.md gives it.
+ */
+import type { GraphNeeds } from '../algorithms/analysis.ts';
+import { heldBytes } from '../engine/bundle.ts';
+import { type Bundle, defineStep, type Reader, type Run, type Task } from '../engine/contract.ts';
+import { CorruptObject, InputError, MissingObject } from '../engine/errors.ts';
+import { sum } from '../engine/fold.ts';
+import { resultsPrefix } from '../engine/keys.ts';
+import { planTasks } from '../engine/planner.ts';
+import { collect } from '../engine/read-ahead.ts';
+import { checksumOf, SectionReader } from '../engine/sections.ts';
+import { ifPresent } from '../engine/store.ts';
+import { type Cuts, cutByWork, ownerOf, rangeOf, shardCount } from '../graph/cuts.ts';
+import { type ArcColumn, type Block, blockRefs, blocksIn, type Graph, IN, OUT, sectionName } from '../graph/graph.ts';
+import type { InputLocation, ReadOptions } from '../ingest/read/index.ts';
+import type { GraphSummary } from '../results/summary.ts';
+
+export const KEPT_FORMAT = 1;
+export const MANIFEST_NAME = 'graphstep-graph.json';
+const GRAPHS_FOLDER = 'graphs';
+const PART_NAME = /^part-[\w-]+$/;
+
+/** All that any later run could ask of a graph. */
+export const KEPT_NEEDS: readonly GraphNeeds[] = (['least', 'total'] as const).map((weights) => ({
+  direction: true,
+  weights,
+  weightsByDefault: true,
+}));
+
+/** A graph as it passes from one step, or one run, to the next. */
+export interface HeldGraph {
+  readonly graph: Graph;
+  /** Whether the weights count for analyses that use them only when asked. */
+  readonly usesWeights: boolean;
+  readonly summary: GraphSummary;
+}
+
+interface Manifest extends HeldGraph {
+  readonly format: typeof KEPT_FORMAT;
+  /** The CRC-32 of `graph` as JSON without spaces. */
+  readonly checksum: number;
+}
+
+/** A kept graph's entry in the summary. */
+export interface KeptGraph {
+  readonly vertices: number;
+  readonly edges: number;
+  readonly directed: boolean;
+  readonly weighted: boolean;
+  /** The folder, within the run's results. */
+  readonly location: string;
+}
+
+/** What a summary has when its run kept graphs. */
+export interface KeptGraphs {
+  readonly graphs?: Readonly<Record<string, KeptGraph>>;
+}
+
+interface CopyArgs {
+  readonly graph: Graph;
+  readonly cuts: Cuts;
+  /** Where the parts are, if not in the work store. */
+  readonly bucket?: string;
+  readonly name: string;
+  readonly keep: boolean;
+  /** Every arc gets a `total` of 1. */
+  readonly dropsWeights?: boolean;
+}
+
+type Values = { readonly values: Float32Array | Float64Array | Uint8Array };
+
+const checksumOfGraph = (graph: Graph): number => checksumOf([Buffer.from(JSON.stringify(graph))]);
+
+/** Matches the folder of a kept graph among some run's results, or its manifest. */
+export const isKeptKey = (key: string): boolean => /^runs\/[^/]+\/graphs\/\w+(\/|\/graphstep-graph\.json)?$/.test(key);
+
+function unitWeights(block: Block, side: 'lower' | 'higher', column: string, directions?: Values): Values {
+  const way = column === 'total' ? OUT : IN;
+  return { values: new Float32Array(block[side]).map((_, arc) => ((directions?.values[arc] ?? way) & way ? 1 : 0)) };
+}
+
+async function copyBlocks(task: Task, args: CopyArgs): Promise<{ key: string; hasNegative: boolean }> {
+  const { graph, bucket } = args;
+  const reader = bucket === undefined ? task : new SectionReader(task.openInput(bucket));
+  const blocks = blocksIn(graph, rangeOf(args.cuts, task.index));
+  const sections: [string, Bundle][] = [];
+  const add = (kind: string, bundles: readonly Bundle[]): void => {
+    for (const [i, block] of blocks.entries()) sections.push([sectionName(kind, block), bundles[i]]);
+    task.reserve(heldBytes(sections));
+  };
+  const load = (kind: string): Promise<Values[]> => collect(reader.stream<Values>(blockRefs(graph, blocks, kind)));
+  let hasNegative = false;
+  for (const kind of ['degrees', 'ids']) add(kind, await load(kind));
+  for (const side of ['lower', 'higher'] as const) {
+    let directions: Values[] = [];
+    for (const column of ['neighbours', ...Object.keys(graph.columns)]) {
+      const bundles =
+        args.dropsWeights && column.startsWith('total')
+          ? blocks.map((block, i) => unitWeights(block, side, column, directions[i]))
+          : await load(`${side}.${column}`);
+      if (column === 'direction') directions = bundles;
+      if (column === 'least') hasNegative ||= bundles.some(({ values }) => values.some((weight) => weight < 0));
+      add(`${side}.${column}`, bundles);
+    }
+  }
+  return { key: await task.write(args.name, sections, { keep: args.keep }), hasNegative };
+}
+
+const copy = defineStep({
+  name: 'graph.copy',
+  map: (task, args: CopyArgs): ReturnType<typeof copyBlocks> =>
+    copyBlocks(task, args).catch((error: unknown) => {
+      const isDamage = args.bucket !== undefined && (error instanceof CorruptObject || error instanceof MissingObject);
+      throw isDamage ? new InputError(`The kept graph is damaged: ${error.message}. Copy its folder again.`) : error;
+    }),
+  reduce: (reports: { key: string; hasNegative: boolean }[]) => ({
+    parts: reports.map(({ key }) => key),
+    hasNegative: reports.some(({ hasNegative }) => hasNegative),
+  }),
+});
+
+async function copyGraph(run: Run, args: Omit<CopyArgs, 'cuts'>): Promise<{ graph: Graph; hasNegative: boolean }> {
+  const { graph } = args;
+  const bytesPerArc = 4 + sum(Object.values(graph.columns));
+  const bytesOf = ({ from, to, lower, higher, idBytes }: Block): number =>
+    (lower + higher) * bytesPerArc + 16 * (to - from) + idBytes;
+  const total = sum(graph.blocks.map(bytesOf));
+  const tasks = planTasks(run, { bytes: (count) => (1.5 * total) / count, seconds: total / 5e8 });
+  const cuts = cutByWork(graph, tasks, bytesOf);
+  const copied = await run.superstep(copy, shardCount(cuts), { ...args, cuts });
+  run.discard(copied);
+  const blocks = graph.blocks.map((block) => ({ ...block, part: ownerOf(cuts, block.from) }));
+  return { graph: { ...graph, parts: copied.result.parts, blocks }, hasNegative: copied.result.hasNegative };
+}
+
+/** Stores the graph among the run's results, under `graphs/<name>/`. It must have been built for `KEPT_NEEDS`. */
+export async function keepGraph(
+  run: Run,
+  name: string,
+  { graph, usesWeights, summary }: HeldGraph,
+): Promise<KeptGraph> {
+  const location = `${GRAPHS_FOLDER}/${name}/`;
+  const prefix = resultsPrefix(run.id) + location;
+  const { graph: copied } = await copyGraph(run, { graph, name: `${location}part`, keep: true });
+  const stored = { ...copied, parts: copied.parts.map((key) => key.slice(prefix.length)) };
+  const manifest: Manifest = {
+    format: KEPT_FORMAT,
+    usesWeights,
+    summary,
+    checksum: checksumOfGraph(stored),
+    graph: stored,
+  };
+  await run.once('graph.keep', ({ store }) =>
+    store.put(prefix + MANIFEST_NAME, [Buffer.from(`${JSON.stringify(manifest)}\n`)]),
+  );
+  return { vertices: graph.vertices, edges: graph.edges, directed: graph.directed, weighted: graph.weighted, location };
+}
+
+/** The folder that would hold the manifest, if the input could be a kept graph. A plain file costs no request. */
+function folderOf({ key, more }: InputLocation): string | undefined {
+  if (more) return undefined;
+  if (key === MANIFEST_NAME || key.endsWith(`/${MANIFEST_NAME}`)) return key.slice(0, -MANIFEST_NAME.length);
+  if (key === '' || key.endsWith('/')) return key;
+  return /(^|\/)graphs\/\w+$/.test(key) ? `${key}/` : undefined;
+}
+
+async function readManifest(reader: Reader, input: InputLocation, folder: string): Promise<Manifest | null> {
+  const store = reader.openInput(input.bucket);
+  const bytes = await ifPresent(store.get(folder + MANIFEST_NAME));
+  if (!bytes) return null;
+  const name = input.label ?? store.url(folder);
+  const damaged = new InputError(`The kept graph ${name} has a damaged ${MANIFEST_NAME}. Copy its folder again.`);
+  let manifest: Manifest | null;
+  try {
+    manifest = JSON.parse(Buffer.from(bytes).toString());
+  } catch {
+    throw damaged;
+  }
+  if (manifest && manifest.format > KEPT_FORMAT) {
+    throw new InputError(`${name} was written by a newer graphstep. Upgrade to open it.`);
+  }
+  if (!manifest?.graph || !manifest.summary || manifest.checksum !== checksumOfGraph(manifest.graph)) throw damaged;
+  if (!manifest.graph.parts.every((part) => PART_NAME.test(part))) throw damaged;
+  return manifest;
+}
+
+/** How the file was read cannot be changed now. */
+function checkOptions(name: string, { directed, weighted }: Graph, read: ReadOptions): void {
+  const refuse = (fact: string, flag: string): never => {
+    throw new InputError(`${name} is a kept graph${fact}, so --${flag} cannot apply. Give it when you keep the graph.`);
+  };
+  const { weight, directed: asDirected, undirected, ...others } = read;
+  if (directed && (undirected || asDirected === false)) refuse(' that is directed', 'undirected');
+  if (!directed && asDirected && !undirected) refuse(' that is undirected', 'directed');
+  if (!weighted && weight !== undefined && weight.toLowerCase() !== 'none') refuse(' without weights', 'weight');
+  for (const [flag, value] of Object.entries(others)) if (value !== undefined) refuse('', flag);
+}
+
+/** Copies a kept graph into the run, with only the columns that it needs. Undefined if the input is not one. */
+export async function openKeptGraph(
+  run: Run,
+  input: InputLocation,
+  read: ReadOptions,
+  needs: readonly GraphNeeds[],
+): Promise<HeldGraph | undefined> {
+  const folder = folderOf(input);
+  if (folder === undefined) return undefined;
+  const manifest = await run.once('graph.open', (reader) => readManifest(reader, input, folder));
+  if (!manifest) return undefined;
+  const name = input.label ?? input.key;
+  checkOptions(name, manifest.graph, read);
+
+  const dropsWeights = manifest.graph.weighted && read.weight?.toLowerCase() === 'none';
+  const usesWeights = !dropsWeights && (manifest.usesWeights || read.weight !== undefined);
+  const weighted = manifest.graph.weighted && !dropsWeights;
+  const refusesNegative =
+    weighted && needs.some((need) => need.nonNegativeWeights && (usesWeights || need.weightsByDefault));
+  const isNeeded = (column: ArcColumn): boolean =>
+    column === 'direction' ||
+    (column === 'least' && refusesNegative) ||
+    needs.some(({ weights }) => weights && column.startsWith(weights) && (weighted || weights === 'total'));
+  const columns = Object.entries(manifest.graph.columns).filter(([column]) => isNeeded(column as ArcColumn));
+  const parts = manifest.graph.parts.map((part) => folder + part);
+  const { graph, hasNegative } = await copyGraph(run, {
+    graph: { ...manifest.graph, weighted, columns: Object.fromEntries(columns), parts },
+    bucket: input.bucket,
+    name: 'graph/part',
+    keep: needs.some((need) => need.keepGraph),
+    dropsWeights,
+  });
+  if (hasNegative && refusesNegative) {
+    throw new InputError(`${name} has negative weights, which this run cannot use. Ignore them with --weight none.`);
+  }
+  return { graph, usesWeights, summary: manifest.summary };
+}

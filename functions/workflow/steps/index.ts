@@ -1,0 +1,19 @@
+import { analyses } from '../../algorithms/registry.ts';
+import type { StepType } from '../step-type.ts';
+import { analysisStep } from './analysis.ts';
+import { cdf } from './cdf.ts';
+import { generate } from './generate.ts';
+import { info } from './info.ts';
+import { coarsen, evaluate } from './labelled.ts';
+import { largestComponent, subgraph } from './subgraphs.ts';
+
+export const stepTypes: readonly StepType[] = [
+  ...analyses.map(analysisStep),
+  generate,
+  subgraph,
+  largestComponent,
+  coarsen,
+  evaluate,
+  info,
+  cdf,
+];

@@ -1,0 +1,51 @@
+/** Steps that keep part of a graph. */
+import * as z from 'zod';
+import { findComponents } from '../../algorithms/components.ts';
+import { tableOption, toggle } from '../../algorithms/options.ts';
+import { joinNumbers } from '../../tables/join.ts';
+import { deriveGraph } from '../derive.ts';
+import { columnOption, columnPairOption } from '../options.ts';
+import { defineStepType } from '../step-type.ts';
+
+export const subgraph = defineStepType({
+  name: 'subgraph',
+  description: 'the vertices or the edges that a table lists, or all the others',
+  options: () =>
+    z
+      .object({
+        vertices: tableOption('keep these vertices, and the edges among them'),
+        edges: tableOption('keep these edges, and their ends'),
+        column: columnOption('with vertices: the column of ids (default: vertex, or else the first)'),
+        columns: columnPairOption('with edges: the columns of ids (default: source and target, or else the first two)'),
+        complement: toggle('keep the other vertices; or every vertex, and the other edges'),
+      })
+      .refine(({ vertices, edges }) => !vertices !== !edges, 'Name a table in either "vertices" or "edges".')
+      .refine(
+        (given) => !(given.edges ? given.column : given.columns),
+        '"column" goes with "vertices", and "columns" with "edges".',
+      ),
+  takesGraph: true,
+  // Which edges a table lists must not depend on whether some later step reads direction.
+  needs: ({ edges }) => ({ direction: edges !== undefined }),
+  outputs: () => ({ tables: [''], graph: 'made' }),
+  async build({ run, source, tables, folds, options: { column, columns, complement = false } }) {
+    if (tables.edges) {
+      return deriveGraph(run, source, { edges: { table: tables.edges, columns, isNegated: complement }, folds });
+    }
+    const { values } = await joinNumbers(run, source.graph, tables.vertices, { vertex: column, column: null });
+    return deriveGraph(run, source, { vertices: { values, label: 1, isNegated: complement }, folds });
+  },
+});
+
+export const largestComponent = defineStepType({
+  name: 'largest-component',
+  description: 'the connected component with the most vertices, ignoring direction',
+  options: () => z.object({}),
+  takesGraph: true,
+  outputs: () => ({ tables: [''], graph: 'made' }),
+  async build({ run, source, folds }) {
+    const { labels, sizes } = await findComponents(run, source.graph);
+    if (sizes.count === 1) return source;
+    return deriveGraph(run, source, { vertices: { values: labels, label: sizes.largest[0].label }, folds });
+  },
+});
