@@ -1,11 +1,14 @@
+import path from 'node:path';
 import type { Command } from 'commander';
 import { analyses } from '../../functions/algorithms/registry.ts';
+import { InputError } from '../../functions/engine/errors.ts';
 import { readOptions } from '../../functions/ingest/read/index.ts';
-import { resolveJob, runOptions } from '../../functions/job/job.ts';
+import { type GivenOptions, keepOptions, resolveJob, runOptions } from '../../functions/job/job.ts';
 import { printSummary } from '../closing.ts';
-import { runEmbedded } from '../embedded/runner.ts';
+import { runLocally } from '../embedded/local-job.ts';
 import { addFlags, flagText, givenFlags, optionsOf } from '../flags.ts';
 import { withProgress } from '../progress.ts';
+import { inputFor, isWorkflowFile, requestFor } from '../request.ts';
 import { defaultFolder } from '../result-folder.ts';
 import { runOnStack } from './on-stack.ts';
 
@@ -16,11 +19,16 @@ export interface OutputFlags {
   readonly spreadsheetSafe?: boolean;
 }
 
+interface RunFlags extends OutputFlags {
+  readonly table?: Readonly<Record<string, string>>;
+}
+
 const EXAMPLES = `
 Examples:
   graphstep run kcore friends.txt
   graphstep run kcore friends.csv.gz --k 10 --out core10
-  graphstep run kcore s3://my-bucket/edges/ --stack graphstep`;
+  graphstep run kcore s3://my-bucket/edges/ --stack graphstep
+  graphstep run top-ranked.json links.csv --table names=pages.csv`;
 
 function analysesHelp(): string {
   const lines = analyses.flatMap(({ name, description, methods, options }) => [
@@ -41,14 +49,24 @@ export function addOutputFlags(command: Command): Command {
 /** The flags that describe a job, and the help on analyses. */
 export function addJobFlags(command: Command): void {
   addFlags(command, runOptions, 'Options:');
+  addFlags(command, keepOptions, 'Options:');
   addFlags(command, readOptions, 'Reading the input (detected unless given):');
   for (const analysis of analyses) addFlags(command, analysis.options);
   command.addHelpText('after', analysesHelp);
 }
 
+function jobFlagsOf(command: Command): GivenOptions {
+  return givenFlags(command, [runOptions, keepOptions, readOptions, ...analyses.map((analysis) => analysis.options)]);
+}
+
+function addTable(pair: string, earlier: Readonly<Record<string, string>> = {}): Record<string, string> {
+  const [, name, file] = /^([^=]+)=(.+)$/s.exec(pair) ?? [];
+  if (!name) throw new InputError(`--table must be a name and a file, as in names=people.csv, not "${pair}".`);
+  return { ...earlier, [name]: file };
+}
+
 export function requestOf(command: Command, names: string): { analyses: string[]; options: Record<string, unknown> } {
-  const options = givenFlags(command, [runOptions, readOptions, ...analyses.map((analysis) => analysis.options)]);
-  const request = { analyses: names.split(',').filter(Boolean), options };
+  const request = { analyses: names.split(',').filter(Boolean), options: jobFlagsOf(command) };
   resolveJob(request);
   return request;
 }
@@ -56,18 +74,21 @@ export function requestOf(command: Command, names: string): { analyses: string[]
 export function addRun(program: Command): void {
   const command = program
     .command('run')
-    .description('analyse an edge list')
-    .argument('<analyses>', 'one or more, with commas between; they share one reading of the input')
-    .argument('<input>', 'a file, a folder of parts, an s3:// address, or - for standard input')
+    .description('analyse an edge list, or run a workflow on it')
+    .argument('<analyses>', 'one or more, with commas between, which share one reading of the input; or a workflow.json')
+    .argument('[input]', 'a file, a folder of parts, a kept graph, an s3:// address, or - for standard input')
     .option('--out <DIR>', 'the result folder (default: under graphstep-results/)')
-    .option('--stack <NAME>', 'run on this deployed stack, and not on this machine');
+    .option('--stack <NAME>', 'run on this deployed stack, and not on this machine')
+    .option('--table <NAME=FILE>', "another file for one of a workflow's side tables; repeat for several", addTable);
   addJobFlags(addOutputFlags(command));
-  command.addHelpText('after', EXAMPLES).action(async (names: string, input: string, flags: OutputFlags) => {
-    const request = requestOf(command, names);
-    const folder = flags.out ?? defaultFolder(input, request.analyses);
+  command.addHelpText('after', EXAMPLES).action(async (names: string, given: string | undefined, flags: RunFlags) => {
+    const what = isWorkflowFile(names) ? { workflow: names } : { analyses: names.split(',').filter(Boolean) };
+    const request = requestFor({ ...what, options: jobFlagsOf(command), tables: flags.table });
+    const input = inputFor(request, given);
+    const folder = flags.out ?? defaultFolder(given ?? 'generated', what.analyses ?? [path.parse(names).name]);
     const summary = flags.stack
       ? await runOnStack(flags.stack, request, input, folder, flags)
-      : await withProgress((onStatus) => runEmbedded(request, input, { ...flags, folder, onStatus }));
+      : await withProgress((onStatus) => runLocally(request, input, { ...flags, folder, onStatus }));
     printSummary(summary, folder, flags.json);
   });
 }

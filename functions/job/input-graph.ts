@@ -26,7 +26,7 @@ export const foldsOf = (needs: readonly GraphNeeds[]): Assembly['weights'] => [
   ...new Set(needs.flatMap((need) => need.weights ?? [])),
 ];
 
-export function summarizeGraph({ graph, rows, selfLoops }: Assembled): GraphSummary & Pick<Graph, 'degrees'> {
+export function summarizeGraph({ graph, rows, selfLoops }: Assembled): GraphSummary {
   const { vertices, edges, maxDegree, degrees } = graph;
   return { vertices, edges, maxDegree, rows, duplicates: rows - selfLoops - edges, selfLoops, degrees };
 }

@@ -7,7 +7,7 @@ import { addTables, type WrittenTable } from '../engine/checkpoint.ts';
 import type { Run } from '../engine/contract.ts';
 import type { StagedRun } from '../engine/coordinator.ts';
 import { largest } from '../engine/fold.ts';
-import { type AnalysisSummary, type GraphSummary, summarizeStage } from '../results/summary.ts';
+import { type AnalysisSummary, summarizeStage } from '../results/summary.ts';
 import { readSideFile } from '../tables/side-file.ts';
 import type { Table } from '../tables/table.ts';
 import type { Ending } from '../updates/publish.ts';
@@ -47,7 +47,7 @@ async function load(run: Run, job: Job, resolved: ResolvedJob): Promise<Loaded> 
 function firstSnapshot(id: string, { run, read }: ResolvedJob, input: InputGraph, trees: readonly Tree[]): Snapshot {
   const weight = `${read.weight}`.toLowerCase() === 'none' ? 'none' : undefined;
   // Batches change degrees, and nothing counts them again.
-  const { degrees: _, ...graph }: GraphSummary & { degrees?: unknown } = input.summary;
+  const { degrees: _, ...graph } = input.summary;
   return {
     format: SNAPSHOT_FORMAT,
     number: 0,

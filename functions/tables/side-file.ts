@@ -148,7 +148,7 @@ const readSide = defineStep({
     };
     const scratch = { memory: Math.min(task.memory, 8 * PART_BYTES), isFirst: parts.length === 0, writePart };
     const columns = args.layout.names.map((name): Column => ({ name, type: 'text' }));
-    const writer = new TableWriter(scratch as Task, 'side', columns);
+    const writer = new TableWriter(scratch, 'side', columns);
     do {
       place = await copyFile(task, args, { file, place }, writer, types);
       if (!place) file++;

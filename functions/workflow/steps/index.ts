@@ -5,6 +5,7 @@ import { cdf } from './cdf.ts';
 import { generate } from './generate.ts';
 import { info } from './info.ts';
 import { coarsen, evaluate } from './labelled.ts';
+import { plot } from './plot.ts';
 import { largestComponent, subgraph } from './subgraphs.ts';
 
 export const stepTypes: readonly StepType[] = [
@@ -16,4 +17,5 @@ export const stepTypes: readonly StepType[] = [
   evaluate,
   info,
   cdf,
+  plot,
 ];

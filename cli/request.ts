@@ -1,0 +1,50 @@
+/** From what a user names, on the command line or in code, to a checked request whose files are known to be there. */
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { parseS3Url } from '../functions/aws/upload-key.ts';
+import { InputError } from '../functions/engine/errors.ts';
+import { type Draft, parseWorkflowFile, prepareRequest, type Request } from '../functions/job/request.ts';
+import type { Workflow } from '../functions/workflow/format.ts';
+import { isStream } from './embedded/inputs.ts';
+
+/** Its side tables are paths or `s3://` addresses. */
+export type LocalRequest = Request<string>;
+
+/** No analysis has a dot or a slash in its name. */
+export const isWorkflowFile = (text: string): boolean => /\.json$|[/\\]/i.test(text);
+
+function readWorkflow(file: string): Workflow {
+  if (parseS3Url(file)) throw new InputError(`The workflow ${file} must be on this machine. Download it first.`);
+  let bytes: Uint8Array;
+  try {
+    bytes = fs.readFileSync(file);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw new InputError(`The workflow ${file} ${code === 'ENOENT' ? 'does not exist' : `cannot be read (${message})`}.`);
+  }
+  return parseWorkflowFile(file, bytes);
+}
+
+/** `workflow` may be a file, which the side files that it names are then relative to. */
+export function requestFor(draft: Omit<Draft, 'workflow'> & { readonly workflow?: Workflow | string }): LocalRequest {
+  const { workflow } = draft;
+  const isFile = typeof workflow === 'string';
+  return prepareRequest({ ...draft, workflow: isFile ? readWorkflow(workflow) : workflow }, (file, isInWorkflow) => {
+    const isRelative = isFile && isInWorkflow && !parseS3Url(file) && !path.isAbsolute(file);
+    const place = isRelative ? path.join(path.dirname(workflow), file) : file;
+    if (isStream(place)) throw new InputError(`The side table ${file} cannot be a pipe. Save it as a file first.`);
+    return place;
+  });
+}
+
+/** Every job has an input, so a workflow that generates its graphs gets an empty one, which it never opens. */
+export function inputFor({ takesInput }: LocalRequest, given: string | undefined): string {
+  if (takesInput && given === undefined) {
+    throw new InputError('Name the input: a file, a folder, a kept graph or an s3:// address.');
+  }
+  if (!takesInput && given !== undefined) {
+    throw new InputError(`No step of the workflow takes the input, so ${given} would not be read. Leave it out.`);
+  }
+  return given ?? os.devNull;
+}

@@ -1,0 +1,40 @@
+import fs from 'node:fs';
+import type { Column } from '../functions/engine/contract.ts';
+import { PartRows } from '../functions/tables/rows.ts';
+
+/** Ids, and whole numbers past 2^53, are strings. An empty cell is null. */
+export type Row = Record<string, string | number | null>;
+
+const QUOTE = 34;
+const LINE_FEED = 10;
+
+/** Where the last whole row ends. */
+function endOfRows(bytes: Buffer): number {
+  let end = 0;
+  for (let at = 0, isQuoted = false; at < bytes.length; at++) {
+    if (bytes[at] === QUOTE) isQuoted = !isQuoted;
+    else if (bytes[at] === LINE_FEED && !isQuoted) end = at + 1;
+  }
+  return end;
+}
+
+function cellOf(rows: PartRows, column: number, { type }: Column): Row[string] {
+  if (rows.isEmpty(column)) return null;
+  const number = type === 'text' ? undefined : rows.number(column);
+  return number === undefined || (type === 'integer' && !Number.isSafeInteger(number)) ? rows.text(column) : number;
+}
+
+/** Streams a table of a result folder. */
+export async function* readTableFile(file: string, columns: readonly Column[]): AsyncGenerator<Row> {
+  // `PartRows` skips a header, so later chunks get a blank one.
+  const blank = Buffer.from(`${','.repeat(columns.length - 1)}\n`);
+  let held = Buffer.alloc(0);
+  for await (const chunk of fs.createReadStream(file)) {
+    held = Buffer.concat([held, chunk]);
+    const end = endOfRows(held);
+    if (end === 0) continue;
+    const rows = new PartRows(held.subarray(0, end), columns.length);
+    while (rows.next()) yield Object.fromEntries(columns.map((column, at) => [column.name, cellOf(rows, at, column)]));
+    held = Buffer.concat([blank, held.subarray(end)]);
+  }
+}
