@@ -1,4 +1,4 @@
-/** Builds dist/: the command and its worker, the functions and the construct. With --types, declarations too. */
+/** Builds dist/: the command, its worker and the library, the functions and the construct. With --types, declarations too. */
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
@@ -15,12 +15,13 @@ const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'ut
 const BUNDLED: readonly string[] = ['commander', 'zod'];
 
 function buildCommand(): Promise<unknown> {
-  fs.rmSync(path.join(root, 'dist/cli'), { recursive: true, force: true });
+  for (const folder of ['dist/cli', 'dist/lib']) fs.rmSync(path.join(root, folder), { recursive: true, force: true });
   return build({
     absWorkingDir: root,
-    entryPoints: ['cli/main.ts', 'cli/embedded/worker.ts'],
-    entryNames: '[name]',
-    outdir: 'dist/cli',
+    entryPoints: { 'cli/main': 'cli/main.ts', 'cli/worker': 'cli/embedded/worker.ts', 'lib/index': 'lib/index.ts' },
+    // The code that starts workers is in a chunk that the command and the library share, and looks for one beside it.
+    chunkNames: 'cli/[name]-[hash]',
+    outdir: 'dist',
     bundle: true,
     splitting: true,
     // Bundling makes variables of constants, which hot loops would then load each time. This puts numbers back in place.

@@ -28,7 +28,7 @@ Examples:
   graphstep run kcore friends.txt
   graphstep run kcore friends.csv.gz --k 10 --out core10
   graphstep run kcore s3://my-bucket/edges/ --stack graphstep
-  graphstep run top-ranked.json links.csv --table names=pages.csv`;
+  graphstep run examples/top-pages.json links.txt --table titles=pages.csv`;
 
 function analysesHelp(): string {
   const lines = analyses.flatMap(({ name, description, methods, options }) => [

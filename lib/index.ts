@@ -1,0 +1,98 @@
+/** graphstep from code: the jobs of `graphstep run`, on this machine or on a stack. It prints nothing. */
+import path from 'node:path';
+import { connect, runOnStack } from '../cli/commands/on-stack.ts';
+import { runLocally } from '../cli/embedded/local-job.ts';
+import { inputFor, type LocalRequest, requestFor } from '../cli/request.ts';
+import { InputError } from '../functions/engine/errors.ts';
+import { resultsPrefix } from '../functions/engine/keys.ts';
+import type { Status } from '../functions/engine/status.ts';
+import type { KeptGraphs } from '../functions/job/kept-graph.ts';
+import type { Summary } from '../functions/results/summary.ts';
+import type { Workflow } from '../functions/workflow/format.ts';
+import type { StepSummary } from '../functions/workflow/program.ts';
+import type { AnalysisName, FindingsOf } from './findings.ts';
+import { type Row, readTableFile } from './rows.ts';
+
+export { InputError, LimitReached } from '../functions/engine/errors.ts';
+export type { SideTable, WorkflowStep } from '../functions/workflow/format.ts';
+export type { AnalysisName, FindingsOf, Row, Status, StepSummary, Summary, Workflow };
+
+export type OptionValue = string | number | boolean | readonly (string | number)[];
+
+export interface RunSettings {
+  /** The result folder. */
+  readonly out: string;
+  /** The command's flags, by name and without the dashes. */
+  readonly options?: Readonly<Record<string, OptionValue | undefined>>;
+  /** Run on the deployed stack of this name, and not on this machine. */
+  readonly stack?: string;
+  /** Called as the run moves on. */
+  onStatus?(status: Status): void;
+}
+
+export interface AnalysisSettings extends RunSettings {
+  /** A file, a folder, a kept graph or an `s3://` address. */
+  readonly input: string;
+}
+
+export interface WorkflowSettings extends RunSettings, Partial<Pick<AnalysisSettings, 'input'>> {
+  /** Other files for the workflow's side tables, by table. */
+  readonly tables?: Readonly<Record<string, string>>;
+}
+
+export interface Result<Entries> {
+  /** As in `summary.json`. */
+  readonly summary: Omit<Summary, 'analyses'> & KeptGraphs & { readonly analyses: Entries };
+  /** The CSV file of each table. */
+  readonly files: Readonly<Record<string, string>>;
+  /** Each kept graph's folder or `s3://` address, which a later run can take as its input. */
+  readonly graphs: Readonly<Record<string, string>>;
+  /** Streams a table from its file. */
+  rows(table: string): AsyncGenerator<Row>;
+}
+
+async function run<Entries>(request: LocalRequest, settings: WorkflowSettings): Promise<Result<Entries>> {
+  const { out, stack, onStatus = (): void => undefined } = settings;
+  if (typeof out !== 'string' || out === '') throw new InputError('Name the result folder in "out".');
+  const [input, folder] = [inputFor(request, settings.input), path.resolve(out)];
+  const summary: Summary & KeptGraphs = stack
+    ? await runOnStack(stack, request, input, folder, { onStatus })
+    : await runLocally(request, input, { folder, onStatus });
+
+  const kept = Object.entries(summary.graphs ?? {});
+  const bucket = stack && kept.length > 0 ? (await connect(stack)).store : undefined;
+  const addressOf = (location: string): string =>
+    bucket?.url(resultsPrefix(summary.run) + location) ?? path.join(folder, location);
+  const files = Object.fromEntries(Object.keys(summary.tables).map((name) => [name, path.join(folder, `${name}.csv`)]));
+  return {
+    summary: summary as Result<Entries>['summary'],
+    files,
+    graphs: Object.fromEntries(kept.map(([name, { location }]) => [name, addressOf(location)])),
+    rows(table: string): AsyncGenerator<Row> {
+      if (Object.hasOwn(files, table)) return readTableFile(files[table], summary.tables[table].columns);
+      throw new InputError(`The run has no table "${table}". It has: ${Object.keys(files).join(', ')}.`);
+    },
+  };
+}
+
+/** Runs analyses on one reading of the input. Rejects with `InputError` if the input or an option is wrong. */
+export async function runAnalyses<const Name extends AnalysisName>(
+  analyses: readonly Name[],
+  settings: AnalysisSettings,
+): Promise<Result<{ readonly [Each in Name]: FindingsOf<Each> }>> {
+  if (!Array.isArray(analyses)) throw new InputError("Give the analyses as a list, as in ['kcore'].");
+  return run(requestFor({ analyses, options: definedOptions(settings) }), settings);
+}
+
+/** Runs a workflow, or the one in a file. Rejects with `InputError`, before anything runs, if a step is wrong. */
+export async function runWorkflow(
+  workflow: Workflow | string,
+  settings: WorkflowSettings,
+): Promise<Result<Readonly<Record<string, StepSummary>>>> {
+  return run(requestFor({ workflow, options: definedOptions(settings), tables: settings.tables }), settings);
+}
+
+/** An option that is undefined must not hide the workflow's own. */
+function definedOptions({ options = {} }: RunSettings): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+}
