@@ -21,7 +21,9 @@ function readWorkflow(file: string): Workflow {
     bytes = fs.readFileSync(file);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    throw new InputError(`The workflow ${file} ${code === 'ENOENT' ? 'does not exist' : `cannot be read (${message})`}.`);
+    throw new InputError(
+      `The workflow ${file} ${code === 'ENOENT' ? 'does not exist' : `cannot be read (${message})`}.`,
+    );
   }
   return parseWorkflowFile(file, bytes);
 }

@@ -26,6 +26,8 @@ export interface RunSettings {
   readonly options?: Readonly<Record<string, OptionValue | undefined>>;
   /** Run on the deployed stack of this name, and not on this machine. */
   readonly stack?: string;
+  /** Put ' before ids that a spreadsheet would run as formulas. */
+  readonly spreadsheetSafe?: boolean;
   /** Called as the run moves on. */
   onStatus?(status: Status): void;
 }
@@ -52,12 +54,13 @@ export interface Result<Entries> {
 }
 
 async function run<Entries>(request: LocalRequest, settings: WorkflowSettings): Promise<Result<Entries>> {
-  const { out, stack, onStatus = (): void => undefined } = settings;
+  const { out, stack, spreadsheetSafe, onStatus = (): void => undefined } = settings;
   if (typeof out !== 'string' || out === '') throw new InputError('Name the result folder in "out".');
   const [input, folder] = [inputFor(request, settings.input), path.resolve(out)];
+  const delivery = { folder, spreadsheetSafe, onStatus };
   const summary: Summary & KeptGraphs = stack
-    ? await runOnStack(stack, request, input, folder, { onStatus })
-    : await runLocally(request, input, { folder, onStatus });
+    ? await runOnStack(stack, { ...request, tables: undefined }, input, folder, delivery)
+    : await runLocally(request, input, delivery);
 
   const kept = Object.entries(summary.graphs ?? {});
   const bucket = stack && kept.length > 0 ? (await connect(stack)).store : undefined;

@@ -75,7 +75,10 @@ export function addRun(program: Command): void {
   const command = program
     .command('run')
     .description('analyse an edge list, or run a workflow on it')
-    .argument('<analyses>', 'one or more, with commas between, which share one reading of the input; or a workflow.json')
+    .argument(
+      '<analyses>',
+      'one or more, with commas between, which share one reading of the input; or a workflow.json',
+    )
     .argument('[input]', 'a file, a folder of parts, a kept graph, an s3:// address, or - for standard input')
     .option('--out <DIR>', 'the result folder (default: under graphstep-results/)')
     .option('--stack <NAME>', 'run on this deployed stack, and not on this machine')
@@ -87,7 +90,7 @@ export function addRun(program: Command): void {
     const input = inputFor(request, given);
     const folder = flags.out ?? defaultFolder(given ?? 'generated', what.analyses ?? [path.parse(names).name]);
     const summary = flags.stack
-      ? await runOnStack(flags.stack, request, input, folder, flags)
+      ? await runOnStack(flags.stack, { ...request, tables: undefined }, input, folder, flags)
       : await withProgress((onStatus) => runLocally(request, input, { ...flags, folder, onStatus }));
     printSummary(summary, folder, flags.json);
   });

@@ -15,7 +15,8 @@ function valuesOf(field: z.ZodType): JsonSchema {
   const { value, isTable } = helpOf(field);
   if (value === undefined) return { type: 'boolean' };
   if (isTable) return { type: 'string' };
-  if (value.includes('|')) return { enum: [...value.split('|'), ...(field.safeParse(true).success ? [true, false] : [])] };
+  if (value.includes('|'))
+    return { enum: [...value.split('|'), ...(field.safeParse(true).success ? [true, false] : [])] };
   return { type: value === 'N' ? ['integer', 'string'] : ['number', 'string', 'array'] };
 }
 
@@ -74,7 +75,11 @@ export function workflowSchema(): JsonSchema {
     title: 'A graphstep workflow',
     ...objectOf(properties, 'steps'),
     definitions: {
-      name: { description: 'what later steps and the results call it (default: its type)', type: 'string', pattern: NAME.source },
+      name: {
+        description: 'what later steps and the results call it (default: its type)',
+        type: 'string',
+        pattern: NAME.source,
+      },
       graph: { description: 'the earlier step whose graph it takes (default: input)', type: 'string' },
       ...Object.fromEntries(stepTypes.map((type) => [`${type.name}-step`, stepSchema(type)])),
     },

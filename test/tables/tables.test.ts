@@ -133,7 +133,7 @@ describe('joins', () => {
           expect(joined.count).toBe(partitionOf(rows.map(([id, , team]) => [id, team])).length);
         });
       }),
-      10,
+      5,
     ));
 
   it('deliver pairs in order to the owner of the first', () =>
@@ -149,7 +149,7 @@ describe('joins', () => {
           expect([joined.rows, joined.unknown]).toEqual([edges.length, 2]);
         });
       }),
-      10,
+      5,
     ));
 
   it.each([

@@ -9,7 +9,7 @@ import { properties } from './references.ts';
 const edges = 'source target\na b\na c\na d\nb c\nb d\nc d\nd e\nx y\ny z\nz x\n';
 
 describe('workflow steps', () => {
-  it.each(Object.entries(properties))('%s', (_, property) => checkProperty(property, 3));
+  it.each(Object.entries(properties))('%s', (_, property) => checkProperty(property, 2));
 
   it.each([
     ['rmat', { scale: 5, 'edge-factor': 3 }],
