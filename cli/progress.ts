@@ -1,17 +1,20 @@
 import type { Status } from '../functions/engine/status.ts';
+import { heedSignals } from './interrupt.ts';
 
 /** Where standard error is a log and not a terminal, a line is added at most this often. */
 const LOG_INTERVAL_MS = 5000;
 
-export function describeStatus({ state, superstep, stage, step, tasks, error }: Status): string {
+export function describeStatus({ state, superstep, stage, step, tasks, error, waitingFor }: Status): string {
+  if (state === 'waiting') return `waiting for ${waitingFor}`;
   if (state === 'done') return `done, in ${superstep} supersteps`;
   if (state !== 'running') return `${state} at superstep ${superstep}: ${error?.message ?? 'no reason was recorded'}`;
   if (!step) return 'starting';
   return `${stage}: superstep ${superstep}, ${step} on ${tasks} ${tasks === 1 ? 'worker' : 'workers'}`;
 }
 
-/** Runs `work` with one line on standard error that follows the run, and is gone when it ends. */
+/** Runs `work` with one line on standard error that follows the run, and is gone when it ends. Ctrl-C stops it. */
 export async function withProgress<T>(work: (show: (status: Status) => void) => Promise<T>): Promise<T> {
+  heedSignals();
   const { stderr } = process;
   const startedAt = Date.now();
   let text = 'starting';

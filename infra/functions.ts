@@ -53,7 +53,9 @@ export function createFunction(parent: Construct, id: string, context: FunctionC
   for (const bucket of context.inputBuckets) bucket.encryptionKey?.grantDecrypt(role);
   Validations.of(role).acknowledge({
     id: 'AwsSolutions-IAM5',
-    reason: 'Users name their inputs and runs name their objects, so keys are matched by prefix. Actions are exact.',
+    reason:
+      'Users name their inputs and runs name their objects, so keys are matched by prefix. ' +
+      'Reading the quotas has no resource. Actions are exact.',
   });
   Validations.of(scope).acknowledge({
     id: 'AwsSolutions-L1',

@@ -1,4 +1,6 @@
-import { CfnOutput, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { CfnOutput, Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import type { Alarm } from 'aws-cdk-lib/aws-cloudwatch';
+import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { Architecture, type IFunction } from 'aws-cdk-lib/aws-lambda';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
@@ -8,8 +10,10 @@ import { Construct } from 'constructs';
 import type { StackOutputs } from '../functions/aws/outputs.ts';
 import { RUN_MACHINE_VARIABLE } from '../functions/aws/settings.ts';
 import { createInbox, createWorkBucket } from './buckets.ts';
+import { watchEndings } from './endings.ts';
 import { createFunction, type FunctionContext } from './functions.ts';
 import { createMachines } from './machines.ts';
+import { createAlarm, createDashboard } from './monitoring.ts';
 import { type GraphstepProps, resolveNumericProps } from './props.ts';
 import { createTrigger } from './trigger.ts';
 
@@ -18,16 +22,18 @@ export class Graphstep extends Construct {
   readonly inbox: IBucket;
   /** Results are under `runs/<run>/`, and `uploads/<key>` names the run of each upload. */
   readonly workBucket: IBucket;
-  /** Each run is one execution, named after it. */
+  /** Each run is one execution, named after it, and one more each time that it is resumed. */
   readonly runMachine: IStateMachine;
-  /** `graphstep run --stack` invokes this function. */
+  /** The command invokes this function to start, cancel and resume runs. */
   readonly startFunction: IFunction;
   /** Holds the events of uploads that started no run, even after retries. */
   readonly missedUploads: IQueue;
+  /** Goes off when a run fails or reaches a limit. It has no action until you add one. Absent without `monitoring`. */
+  readonly failedRuns?: Alarm;
 
   constructor(scope: Construct, id: string, props: GraphstepProps = {}) {
     super(scope, id);
-    const { scratchDays, ...limits } = resolveNumericProps(props);
+    const { scratchDays, runHours, ...limits } = resolveNumericProps(props);
     const { inputBuckets = [], removalPolicy = RemovalPolicy.RETAIN } = props;
     this.inbox = createInbox(this, scratchDays, removalPolicy);
     this.workBucket = createWorkBucket(this, scratchDays, removalPolicy);
@@ -37,6 +43,7 @@ export class Graphstep extends Construct {
         inboxBucket: this.inbox.bucketName,
         workBucket: this.workBucket.bucketName,
         inputBuckets: inputBuckets.map((bucket) => bucket.bucketName),
+        topic: props.topic?.topicArn,
         ...limits,
       },
       inbox: this.inbox,
@@ -50,6 +57,8 @@ export class Graphstep extends Construct {
       memoryMb: limits.workerMemoryMb,
       seconds: limits.workerSeconds,
       writes: ['runs/', 'scratch/'],
+      // A task that outlives its run takes back the table parts that it wrote.
+      deletes: ['runs/*/part-'],
     });
     const reduce = createFunction(this, 'Reduce', context, {
       description: 'graphstep: commits a superstep and plans the next',
@@ -60,17 +69,29 @@ export class Graphstep extends Construct {
     });
     const inboxOnly = { ...context, inputBuckets: [] };
     const start = createFunction(this, 'Start', inboxOnly, {
-      description: 'graphstep: turns an upload or a request into a run',
+      description: 'graphstep: starts, cancels and resumes runs, and records how they end',
       memoryMb: 512,
       seconds: 60,
-      writes: ['runs/', 'uploads/'],
-      deletes: ['runs/*/queue/'],
+      writes: ['runs/', 'uploads/', 'scratch/'],
+      deletes: ['runs/*/queue/', 'runs/*/error.txt', 'scratch/'],
     });
+    // This action has no narrower resource.
+    start.addToRolePolicy(new PolicyStatement({ actions: ['lambda:GetAccountSettings'], resources: ['*'] }));
 
-    this.runMachine = createMachines(this, map, reduce, this.workBucket);
-    this.runMachine.grantStartExecution(start);
+    this.runMachine = createMachines(this, {
+      map,
+      reduce,
+      start,
+      work: this.workBucket,
+      runTimeout: Duration.hours(runHours),
+    });
     this.startFunction = start.addEnvironment(RUN_MACHINE_VARIABLE, this.runMachine.stateMachineArn);
     this.missedUploads = createTrigger(this, this.inbox, start);
+    watchEndings(this, this.runMachine, start, props.topic);
+    if (props.monitoring ?? true) {
+      this.failedRuns = createAlarm(this, this.runMachine);
+      createDashboard(this, this.runMachine, { map, reduce, start }, this.missedUploads);
+    }
 
     this.addOutputs({
       InboxBucket: this.inbox.bucketName,

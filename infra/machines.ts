@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { ArnFormat, Stack, Validations } from 'aws-cdk-lib';
+import { ArnFormat, type Duration, Stack, Validations } from 'aws-cdk-lib';
 import { Policy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
@@ -7,11 +7,19 @@ import { DefinitionBody, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import type { Construct } from 'constructs';
 import { packageFile } from './package-files.ts';
 
-function createMachine(scope: Construct, id: string, substitutions: Record<string, string>): StateMachine {
+/** The machine defined by statemachines/<id in lower case>.asl.json. */
+export function createMachine(
+  scope: Construct,
+  id: string,
+  substitutions: Record<string, string>,
+  timeout?: Duration,
+): StateMachine {
   const definition = readFileSync(packageFile('statemachines', `${id.toLowerCase()}.asl.json`), 'utf8');
   const inAnyPartition = definition.replaceAll('"arn:aws:', `"arn:\${Partition}:`);
   const machine = new StateMachine(scope, id, {
-    definitionBody: DefinitionBody.fromString(JSON.stringify(JSON.parse(inAnyPartition))),
+    definitionBody: DefinitionBody.fromString(
+      JSON.stringify({ ...JSON.parse(inAnyPartition), TimeoutSeconds: timeout?.toSeconds() }),
+    ),
     definitionSubstitutions: { Partition: Stack.of(scope).partition, ...substitutions },
   });
   Validations.of(machine).acknowledge(
@@ -25,28 +33,45 @@ function createMachine(scope: Construct, id: string, substitutions: Record<strin
   return machine;
 }
 
-function invoke(...functions: IFunction[]): PolicyStatement {
+export function invoke(...functions: IFunction[]): PolicyStatement {
   return new PolicyStatement({ actions: ['lambda:InvokeFunction'], resources: functions.map((f) => f.functionArn) });
+}
+
+function executionsOf(machine: StateMachine, suffix: string): string {
+  return Stack.of(machine).formatArn({
+    service: 'states',
+    resource: 'execution',
+    resourceName: machine.stateMachineName + suffix,
+    arnFormat: ArnFormat.COLON_RESOURCE_NAME,
+  });
+}
+
+function watchAndStop(executions: string[]): PolicyStatement {
+  return new PolicyStatement({ actions: ['states:DescribeExecution', 'states:StopExecution'], resources: executions });
 }
 
 /** Lets a role start, watch and stop executions of `machine`. A Distributed Map's are named `<machine>/<label>:<id>`. */
 function supervise(machine: StateMachine): PolicyStatement[] {
-  const executions = [':*', '/*'].map((suffix) =>
-    Stack.of(machine).formatArn({
-      service: 'states',
-      resource: 'execution',
-      resourceName: machine.stateMachineName + suffix,
-      arnFormat: ArnFormat.COLON_RESOURCE_NAME,
-    }),
-  );
   return [
     new PolicyStatement({ actions: ['states:StartExecution'], resources: [machine.stateMachineArn] }),
-    new PolicyStatement({ actions: ['states:DescribeExecution', 'states:StopExecution'], resources: executions }),
+    watchAndStop([executionsOf(machine, ':*'), executionsOf(machine, '/*')]),
   ];
 }
 
+export interface MachineContext {
+  readonly map: IFunction;
+  readonly reduce: IFunction;
+  /** It starts, cancels and resumes runs. */
+  readonly start: IFunction;
+  readonly work: IBucket;
+  readonly runTimeout: Duration;
+}
+
 /** Creates both machines, and returns the outer one, of which each run is an execution. */
-export function createMachines(scope: Construct, map: IFunction, reduce: IFunction, work: IBucket): StateMachine {
+export function createMachines(
+  scope: Construct,
+  { map, reduce, start, work, runTimeout }: MachineContext,
+): StateMachine {
   const supersteps = createMachine(scope, 'Supersteps', {
     MapFunction: map.functionArn,
     ReduceFunction: reduce.functionArn,
@@ -62,10 +87,15 @@ export function createMachines(scope: Construct, map: IFunction, reduce: IFuncti
     statements: supervise(supersteps),
   });
 
-  const run = createMachine(scope, 'Run', {
-    SuperstepsMachine: supersteps.stateMachineArn,
-    ReduceFunction: reduce.functionArn,
-  });
+  const run = createMachine(
+    scope,
+    'Run',
+    {
+      SuperstepsMachine: supersteps.stateMachineArn,
+      ReduceFunction: reduce.functionArn,
+    },
+    runTimeout,
+  );
   run.node.addDependency(distributedMap);
   // Step Functions learns that a child has ended through a rule that it manages itself.
   const managedRule = Stack.of(scope).formatArn({
@@ -81,5 +111,14 @@ export function createMachines(scope: Construct, map: IFunction, reduce: IFuncti
   // An update that ends starts the next. As above, the machine's own name cannot be in its default policy.
   const startNext = new PolicyStatement({ actions: ['states:StartExecution'], resources: [run.stateMachineArn] });
   new Policy(run, 'NextBatch', { roles: [run.role], statements: [startNext] });
+
+  const history = new PolicyStatement({
+    actions: ['states:GetExecutionHistory'],
+    resources: [executionsOf(run, ':*')],
+  });
+  for (const statement of [history, watchAndStop([executionsOf(run, ':*'), executionsOf(supersteps, ':*')])]) {
+    start.addToRolePolicy(statement);
+  }
+  run.grantStartExecution(start);
   return run;
 }

@@ -2,6 +2,7 @@ import type { RemovalPolicy } from 'aws-cdk-lib';
 import type { Architecture } from 'aws-cdk-lib/aws-lambda';
 import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { MAX_HISTORY_EVENTS, MAX_INLINE_TASKS, MAX_SUPERSTEPS } from '../functions/aws/quotas.ts';
 
 export interface GraphstepProps {
@@ -18,22 +19,52 @@ export interface GraphstepProps {
   readonly workerSeconds?: number;
 
   /**
-   * The most map tasks of one run that run at once. The default fits a new AWS account, which may allow 10 in all.
+   * The most map tasks of one run that run at once. A run uses fewer if the account's quota has no room for them.
    * @default 8
    */
   readonly concurrency?: number;
 
   /**
-   * The estimated cost, in US dollars, at which a run stops. A job can lower it, but not raise it.
-   * @default 5
+   * The estimated cost, in US dollars, at which a run stops, unless its job or a resume asks for another.
+   * @default 5, or `costCeiling` if that is lower
    */
   readonly maxCost?: number;
 
   /**
-   * The number of supersteps at which a run stops. A job can lower it, but not raise it.
-   * @default 10000
+   * The highest cost limit that a job or a resume can ask for.
+   * @default 50, or `maxCost` if that is higher
+   */
+  readonly costCeiling?: number;
+
+  /**
+   * The number of supersteps at which a run stops, unless its job or a resume asks for another.
+   * @default 2000, or `superstepCeiling` if that is lower
    */
   readonly maxSupersteps?: number;
+
+  /**
+   * The highest limit on supersteps that a job or a resume can ask for. The default is also the maximum.
+   * @default 10000
+   */
+  readonly superstepCeiling?: number;
+
+  /**
+   * Hours after which a run stops, resumably.
+   * @default 24
+   */
+  readonly runHours?: number;
+
+  /**
+   * A topic on which the end of every run is announced.
+   * @default - none
+   */
+  readonly topic?: ITopic;
+
+  /**
+   * Whether to create a CloudWatch dashboard and an alarm on failed runs. Beyond AWS's free tier they are billed monthly.
+   * @default true
+   */
+  readonly monitoring?: boolean;
 
   /**
    * Buckets that jobs may read, besides the inbox.
@@ -83,11 +114,19 @@ const RANGES = {
   workerSeconds: { fallback: 900, min: 10, max: 900 },
   concurrency: { fallback: 8, min: 1, max: 1000 },
   maxCost: { fallback: 5, min: 0.0001, max: 1_000_000 },
-  maxSupersteps: { fallback: MAX_SUPERSTEPS, min: 1, max: MAX_SUPERSTEPS },
+  costCeiling: { fallback: 50, min: 0.0001, max: 1_000_000 },
+  maxSupersteps: { fallback: 2000, min: 1, max: MAX_SUPERSTEPS },
+  superstepCeiling: { fallback: MAX_SUPERSTEPS, min: 1, max: MAX_SUPERSTEPS },
+  runHours: { fallback: 24, min: 1, max: 8760 },
   scratchDays: { fallback: 7, min: 1, max: 3650 },
   inlineMapTasks: { fallback: MAX_INLINE_TASKS, min: 0, max: MAX_INLINE_TASKS },
   eventsPerExecution: { fallback: 24_000, min: 100, max: MAX_HISTORY_EVENTS },
 };
+
+const CEILINGS = [
+  ['maxCost', 'costCeiling'],
+  ['maxSupersteps', 'superstepCeiling'],
+] as const;
 
 export type NumericProps = Record<keyof typeof RANGES, number>;
 
@@ -98,11 +137,18 @@ export function resolveNumericProps(props: GraphstepProps): NumericProps {
   const entries = NUMERIC_PROP_NAMES.map((name) => {
     const { fallback, min, max } = RANGES[name];
     const value = props[name] ?? fallback;
-    const whole = name !== 'maxCost';
+    const whole = name !== 'maxCost' && name !== 'costCeiling';
     if (!(value >= min && value <= max) || (whole && !Number.isInteger(value))) {
       throw new RangeError(`Graphstep: ${name} must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}.`);
     }
     return [name, value];
   });
-  return Object.fromEntries(entries);
+  const resolved: NumericProps = Object.fromEntries(entries);
+  for (const [limit, ceiling] of CEILINGS) {
+    if (resolved[limit] <= resolved[ceiling]) continue;
+    if (props[limit] === undefined) resolved[limit] = resolved[ceiling];
+    else if (props[ceiling] === undefined) resolved[ceiling] = resolved[limit];
+    else throw new RangeError(`Graphstep: ${limit} must not be above ${ceiling}.`);
+  }
+  return resolved;
 }

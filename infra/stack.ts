@@ -1,10 +1,27 @@
-import { type App, Stack } from 'aws-cdk-lib';
+import { type App, CfnOutput, Stack } from 'aws-cdk-lib';
 import { Architecture } from 'aws-cdk-lib/aws-lambda';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
+import { type ITopic, Topic } from 'aws-cdk-lib/aws-sns';
 import { Graphstep } from './graphstep.ts';
 import { NUMERIC_PROP_NAMES } from './props.ts';
 
 const ARCHITECTURES = [Architecture.ARM_64, Architecture.X86_64];
+
+function parseSwitch(name: string, value: string | undefined): boolean | undefined {
+  if (value === undefined || value === 'true' || value === 'false')
+    return value === undefined ? value : value === 'true';
+  throw new RangeError(`Graphstep: ${name} must be true or false.`);
+}
+
+/** The topic with that ARN, or with `true` a new one. */
+function topicFor(stack: Stack, setting = 'false'): ITopic | undefined {
+  if (setting.startsWith('arn:')) return Topic.fromTopicArn(stack, 'Topic', setting);
+  if (setting === 'false') return undefined;
+  if (setting !== 'true') throw new RangeError("Graphstep: topic must be true, false or a topic's ARN.");
+  const topic = new Topic(stack, 'Topic', { enforceSSL: true });
+  new CfnOutput(stack, 'GraphstepTopic', { value: topic.topicArn });
+  return topic;
+}
 
 /** The stack that `cdk deploy` deploys. Its settings are the app's context, as in `-c concurrency=100`. */
 export function createStack(app: App): Stack {
@@ -19,6 +36,8 @@ export function createStack(app: App): Stack {
   new Graphstep(stack, 'Graphstep', {
     ...Object.fromEntries(numbers),
     architecture,
+    topic: topicFor(stack, setting('topic')),
+    monitoring: parseSwitch('monitoring', setting('monitoring')),
     inputBuckets: [...bucketNames].map((name) => Bucket.fromBucketName(stack, `Input-${name}`, name)),
   });
   return stack;

@@ -3,11 +3,13 @@ import { spawnSync } from 'node:child_process';
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { runCommand } from './command.ts';
 import { type Backend, type Instance, serverSettings, VERSION } from './instance.ts';
 
 const SOCKET = '/var/run/docker.sock';
 const IMAGE = `localstack/localstack:${VERSION}`;
+const RECORDER = fileURLToPath(new URL('python/record_calls.py', import.meta.url));
 
 const containerName = ({ port }: Instance): string => `graphstep-localstack-${port}`;
 
@@ -27,6 +29,8 @@ export function dockerRunArguments(instance: Instance): string[] {
   return [
     ...['run', '--detach', '--name', name],
     ...['--publish', `127.0.0.1:${port}:${port}`, '--volume', `${SOCKET}:${SOCKET}`],
+    // LocalStack runs the Python files in this folder inside its server.
+    ...['--volume', `${RECORDER}:/etc/localstack/init/ready.d/record_calls.py:ro`],
     ...Object.entries(settings).flatMap(([setting, value]) => ['--env', `${setting}=${value}`]),
     IMAGE,
   ];

@@ -4,4 +4,5 @@ export const testStack = {
   inlineMapTasks: 4,
   eventsPerExecution: 1100,
   concurrency: 4,
+  topic: true,
 };

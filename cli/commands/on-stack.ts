@@ -1,8 +1,9 @@
-/** What `run`, `update` and `fetch` do on a deployed stack. */
+/** What `run`, `update`, `resume` and `fetch` do on a deployed stack. */
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { fromFailure } from '../../functions/engine/errors.ts';
+import { Cancelled, fromFailure } from '../../functions/engine/errors.ts';
+import type { Status } from '../../functions/engine/status.ts';
 import type { GivenOptions, Job } from '../../functions/job/job.ts';
 import { type FetchOptions, fetchResults, summaryIn } from '../../functions/results/download.ts';
 import type { Summary } from '../../functions/results/summary.ts';
@@ -10,8 +11,11 @@ import { fetchUpdate } from '../../functions/updates/download.ts';
 import { baseRunOf } from '../../functions/updates/job.ts';
 import { currentOf } from '../../functions/updates/publish.ts';
 import { isStream, spool } from '../embedded/inputs.ts';
+import { withWayOn } from '../exit.ts';
+import { withLock } from '../folder-lock.ts';
+import { interruptibly } from '../interrupt.ts';
 import { withProgress } from '../progress.ts';
-import { forgetOtherRuns, prepareFolder, writeMarker } from '../result-folder.ts';
+import { forgetOtherRuns, writeMarker } from '../result-folder.ts';
 import type { DeployedStack } from '../stack/index.ts';
 
 export async function connect(name: string): Promise<DeployedStack> {
@@ -51,38 +55,72 @@ async function submitAndFetch(
 ): Promise<Summary> {
   const streamed = isStream(input);
   const stack = await connect(name);
-  prepareFolder(folder);
-  const spooled = streamed ? fs.mkdtempSync(path.join(os.tmpdir(), 'graphstep-')) : undefined;
-  let run: string;
-  try {
-    const source = spooled ? await spool(input, path.join(spooled, 'stdin')) : input;
-    run = await submit(stack, source, input === '-' ? 'standard input' : input);
-  } finally {
-    if (spooled) fs.rmSync(spooled, { recursive: true, force: true });
-  }
-  writeMarker(folder, 'latest', { run, stack: name });
-  process.stderr.write(
-    `Started run ${run}. It goes on if you leave; then use: graphstep fetch ${run} --stack ${name}\n`,
-  );
-  return followAndFetch(stack, run, folder, options);
+  return withLock(folder, async () => {
+    const spooled = streamed ? fs.mkdtempSync(path.join(os.tmpdir(), 'graphstep-')) : undefined;
+    let run: string;
+    try {
+      const source = spooled ? await spool(input, path.join(spooled, 'stdin')) : input;
+      run = await submit(stack, source, input === '-' ? 'standard input' : input);
+    } finally {
+      if (spooled) fs.rmSync(spooled, { recursive: true, force: true });
+    }
+    writeMarker(folder, 'latest', { run, stack: name });
+    process.stderr.write(
+      `Started run ${run}. It goes on if you leave; then use: graphstep fetch ${run} --stack ${name}\n`,
+    );
+    return fetchWhenDone(stack, run, folder, options);
+  });
+}
+
+export function resumeAndFetch(
+  stack: DeployedStack,
+  id: string,
+  limits: GivenOptions,
+  folder: string,
+  options: FetchOptions,
+): Promise<Summary> {
+  return withLock(folder, async () => {
+    await stack.resume(id, limits);
+    writeMarker(folder, 'latest', { run: id, stack: stack.name });
+    return fetchWhenDone(stack, id, folder, options);
+  });
 }
 
 /** Waits for the run or update to end, then downloads the run's results as they now stand, or throws its error. */
-export async function followAndFetch(
+export function followAndFetch(
   stack: DeployedStack,
   id: string,
   folder: string,
   options: FetchOptions,
 ): Promise<Summary> {
-  const status = await withProgress((show) =>
-    stack.follow(id, (seen) => {
-      if (seen.state !== 'waiting') show(seen);
-      else process.stderr.write(`Queued: it starts once ${seen.waitingFor} is done.\n`);
-    }),
-  );
-  if (status.state !== 'done')
-    throw fromFailure(status.error ?? { name: 'Error', message: `Run ${id} ${status.state}.` });
-  prepareFolder(folder);
+  return withLock(folder, () => fetchWhenDone(stack, id, folder, options));
+}
+
+async function waitUntilDone(stack: DeployedStack, id: string): Promise<void> {
+  const target = `${id} --stack ${stack.name}`;
+  const status = await withProgress((show) => {
+    const onStatus = (now: Status): void => {
+      if (now.state === 'waiting') process.stderr.write(`Queued: it starts once ${now.waitingFor} is done.\n`);
+      show(now);
+    };
+    return interruptibly(({ signal }) =>
+      stack.follow(id, onStatus, signal).catch((error: unknown) => {
+        if (!signal.aborted) throw error;
+        throw new Cancelled(`The run goes on without this command. To stop it: graphstep cancel ${target}`);
+      }),
+    );
+  });
+  if (status.state === 'done') return;
+  throw withWayOn(fromFailure(status.error ?? { name: 'Error', message: `Run ${id} ${status.state}.` }), target);
+}
+
+async function fetchWhenDone(
+  stack: DeployedStack,
+  id: string,
+  folder: string,
+  options: FetchOptions,
+): Promise<Summary> {
+  await waitUntilDone(stack, id);
   const run = baseRunOf(id);
   const held = id === run ? undefined : summaryIn(folder);
   const first = held?.run === run ? held : await fetchResults(stack.store, run, folder, options);

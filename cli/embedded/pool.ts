@@ -14,13 +14,15 @@ const PATIENCE_MS = 150;
 export class WorkerPool {
   private readonly workers: WorkerHandle[] = [];
   private readonly host: Host;
+  private isClosed = false;
   /** For each step and shard, the workers that have run it. */
   private readonly visitors = new Map<string, Set<number>>();
 
   constructor(
     private readonly root: string,
     readonly size: number,
-    private readonly kind: 'thread' | 'process',
+    /** With a cap, workers are processes. Without, threads. */
+    private readonly capMb?: number,
   ) {
     this.host = createHost({ store: new FolderStore(root), openInput });
     // It starts up while the first superstep is being planned.
@@ -62,7 +64,9 @@ export class WorkerPool {
     return failure;
   }
 
+  /** Ends the workers. A fan-out that is under way fails. */
   close(): void {
+    this.isClosed = true;
     for (const worker of this.workers) worker?.stop();
   }
 
@@ -71,13 +75,16 @@ export class WorkerPool {
     request: { run: string; superstep: number; task: number },
   ): Promise<Failure | undefined> {
     for (let tries = 1; ; tries++) {
+      if (this.isClosed) return { name: 'Cancelled', message: 'The workers were stopped.' };
       const { failure } = await this.worker(slot).run({ root: this.root, ...request });
       if (!failure || tries === TRIES) return failure;
     }
   }
 
   private worker(slot: number): WorkerHandle {
-    if (!this.workers[slot]?.isAlive) this.workers[slot] = WorkerHandle[this.kind]();
+    if (!this.workers[slot]?.isAlive) {
+      this.workers[slot] = this.capMb === undefined ? WorkerHandle.thread() : WorkerHandle.process(this.capMb);
+    }
     return this.workers[slot];
   }
 }

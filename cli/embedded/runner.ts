@@ -3,12 +3,14 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { fromFailure, InputError } from '../../functions/engine/errors.ts';
+import { Cancelled, fromFailure, InputError } from '../../functions/engine/errors.ts';
 import { FolderStore } from '../../functions/engine/folder-store.ts';
 import { createHost, type Host } from '../../functions/engine/host.ts';
 import { scratchPrefix, tablePrefix } from '../../functions/engine/keys.ts';
+import { readHalt } from '../../functions/engine/lifecycle.ts';
 import { MB } from '../../functions/engine/memory.ts';
 import type { Cursor } from '../../functions/engine/reduce.ts';
+import { readRecord } from '../../functions/engine/status.ts';
 import type { InputLocation } from '../../functions/ingest/read/index.ts';
 import {
   type AnyJob,
@@ -18,15 +20,19 @@ import {
   type Platform,
   readStatus,
   reduce,
+  resumeRun,
   type Status,
 } from '../../functions/job/index.ts';
 import { type GivenOptions, type Job, parseOptions, resolveJob, runOptions } from '../../functions/job/job.ts';
-import { type FetchOptions, fetchResults } from '../../functions/results/download.ts';
+import { type FetchOptions, fetchResults, summaryIn } from '../../functions/results/download.ts';
 import type { Summary } from '../../functions/results/summary.ts';
 import { fetchUpdate } from '../../functions/updates/download.ts';
 import { baseRunOf, updateId } from '../../functions/updates/job.ts';
 import { latestNumber } from '../../functions/updates/snapshot.ts';
-import { forgetOtherRuns, storeRoot, writeMarker } from '../result-folder.ts';
+import { inPlainWords, withWayOn } from '../exit.ts';
+import { withLock } from '../folder-lock.ts';
+import { interruptibly } from '../interrupt.ts';
+import { forgetOtherRuns, readMarker, storeRoot, writeMarker } from '../result-folder.ts';
 import { isStream, locateInput, openInput, spool } from './inputs.ts';
 import { WorkerPool } from './pool.ts';
 
@@ -34,12 +40,15 @@ import { WorkerPool } from './pool.ts';
 const DEFAULT_MOST_SUPERSTEPS = 100_000;
 /** As on Lambda. A long task saves its place, so less is lost when a run is stopped. */
 const WORKER_SECONDS = 900;
+const HALT_POLL_MS = 200;
 const LEAST_DEFAULT_MEMORY_MB = 512;
 const MOST_DEFAULT_MEMORY_MB = 6144;
 
 export interface EmbeddedRun extends FetchOptions {
   readonly folder: string;
   onStatus?(status: Status): void;
+  /** Cancels the run, which can then be resumed. */
+  readonly signal?: AbortSignal;
 }
 
 export type FanOut = Pick<WorkerPool, 'fanOut' | 'close'>;
@@ -59,7 +68,10 @@ export function openFolder(folder: string): Host {
 export async function runEmbedded(request: Omit<Job, 'input'>, input: string, options: EmbeddedRun): Promise<Summary> {
   resolveJob(request);
   const run = `${new Date().toISOString().replace(/[-:]|\..*/g, '')}-${randomBytes(4).toString('hex')}`;
-  return execute(run, input, (location) => ({ ...request, input: location }), options);
+  const streamed = isStream(input);
+  return withLock(options.folder, () =>
+    begin(run, input, streamed, (location) => ({ ...request, input: location }), options),
+  );
 }
 
 /** Applies a batch to the sssp run in the folder. */
@@ -70,20 +82,34 @@ export async function updateEmbedded(
   options: EmbeddedRun,
 ): Promise<Summary> {
   const { store } = openFolder(options.folder);
-  const update = { run, number: (await latestNumber(store, run)) + 1 };
-  if (update.number === 0) throw new InputError(`${options.folder} has no snapshot to update. Run sssp again.`);
-  const id = updateId(update, randomBytes(4).toString('hex'));
-  return execute(id, batch, (input) => inheritOptions(store, { update, options: given, input }), options);
+  const streamed = isStream(batch);
+  return withLock(options.folder, async () => {
+    const update = { run, number: (await latestNumber(store, run)) + 1 };
+    if (update.number === 0) throw new InputError(`${options.folder} has no snapshot to update. Run sssp again.`);
+    const id = updateId(update, randomBytes(4).toString('hex'));
+    return begin(id, batch, streamed, (input) => inheritOptions(store, { update, options: given, input }), options);
+  });
 }
 
-async function execute(
+/** Continues the run or update that was last started in the folder. */
+export function resumeEmbedded(limits: GivenOptions, options: EmbeddedRun): Promise<Summary> {
+  const { folder } = options;
+  return withLock(folder, async () => {
+    const marker = readMarker(folder, 'latest');
+    if (!marker || marker.stack) throw new InputError(`${folder} holds no run that was made on this machine.`);
+    const host = openFolder(folder);
+    return finish(host, await resumeRun(host, marker.run, limits, {}), options);
+  });
+}
+
+async function begin(
   run: string,
   input: string,
+  streamed: boolean,
   jobFor: (input: InputLocation) => AnyJob | Promise<AnyJob>,
   options: EmbeddedRun,
 ): Promise<Summary> {
   const { folder } = options;
-  const streamed = isStream(input);
   writeMarker(folder, 'latest', { run });
   forgetOtherRuns(folder);
   const host = openFolder(folder);
@@ -91,41 +117,79 @@ async function execute(
   const job = await jobFor(locateInput(source, input));
   const asked = parseOptions(runOptions, job.options);
   const platform = localPlatform(asked['worker-memory'], asked['max-supersteps']);
-  const cursor = await createRun(host, run, job, platform);
-  const kind = asked['worker-memory'] === undefined ? 'thread' : 'process';
-  await driveRun(host, cursor, new WorkerPool(storeRoot(folder), platform.concurrency, kind), options.onStatus);
-  return deliverResults(host, run, options);
+  return finish(host, await createRun(host, run, job, platform), options);
 }
 
-/** Runs supersteps until the run ends, and closes the pool. Throws the run's error if it fails. */
+/** Takes a recorded run to its results. Whatever stops it leaves it resumable. */
+function finish(host: Host, cursor: Cursor, options: EmbeddedRun): Promise<Summary> {
+  const { run } = cursor;
+  return interruptibly(async (stop) => {
+    // `graphstep cancel` leaves a halt, which reduce would find only once the superstep is over.
+    const watch = setInterval(async () => {
+      if (options.signal?.aborted) stop.abort(new Cancelled('The run was cancelled.'));
+      const halt = await readHalt(host.store, run).catch(() => undefined);
+      if (halt) stop.abort(fromFailure(halt));
+    }, HALT_POLL_MS);
+    try {
+      if (cursor.state === 'running') {
+        await driveRun(host, cursor, await poolFor(host, run, options.folder), options.onStatus, stop.signal);
+      }
+      return await deliverResults(host, run, options);
+    } catch (error) {
+      throw withWayOn(error, options.folder);
+    } finally {
+      clearInterval(watch);
+    }
+  });
+}
+
+/** A resumed run keeps its memory for each worker, and gets as many workers as this machine has room for. */
+async function poolFor(host: Host, run: string, folder: string): Promise<WorkerPool> {
+  const { job, settings, resumes } = await readRecord<AnyJob>(host.store, run);
+  const size = resumes ? localPlatform(settings.workerMemoryMb).concurrency : settings.concurrency;
+  return new WorkerPool(storeRoot(folder), size, parseOptions(runOptions, job.options)['worker-memory']);
+}
+
+/** Runs supersteps until the run ends or the signal stops it, and closes the pool. Throws unless the run is done. */
 export async function driveRun(
   host: Host,
   start: Cursor,
   pool: FanOut,
   onStatus?: (status: Status) => void,
+  signal?: AbortSignal,
 ): Promise<void> {
   const { run } = start;
   let cursor = start;
+  signal?.addEventListener('abort', () => pool.close());
   try {
     while (cursor.state === 'running') {
-      cursor = await reduce(host, { run, superstep: cursor.superstep, failure: await pool.fanOut(cursor) });
+      const failure = await pool.fanOut(cursor);
+      signal?.throwIfAborted();
+      cursor = await reduce(host, { run, superstep: cursor.superstep, failure });
       const status = (await readStatus(host.store, run)) as Status;
       onStatus?.(status);
       if (cursor.state === 'failed' && status.error) throw fromFailure(status.error);
     }
   } catch (error) {
-    if (cursor.state === 'running') await failRun(host, run, error).catch(() => undefined);
+    await failRun(host, run, inPlainWords(error)).catch(() => undefined);
     throw error;
   } finally {
     pool.close();
   }
 }
 
-/** Moves the tables of a finished run or update out of the store, in place of the folder's earlier results. */
+/**
+ * Moves the tables of a finished run or update out of the store, in place of the folder's earlier results.
+ * It can be repeated from wherever it was cut short.
+ */
 export async function deliverResults(host: Host, run: string, options: EmbeddedRun): Promise<Summary> {
   const { folder } = options;
   const base = baseRunOf(run);
-  const summary = await (run === base ? fetchResults : fetchUpdate)(host.store, run, folder, options);
+  const held = summaryIn(folder);
+  const isDelivered = held !== undefined && (held.update?.id ?? held.run) === run;
+  const summary = isDelivered
+    ? held
+    : await (run === base ? fetchResults : fetchUpdate)(host.store, run, folder, options);
   writeMarker(folder, 'results', { run: base });
   forgetOtherRuns(folder);
   for (const prefix of [scratchPrefix(run), ...Object.keys(summary.tables).map((table) => tablePrefix(run, table))]) {

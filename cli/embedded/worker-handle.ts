@@ -1,5 +1,6 @@
 import { fork } from 'node:child_process';
 import type { EventEmitter } from 'node:events';
+import fs from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { toFailure } from '../../functions/engine/errors.ts';
 import type { Answer, Order } from './worker.ts';
@@ -7,9 +8,21 @@ import type { Answer, Order } from './worker.ts';
 /** The build puts the worker beside the file that this is bundled into. */
 const ENTRY = new URL('./worker.js', import.meta.url);
 
+const MEMORY_POLL_MS = 50;
+
+/** The process's peak resident size, on Linux. Elsewhere it cannot be had cheaply, and this gives 0. */
+function peakMemoryMb(pid: number | undefined): number {
+  try {
+    return Number(/^VmHWM:\s*(\d+)/m.exec(fs.readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1] ?? 0) / 1024;
+  } catch {
+    return 0;
+  }
+}
+
 /** A thread or a process that runs one task at a time. */
 export class WorkerHandle {
   isAlive = true;
+  private causeOfDeath?: string;
   private settle?: (answer: Answer) => void;
 
   private constructor(
@@ -26,7 +39,7 @@ export class WorkerHandle {
     events.on('exit', (code: number | null, signal?: string) => {
       // The kernel ends a process that is short of memory with SIGKILL, and V8 ends one with SIGABRT.
       const name = signal === 'SIGKILL' || signal === 'SIGABRT' ? 'Runtime.OutOfMemory' : 'Runtime.ExitError';
-      die({ failure: { name, message: `a worker ended with ${signal ?? `exit code ${code}`}` } });
+      die({ failure: { name, message: this.causeOfDeath ?? `a worker ended with ${signal ?? `exit code ${code}`}` } });
     });
   }
 
@@ -39,14 +52,22 @@ export class WorkerHandle {
     );
   }
 
-  /** A process's memory is its own, so its peak can be measured as a function's would be. */
-  static process(): WorkerHandle {
+  /** A process's memory is its own, so it can be measured, and ended at its cap, as a function would be. */
+  static process(memoryMb: number): WorkerHandle {
     const child = fork(ENTRY, { stdio: ['ignore', 'inherit', 'inherit', 'ipc'] });
-    return new WorkerHandle(
+    const handle = new WorkerHandle(
       child,
-      (order) => child.send(order),
-      () => child.kill(),
+      // If the worker has just died, its exit says more than the broken pipe would.
+      (order) => child.send(order, () => undefined),
+      () => child.kill('SIGKILL'),
     );
+    const watch = setInterval(() => {
+      if (peakMemoryMb(child.pid) <= memoryMb) return;
+      handle.causeOfDeath = `a worker passed its ${memoryMb} MB`;
+      handle.stop();
+    }, MEMORY_POLL_MS).unref();
+    child.on('exit', () => clearInterval(watch));
+    return handle;
   }
 
   run(order: Order): Promise<Answer> {

@@ -32,5 +32,7 @@ if (parentPort) {
   parentPort.on('message', async (order: Order) => parentPort?.postMessage(await serve(order)));
 } else {
   process.on('message', async (order: Order) => process.send?.(await serve(order)));
+  // Ctrl-C reaches the whole process group, and the command decides what it means.
+  process.on('SIGINT', () => undefined);
   process.on('disconnect', () => process.exit());
 }

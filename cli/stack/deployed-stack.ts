@@ -1,12 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
-import { DescribeExecutionCommand, SFNClient } from '@aws-sdk/client-sfn';
+import { currentExecution, failureOf, RunMachine } from '../../functions/aws/executions.ts';
 import type { StackOutputs } from '../../functions/aws/outputs.ts';
 import { executionName, newRunId, RUN_ID, uploadToken } from '../../functions/aws/run-id.ts';
 import { S3Store } from '../../functions/aws/s3-store.ts';
 import { clientOptions, explain, nameOf } from '../../functions/aws/sdk.ts';
 import {
+  type CommandRequest,
+  type ResumeRequest,
   type StartReply,
   type StartRequest,
   stagedInputPrefix,
@@ -15,7 +17,7 @@ import {
 import { type JobRequest, parseS3Url, pointerKey } from '../../functions/aws/upload-key.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 import { DEFAULT_RETRY, retrying } from '../../functions/engine/retry.ts';
-import { readStatus, type Status } from '../../functions/engine/status.ts';
+import { readStatus, type Status, stateAfter } from '../../functions/engine/status.ts';
 import { deletePrefix, ifPresent, type Store } from '../../functions/engine/store.ts';
 import { baseRunOf, type UpdateJob, updateId } from '../../functions/updates/job.ts';
 import { isLive, readQueue } from '../../functions/updates/queue.ts';
@@ -31,13 +33,14 @@ export class DeployedStack {
   readonly store: Store;
   // An account's concurrency may be all in use, so the start function is worth waiting for.
   private readonly lambda = new LambdaClient({ ...clientOptions(), maxAttempts: 10 });
-  private readonly sfn = new SFNClient(clientOptions());
+  private readonly machine: RunMachine;
 
   constructor(
     readonly name: string,
     readonly outputs: StackOutputs,
   ) {
     this.store = retrying(new S3Store(outputs.WorkBucket), DEFAULT_RETRY);
+    this.machine = new RunMachine(outputs.RunMachine);
   }
 
   /**
@@ -54,19 +57,35 @@ export class DeployedStack {
     return this.submit({ run: updateId(update, uploadToken(label, randomUUID())), update, options }, source, label);
   }
 
-  /** The run's status. A run whose execution was stopped from outside had no chance to write one, so this asks. */
+  /** Stops the run or update, unless it has ended. */
+  cancel(run: string): Promise<void> {
+    return this.request({ cancel: run });
+  }
+
+  /** Sets the run or update going again, unless it is going or done. */
+  resume(run: string, options: ResumeRequest['options'] = {}): Promise<void> {
+    return this.request({ resume: run, options });
+  }
+
+  /** The run's status. That of an execution stopped from outside is written a little later, so this asks. */
   async status(run: string): Promise<Status> {
     const written = await this.writtenStatus(run);
-    const ending = written.state === 'running' ? await this.executionEnding(run) : undefined;
-    if (!ending) return written;
+    if (written.state !== 'running') return written;
+    const name = await currentExecution(this.store, run);
+    const ending = await this.executionStatus(name);
+    if (!ending || ending === 'RUNNING') return written;
     const last = await this.writtenStatus(run);
-    if (last.state !== 'running') return last;
-    const error = { name: 'ExecutionEnded', message: `The run's execution ended as ${ending} before it was done.` };
-    return { ...last, state: 'failed', error };
+    if (last.state !== 'running' || name !== (await currentExecution(this.store, run))) return last;
+    const error = failureOf(ending);
+    return { ...last, state: stateAfter(error), error };
   }
 
   /** Calls `onStatus` with each new status, and returns the one that ends the run. */
-  async follow(run: string, onStatus: (status: Status) => void = () => undefined): Promise<Status> {
+  async follow(
+    run: string,
+    onStatus: (status: Status) => void = () => undefined,
+    signal?: AbortSignal,
+  ): Promise<Status> {
     let shown = '';
     for (let quiet = 1; ; quiet++) {
       const status = await (quiet % QUIET_POLLS === 0 ? this.status(run) : this.writtenStatus(run));
@@ -75,8 +94,9 @@ export class DeployedStack {
         quiet = 0;
         onStatus(status);
       }
-      if (!isLive(status)) return status;
+      if (!isLive(status) && !(await this.isOutdated(status))) return status;
       await sleep(POLL_MS);
+      signal?.throwIfAborted();
     }
   }
 
@@ -112,20 +132,30 @@ export class DeployedStack {
     return status;
   }
 
-  /** How the run's execution ended, if it has. */
-  private async executionEnding(run: string): Promise<string | undefined> {
-    const executionArn = `${this.outputs.RunMachine.replace(':stateMachine:', ':execution:')}:${executionName(run)}`;
+  /** A worker from before a resume may yet write the ending that the resume undid. The next superstep replaces it. */
+  private async isOutdated({ run, state }: Status): Promise<boolean> {
+    if (state === 'done') return false;
+    const name = await currentExecution(this.store, run);
+    if (name === executionName(run)) return false;
+    return (await this.executionStatus(name)) === 'RUNNING' || (await this.status(run)).state !== state;
+  }
+
+  private async executionStatus(name: string): Promise<string | undefined> {
     try {
-      const { status } = await this.sfn.send(new DescribeExecutionCommand({ executionArn }));
-      return status === 'RUNNING' ? undefined : status;
+      return await this.machine.statusOf(name);
     } catch (error) {
-      // It may be about to start, and a user who can read only the bucket can still follow a run.
-      if (/^(ExecutionDoesNotExist|AccessDenied|Throttling)/.test(nameOf(error))) return undefined;
-      throw explain(error, executionArn);
+      // A user who can read only the bucket can still follow a run.
+      if (/^(AccessDenied|Throttling)/.test(nameOf(error))) return undefined;
+      throw explain(error, `the execution ${name}`);
     }
   }
 
-  private async invokeStart(request: StartRequest | UpdateRequest): Promise<StartReply> {
+  private async request(request: CommandRequest): Promise<void> {
+    const { refusal } = await this.invokeStart(request);
+    if (refusal !== undefined) throw new InputError(refusal);
+  }
+
+  private async invokeStart(request: CommandRequest): Promise<StartReply> {
     const FunctionName = this.outputs.StartFunction;
     const { Payload, FunctionError } = await this.lambda
       .send(new InvokeCommand({ FunctionName, Payload: JSON.stringify(request) }))

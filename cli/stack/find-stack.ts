@@ -3,6 +3,8 @@ import { OUTPUT_NAMES, type StackOutputs } from '../../functions/aws/outputs.ts'
 import { clientOptions, explain, nameOf } from '../../functions/aws/sdk.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 
+export class NoSuchStack extends InputError {}
+
 /** Picks the construct's outputs from among those of its stack, whatever id it was given. */
 export function pickOutputs(stack: string, outputs: ReadonlyMap<string, string>): StackOutputs {
   const [first] = OUTPUT_NAMES;
@@ -23,7 +25,7 @@ export async function findStack(name: string): Promise<StackOutputs> {
   const client = new CloudFormationClient(clientOptions());
   const { Stacks } = await client.send(new DescribeStacksCommand({ StackName: name })).catch(async (error: unknown) => {
     if (nameOf(error) !== 'ValidationError') throw explain(error, `the stack ${name}`);
-    throw new InputError(
+    throw new NoSuchStack(
       `There is no stack named ${name} in ${await client.config.region()}. Check the name, AWS_REGION and ` +
         'AWS_PROFILE, or deploy it with `npx cdk deploy`.',
     );

@@ -10,6 +10,7 @@ import { type Execution, executionFor } from './step.ts';
 /** The run machine's question: a run or an update has ended, well or badly. */
 export interface Ended {
   readonly ended: string;
+  readonly fanOut: number;
 }
 
 export async function prepareNextBatch(

@@ -18,10 +18,14 @@ function stem(path: string): string {
 export const uploadToken = (key: string, version: string): string =>
   createHash('sha256').update(`${version}\n${key}`).digest('hex').slice(0, 16);
 
-/** An update's id has slashes, and may be too long for a name. Its token alone makes it unique. */
-export function executionName(id: string): string {
+/**
+ * An update's id has slashes, and may be too long for a name. Its token alone makes it unique. A name can be used only
+ * once, so a resumed run's ends in a count.
+ */
+export function executionName(id: string, resumes = 0): string {
   const [run, ...rest] = id.split('/');
-  return rest.length === 0 ? run : `${run.slice(0, 50)}-${rest.at(-1)}`;
+  const name = rest.length === 0 ? run : `${run.slice(0, 50)}-${rest.at(-1)}`;
+  return resumes === 0 ? name : `${name.slice(-72)}_${resumes}`;
 }
 
 /** The one run of one version of an upload, however often its event arrives. */

@@ -2,7 +2,7 @@
 
 export const SETTINGS_VARIABLE = 'GRAPHSTEP_SETTINGS';
 
-/** Only the start function has this one: the machines name the other two functions. */
+/** Only the start function has this one: the machine names the other functions. */
 export const RUN_MACHINE_VARIABLE = 'GRAPHSTEP_RUN_MACHINE';
 
 export interface StackSettings {
@@ -15,6 +15,10 @@ export interface StackSettings {
   readonly concurrency: number;
   readonly maxCost: number;
   readonly maxSupersteps: number;
+  readonly costCeiling: number;
+  readonly superstepCeiling: number;
+  /** The ARN of the topic that announces endings. */
+  readonly topic?: string;
   readonly inlineMapTasks: number;
   readonly eventsPerExecution: number;
 }

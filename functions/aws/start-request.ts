@@ -1,4 +1,4 @@
-/** What `graphstep run --stack` and `graphstep update` send to the start function, and get back. */
+/** What the command sends to the start function, and gets back. */
 import { scratchPrefix } from '../engine/keys.ts';
 import type { UpdateJob } from '../updates/job.ts';
 import type { JobRequest } from './upload-key.ts';
@@ -12,8 +12,20 @@ export interface UpdateRequest extends UpdateJob {
   readonly run: string;
 }
 
+export interface ResumeRequest {
+  readonly resume: string;
+  /** New limits, by flag name. */
+  readonly options: Readonly<Record<string, unknown>>;
+}
+
+export interface CancelRequest {
+  readonly cancel: string;
+}
+
+export type CommandRequest = StartRequest | UpdateRequest | ResumeRequest | CancelRequest;
+
 export interface StartReply {
-  /** Why the job cannot run, if it cannot. */
+  /** Why the request cannot be met, if it cannot. */
   readonly refusal?: string;
 }
 

@@ -1,19 +1,24 @@
 /** Checks a job against the stack's limits, records it, and starts its execution. */
-import { SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
 import { InputError } from '../engine/errors.ts';
 import { beginInvocation, type Host } from '../engine/host.ts';
 import { createRun, defaultAnalyses, parseJob } from '../job/index.ts';
 import { resolveUpdate } from '../job/job.ts';
 import { updateId } from '../updates/job.ts';
 import { enqueue } from '../updates/queue.ts';
+import { RunMachine } from './executions.ts';
+import { fittedSettings } from './fitted-settings.ts';
 import { prepareNextBatch } from './next-batch.ts';
 import { RUN_ID } from './run-id.ts';
-import { clientOptions, nameOf } from './sdk.ts';
 import { RUN_MACHINE_VARIABLE, requireVariable, type StackSettings } from './settings.ts';
-import { type StartReply, type StartRequest, stagedInputPrefix, type UpdateRequest } from './start-request.ts';
-import { type Execution, executionFor } from './step.ts';
+import { type StartRequest, stagedInputPrefix, type UpdateRequest } from './start-request.ts';
+import { executionFor } from './step.ts';
 
-const sfn = new SFNClient({ ...clientOptions(), maxAttempts: 6 });
+let machine: RunMachine | undefined;
+
+export function runMachine(): RunMachine {
+  machine ??= new RunMachine(requireVariable(RUN_MACHINE_VARIABLE));
+  return machine;
+}
 
 function checkReadable(
   { inboxBucket, inputBuckets, workBucket }: StackSettings,
@@ -28,21 +33,14 @@ function checkReadable(
   );
 }
 
-async function execute({ name, input }: Execution): Promise<void> {
-  const stateMachineArn = requireVariable(RUN_MACHINE_VARIABLE);
-  await sfn
-    .send(new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(input) }))
-    .catch((error: unknown) => {
-      if (nameOf(error) !== 'ExecutionAlreadyExists') throw error;
-    });
-}
-
 /** Starts the run once, however often it is called. Throws InputError for a job that cannot run. */
 export async function startRun(host: Host, settings: StackSettings, request: StartRequest): Promise<void> {
   const { run, analyses = [...defaultAnalyses], options, input } = request;
   if (!RUN_ID.test(run)) throw new InputError(`"${run}" is not a run id: use up to 80 letters, digits, "-", "_", ".".`);
   checkReadable(settings, request);
-  await execute(executionFor(await createRun(host, run, parseJob({ analyses, options, input }), settings), settings));
+  const job = parseJob({ analyses, options, input });
+  const fitted = await fittedSettings(settings);
+  await runMachine().start(executionFor(await createRun(host, run, job, fitted), fitted));
 }
 
 /** Queues the batch once, however often it is called, and starts whichever batch is due. */
@@ -60,21 +58,16 @@ export async function startUpdate(host: Host, settings: StackSettings, request: 
   checkReadable(settings, request);
   resolveUpdate(options);
   await enqueue(beginInvocation(host).reader.store, run, { update, options, input });
-  const next = await prepareNextBatch(host, settings, run);
-  if (next) await execute(next);
+  await startNextBatch(host, settings, run);
 }
 
-/** Answers the command, which reports a refusal itself. */
-export async function startRequested(
-  host: Host,
-  settings: StackSettings,
-  request: StartRequest | UpdateRequest,
-): Promise<StartReply> {
-  try {
-    await ('update' in request ? startUpdate(host, settings, request) : startRun(host, settings, request));
-    return {};
-  } catch (error) {
-    if (error instanceof InputError) return { refusal: error.message };
-    throw error;
-  }
+/** Starts the batch whose turn it is among those of the run that `id` belongs to, if it has come. */
+export async function startNextBatch(host: Host, settings: StackSettings, id: string): Promise<void> {
+  const next = await prepareNextBatch(host, await fittedSettings(settings), id);
+  if (next) await runMachine().start(next);
+}
+
+/** A refused upload gets an execution that fails at once, so that the alarm and the topic learn of it like any other. */
+export function reportRefusal(settings: StackSettings, run: string): Promise<void> {
+  return runMachine().start(executionFor({ run, superstep: 0, tasks: 0, state: 'failed' }, settings));
 }

@@ -7,7 +7,7 @@ import { isLive } from '../updates/queue.ts';
 import { idOfUpload, isBatchKey, parseBatchKey } from './batch-key.ts';
 import { MOST_JOB_FILE_BYTES, parseJobFile } from './job-file.ts';
 import type { StackSettings } from './settings.ts';
-import { startRun, startUpdate } from './start-run.ts';
+import { reportRefusal, startRun, startUpdate } from './start-run.ts';
 import { findUpload, findVersion, type Upload, type UploadEvent } from './upload-event.ts';
 import { isJobFile, type JobRequest, parseUploadKey, pointerKey, startsNothing } from './upload-key.ts';
 
@@ -53,9 +53,17 @@ async function pointAtLatest(host: Host, inbox: string, { key, version }: Upload
   }
 }
 
-export async function startUpload(host: Host, settings: StackSettings, event: UploadEvent): Promise<void> {
+/** Returns the upload's run, if it has one. */
+export async function startUpload(
+  host: Host,
+  settings: StackSettings,
+  event: UploadEvent,
+): Promise<string | undefined> {
   const upload = await findUpload(settings.inboxBucket, event);
-  if (!upload || startsNothing(upload.key)) return;
+  if (!upload || startsNothing(upload.key)) return undefined;
   await startOrRefuse(host, settings, upload);
+  const run = idOfUpload(upload.key, upload.version);
+  if ((await readStatus(host.store, run))?.state === 'failed') await reportRefusal(settings, run);
   await pointAtLatest(host, settings.inboxBucket, upload);
+  return run;
 }

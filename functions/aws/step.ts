@@ -11,6 +11,8 @@ export interface Step extends Pick<Cursor, 'run' | 'superstep' | 'state'> {
   readonly tasks: number[];
   readonly map: MapKind;
   readonly concurrency: number;
+  /** The most that `concurrency` may be: the stack's setting, as it was fitted to the account when the run started. */
+  readonly fanOut: number;
   /** Where a task of a Distributed Map saves why it failed. New for each plan, so that no later one finds it. */
   readonly failureKey: string;
   /** A bound on the events that the child execution's earlier supersteps have added to its history. */
@@ -26,6 +28,7 @@ export function planStep(cursor: Cursor, settings: StepSettings, previous?: Step
   const { run, superstep, state } = cursor;
   const tasks = state === 'running' ? cursor.tasks : 0;
   const map = tasks === 0 ? 'none' : tasks <= settings.inlineMapTasks ? 'inline' : 'distributed';
+  const fanOut = previous?.fanOut ?? settings.concurrency;
   const events = previous ? previous.events + superstepEvents(previous.map, previous.tasks.length) : 0;
   const full = EXECUTION_EVENTS + events + superstepEvents(map, tasks) > settings.eventsPerExecution;
   return {
@@ -34,7 +37,8 @@ export function planStep(cursor: Cursor, settings: StepSettings, previous?: Step
     state,
     tasks: Array.from({ length: tasks }, (_, task) => task),
     map,
-    concurrency: Math.max(1, Math.min(settings.concurrency, tasks)),
+    concurrency: Math.max(1, Math.min(fanOut, tasks)),
+    fanOut,
     failureKey: `${scratchPrefix(run)}failures/${randomUUID()}.json`,
     events,
     handOver: state !== 'running' || full,

@@ -48,13 +48,17 @@ export async function reopenRun(host: Host, run: string, limits: Partial<Limits>
   const invocation = beginInvocation(host);
   const { reader } = invocation;
   const status = await readStatus(reader.store, run);
-  if (!status) throw new InputError(`There is no run ${run} in ${reader.store.url('')}.`);
-  if (status.state === 'done') return { run, superstep: status.superstep, tasks: 0, state: 'done' };
-  const record = await readRecord(reader.store, run);
+  if (status?.state === 'done') return { run, superstep: status.superstep, tasks: 0, state: 'done' };
+  const record = await ifPresent(readRecord(reader.store, run));
+  if (!record) {
+    const reason = status?.error ? ` ${status.error.message}` : '';
+    throw new InputError(`Run ${run} never started, so it cannot be resumed. Start it again.${reason}`);
+  }
   const { origin, superstep } = await resumePoint(invocation, run, record.origin ?? 0);
   await putJson(reader.store, jobKey(run), {
     ...record,
     origin: origin || undefined,
+    resumes: (record.resumes ?? 0) + 1,
     limits: { ...record.limits, ...limits },
   });
 

@@ -1,6 +1,6 @@
 import { type Receipt, readCommit } from './checkpoint.ts';
 import { findStep } from './contract.ts';
-import { CorruptObject, isLasting, MissingObject, toFailure } from './errors.ts';
+import { CorruptObject, type Failure, isLasting, MissingObject, toFailure } from './errors.ts';
 import { beginInvocation, type Host } from './host.ts';
 import { outputKey } from './keys.ts';
 import { wasOvertaken } from './lifecycle.ts';
@@ -13,11 +13,22 @@ export interface TaskRequest {
   readonly task: number;
 }
 
+/** What a task was, for the log. */
+export interface TaskNote {
+  step?: string;
+  shard?: number;
+  failure?: Failure;
+}
+
 /**
  * The map worker: runs one task and stores its output. It throws only what another try might get past;
- * any other failure is stored for reduce to act on.
+ * any other failure is stored for reduce to act on. It fills in `note` as it learns.
  */
-export async function runTask(host: Host, { run, superstep, task: position }: TaskRequest): Promise<void> {
+export async function runTask(
+  host: Host,
+  { run, superstep, task: position }: TaskRequest,
+  note: TaskNote = {},
+): Promise<void> {
   const invocation = beginInvocation(host);
   const plan = (await readCommit(invocation, run, superstep - 1))?.plan;
   const index = plan?.tasks[position];
@@ -25,6 +36,7 @@ export async function runTask(host: Host, { run, superstep, task: position }: Ta
     if (await wasOvertaken(host, run, superstep)) return;
     throw new Error(`run ${run} has no task ${position} in superstep ${superstep}`);
   }
+  Object.assign(note, { step: plan.step, shard: index });
   const task = new RunningTask(host, invocation, run, superstep, plan, index);
   let ending: Pick<Receipt, 'report' | 'failure'>;
   try {
@@ -35,6 +47,7 @@ export async function runTask(host: Host, { run, superstep, task: position }: Ta
     if (!isMissing && !isLasting(error)) throw error;
     // An object that has expired is as good as corrupt.
     ending = { failure: toFailure(isMissing ? new CorruptObject(error.message) : error) };
+    note.failure = ending.failure;
   }
   await task.store.put(outputKey(run, superstep, index), task.output(ending), { ifAbsent: true });
   await task.withdrawLateParts();

@@ -2,11 +2,11 @@ import { type Commit, type Progress, readCommit, readJournal, writeCommit } from
 import { Coordinator, type Pause, type StagedRun } from './coordinator.ts';
 import { type Failure, isLasting, LimitReached, MissingObject, toFailure } from './errors.ts';
 import { beginInvocation, type Host, type Invocation } from './host.ts';
-import { scratchPrefix, summaryKey } from './keys.ts';
+import { errorKey, scratchPrefix, summaryKey } from './keys.ts';
 import { readHalt, wasOvertaken } from './lifecycle.ts';
 import { foldReceipts } from './receipts.ts';
 import { type RunRecord, readRecord, readStatus, writeFailure, writeStatus } from './status.ts';
-import { deletePrefix, type Store } from './store.ts';
+import { deletePrefix, ifPresent, type Store } from './store.ts';
 import { addUsage, estimateCost, noUsage, TRANSITIONS_PER_SUPERSTEP, type Usage } from './usage.ts';
 
 /** All that passes between the states of a run: which superstep is next, and how many tasks it has. */
@@ -54,12 +54,14 @@ export async function reduceSuperstep<Job, Ending>(
   const invocation = beginInvocation(host);
   const { store } = invocation.reader;
   const ended = (state: Cursor['state']): Cursor => ({ run, superstep, tasks: 0, state });
+  let resumes = 0;
   try {
     const [record, status, known] = await Promise.all([
       readRecord<Job>(store, run),
       readStatus(store, run),
       readCommit(invocation, run, superstep),
     ]);
+    resumes = record.resumes ?? 0;
     if (superstep < (record.origin ?? 0)) return ended('failed');
     if (status?.state !== 'done') {
       const { progress, plan, ending } = known ?? (await commit(host, invocation, program, record, request));
@@ -80,6 +82,7 @@ export async function reduceSuperstep<Job, Ending>(
       } else {
         await program.publish(store, run, ending as Ending, progress.usage, record);
       }
+      if (resumes > 0) await store.delete([errorKey(run)]);
       await writeStatus(store, { run, state: 'done', superstep, estimatedCost });
     }
     await deletePrefix(store, scratchPrefix(run));
@@ -90,6 +93,8 @@ export async function reduceSuperstep<Job, Ending>(
     if (isTwinsDoing && !isRepeat && (await wasOvertaken(host, run, superstep)))
       return reduceSuperstep(host, program, request, true);
     if (isOwnFailure && !(error instanceof RunFailed) && !isLasting(error)) throw error;
+    // A run that has been resumed meanwhile is no longer this worker's to end.
+    if (!isOwnFailure && ((await ifPresent(readRecord(store, run)))?.resumes ?? 0) > resumes) return ended('failed');
     await writeFailure(store, run, error instanceof RunFailed ? error.failure : toFailure(error));
     return ended('failed');
   }
@@ -102,6 +107,12 @@ function checkLimits({ limits }: RunRecord, supersteps: number, cost: number): v
   if (limits.maxCost !== undefined && cost >= limits.maxCost) {
     throw new LimitReached(`Stopped at an estimated cost of $${cost.toPrecision(3)}. Resume with a higher --max-cost.`);
   }
+}
+
+/** Tasks that time out leave no receipt, and are the dearest of all. Those of one wave have each been tried twice. */
+function secondsLost({ settings }: RunRecord, unreported: number, failure?: Failure): number {
+  if (!failure || !/Sandbox\.Timedout|task timed out/i.test(`${failure.name} ${failure.message}`)) return 0;
+  return 2 * Math.min(unreported, settings.concurrency) * settings.workerSeconds;
 }
 
 async function commit<Job, Ending>(
@@ -126,6 +137,7 @@ async function commit<Job, Ending>(
   if (previous?.plan) {
     const { entry, usage: mapUsage } = await foldReceipts(invocation, run, superstep, previous.plan, failure);
     usage = addUsage(usage, mapUsage);
+    usage.workerSeconds += secondsLost(record, previous.plan.tasks.length - mapUsage.invocations, failure);
     pause = await coordinator.resume(entry, reader).catch((error: unknown) => {
       throw entry.kind === 'failure' ? new RunFailed(toFailure(error)) : error;
     });

@@ -19,6 +19,8 @@ export interface RunRecord<Job = unknown> {
   readonly billedMemoryMb: number;
   /** The number of the first commit, if that is not 0 because the run lost its checkpoints and started again. */
   readonly origin?: number;
+  /** How often it has been resumed, if ever. */
+  readonly resumes?: number;
   readonly createdAt: string;
 }
 
@@ -50,6 +52,11 @@ export async function writeStatus(store: Store, status: Omit<Status, 'updatedAt'
   await putJson(store, statusKey(status.run), { ...status, updatedAt: new Date().toISOString() });
 }
 
+export function stateAfter(failure: Failure): Status['state'] {
+  const known = fromFailure(failure);
+  return known instanceof LimitReached ? 'stopped' : known instanceof Cancelled ? 'cancelled' : 'failed';
+}
+
 /** Ends a run with a readable reason, unless it is already done. */
 export async function writeFailure(store: Store, run: string, failure: Failure): Promise<void> {
   const last = await readStatus(store, run);
@@ -61,7 +68,7 @@ export async function writeFailure(store: Store, run: string, failure: Failure):
     superstep: 0,
     ...last,
     run,
-    state: known instanceof LimitReached ? 'stopped' : known instanceof Cancelled ? 'cancelled' : 'failed',
+    state: stateAfter(failure),
     error,
   });
 }

@@ -1,4 +1,5 @@
 import { createFunctionHost } from '../aws/function-host.ts';
+import { logged } from '../aws/log.ts';
 import { readSettings } from '../aws/settings.ts';
 import type { TaskRequest } from '../engine/map.ts';
 import { runTask } from '../job/index.ts';
@@ -7,6 +8,6 @@ const host = createFunctionHost(readSettings());
 
 /** Returns nothing of the task: a Map's output holds every task's, and may not pass 256 KiB. */
 export async function handler(request: TaskRequest): Promise<object> {
-  await runTask(host, request);
+  await logged('task', { ...request }, (line) => runTask(host, request, line));
   return {};
 }

@@ -1,13 +1,15 @@
 /** The three calls that drive a run: `createRun`, then `reduce` and `runTask` in turn. */
-import type { Host } from '../engine/host.ts';
-import { beginRun } from '../engine/lifecycle.ts';
+import { InputError } from '../engine/errors.ts';
+import { beginInvocation, type Host } from '../engine/host.ts';
+import { beginRun, reopenRun } from '../engine/lifecycle.ts';
 import { type Cursor, type Program, type ReduceRequest, reduceSuperstep } from '../engine/reduce.ts';
-import type { Store } from '../engine/store.ts';
+import { readRecord } from '../engine/status.ts';
+import { ifPresent, type Store } from '../engine/store.ts';
 import type { SnapshotJob, UpdateJob } from '../updates/job.ts';
 import { exportSnapshot, runUpdate } from '../updates/program.ts';
-import { type Ending, publishEnding } from '../updates/publish.ts';
-import { readSnapshot } from '../updates/snapshot.ts';
-import { type Job, parseOptions, runOptions } from './job.ts';
+import { alreadyApplied, type Ending, publishEnding } from '../updates/publish.ts';
+import { findSnapshot, readSnapshot } from '../updates/snapshot.ts';
+import { type GivenOptions, type Job, parseOptions, runOptions } from './job.ts';
 import { runJob } from './program.ts';
 
 export { defaultAnalyses } from '../algorithms/registry.ts';
@@ -18,8 +20,14 @@ export { readStatus, type Status } from '../engine/status.ts';
 export { fetchResults } from '../results/download.ts';
 export { type Job, parseJob } from './job.ts';
 
-/** Where a run runs. A job may ask for less than these, never for more. */
-export interface Platform {
+/** The highest limits that a job, or a resume, may ask for. */
+export interface Ceilings {
+  readonly superstepCeiling?: number;
+  readonly costCeiling?: number;
+}
+
+/** Where a run runs. A job may ask for less than these, and for higher limits as far as their ceilings, if any. */
+export interface Platform extends Ceilings {
   readonly workerMemoryMb: number;
   readonly workerSeconds: number;
   readonly concurrency: number;
@@ -48,16 +56,40 @@ export function createRun(host: Host, run: string, job: AnyJob, platform: Platfo
   const asked = parseOptions(runOptions, job.options);
   const { workerSeconds, concurrency } = platform;
   const workerMemoryMb = Math.min(asked['worker-memory'] ?? Infinity, platform.workerMemoryMb);
-  const maxCost = Math.min(asked['max-cost'] ?? Infinity, platform.maxCost ?? Infinity);
+  const { superstepCeiling = platform.maxSupersteps, costCeiling = platform.maxCost ?? Infinity } = platform;
+  const maxCost = Math.min(asked['max-cost'] ?? platform.maxCost ?? Infinity, costCeiling);
   return beginRun(host, run, {
     job,
     settings: { shards: asked.shards, workerMemoryMb, workerSeconds, concurrency },
     limits: {
-      maxSupersteps: Math.min(asked['max-supersteps'] ?? Infinity, platform.maxSupersteps),
+      maxSupersteps: Math.min(asked['max-supersteps'] ?? platform.maxSupersteps, superstepCeiling),
       maxCost: Number.isFinite(maxCost) ? maxCost : undefined,
     },
     billedMemoryMb: platform.workerMemoryMb,
   });
+}
+
+/** The options that a resume may change. */
+export const limitOptions = runOptions.pick({ 'max-supersteps': true, 'max-cost': true });
+
+function checkCeiling(flag: string, asked: number | undefined, setting: keyof Ceilings, ceilings: Ceilings): void {
+  const ceiling = ceilings[setting] ?? Infinity;
+  if (asked === undefined || asked <= ceiling) return;
+  throw new InputError(`--${flag} may be at most ${ceiling} on this stack. Its setting ${setting} decides that.`);
+}
+
+/** Makes an unfinished run or update runnable again, with the limits that are given. */
+export async function resumeRun(host: Host, run: string, given: GivenOptions, ceilings: Ceilings): Promise<Cursor> {
+  const { 'max-supersteps': maxSupersteps, 'max-cost': maxCost } = parseOptions(limitOptions, given);
+  checkCeiling('max-supersteps', maxSupersteps, 'superstepCeiling', ceilings);
+  checkCeiling('max-cost', maxCost, 'costCeiling', ceilings);
+  const { store } = beginInvocation(host).reader;
+  const job = (await ifPresent(readRecord<AnyJob>(store, run)))?.job;
+  if (job && 'update' in job) {
+    const snapshot = await findSnapshot(store, job.update.run, job.update.number);
+    if (snapshot && snapshot.madeBy !== run) throw alreadyApplied(job.update);
+  }
+  return reopenRun(host, run, { ...(maxSupersteps && { maxSupersteps }), ...(maxCost && { maxCost }) });
 }
 
 export function reduce(host: Host, request: ReduceRequest): Promise<Cursor> {

@@ -9,6 +9,7 @@ from localstack.services.lambda_.invocation import assignment, runtime_executor
 from localstack.services.stepfunctions.asl.utils import json_path
 from twisted.internet import endpoints
 
+import record_calls  # noqa: F401 (importing it installs it)
 from node_executor import NodeExecutor
 
 

@@ -12,7 +12,7 @@ const outdir = mkdtempSync(join(tmpdir(), 'graphstep-synth-'));
 afterAll(() => rmSync(outdir, { recursive: true, force: true }));
 
 describe('the default stack', () => {
-  const app = new App({ outdir, context: { inputBuckets: 'my-graphs', concurrency: '100' } });
+  const app = new App({ outdir, context: { inputBuckets: 'my-graphs', concurrency: '100', topic: 'true' } });
   const template = Template.fromStack(createStack(app));
 
   const resources = (type) => Object.values(template.findResources(type));
@@ -55,13 +55,27 @@ describe('the default stack', () => {
   test('no role has a wildcard action or resource, or writes to an input bucket', () => {
     for (const { Action, Resource } of statementsOf('')) {
       expect([Action].flat().join()).not.toContain('*');
-      expect([Resource].flat()).not.toContain('*');
+      if (Action !== 'lambda:GetAccountSettings') expect([Resource].flat()).not.toContain('*');
       if (/Put|Delete/.test(Action)) expect(JSON.stringify(Resource)).not.toMatch(/Inbox|my-graphs/);
     }
     expect(JSON.stringify(statementsOf('Map'))).toContain('my-graphs');
-    expect(actionsOf('Map')).not.toContain('s3:DeleteObject');
+    const { Resource: deletable } = statementsOf('Map').find(({ Action }) => Action === 's3:DeleteObject');
+    expect(deletable['Fn::Join'][1].at(-1)).toBe('/runs/*/part-*');
     expect(actionsOf('Reduce')).not.toContain('states:StartExecution');
     expect(actionsOf('Start')).toContain('states:StartExecution');
+  });
+
+  test('a run has a timeout, and its every ending is watched', () => {
+    const definitions = resources('AWS::StepFunctions::StateMachine').map(({ Properties }) =>
+      JSON.parse(Properties.DefinitionString),
+    );
+    expect(definitions.flatMap((definition) => definition.TimeoutSeconds ?? [])).toEqual([24 * 3600]);
+    template.hasResourceProperties('AWS::Events::Rule', {
+      EventPattern: { detail: { status: ['FAILED', 'ABORTED', 'TIMED_OUT', 'SUCCEEDED'] } },
+    });
+    expect(actionsOf('Ending')).toContain('sns:Publish');
+    expect(JSON.stringify(resources('AWS::CloudWatch::Alarm'))).toMatch(/ExecutionsFailed.*ExecutionsTimedOut/);
+    template.resourceCountIs('AWS::CloudWatch::Dashboard', 1);
   });
 
   test('context reaches the functions, and outputs have plain names', () => {

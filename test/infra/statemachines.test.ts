@@ -11,14 +11,16 @@ const statesOf = (machine) =>
     ...(state.ItemProcessor ? statesOf(state.ItemProcessor) : []),
   ]);
 
-test.each(['run', 'supersteps'])('%s is valid ASL', (name) => {
+const MACHINES = ['run', 'supersteps', 'ending'];
+
+test.each(MACHINES)('%s is valid ASL', (name) => {
   expect(validate(JSON.parse(read(name))).errors).toEqual([]);
 });
 
 test('every Lambda task has the same retries, which the history budget counts', () => {
-  const states = ['run', 'supersteps'].flatMap((name) => statesOf(JSON.parse(read(name))));
+  const states = MACHINES.flatMap((name) => statesOf(JSON.parse(read(name))));
   const [first, ...others] = states.filter((state) => state.Resource?.endsWith('lambda:invoke'));
-  expect(others).toHaveLength(4);
+  expect(others).toHaveLength(5);
   for (const task of others) expect(task.Retry).toEqual(first.Retry);
   expect(first.Retry.reduce((sum, retrier) => sum + retrier.MaxAttempts, 0)).toBe(MAX_RETRIES);
   expect(first.Retry[0].ErrorEquals).toEqual(['Lambda.TooManyRequestsException']);

@@ -18,19 +18,20 @@ export function ending(executionArn) {
   });
 }
 
-async function historyOf(executionArn) {
+export async function historyOf(executionArn) {
   const events = [];
   for await (const page of paginateGetExecutionHistory({ client: sfn }, { executionArn })) events.push(...page.events);
   return events;
 }
 
+export const childrenOf = (history) =>
+  history.flatMap(({ taskSubmittedEventDetails: task }) => (task ? JSON.parse(task.output).ExecutionArn : []));
+
 /** The history of the run's own execution, and of each child in turn, once they have ended. */
 export async function historiesOf(run) {
   await ending(executionOf(run));
   const outer = await historyOf(executionOf(run));
-  const submitted = outer.filter(({ type }) => type === 'TaskSubmitted');
-  const arns = submitted.map((event) => JSON.parse(event.taskSubmittedEventDetails.output).ExecutionArn);
-  return { outer, children: await Promise.all(arns.map(historyOf)) };
+  return { outer, children: await Promise.all(childrenOf(outer).map(historyOf)) };
 }
 
 /** Cuts a child's history into supersteps: the Step that each was given, and its events. */

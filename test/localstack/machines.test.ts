@@ -95,7 +95,7 @@ test('following a run ends when its execution is stopped from outside', async ()
   await execute(planStep({ run: newRunId('other'), superstep: 1, tasks: 1, state: 'running' }, defaults), run);
   await sfn.send(new StopExecutionCommand({ executionArn: executionOf(run) }));
   const { state, error } = await stack.follow(run);
-  expect([state, error.message]).toEqual(['failed', expect.stringContaining('ABORTED')]);
+  expect([state, error.message]).toEqual(['cancelled', expect.stringContaining('ABORTED')]);
 });
 
 /** LocalStack enforces no limit on histories, so these scale what it recorded up to the largest that AWS would see. */

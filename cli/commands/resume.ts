@@ -1,0 +1,40 @@
+import path from 'node:path';
+import type { Command } from 'commander';
+import { InputError } from '../../functions/engine/errors.ts';
+import { limitOptions } from '../../functions/job/index.ts';
+import { parseOptions } from '../../functions/job/job.ts';
+import { baseRunOf } from '../../functions/updates/job.ts';
+import { printSummary } from '../closing.ts';
+import { resumeEmbedded } from '../embedded/runner.ts';
+import { addFlags, givenFlags } from '../flags.ts';
+import { withProgress } from '../progress.ts';
+import { commandOnRun, locate } from './locate.ts';
+import { resumeAndFetch } from './on-stack.ts';
+import { addOutputFlags, type OutputFlags } from './run.ts';
+
+const HELP = `
+Limits count from the start of the run, so give a higher one than it stopped at.
+
+Examples:
+  graphstep resume graphstep-results/friends-kcore
+  graphstep resume kcore/friends.txt --stack graphstep --max-cost 20`;
+
+export function addResume(program: Command): void {
+  const command = commandOnRun(program, 'resume')
+    .description('continue an unfinished run or update from its last superstep')
+    .option('--out <DIR>', 'the result folder, for a run on a stack (default: graphstep-results/<run>)');
+  addFlags(addOutputFlags(command), limitOptions, 'Options:');
+  command.addHelpText('after', HELP).action(async (name: string, flags: OutputFlags) => {
+    const limits = givenFlags(command, [limitOptions]);
+    parseOptions(limitOptions, limits);
+    const { run, stack, folder: home } = await locate(name, flags.stack);
+    const folder = flags.out ?? home ?? path.join('graphstep-results', baseRunOf(run));
+    if (!stack && path.resolve(folder) !== path.resolve(home)) {
+      throw new InputError(`The run in ${home} was made on this machine, and stays in its folder. Leave out --out.`);
+    }
+    const summary = stack
+      ? await resumeAndFetch(stack, run, limits, folder, flags)
+      : await withProgress((onStatus) => resumeEmbedded(limits, { ...flags, folder, onStatus }));
+    printSummary(summary, folder, flags.json);
+  });
+}
