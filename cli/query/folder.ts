@@ -9,8 +9,10 @@ import { parseOptions } from '../../functions/job/job.ts';
 import { summaryIn } from '../../functions/results/download.ts';
 import { queryOptions, sqlOf } from '../../functions/sql/options.ts';
 import { withAnswer } from '../../functions/sql/query.ts';
+import { inScratchFolder, removeScratchFolders } from '../../functions/sql/scratch.ts';
 import { describeTables, type SqlTable } from '../../functions/sql/views.ts';
 import { asAligned, asCsv, asJson } from './print.ts';
+import { withSideTables } from './side-tables.ts';
 
 export interface QueryFlags {
   readonly named?: string;
@@ -19,6 +21,7 @@ export interface QueryFlags {
 }
 
 const MEMORY_SHARE = 0.6;
+const DISK_SHARE = 0.5;
 
 function resultTables(folder: string): Record<string, SqlTable> {
   const tables = summaryIn(folder)?.tables;
@@ -43,11 +46,23 @@ async function print(text: AsyncIterable<string>): Promise<void> {
   }
 }
 
-export async function queryFolder(folder: string, sql: string | undefined, { named, json }: QueryFlags): Promise<void> {
-  const tables = resultTables(folder);
-  if (sql === undefined && named === undefined) return void process.stdout.write(`${describeTables(tables)}\n`);
-  const options = parseOptions(queryOptions, { sql, named });
-  const memoryMb = (MEMORY_SHARE * Math.min(os.totalmem(), process.constrainedMemory() || Infinity)) / MB;
-  const format = json ? asJson : process.stdout.isTTY ? asAligned : asCsv;
-  await withAnswer(tables, sqlOf(options, tables), { memoryMb }, (answer) => print(format(answer)));
+export async function queryFolder(folder: string, sql: string | undefined, flags: QueryFlags): Promise<void> {
+  const { named, table = [], json } = flags;
+  // A signal alone would leave what DuckDB has spilled.
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) {
+    process.once(signal, () => {
+      removeScratchFolders();
+      process.kill(process.pid, signal);
+    });
+  }
+  const options = (sql ?? named) === undefined ? undefined : parseOptions(queryOptions, { sql, named });
+  await inScratchFolder(async (scratch) => {
+    const tables = await withSideTables(resultTables(folder), table, scratch);
+    if (!options) return void process.stdout.write(`${describeTables(tables)}\n`);
+    const memoryMb = (MEMORY_SHARE * Math.min(os.totalmem(), process.constrainedMemory() || Infinity)) / MB;
+    const { bavail, bsize } = fs.statfsSync(scratch);
+    const spillMb = (DISK_SHARE * bavail * bsize) / MB;
+    const format = json ? asJson : process.stdout.isTTY ? asAligned : asCsv;
+    await withAnswer(tables, sqlOf(options, tables), { memoryMb, spillMb }, (answer) => print(format(answer)));
+  });
 }

@@ -4,8 +4,8 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 
 export interface Limits {
   readonly memoryMb: number;
-  /** What sorts, joins and the result may spill to disk. Default: most of what is free. */
-  readonly spillMb?: number;
+  /** What sorts, joins and the result may spill to disk. */
+  readonly spillMb: number;
   readonly threads?: number;
   readonly seconds?: number;
 }
@@ -37,7 +37,7 @@ export async function openDatabase(folder: string, { memoryMb, spillMb, threads 
   const connection = await instance.connect();
   await connection.run(`SET TimeZone = 'UTC'; SET Calendar = 'gregorian'`);
   // Given with the settings above, this one is accepted and then not enforced.
-  if (spillMb !== undefined) await connection.run(`SET max_temp_directory_size = '${spillMb}MiB'`);
+  await connection.run(`SET max_temp_directory_size = '${Math.floor(spillMb)}MiB'`);
   return {
     connection,
     close(): void {

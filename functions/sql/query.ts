@@ -1,11 +1,11 @@
 /** One guarded query over some tables. The command and the workflow step both come here. */
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { InputError, toFailure } from '../engine/errors.ts';
 import { type Answer, computeAnswer } from './answer.ts';
 import { confine, identifier, type Limits, openDatabase } from './database.ts';
+import { inScratchFolder } from './scratch.ts';
 import { checkStatement } from './statement.ts';
 import { describeTables, type SqlTable, selectRows, sqlNames } from './views.ts';
 
@@ -72,20 +72,17 @@ async function within<T>(connection: DuckDBConnection, seconds: number, work: ()
 }
 
 /** The answer is valid until `use` settles. Whatever is wrong with the SQL is an `InputError`, before `use` is called. */
-export async function withAnswer<T>(
+export function withAnswer<T>(
   tables: Tables,
   sql: string,
   limits: Limits,
   use: (answer: Answer) => Promise<T>,
 ): Promise<T> {
-  const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'graphstep-sql-')));
-  try {
+  return inScratchFolder(async (folder) => {
     const { connection, close } = await openDatabase(folder, limits);
-    return await within(connection, limits.seconds ?? Infinity, async () => {
+    return within(connection, limits.seconds ?? Infinity, async () => {
       await attachTables(connection, tables, sql, folder);
       return use(await blamingSql(tables, computeAnswer(connection, sql)));
     }).finally(close);
-  } finally {
-    fs.rmSync(folder, { recursive: true, force: true });
-  }
+  });
 }

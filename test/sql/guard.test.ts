@@ -43,7 +43,7 @@ test.each([
 
 test('the database refuses the same by itself, should a statement get past the check', async () => {
   const { cwd } = workspace({ 'mine.csv': 'a\n1\n', 'other.csv': 'a\n2\n' });
-  const { connection, close } = await openDatabase(cwd, { memoryMb: 256 });
+  const { connection, close } = await openDatabase(cwd, { memoryMb: 256, spillMb: 1 });
   onTestFinished(close);
   await connection.run(`SET custom_extension_repository = '${url}'; SET autoinstall_extension_repository = '${url}'`);
   await confine(connection, [path.join(cwd, 'mine.csv')]);
@@ -73,7 +73,11 @@ test('no setting shows the environment', async () => {
 });
 
 test.each([
-  ['SELECT sum(i) FROM range(10000000000) t(i)', { memoryMb: 64, seconds: 0.2 }, 'did not finish in 0.2 seconds'],
+  [
+    'SELECT sum(i) FROM range(10000000000) t(i)',
+    { memoryMb: 64, spillMb: 1, seconds: 0.2 },
+    'did not finish in 0.2 seconds',
+  ],
   ['FROM range(10000000)', { memoryMb: 16, spillMb: 1 }, 'needs more memory or disk'],
 ])('%s is stopped at a limit', async (sql, limits, message) => {
   await expect(withAnswer({}, sql, { ...limits, threads: 1 }, async () => {})).rejects.toThrow(message);
