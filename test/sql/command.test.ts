@@ -36,7 +36,7 @@ const printed = (format, sql) =>
   withAnswer({}, sql, { memoryMb: 256, spillMb: 1 }, async (answer) => (await collect(format(answer))).join(''));
 
 test('JSON loses nothing', async () => {
-  const sql = `SELECT '007' id, 9007199254740993 big, 5::BIGINT n, 'inf'::DOUBLE far, 1.5 half, true yes, NULL nil`;
+  const sql = `SELECT '007' id, 9007199254740993 big, 5::BIGINT n, 'inf'::DOUBLE far, 1.5 half, true AS yes, NULL nil`;
   expect(JSON.parse(await printed(asJson, sql))).toEqual([
     { id: '007', big: '9007199254740993', n: 5, far: 'Infinity', half: 1.5, yes: true, nil: null },
   ]);
