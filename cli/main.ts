@@ -1,9 +1,12 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
+import { addCancel } from './commands/cancel.ts';
+import { addDoctor } from './commands/doctor.ts';
 import { addFetch } from './commands/fetch.ts';
 import { addGenerate } from './commands/generate.ts';
 import { addPlan } from './commands/plan.ts';
 import { addQuery } from './commands/query.ts';
+import { addResume } from './commands/resume.ts';
 import { addRun } from './commands/run.ts';
 import { addSnapshot } from './commands/snapshot.ts';
 import { addStatus } from './commands/status.ts';
@@ -16,7 +19,20 @@ const program = new Command('graphstep')
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
 
-for (const add of [addRun, addPlan, addQuery, addUpdate, addSnapshot, addStatus, addFetch, addGenerate]) add(program);
+for (const add of [
+  addRun,
+  addPlan,
+  addQuery,
+  addUpdate,
+  addSnapshot,
+  addStatus,
+  addFetch,
+  addResume,
+  addCancel,
+  addDoctor,
+  addGenerate,
+])
+  add(program);
 
 try {
   await program.parseAsync();
