@@ -12,7 +12,9 @@ export interface Answer {
   batches(): AsyncIterable<Cell[][]>;
 }
 
-const RESULT = 'temp."graphstep result"';
+/** In a schema of its own, apart from the user's tables. */
+const SCHEMA = 'graphstep';
+const RESULT = `${SCHEMA}.result`;
 const NARROW_INTEGER = /^(U?(TINYINT|SMALLINT|INTEGER)|BIGINT)$/;
 const WIDE_INTEGER = /^(UBIGINT|U?HUGEINT|BIGNUM)$/;
 const REAL = /^(FLOAT|DOUBLE|DECIMAL\(\d+,\d+\))$/;
@@ -37,7 +39,8 @@ export async function computeAnswer(connection: DuckDBConnection, sql: string): 
   // On its own first, so that a message quotes the user's text.
   const prepared = await connection.prepare(sql);
   prepared.destroySync();
-  const stored = await connection.runAndReadAll(`CREATE TEMP TABLE ${RESULT} AS FROM query(${literal(sql)})`);
+  await connection.run(`CREATE SCHEMA ${SCHEMA}`);
+  const stored = await connection.runAndReadAll(`CREATE TABLE ${RESULT} AS FROM query(${literal(sql)})`);
   const rows = Number(stored.getRows()[0][0]);
   const shape = await connection.run(`FROM ${RESULT} LIMIT 0`);
   const columns: Column[] = [];
