@@ -41,6 +41,7 @@ describe('checking a workflow', () => {
     [[{ type: 'generate', mu: 2 }], 'The model rmat has no option "mu".'],
     [[{ type: 'generate', a: 0.9 }], '"a", "b", "c" and "d" must add up to 1.'],
     [[degrees, { type: 'plot', table: 'degrees', y: 'degree' }], 'Only a scatter plot has a "y".'],
+    [[{ type: 'query' }], 'Step 1 (query): Give either SQL or the name of a common query.'],
     [null, 'The workflow: It needs a list of "steps"'],
     [{ steps: [degrees], input: 'x' }, 'The workflow: "input" means nothing here.'],
     [{ steps: [degrees], options: 'x' }, '"options" must be an object.'],
@@ -96,7 +97,7 @@ describe('the published schema', () => {
     const examples = fs
       .readdirSync(new URL('../../examples', import.meta.url))
       .filter((file) => file.endsWith('.json'));
-    expect(examples).toHaveLength(3);
+    expect(examples).toHaveLength(5);
     for (const file of examples) schema.parse(readJson(`examples/${file}`));
     for (const step of [
       { type: 'nope' },

@@ -6,6 +6,7 @@ import { generate } from './generate.ts';
 import { info } from './info.ts';
 import { coarsen, evaluate } from './labelled.ts';
 import { plot } from './plot.ts';
+import { query } from './query.ts';
 import { largestComponent, subgraph } from './subgraphs.ts';
 
 export const stepTypes: readonly StepType[] = [
@@ -17,5 +18,6 @@ export const stepTypes: readonly StepType[] = [
   evaluate,
   info,
   cdf,
+  query,
   plot,
 ];
