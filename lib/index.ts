@@ -13,7 +13,7 @@ import type { StepSummary } from '../functions/workflow/program.ts';
 import type { AnalysisName, FindingsOf } from './findings.ts';
 import { type Row, readTableFile } from './rows.ts';
 
-export { InputError, LimitReached } from '../functions/engine/errors.ts';
+export { Cancelled, InputError, LimitReached } from '../functions/engine/errors.ts';
 export type { SideTable, WorkflowStep } from '../functions/workflow/format.ts';
 export type { AnalysisName, FindingsOf, Row, Status, StepSummary, Summary, Workflow };
 
@@ -28,6 +28,8 @@ export interface RunSettings {
   readonly stack?: string;
   /** Put ' before ids that a spreadsheet would run as formulas. */
   readonly spreadsheetSafe?: boolean;
+  /** Cancels the run. `graphstep resume` can continue it. */
+  readonly signal?: AbortSignal;
   /** Called as the run moves on. */
   onStatus?(status: Status): void;
 }
@@ -54,12 +56,12 @@ export interface Result<Entries> {
 }
 
 async function run<Entries>(request: LocalRequest, settings: WorkflowSettings): Promise<Result<Entries>> {
-  const { out, stack, spreadsheetSafe, onStatus = (): void => undefined } = settings;
+  const { out, stack, spreadsheetSafe, signal, onStatus = (): void => undefined } = settings;
   if (typeof out !== 'string' || out === '') throw new InputError('Name the result folder in "out".');
   const [input, folder] = [inputFor(request, settings.input), path.resolve(out)];
-  const delivery = { folder, spreadsheetSafe, onStatus };
+  const delivery = { folder, spreadsheetSafe, signal, onStatus };
   const summary: Summary & KeptGraphs = stack
-    ? await runOnStack(stack, { ...request, tables: undefined }, input, folder, delivery)
+    ? await runOnStack(stack, request, input, folder, delivery)
     : await runLocally(request, input, delivery);
 
   const kept = Object.entries(summary.graphs ?? {});

@@ -3,8 +3,10 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { Cancelled, fromFailure } from '../../functions/engine/errors.ts';
+import { resultsPrefix } from '../../functions/engine/keys.ts';
 import type { Status } from '../../functions/engine/status.ts';
-import type { GivenOptions, Job } from '../../functions/job/job.ts';
+import type { GivenOptions } from '../../functions/job/job.ts';
+import type { KeptGraphs } from '../../functions/job/kept-graph.ts';
 import { type FetchOptions, fetchResults, summaryIn } from '../../functions/results/download.ts';
 import type { Summary } from '../../functions/results/summary.ts';
 import { fetchUpdate } from '../../functions/updates/download.ts';
@@ -15,8 +17,20 @@ import { withWayOn } from '../exit.ts';
 import { withLock } from '../folder-lock.ts';
 import { interruptibly } from '../interrupt.ts';
 import { withProgress } from '../progress.ts';
+import type { LocalRequest } from '../request.ts';
 import { forgetOtherRuns, writeMarker } from '../result-folder.ts';
 import type { DeployedStack } from '../stack/index.ts';
+
+export interface StackRun extends FetchOptions {
+  /** Takes the place of all that is otherwise printed. */
+  onStatus?(status: Status): void;
+  /** Cancels the run, which can then be resumed. */
+  readonly signal?: AbortSignal;
+}
+
+function tell({ onStatus }: StackRun, line: string): void {
+  if (!onStatus) process.stderr.write(`${line}\n`);
+}
 
 export async function connect(name: string): Promise<DeployedStack> {
   return (await import('../stack/index.ts')).openStack(name);
@@ -24,13 +38,14 @@ export async function connect(name: string): Promise<DeployedStack> {
 
 export function runOnStack(
   name: string,
-  request: Omit<Job, 'input'>,
+  request: LocalRequest,
   input: string,
   folder: string,
-  options: FetchOptions,
+  options: StackRun,
 ): Promise<Summary> {
-  const job = { ...request, analyses: [...request.analyses] };
-  return submitAndFetch(name, input, folder, options, (stack, source, label) => stack.start(job, source, label));
+  return submitAndFetch(name, input, folder, options, (stack, source, label) =>
+    stack.start(request, source, request.takesInput ? label : 'generated'),
+  );
 }
 
 export function updateOnStack(
@@ -39,7 +54,7 @@ export function updateOnStack(
   given: GivenOptions,
   batch: string,
   folder: string,
-  options: FetchOptions,
+  options: StackRun,
 ): Promise<Summary> {
   return submitAndFetch(name, batch, folder, options, (stack, source, label) =>
     stack.update(run, given, source, label),
@@ -50,7 +65,7 @@ async function submitAndFetch(
   name: string,
   input: string,
   folder: string,
-  options: FetchOptions,
+  options: StackRun,
   submit: (stack: DeployedStack, source: string, label: string) => Promise<string>,
 ): Promise<Summary> {
   const streamed = isStream(input);
@@ -65,9 +80,7 @@ async function submitAndFetch(
       if (spooled) fs.rmSync(spooled, { recursive: true, force: true });
     }
     writeMarker(folder, 'latest', { run, stack: name });
-    process.stderr.write(
-      `Started run ${run}. It goes on if you leave; then use: graphstep fetch ${run} --stack ${name}\n`,
-    );
+    tell(options, `Started run ${run}. It goes on if you leave; then use: graphstep fetch ${run} --stack ${name}`);
     return fetchWhenDone(stack, run, folder, options);
   });
 }
@@ -77,7 +90,7 @@ export function resumeAndFetch(
   id: string,
   limits: GivenOptions,
   folder: string,
-  options: FetchOptions,
+  options: StackRun,
 ): Promise<Summary> {
   return withLock(folder, async () => {
     await stack.resume(id, limits);
@@ -87,18 +100,12 @@ export function resumeAndFetch(
 }
 
 /** Waits for the run or update to end, then downloads the run's results as they now stand, or throws its error. */
-export function followAndFetch(
-  stack: DeployedStack,
-  id: string,
-  folder: string,
-  options: FetchOptions,
-): Promise<Summary> {
+export function followAndFetch(stack: DeployedStack, id: string, folder: string, options: StackRun): Promise<Summary> {
   return withLock(folder, () => fetchWhenDone(stack, id, folder, options));
 }
 
-async function waitUntilDone(stack: DeployedStack, id: string): Promise<void> {
-  const target = `${id} --stack ${stack.name}`;
-  const status = await withProgress((show) => {
+function followAloud(stack: DeployedStack, id: string, target: string): Promise<Status> {
+  return withProgress((show) => {
     const onStatus = (now: Status): void => {
       if (now.state === 'waiting') process.stderr.write(`Queued: it starts once ${now.waitingFor} is done.\n`);
       show(now);
@@ -110,22 +117,35 @@ async function waitUntilDone(stack: DeployedStack, id: string): Promise<void> {
       }),
     );
   });
+}
+
+async function followQuietly(stack: DeployedStack, id: string, { onStatus, signal }: StackRun): Promise<Status> {
+  try {
+    return await stack.follow(id, onStatus, signal);
+  } catch (error) {
+    if (!signal?.aborted) throw error;
+    await stack.cancel(id);
+    return stack.follow(id, onStatus);
+  }
+}
+
+async function waitUntilDone(stack: DeployedStack, id: string, options: StackRun): Promise<void> {
+  const target = `${id} --stack ${stack.name}`;
+  const status = await (options.onStatus ? followQuietly(stack, id, options) : followAloud(stack, id, target));
   if (status.state === 'done') return;
   throw withWayOn(fromFailure(status.error ?? { name: 'Error', message: `Run ${id} ${status.state}.` }), target);
 }
 
-async function fetchWhenDone(
-  stack: DeployedStack,
-  id: string,
-  folder: string,
-  options: FetchOptions,
-): Promise<Summary> {
-  await waitUntilDone(stack, id);
+async function fetchWhenDone(stack: DeployedStack, id: string, folder: string, options: StackRun): Promise<Summary> {
+  await waitUntilDone(stack, id, options);
   const run = baseRunOf(id);
   const held = id === run ? undefined : summaryIn(folder);
-  const first = held?.run === run ? held : await fetchResults(stack.store, run, folder, options);
+  const first: Summary & KeptGraphs = held?.run === run ? held : await fetchResults(stack.store, run, folder, options);
   for (const marker of ['results', 'latest'] as const) writeMarker(folder, marker, { run, stack: stack.name });
   forgetOtherRuns(folder);
+  for (const { location } of Object.values(first.graphs ?? {})) {
+    tell(options, `Kept a graph at ${stack.store.url(resultsPrefix(run) + location)}`);
+  }
   const current = await currentOf(stack.store, run);
   return current === run ? first : fetchUpdate(stack.store, current, folder, options);
 }

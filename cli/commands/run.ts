@@ -90,7 +90,7 @@ export function addRun(program: Command): void {
     const input = inputFor(request, given);
     const folder = flags.out ?? defaultFolder(given ?? 'generated', what.analyses ?? [path.parse(names).name]);
     const summary = flags.stack
-      ? await runOnStack(flags.stack, { ...request, tables: undefined }, input, folder, flags)
+      ? await runOnStack(flags.stack, request, input, folder, flags)
       : await withProgress((onStatus) => runLocally(request, input, { ...flags, folder, onStatus }));
     printSummary(summary, folder, flags.json);
   });

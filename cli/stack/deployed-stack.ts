@@ -19,6 +19,7 @@ import { InputError } from '../../functions/engine/errors.ts';
 import { DEFAULT_RETRY, retrying } from '../../functions/engine/retry.ts';
 import { readStatus, type Status, stateAfter } from '../../functions/engine/status.ts';
 import { deletePrefix, ifPresent, type Store } from '../../functions/engine/store.ts';
+import type { InputLocation } from '../../functions/ingest/read/index.ts';
 import { baseRunOf, type UpdateJob, updateId } from '../../functions/updates/job.ts';
 import { isLive, readQueue } from '../../functions/updates/queue.ts';
 import { stageInput } from './stage-input.ts';
@@ -26,6 +27,10 @@ import { stageInput } from './stage-input.ts';
 const POLL_MS = 500;
 /** A status that stands still for this many polls may belong to an execution that was stopped. */
 const QUIET_POLLS = 10;
+
+interface LocalJob extends Omit<JobRequest, 'input' | 'tables'> {
+  readonly tables?: Readonly<Record<string, string>>;
+}
 
 /** A deployment, as the command uses it. */
 export class DeployedStack {
@@ -45,10 +50,17 @@ export class DeployedStack {
 
   /**
    * Starts a run on an `s3://` URL, or on a local file or folder, which it uploads first and messages call `label`.
-   * Returns the run's id.
+   * Side tables are given, and uploaded, in the same way. Returns the run's id.
    */
-  start({ analyses, options }: Omit<JobRequest, 'input'>, source: string, label = source): Promise<string> {
-    return this.submit({ run: newRunId(label), analyses, options }, source, label);
+  async start(
+    { analyses, workflow, options, tables: files = {} }: LocalJob,
+    source: string,
+    label = source,
+  ): Promise<string> {
+    const run = newRunId(label);
+    const tables: Record<string, InputLocation> = {};
+    for (const [name, file] of Object.entries(files)) tables[name] = await this.stage(run, file, file, name);
+    return this.submit({ run, analyses, workflow, options, tables }, source, label);
   }
 
   /** Queues a batch for an sssp run, under the lowest number that is free. Returns the update's id. */
@@ -111,14 +123,18 @@ export class DeployedStack {
     );
   }
 
+  private async stage(run: string, source: string, label: string, table?: string): Promise<InputLocation> {
+    const bucket = this.outputs.WorkBucket;
+    return parseS3Url(source) ?? { bucket, key: await stageInput(new S3Store(bucket), run, source, table), label };
+  }
+
   private async submit(
     request: Omit<StartRequest, 'input'> | Omit<UpdateRequest, 'input'>,
     source: string,
     label: string,
   ): Promise<string> {
     const { run } = request;
-    const bucket = this.outputs.WorkBucket;
-    const input = parseS3Url(source) ?? { bucket, key: await stageInput(new S3Store(bucket), run, source), label };
+    const input = await this.stage(run, source, label);
     const { refusal } = await this.invokeStart({ ...request, input });
     if (refusal === undefined) return run;
     // What cannot be deleted now expires with other scratch data.

@@ -16,11 +16,11 @@ async function upload(work: S3Store, key: string, file: string): Promise<void> {
   if (after?.size !== before.size || after.mtimeMs !== before.mtimeMs) throw new ObjectChanged(file);
 }
 
-/** Copies a local file or folder to the work bucket. Returns its key there, or its prefix. */
-export async function stageInput(work: S3Store, run: string, local: string): Promise<string> {
+/** Copies a local file or folder to the work bucket. Returns its key there, or its prefix. A side table gives its name. */
+export async function stageInput(work: S3Store, run: string, local: string, table?: string): Promise<string> {
   const stats = statSync(local, { throwIfNoEntry: false });
   if (!stats) throw new InputError(`${local} does not exist. Give a file, a folder or an s3:// URL.`);
-  const target = stagedInputPrefix(run) + path.basename(path.resolve(local));
+  const target = stagedInputPrefix(run) + (table ? `_side-tables/${table}/` : '') + path.basename(path.resolve(local));
   if (!stats.isDirectory()) {
     await upload(work, target, local);
     return target;

@@ -1,8 +1,10 @@
 /** Checks a job against the stack's limits, records it, and starts its execution. */
 import { InputError } from '../engine/errors.ts';
 import { beginInvocation, type Host } from '../engine/host.ts';
+import type { InputLocation } from '../ingest/read/index.ts';
 import { createRun, defaultAnalyses, parseJob } from '../job/index.ts';
-import { resolveUpdate } from '../job/job.ts';
+import { type Job, locateSideFiles, resolveJob, resolveUpdate } from '../job/job.ts';
+import { isKeptKey } from '../job/kept-graph.ts';
 import { updateId } from '../updates/job.ts';
 import { enqueue } from '../updates/queue.ts';
 import { RunMachine } from './executions.ts';
@@ -22,7 +24,8 @@ export function runMachine(): RunMachine {
 
 function checkReadable(
   { inboxBucket, inputBuckets, workBucket }: StackSettings,
-  { run, input }: StartRequest | UpdateRequest,
+  run: string,
+  input: InputLocation,
 ): void {
   if (input.bucket === inboxBucket || inputBuckets.includes(input.bucket)) return;
   const isStaged = (key: string): boolean => key.startsWith(stagedInputPrefix(run));
@@ -33,12 +36,20 @@ function checkReadable(
   );
 }
 
+/** Of other runs' results, a job may read only a kept graph, as its input. */
+export function checkJob(settings: StackSettings, run: string, job: Job): void {
+  const { input } = job;
+  const isKept = input.bucket === settings.workBucket && !input.more && isKeptKey(input.key);
+  if (!isKept) checkReadable(settings, run, input);
+  for (const table of Object.values(locateSideFiles(job, resolveJob(job)))) checkReadable(settings, run, table);
+}
+
 /** Starts the run once, however often it is called. Throws InputError for a job that cannot run. */
 export async function startRun(host: Host, settings: StackSettings, request: StartRequest): Promise<void> {
-  const { run, analyses = [...defaultAnalyses], options, input } = request;
+  const { run, workflow, analyses = workflow ? [] : defaultAnalyses, options, input, tables } = request;
   if (!RUN_ID.test(run)) throw new InputError(`"${run}" is not a run id: use up to 80 letters, digits, "-", "_", ".".`);
-  checkReadable(settings, request);
-  const job = parseJob({ analyses, options, input });
+  const job = parseJob({ analyses, workflow, options, input, tables });
+  checkJob(settings, run, job);
   const fitted = await fittedSettings(settings);
   await runMachine().start(executionFor(await createRun(host, run, job, fitted), fitted));
 }
@@ -55,7 +66,7 @@ export async function startUpdate(host: Host, settings: StackSettings, request: 
   ) {
     throw new InputError(`"${run}" is not the id of batch ${update.number} of run ${update.run}.`);
   }
-  checkReadable(settings, request);
+  checkReadable(settings, run, input);
   resolveUpdate(options);
   await enqueue(beginInvocation(host).reader.store, run, { update, options, input });
   await startNextBatch(host, settings, run);

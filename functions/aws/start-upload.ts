@@ -5,7 +5,7 @@ import { failRun } from '../engine/lifecycle.ts';
 import { readStatus } from '../engine/status.ts';
 import { isLive } from '../updates/queue.ts';
 import { idOfUpload, isBatchKey, parseBatchKey } from './batch-key.ts';
-import { MOST_JOB_FILE_BYTES, parseJobFile } from './job-file.ts';
+import { MOST_JOB_FILE_BYTES, readJobFile } from './job-file.ts';
 import type { StackSettings } from './settings.ts';
 import { reportRefusal, startRun, startUpdate } from './start-run.ts';
 import { findUpload, findVersion, type Upload, type UploadEvent } from './upload-event.ts';
@@ -14,8 +14,8 @@ import { isJobFile, type JobRequest, parseUploadKey, pointerKey, startsNothing }
 /** Only the bytes of this upload will do: if others have replaced them, they have a run of their own. */
 async function readRequest(host: Host, inbox: string, { key, etag }: Upload): Promise<JobRequest> {
   if (isJobFile(key)) {
-    const bytes = await host.openInput(inbox).get(key, { length: MOST_JOB_FILE_BYTES + 1, version: etag });
-    return parseJobFile(inbox, key, bytes);
+    const store = host.openInput(inbox);
+    return readJobFile(store, inbox, key, await store.get(key, { length: MOST_JOB_FILE_BYTES + 1, version: etag }));
   }
   const request = parseUploadKey(inbox, key);
   return { ...request, input: { ...request.input, version: etag } };

@@ -3,16 +3,15 @@ import { helpOf } from '../algorithms/options.ts';
 import { analyses as known } from '../algorithms/registry.ts';
 import { InputError } from '../engine/errors.ts';
 import type { InputLocation } from '../ingest/read/index.ts';
+import type { Job } from '../job/job.ts';
 
 /** Uploads here start nothing. Job files and `graphstep run --stack` can read them. */
 export const DATA_PREFIX = 'data/';
 const MOST_KEY_BYTES = 1024;
 
-export interface JobRequest {
-  /** The default analyses, if absent. */
-  readonly analyses?: string[];
-  readonly options: Record<string, unknown>;
-  readonly input: InputLocation;
+export interface JobRequest extends Omit<Job, 'analyses'> {
+  /** The default analyses, if absent and there is no workflow. */
+  readonly analyses?: readonly string[];
 }
 
 export const startsNothing = (key: string): boolean => key.startsWith(DATA_PREFIX) || key.endsWith('/');
@@ -25,8 +24,8 @@ export function pointerKey(key: string): string {
   return whole.slice(0, new TextEncoder().encodeInto(whole, new Uint8Array(MOST_KEY_BYTES)).read);
 }
 
-const isRepeatable = (name: string): boolean =>
-  known.some(({ options: { shape } }) => Object.hasOwn(shape, name) && helpOf(shape[name]).repeatable);
+const isOfKind = (name: string, kind: 'repeatable' | 'isTable'): boolean =>
+  known.some(({ options: { shape } }) => Object.hasOwn(shape, name) && helpOf(shape[name])[kind]);
 
 /** Reads `name=value` folders. An option whose flag can be repeated can be repeated here, and then gives a list. */
 export function parseOptionFolders(key: string, folders: readonly string[], remedy: string): Record<string, unknown> {
@@ -36,7 +35,8 @@ export function parseOptionFolders(key: string, folders: readonly string[], reme
     // Ignoring it would silently drop a mistyped option.
     if (!name) throw new InputError(`${key}: the folder "${folder}" is not an option. ${remedy}`);
     const earlier = options.get(name);
-    if (earlier && !isRepeatable(name)) throw new InputError(`${key}: the option "${name}" is given twice. Keep one.`);
+    if (earlier && !isOfKind(name, 'repeatable'))
+      throw new InputError(`${key}: the option "${name}" is given twice. Keep one.`);
     options.set(name, earlier ? [earlier, value].flat() : value);
   }
   return Object.fromEntries(options);
@@ -48,7 +48,16 @@ export function parseUploadKey(bucket: string, key: string): JobRequest {
   const analyses = folders[0]?.includes('=') === false ? folders.shift()?.split(',') : undefined;
   const remedy =
     'Name the analyses in the first folder and give name=value in each of the others, as in kcore/k=3/friends.txt.';
-  return { analyses, options: parseOptionFolders(key, folders, remedy), input: { bucket, key } };
+  const options = parseOptionFolders(key, folders, remedy);
+  // A folder's name has no slash, and a side table anywhere but under data/ would have started a run of its own.
+  const sides = Object.keys(options).filter((name) => isOfKind(name, 'isTable'));
+  const tables = sides.map((name) => [name, { bucket, key: DATA_PREFIX + options[name] }]);
+  return {
+    analyses,
+    options,
+    input: { bucket, key },
+    tables: sides.length > 0 ? Object.fromEntries(tables) : undefined,
+  };
 }
 
 /** Splits `s3://bucket/key`. Anything else gives undefined. */
