@@ -3,7 +3,7 @@ import type { Task } from '../engine/contract.ts';
 import { largest } from '../engine/fold.ts';
 import { IntList, orderOf, pick, sequence } from '../graph/arrays.ts';
 import { idsOf, pickIds } from '../graph/ids.ts';
-import { narrowed } from '../graph/weights.ts';
+import { narrowedRows } from '../graph/weights.ts';
 import { Arena } from '../wasm/arena.ts';
 import type { PieceEdges, PieceIds } from './pieces.ts';
 import type { RowCollector } from './row-collector.ts';
@@ -43,7 +43,7 @@ export function indexRows(task: Task, collector: RowCollector): { ids: PieceIds;
 
   const { offsets, bytes } = texts;
   const ids = texts.count > 0 ? pickIds({ codes, offsets, bytes }, sequence(0, codes.length)) : { ...idsOf([]), codes };
-  const weights = narrowed(collector.weights.subarray(0, collector.weighted ? kept.rows : 0));
+  const weights = narrowedRows(collector.weights.subarray(0, collector.weighted ? kept.rows : 0));
   return { ids: { ...ids, counts }, edges: { ends, weights } };
 }
 

@@ -2,6 +2,7 @@
 import type { Outcome, Run, Task } from '../engine/contract.ts';
 import { planTasks } from '../engine/planner.ts';
 import { type Ids, idAt } from '../graph/ids.ts';
+import type { RowWeights } from '../graph/weights.ts';
 import { indexRows } from './index-rows.ts';
 import type { RowCollector } from './row-collector.ts';
 
@@ -35,7 +36,7 @@ export interface PieceIds extends Ids {
 /** Saved as `edges`: rows without self-loops, as positions in the piece's ids. */
 export interface PieceEdges {
   readonly ends: Int32Array;
-  readonly weights: Float32Array | Float64Array;
+  readonly weights: RowWeights;
 }
 
 export interface RowEstimate {

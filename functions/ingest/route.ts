@@ -4,7 +4,7 @@ import { nothing } from '../engine/fold.ts';
 import { offsetsOf, sequence } from '../graph/arrays.ts';
 import { byOwner, type Cuts, shardCount } from '../graph/cuts.ts';
 import { type Ids, pickIds } from '../graph/ids.ts';
-import type { Weights } from '../graph/weights.ts';
+import type { RowWeights } from '../graph/weights.ts';
 import { Arena, addressOf } from '../wasm/arena.ts';
 import { CLASSES, type Places, type RangeVertices } from './dictionary.ts';
 import type { Layout } from './layout.ts';
@@ -25,7 +25,7 @@ export interface RawArcs {
   /** `~neighbour` where the row of a directed graph enters the vertex. */
   readonly neighbours: Int32Array;
   /** Empty when the graph has none. */
-  readonly weights: Weights;
+  readonly weights: RowWeights;
 }
 
 /** One piece's arcs for one builder: `counts[i]` of them for the builder's block i, block after block. */
@@ -123,17 +123,17 @@ function addressesOf(
 /** Writing to some hundreds of places in turn is several times faster than writing to each vertex's own. */
 function scatter({ ends, weights }: PieceEdges, addresses: Int32Array, offsets: Int32Array, entering: number): RawArcs {
   const weightBytes = weights.length > 0 ? weights.BYTES_PER_ELEMENT : 0;
-  const kind = weightBytes === 8 ? Float64Array : Float32Array;
+  const kind = weightBytes === 8 ? Float64Array : weightBytes === 4 ? Float32Array : Uint16Array;
   const bytes = (ends.length + 3 * CHUNK_CODES) * (6 + weightBytes) + addresses.byteLength + offsets.byteLength;
   return Arena.borrow(bytes, (arena) => {
     const kernels = arena.kernels(rowKernels);
     const arcs: RawArcs = {
       places: arena.blank(Uint16Array, ends.length),
       neighbours: arena.blank(Int32Array, ends.length),
-      weights: arena.blank<Weights>(kind, weightBytes > 0 ? ends.length : 0),
+      weights: arena.blank<RowWeights>(kind, weightBytes > 0 ? ends.length : 0),
     };
     const window = arena.blank(Int32Array, CHUNK_CODES);
-    const rowWeights = arena.blank<Weights>(kind, weightBytes > 0 ? CHUNK_CODES / 2 : 0);
+    const rowWeights = arena.blank<RowWeights>(kind, weightBytes > 0 ? CHUNK_CODES / 2 : 0);
     const tables = [arena.copyOf(addresses), arena.blank(Float64Array, CHUNK_CODES), arena.copyOf(offsets)].map(
       addressOf,
     );

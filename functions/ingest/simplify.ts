@@ -1,7 +1,7 @@
 /** Turns a block's raw arcs into one sorted list a vertex, with one arc for all the rows between two vertices. */
 import { sum } from '../engine/fold.ts';
 import type { ArcColumn, Degrees, Range, Side } from '../graph/graph.ts';
-import { narrowed, type Weights } from '../graph/weights.ts';
+import type { Weights } from '../graph/weights.ts';
 import { Arena, Kernels } from '../wasm/arena.ts';
 import { binary } from '../wasm/generated/arcs.ts';
 import type { RawArcs } from './route.ts';
@@ -22,9 +22,9 @@ export interface SimpleBlock extends Record<Side, Arcs> {
   readonly degrees: Degrees;
 }
 
-const kernels = new Kernels<Record<'pack' | 'distribute' | 'split' | 'fold', (...args: (number | bigint)[]) => void>>(
-  binary,
-);
+const kernels = new Kernels<
+  Record<'pack' | 'distribute' | 'split' | 'fold' | 'narrow', (...args: (number | bigint)[]) => number>
+>(binary);
 
 /** The kernel's `kind` and `entering` for each column. */
 const FOLDS: Readonly<Record<ArcColumn, readonly [number, number]>> = {
@@ -35,6 +35,8 @@ const FOLDS: Readonly<Record<ArcColumn, readonly [number, number]>> = {
   totalIn: [2, 1],
 };
 const MOST_DIGIT_BITS = 12;
+
+const addressOrNone = (array: Uint16Array | Float64Array): number => (array.length > 0 ? array.byteOffset : 0);
 
 interface Sorted {
   readonly keys: Float64Array;
@@ -54,7 +56,7 @@ export function simplifyBlock(block: Range, parts: readonly RawArcs[], spec: Sim
   const count = sum(parts.map((part) => part.neighbours.length));
   const size = block.to - block.from;
   return Arena.borrow(sortingBytes(count, spec), (arena) => {
-    const { split, fold } = arena.kernels(kernels);
+    const { split, fold, narrow } = arena.kernels(kernels);
     const { keys, weights, ends, spare } = sortArcs(arena, parts, count, size, spec);
     const listEnds = arena.blank(Int32Array, 2 * size);
     for (let i = 0; i < size; i++) listEnds[2 * i] = ends[i];
@@ -71,11 +73,15 @@ export function simplifyBlock(block: Range, parts: readonly RawArcs[], spec: Sim
     const sides = [simple.lower, simple.higher];
     const folded = sides.map((side) => arena.blank(Float64Array, side.neighbours.length));
     for (const column of spec.columns) {
-      const rows = [keys.byteOffset, spec.weighted ? weights.byteOffset : 0, count];
+      const rows = [keys.byteOffset, addressOrNone(weights), count];
       fold(...rows, block.from, ...FOLDS[column], spare.byteOffset, folded[0].byteOffset, folded[1].byteOffset);
       for (const [i, { columns }] of sides.entries()) {
-        const values = column === 'direction' ? new Uint8Array(folded[i]) : narrowed(folded[i]);
-        columns.push(values === folded[i] ? values.slice() : values);
+        const singles = new Float32Array(spare.buffer, spare.byteOffset, folded[i].length);
+        if (column === 'direction') columns.push(new Uint8Array(folded[i]));
+        else
+          columns.push(
+            (narrow(folded[i].byteOffset, singles.length, singles.byteOffset) ? singles : folded[i]).slice(),
+          );
       }
     }
     return simple;
@@ -88,12 +94,14 @@ function sortArcs(arena: Arena, parts: readonly RawArcs[], count: number, size: 
   const places = arena.blank(Uint16Array, count);
   const neighbours = arena.blank(Int32Array, count);
   let [keys, spare] = [0, 1].map(() => arena.blank(Float64Array, count + 1));
-  let [weights, spareWeights] = [0, 1].map(() => arena.blank(Float64Array, spec.weighted ? count : 0));
+  const areSmall = !spec.weighted || parts.every((part) => part.weights instanceof Uint16Array);
+  const small = arena.blank(Uint16Array, spec.weighted && areSmall ? count : 0);
+  let [weights, spareWeights] = [0, 1].map(() => arena.blank(Float64Array, areSmall ? 0 : count));
   let at = 0;
   for (const part of parts) {
     places.set(part.places, at);
     neighbours.set(part.neighbours, at);
-    if (spec.weighted) weights.set(part.weights, at);
+    if (spec.weighted) (areSmall ? small : weights).set(part.weights, at);
     at += part.neighbours.length;
   }
 
@@ -101,9 +109,17 @@ function sortArcs(arena: Arena, parts: readonly RawArcs[], count: number, size: 
   const digits = width > 2 * MOST_DIGIT_BITS ? 3 : 2;
   const bits = Math.ceil(width / digits);
   const counters = arena.zeroed(Int32Array, (3 << bits) + size);
-  pack(places.byteOffset, neighbours.byteOffset, count, keys.byteOffset, counters.byteOffset, bits);
+  pack(
+    places.byteOffset,
+    neighbours.byteOffset,
+    addressOrNone(small),
+    count,
+    keys.byteOffset,
+    counters.byteOffset,
+    bits,
+  );
   const pass = (digit: number, values: number, shift: number, mask: number): void => {
-    const rows = [keys.byteOffset, spec.weighted ? weights.byteOffset : 0, count];
+    const rows = [keys.byteOffset, addressOrNone(weights), count];
     const counted = counters.byteOffset + 4 * (digit << bits);
     distribute(...rows, counted, values, BigInt(shift), mask, spare.byteOffset, spareWeights.byteOffset);
     [keys, spare, weights, spareWeights] = [spare, keys, spareWeights, weights];

@@ -1,8 +1,17 @@
 // AssemblyScript: sorts a block's arcs and merges their repeats. See functions/ingest/simplify.ts.
-// A key is 64 bits: the vertex's place in its block, above twice the neighbour, plus 1 where the row enters the vertex.
+// A key is 64 bits: a small weight (16), the vertex's place in its block (16), the neighbour (31), and 1 where the row
+// enters the vertex. Weights that are not small travel in an array of their own.
 
 /** Makes keys, and counts each value of their three digits and of their places. */
-export function pack(places: usize, neighbours: usize, count: usize, keys: usize, counters: usize, bits: u32): void {
+export function pack(
+  places: usize,
+  neighbours: usize,
+  small: usize,
+  count: usize,
+  keys: usize,
+  counters: usize,
+  bits: u32,
+): void {
   const mask: u32 = (1 << bits) - 1;
   const second = counters + (4 << bits);
   const third = second + (4 << bits);
@@ -11,7 +20,8 @@ export function pack(places: usize, neighbours: usize, count: usize, keys: usize
     const signed = load<i32>(neighbours + (i << 2));
     const neighbour = (signed ^ (signed >> 31)) as u32;
     const place = load<u16>(places + (i << 1)) as u32;
-    store<u64>(keys + (i << 3), ((place as u64) << 32) | ((neighbour << 1) | (signed >>> 31)));
+    const weight = small ? (load<u16>(small + (i << 1)) as u64) : 1;
+    store<u64>(keys + (i << 3), (weight << 48) | ((place as u64) << 32) | ((neighbour << 1) | (signed >>> 31)));
     increment(counters + ((neighbour & mask) << 2));
     increment(second + (((neighbour >>> bits) & mask) << 2));
     increment(fourth + (place << 2));
@@ -75,6 +85,10 @@ export function split(keys: usize, ends: usize, vertices: usize, first: u32, low
   }
 }
 
+function arcOf(key: usize): u64 {
+  return (load<u64>(key) << 16) >>> 17;
+}
+
 const DIRECTION = 0;
 const LEAST = 1;
 
@@ -93,15 +107,15 @@ export function fold(
   let nextLower = lower;
   let nextHigher = higher;
   for (let i: usize = 0; i < count; ) {
-    const arc = load<u64>(keys + (i << 3)) >>> 1;
+    const arc = arcOf(keys + (i << 3));
     let directions: u32 = 0;
     let rows: usize = 0;
     let least: f64 = Infinity;
-    for (; i < count && load<u64>(keys + (i << 3)) >>> 1 === arc; i++) {
+    for (; i < count && arcOf(keys + (i << 3)) === arc; i++) {
       const way = load<u32>(keys + (i << 3)) & 1;
       directions |= 1 << way;
       if (way !== entering) continue;
-      const weight = weights ? load<f64>(weights + (i << 3)) : 1;
+      const weight = weights ? load<f64>(weights + (i << 3)) : (load<u16>(keys + (i << 3), 6) as f64);
       if (weight < least) least = weight;
       store<f64>(scratch + (rows << 3), weight);
       rows++;
@@ -132,4 +146,15 @@ function sumInOrder(values: usize, count: usize): f64 {
   let total: f64 = 0;
   for (let i: usize = 0; i < count; i++) total += load<f64>(values + (i << 3));
   return total;
+}
+
+/** Writes the values in single precision, and returns whether that lost nothing. */
+export function narrow(values: usize, count: usize, singles: usize): bool {
+  let lost = 0;
+  for (let i: usize = 0; i < count; i++) {
+    const value = load<f64>(values + (i << 3));
+    store<f32>(singles + (i << 2), value as f32);
+    lost |= ((value as f32 as f64) !== value) as i32;
+  }
+  return lost === 0;
 }

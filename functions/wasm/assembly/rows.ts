@@ -60,7 +60,8 @@ export function scatter(
     store<u32>(counter, at + 1);
     store<u16>(places + (at << 1), load<u16>(fetched + (i << 3), 4));
     store<i32>(neighbours + (at << 2), load<i32>(fetched + ((i ^ 1) << 3)) ^ (entering & -(i & 1)));
-    if (weightBytes === 4) store<u32>(weights + (at << 2), load<u32>(rowWeights + ((i >> 1) << 2)));
+    if (weightBytes === 2) store<u16>(weights + (at << 1), load<u16>(rowWeights + ((i >> 1) << 1)));
+    else if (weightBytes === 4) store<u32>(weights + (at << 2), load<u32>(rowWeights + ((i >> 1) << 2)));
     else if (weightBytes === 8) store<u64>(weights + (at << 3), load<u64>(rowWeights + ((i >> 1) << 3)));
   }
 }

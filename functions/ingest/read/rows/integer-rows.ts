@@ -1,9 +1,8 @@
 /**
- * The hot loops, for rows that start with two integer ids. They decide nothing: at the first row that is in any way
- * unusual they stop, and a slower reader takes it.
+ * The hot loop for rows that start with two integer ids. It decides nothing: at the first row that is in any way
+ * unusual it stops, and a slower reader takes it.
  *
- * Bytes are literals here (10 LF, 13 CR, 34 quote, 48 zero): bundling turns a module's constants into variables, and
- * loading those costs these loops a quarter of their speed.
+ * Bytes are literals here (10 LF, 13 CR, 34 quote, 48 zero), so that their speed does not rest on a bundler's inlining.
  */
 import type { RowCollector } from '../../row-collector.ts';
 import { MOST_EXACT_DIGITS, POWERS_OF_TEN } from './numbers.ts';
@@ -61,29 +60,7 @@ function readId(words: DataView, at: number, ends: Int32Array, slot: number): nu
   return end === at || end - at > (isZeroFirst ? 1 : 9) ? -1 : end;
 }
 
-/** Rows of two ids and nothing else. */
-export function readIntegerPairs(window: TextWindow, collector: RowCollector, shape: IntegerShape): void {
-  const { bytes, words, stop } = window;
-  const { ends } = collector;
-  const { delimiter, alternative } = shape;
-  const room = ends.length;
-  let filled = 2 * collector.rows;
-  let rowAt = window.at;
-  for (; rowAt < stop && filled < room; filled += 2) {
-    let at = readId(words, rowAt, ends, filled);
-    if (at < 0 || (bytes[at] !== delimiter && bytes[at] !== alternative)) break;
-    at = readId(words, at + 1, ends, filled + 1);
-    if (at < 0) break;
-    if (bytes[at] !== 10) {
-      if (bytes[at] !== 13) break;
-      if (bytes[at + 1] === 10) at++;
-    }
-    rowAt = at + 1;
-  }
-  advance(window, collector, rowAt, filled / 2);
-}
-
-/** Rows that may also have a tag before the ids, and after them a weight that is not negative, and ignored fields. */
+/** Rows may have a tag before the ids, and after them a weight that is not negative, and ignored fields. */
 export function readIntegerRows(window: TextWindow, collector: RowCollector, shape: IntegerShape): void {
   const { bytes, words, stop } = window;
   const { ends, weights } = collector;
@@ -132,7 +109,7 @@ export function readIntegerRows(window: TextWindow, collector: RowCollector, sha
   advance(window, collector, rowAt, row);
 }
 
-function advance(window: TextWindow, collector: RowCollector, at: number, rows: number): void {
+export function advance(window: TextWindow, collector: RowCollector, at: number, rows: number): void {
   window.at = at;
   window.line += rows - collector.rows;
   collector.rows = rows;

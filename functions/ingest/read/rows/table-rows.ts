@@ -1,8 +1,9 @@
 import type { Layout } from '../layout.ts';
 import { delimiterName } from '../options.ts';
 import { Fields, INCOMPLETE } from './fields.ts';
-import { type IntegerShape, readIntegerPairs, readIntegerRows } from './integer-rows.ts';
+import { type IntegerShape, readIntegerRows } from './integer-rows.ts';
 import { PlainRows } from './plain-rows.ts';
+import { readShortRows } from './short-rows.ts';
 import { quoted, type RowReader, type RowSink } from './sink.ts';
 import { nextLine } from './window.ts';
 
@@ -45,11 +46,11 @@ export class TableRows implements RowReader {
   read(): void {
     const { sink, fields, shape } = this;
     const { window, collector } = sink;
-    const hotLoop = shape?.tag === 0 && shape.mark === 0 && shape.mostExtras === 0 ? readIntegerPairs : readIntegerRows;
     for (let misses = 0; window.at < window.stop && !sink.isStopped; misses++) {
       if (misses < PATIENCE || misses % 64 === 0) {
         const before = window.at;
-        if (shape) hotLoop(window, collector, shape);
+        if (shape?.tag === 0 && misses === 0) readShortRows(window, collector, shape);
+        if (shape) readIntegerRows(window, collector, shape);
         this.plain?.read();
         if (window.at > before) {
           misses = 0;
