@@ -21,6 +21,7 @@ const optionsByAnalysis: Record<string, Record<string, unknown>> = {
   sssp: { source: 'v0' },
   pagerank: { iterations: 6 },
   sphere: { radius: 2 },
+  embed: { dimensions: 4, iterations: 2 },
 };
 
 export const sampleJobs = analyses.flatMap(({ name, methods }) =>

@@ -1,3 +1,4 @@
 import type { AnyAnalysis } from '../analysis.ts';
+import { embed } from '../embed/index.ts';
 
-export const embeddings: readonly AnyAnalysis[] = [];
+export const embeddings: readonly AnyAnalysis[] = [embed];
