@@ -7,19 +7,19 @@ import type { TextWindow } from './window.ts';
 
 const kernels = new Kernels<{ parse(...args: number[]): number }>(binary);
 
-/** Text passes through the kernel's memory in chunks that grow while all goes well. */
-const CHUNK_BYTES = { first: 1 << 9, most: 1 << 16 } as const;
+/** Text passes through the kernel's memory in chunks that stay in the processor's cache. */
+const CHUNK_BYTES = 1 << 16;
 const LOOK_AHEAD = 32;
-const MOST_ROWS = CHUNK_BYTES.most / 4;
+const MOST_ROWS = CHUNK_BYTES / 4;
 
 export function readShortRows(
   window: TextWindow,
   collector: RowCollector,
   { delimiter, alternative, mark }: IntegerShape,
 ): void {
-  Arena.borrow(CHUNK_BYTES.most + LOOK_AHEAD + 16 * MOST_ROWS + 4, (arena) => {
+  Arena.borrow(CHUNK_BYTES + LOOK_AHEAD + 16 * MOST_ROWS + 4, (arena) => {
     const { parse } = arena.kernels(kernels);
-    const text = arena.blank(Uint8Array, CHUNK_BYTES.most + LOOK_AHEAD);
+    const text = arena.blank(Uint8Array, CHUNK_BYTES + LOOK_AHEAD);
     const ends = arena.blank(Int32Array, 2 * MOST_ROWS);
     const weights = arena.blank(Float64Array, MOST_ROWS);
     const count = arena.blank(Int32Array, 1);
@@ -27,12 +27,8 @@ export function readShortRows(
       addressOf(text),
       [addressOf(ends), mark === 0 ? 0 : addressOf(weights), addressOf(count)],
     ];
-    for (
-      let chunk: number = CHUNK_BYTES.first;
-      window.at < window.stop;
-      chunk = Math.min(4 * chunk, CHUNK_BYTES.most)
-    ) {
-      const length = Math.min(chunk, window.stop - window.at);
+    while (window.at < window.stop) {
+      const length = Math.min(CHUNK_BYTES, window.stop - window.at);
       const room = Math.min(MOST_ROWS, collector.ends.length / 2 - collector.rows);
       text.set(window.bytes.subarray(window.at, window.at + length + LOOK_AHEAD));
       const read = parse(start, start + length, room, delimiter, alternative, ...outputs) - start;

@@ -46,10 +46,10 @@ export class TableRows implements RowReader {
   read(): void {
     const { sink, fields, shape } = this;
     const { window, collector } = sink;
+    if (shape?.tag === 0) readShortRows(window, collector, shape);
     for (let misses = 0; window.at < window.stop && !sink.isStopped; misses++) {
       if (misses < PATIENCE || misses % 64 === 0) {
         const before = window.at;
-        if (shape?.tag === 0 && misses === 0) readShortRows(window, collector, shape);
         if (shape) readIntegerRows(window, collector, shape);
         this.plain?.read();
         if (window.at > before) {
