@@ -23,8 +23,8 @@ export type Point = readonly [x: number, y: number];
 
 const SIDE = 1000;
 const LABEL_PIXELS = { margin: 10, character: 7 } as const;
-/** Narrower bars than this share of the chart touch their neighbours. */
-const LEAST_SPACED = 0.012;
+/** The most of a chart that a bar for one value takes. A bar for a range covers its range. */
+const WIDEST_SINGLE = 0.16;
 const MOST_DOTTED = 40;
 
 const across = (share: number): number => Math.round(share * SIDE * 10) / 10;
@@ -33,7 +33,7 @@ const percent = (share: number): string => `${Math.round(share * 1000) / 10}%`;
 const titleOf = ({ title, isLog }: Axis): string => (isLog ? `${title} (log scale)` : title);
 
 export const stretched = (marks: Content): Html =>
-  html`<svg viewBox="0 0 ${SIDE} ${SIDE}" preserveAspectRatio="none">${marks}</svg>`;
+  html`<svg viewBox="0 0 ${SIDE} ${SIDE}" preserveAspectRatio="none" aria-hidden="true">${marks}</svg>`;
 
 /** A line of no length with round ends stays a circle when it is stretched. Shares are from the bottom left. */
 export const dotPath = (shares: readonly Point[]): string =>
@@ -61,7 +61,8 @@ export function barChart(bars: readonly Bar[], x: Axis, y: Axis): Html {
   const marks = shown.map(({ from, to, value, tip, isMarked }) => {
     const [start, top] = [xScale.at(from), Math.min(SIDE - 4, down(yScale.at(value)))];
     const span = xScale.at(to) - start;
-    const gap = span < LEAST_SPACED ? span * 0.06 : Math.max(span * 0.08, (span - 0.16) / 2);
+    const isSingle = x.whole && !x.isLog && to - from === 1;
+    const gap = isSingle ? Math.max(span * 0.07, (span - WIDEST_SINGLE) / 2) : Math.min(span * 0.07, 0.003);
     const outline = `M${across(start + gap)} ${SIDE}V${top}h${across(span - 2 * gap)}V${SIDE}`;
     return html`<path${isMarked && html` class="marked"`} d="${outline}"><title>${tip}</title></path>`;
   });

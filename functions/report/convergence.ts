@@ -7,6 +7,7 @@ import type { Html } from './html.ts';
 import { card, type Section } from './layout.ts';
 import { isSkewed } from './scales.ts';
 
+const LEAST_POINTS = 3;
 const MOST_POINTS = 240;
 /** A step that traces no figure of its own is shown by its messages, if it took this many supersteps. */
 const LEAST_FOR_MESSAGES = 8;
@@ -15,12 +16,14 @@ const COMMON = ['tasks', 'seconds', 'messageBytes'];
 
 /** Figures whose meaning is known, the most telling first. Any other is charted under its own name. */
 const MEANINGS = new Map([
-  ['changed', ['values changed', 'The step is done when nothing changes.']],
+  ['changed', ['values changed', 'Estimates or labels that each superstep changed.']],
   ['change', ['relative change', 'The step is done when this is below its tolerance.']],
   ['removed', ['edges removed', 'Edges peeled away in each superstep.']],
   ['settled', ['vertices settled', 'Vertices given a distance in each superstep.']],
   ['marked', ['vertices marked', 'Vertices whose paths the batch put in doubt.']],
   ['maxEstimate', ['largest estimate', 'An upper bound, which falls to the exact figure.']],
+  ['residual', ['residual', 'How far the vectors are from settling.']],
+  ['shift', ['shift', 'How far the centres of the clusters moved.']],
   ['unfinished', ['shards', 'Shards that still have work to do.']],
 ]);
 const MESSAGES = ['bytes sent', 'What the shards told each other in each superstep.'];
@@ -46,7 +49,7 @@ function cardsOf(name: string, { trace = [] }: StageSummary): Html[] {
   for (const entry of trace) for (const figure in entry) if (!COMMON.includes(figure)) figures.add(figure);
   const cards = [...figures]
     .map((figure) => ({ figure, points: seriesOf(trace, figure) }))
-    .filter(({ points }) => points.some(([, value]) => value !== points[0][1]))
+    .filter(({ points }) => points.length >= LEAST_POINTS && points.some(([, value]) => value !== points[0][1]))
     .slice(0, CHARTS_A_STEP)
     .map(({ figure, points }) => cardOf(name, points, MEANINGS.get(figure) ?? [labelOf(figure).toLowerCase()]));
   if (cards.length > 0 || trace.length < LEAST_FOR_MESSAGES) return cards;

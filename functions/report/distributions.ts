@@ -2,11 +2,13 @@
 import type { Histogram } from '../engine/fold.ts';
 import { type Bar, barChart, type Point, pointChart } from './charts.ts';
 import { type Html, html } from './html.ts';
-import { card } from './layout.ts';
+import { card, table } from './layout.ts';
 import { percent, spell, vertexCount } from './numbers.ts';
 import { isSkewed } from './scales.ts';
 
 const MOST_BARS = 120;
+const MOST_DOTS = 500;
+const MOST_LISTED = 10;
 /** `Graph.degrees` is exact below this, and so is a chart with a bar for each value. */
 const EXACT_BELOW = 16;
 
@@ -41,13 +43,13 @@ export function levelChart(
 }
 
 /**
- * Counts with a long tail, on logarithmic axes, in the bins of `Graph.degrees`. Each point is the mean count of its
+ * Degrees with a long tail go on logarithmic axes, in the bins of `Graph.degrees`. Each point is the mean count of its
  * bin, so that wider bins do not look fuller.
  */
-export function tailChart(histogram: Histogram, size: string, unit: string): Html {
+function degreeChart(histogram: Histogram): Html {
   const points = pointsOf(histogram);
   const most = points[points.length - 1][0];
-  if (most < EXACT_BELOW) return levelChart(histogram, size, unit);
+  if (most < EXACT_BELOW) return levelChart(histogram, 'degree', 'vertices');
   const widthAt = (value: number): number => 2 ** Math.max(0, 28 - Math.clz32(value));
   const bins = new Map<number, number>();
   for (const [value, count] of points) {
@@ -57,8 +59,8 @@ export function tailChart(histogram: Histogram, size: string, unit: string): Htm
   const means = [...bins].map(([first, count]): Point => [first + (widthAt(first) - 1) / 2, count / widthAt(first)]);
   return pointChart(
     means,
-    { title: size, isLog: true, tight: true },
-    { title: `${unit} per ${size}`, isLog: true },
+    { title: 'degree', isLog: true, tight: true },
+    { title: 'vertices per degree', isLog: true },
     'dots',
   );
 }
@@ -69,7 +71,21 @@ export function degreeCard(histogram: Histogram): Html | undefined {
   const isBinned = points[points.length - 1][0] >= EXACT_BELOW;
   const lonely = isBinned && histogram[0] > 0 && ` Not shown: ${vertexCount(histogram[0])} with none.`;
   const caption = html`Vertices by their number of neighbours${isBinned && `, averaged over ranges from ${EXACT_BELOW} up`}.${lonely}`;
-  return card('Degree distribution', tailChart(histogram, 'degree', 'vertices'), caption);
+  return card('Degree distribution', degreeChart(histogram), caption);
+}
+
+/** How many groups have each size: a table if the sizes are few. */
+export function sizesOf(histogram: Histogram, unit: string): Html {
+  const points = pointsOf(histogram).reverse();
+  if (points.length <= MOST_LISTED) {
+    return table(
+      [{ title: 'vertices' }, { title: unit }],
+      points.map((point) => point.map((value) => spell(value))),
+    );
+  }
+  const stride = Math.ceil(points.length / MOST_DOTS);
+  const shown = points.filter((_, i) => i % stride === 0 || i < MOST_LISTED || i >= points.length - MOST_LISTED);
+  return pointChart(shown, { title: 'vertices', isLog: true, tight: true }, { title: unit, isLog: true }, 'dots');
 }
 
 /** `points` are counts of the values up to each one. */

@@ -5,7 +5,8 @@ import { type Html, html } from './html.ts';
 import type { Innermost } from './innermost.ts';
 import { counted, spell } from './numbers.ts';
 
-const RING = { radius: 150, longestLabel: 13, characterWidth: 7.4, gap: 11 } as const;
+/** Long labels take room from the circle, so that they stay legible on a phone. */
+const RING = { radius: 190, leastRadius: 108, longestLabel: 13, characterWidth: 7.4, gap: 11 } as const;
 /** How far chords bend towards the centre. */
 const BEND = 0.3;
 
@@ -13,7 +14,7 @@ function shorten(id: string, most: number): string {
   const characters = [...id];
   if (characters.length <= most) return id;
   // Long ids often differ only at the end.
-  return `${characters.slice(0, most - 6).join('')}…${characters.slice(-5).join('')}`;
+  return `${characters.slice(0, most - 4).join('')}…${characters.slice(-3).join('')}`;
 }
 
 function bitCount(bits: number): number {
@@ -48,26 +49,27 @@ export function ringDrawing({ vertices, adjacency }: Innermost): Html {
   const lists = adjacency.map((row) => [...vertices.keys()].filter((v) => row[v] === '1'));
   const order = ringOrder(lists);
   const turns = vertices.map((_, v) => order.indexOf(v) / vertices.length);
-  const xs = turns.map((turn) => Math.round(RING.radius * Math.sin(2 * Math.PI * turn)));
-  const ys = turns.map((turn) => Math.round(-RING.radius * Math.cos(2 * Math.PI * turn)));
   const labels = vertices.map((id) => shorten(id, RING.longestLabel));
-  const widest = largest(labels.map((label) => label.length));
-  const half = Math.ceil(RING.radius + RING.gap + RING.characterWidth * Math.max(3, widest));
+  const margin = Math.ceil(RING.gap + RING.characterWidth * Math.max(3, largest(labels.map(({ length }) => length))));
+  const reach = Math.max(RING.leastRadius, RING.radius - margin);
+  const half = reach + margin;
+  const xs = turns.map((turn) => Math.round(reach * Math.sin(2 * Math.PI * turn)));
+  const ys = turns.map((turn) => Math.round(-reach * Math.cos(2 * Math.PI * turn)));
   const most = largest(lists.map((list) => list.length));
   const arcs = lists.reduce((total, list) => total + list.length, 0);
-  const pull = (1 - BEND) / 2;
+  const places = xs.map((x, v) => `${x} ${ys[v]}`);
+  const bent = xs.map((x, v) => [(x * (1 - BEND)) / 2, (ys[v] * (1 - BEND)) / 2]);
   const marks = lists.map((list, v) => {
-    let chords = '';
-    for (const u of list) {
-      chords += `M${xs[v]} ${ys[v]}Q${Math.round((xs[v] + xs[u]) * pull)} ${Math.round((ys[v] + ys[u]) * pull)} ${xs[u]} ${ys[u]}`;
-    }
+    const chords = list.map(
+      (u) => `M${places[v]}Q${(bent[v][0] + bent[u][0]) | 0} ${(bent[v][1] + bent[u][1]) | 0} ${places[u]}`,
+    );
     const isLeft = turns[v] > 0.5;
     const angle = Math.round(3600 * turns[v] + (isLeft ? 900 : -900)) / 10;
     const radius = Math.round(25 + 30 * (list.length / most) ** 2) / 10;
-    const label = html`<text transform="rotate(${angle})" x="${(isLeft ? -1 : 1) * (RING.radius + RING.gap)}" dy="4"${isLeft && html` text-anchor="end"`}>${labels[v]}</text>`;
-    return html`<g><title>${vertices[v]}: ${counted(list.length, 'neighbour')} here</title><path d="${chords}"/><circle cx="${xs[v]}" cy="${ys[v]}" r="${radius}"/>${label}</g>`;
+    const label = html`<text transform="rotate(${angle})" x="${(isLeft ? -1 : 1) * (reach + RING.gap)}" dy="4"${isLeft && html` text-anchor="end"`}>${labels[v]}</text>`;
+    return html`<g><title>${vertices[v]}: ${counted(list.length, 'neighbour')} here</title><path d="${chords.join('')}"/><circle cx="${xs[v]}" cy="${ys[v]}" r="${radius}"/>${label}</g>`;
   });
-  const ink = Math.min(0.45, 4.5 / Math.sqrt(arcs)).toFixed(2);
+  const ink = Math.min(0.6, 4.5 / Math.sqrt(arcs)).toFixed(2);
   return html`<svg class="ring" style="--chord:${ink}" viewBox="${-half} ${-half} ${2 * half} ${2 * half}" role="img" aria-label="${vertices.length} vertices and the edges among them">${marks}</svg>`;
 }
 

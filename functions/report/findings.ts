@@ -6,9 +6,9 @@ import { formatCount } from '../algorithms/analysis.ts';
 import { largest } from '../engine/fold.ts';
 import type { AnalysisSummary, GraphSummary } from '../results/summary.ts';
 import type { TopVertex } from '../results/vertex-table.ts';
-import type { Html } from './html.ts';
-import { card, type Fact, factList, idList, meter, type Section, table, vertexId } from './layout.ts';
-import { spell } from './numbers.ts';
+import { type Html, html } from './html.ts';
+import { card, type Fact, factList, idList, meter, type Section, strong, table, vertexId } from './layout.ts';
+import { counted, spell, vertexCount } from './numbers.ts';
 import { views } from './views.ts';
 
 /** An entry, and where it stands. */
@@ -46,7 +46,8 @@ const TOPS = new Map([
   ['triangles', ['Top vertices by triangles', 'triangles']],
   ['degrees', ['Top vertices by degree', 'degree']],
   ['pagerank', ['Top vertices by PageRank', 'rank']],
-  ['entropy', ['Most critical vertices', 'entropy']],
+  ['entropy', ['Most critical vertices', 'normalized entropy']],
+  ['sphere', ['Largest spheres', 'vertices']],
 ]);
 
 /** `maxCore` and `max_core` become "Max core". */
@@ -82,6 +83,14 @@ function factsOf(figures: object, hidden: ReadonlySet<string>): Fact[] {
   });
 }
 
+/** A workflow's step lists what it made. */
+function graphMadeBy({ outputs }: AnalysisSummary): Html | undefined {
+  const made = Array.isArray(outputs) ? outputs.find((output) => output.kind === 'graph') : undefined;
+  return (
+    made && html` It makes a graph of ${strong(vertexCount(made.vertices))} and ${strong(counted(made.edges, 'edge'))}.`
+  );
+}
+
 function describe(entry: Entry<AnalysisSummary>): Partial<Section> {
   const { figures, kind } = entry;
   const view = views.find(
@@ -94,7 +103,7 @@ function describe(entry: Entry<AnalysisSummary>): Partial<Section> {
     topCard(figures.top, kind),
     facts.length > 0 && card('Figures', factList(facts)),
   ];
-  return { ...drawn, cards };
+  return { ...drawn, lead: [drawn.lead, graphMadeBy(figures)], cards };
 }
 
 export function entrySection(name: string, figures: AnalysisSummary, graph?: GraphSummary): Section {
@@ -109,7 +118,11 @@ export function entrySection(name: string, figures: AnalysisSummary, graph?: Gra
   }
   const title = drawn.title ?? TITLES.get(kind) ?? labelOf(kind);
   const isNamed = name !== kind;
-  const notes = [isNamed && title, !isOnInput && `on ${figures.graph}`, figures.method && `method ${figures.method}`];
+  const notes = [
+    isNamed && title,
+    !isOnInput && `on ${figures.graph}`,
+    figures.method && figures.method !== kind && `method ${figures.method}`,
+  ];
   const headlines = drawn.headlines?.map((headline) => (isNamed ? { ...headline, note: name } : headline));
   return { cards: [], ...drawn, headlines, title: isNamed ? name : title, tag: notes.filter(Boolean).join(' · ') };
 }

@@ -21,7 +21,10 @@ function sourceOf(content: Content): string {
   if (content instanceof Html) return content.source;
   if (content === undefined || content === false) return '';
   if (typeof content === 'number') return `${content}`;
-  return Array.isArray(content) ? content.map(sourceOf).join('') : `${content}`.replace(SPECIAL, escapeCharacter);
+  if (!Array.isArray(content)) return `${content}`.replace(SPECIAL, escapeCharacter);
+  let source = '';
+  for (let i = 0; i < content.length; i++) source += sourceOf(content[i]);
+  return source;
 }
 
 export function html(parts: TemplateStringsArray, ...values: Content[]): Html {

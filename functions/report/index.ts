@@ -19,9 +19,20 @@ const MARK = html`<svg viewBox="0 0 24 24" aria-hidden="true"><path d="M4 20h8v-
 const tile = ({ label, value, note }: Headline): Html =>
   html`<div><dt>${label}</dt><dd>${value}</dd>${note && html`<dd class="note">${note}</dd>`}</div>`;
 
-const sectionOf = ({ title, tag, lead, cards }: Section, i: number): Html =>
-  html`<section id="s${i}"${cards.filter(Boolean).length === 1 && html` class="half"`}><div class="heading"><h2>${title}</h2>${tag && html`<span>${tag}</span>`}</div>
-${lead && html`<p class="lead">${lead}</p>`}<div class="cards">${cards}</div></section>\n`;
+const sectionOf = ({ title, tag, lead, cards }: Section, i: number, isHalf: boolean): Html =>
+  html`<section id="s${i}"${isHalf && html` class="half"`}><div class="heading"><h2>${title}</h2>${tag && html`<span>${tag}</span>`}</div>
+<p class="lead">${lead}</p><div class="cards">${cards}</div></section>\n`;
+
+/** Neighbours with one card each share a row on a wide screen. */
+function arrange(sections: readonly Section[]): Html[] {
+  const isNarrow = (i: number): boolean => sections[i]?.cards.filter(Boolean).length === 1;
+  let isOpen = false;
+  return sections.map((section, i) => {
+    const wasOpen = isOpen;
+    isOpen = !wasOpen && isNarrow(i) && isNarrow(i + 1);
+    return sectionOf(section, i, wasOpen || isOpen);
+  });
+}
 
 const warningsOf = ({ warnings }: Summary): Content =>
   warnings.length > 0 &&
@@ -52,7 +63,7 @@ export function renderReport(summary: Summary): string {
   const about = [
     summary.update && `after batch ${summary.update.number}`,
     `${duration(summary.seconds)} on ${counted(summary.shards, 'shard')}`,
-    `estimated cost ${dollars(summary.usage.estimatedCost)}`,
+    `would cost about ${dollars(summary.usage.estimatedCost)} at AWS prices`,
   ];
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
@@ -61,6 +72,6 @@ export function renderReport(summary: Summary): string {
 <header><div><p class="brand">${MARK}graphstep report</p><h1>${title}</h1><p class="about">${about.filter(Boolean).join(' · ')}</p>
 <dl class="tiles">${headlines.map(tile)}</dl></div></header>
 <nav><div>${sections.map((section, i) => html`<a href="#s${i}">${section.title}</a>`)}</div></nav>
-<main>${warningsOf(summary)}${sections.map(sectionOf)}</main>
+<main>${warningsOf(summary)}${arrange(sections)}</main>
 <footer>Run ${summary.run}. This page is made from summary.json.</footer></body></html>\n`.source;
 }

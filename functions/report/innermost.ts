@@ -25,8 +25,8 @@ export interface Innermost {
   readonly adjacency: readonly string[];
 }
 
-/** The vertices or the edges whose value is `level`. */
-type Sought = { readonly graph: Graph; readonly level: number } & (
+/** The `count` vertices or edges whose value is `level`. */
+type Sought = { readonly graph: Graph; readonly level: number; readonly count: number } & (
   | { readonly cores: VertexValues }
   | { readonly trusses: EdgeValues }
 );
@@ -111,12 +111,12 @@ async function poolTruss(reader: Reader, graph: Graph, edges: Int32Array): Promi
 }
 
 async function poolOf(reader: Reader, sought: Sought): Promise<Pool> {
-  const { graph, level } = sought;
+  const { graph, level, count } = sought;
   if ('trusses' in sought) {
     const { edgeCuts, saved } = sought.trusses;
-    return poolTruss(reader, graph, await lastHolding(reader, edgeCuts, saved, level, POOL_EDGES));
+    return poolTruss(reader, graph, await lastHolding(reader, edgeCuts, saved, level, Math.min(count, POOL_EDGES)));
   }
-  const most = Math.max(2 * MOST_VERTICES, Math.floor(POOL_EDGES / level));
+  const most = Math.min(count, Math.max(2 * MOST_VERTICES, Math.floor(POOL_EDGES / level)));
   return poolCore(reader, graph, await lastHolding(reader, sought.cores.cuts, sought.cores.saved, level, most));
 }
 

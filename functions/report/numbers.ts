@@ -29,6 +29,7 @@ function scientific(amount: Amount): string {
 /** Whole numbers in full up to 15 digits, and others to `digits` significant ones. */
 export function spell(amount: Amount, digits = 4): string {
   const value = Number(amount);
+  if (value >= 0 && value < 1000 && Number.isInteger(value)) return `${value}`;
   const size = Math.abs(value);
   if (size >= 10 ** LONGEST_DIGITS || (size > 0 && size < 1e-4)) return scientific(amount);
   const [whole, fraction] = `${size >= 10 ** digits ? Math.round(value) : rounded(value, digits)}`.split('.');

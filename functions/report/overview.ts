@@ -71,11 +71,6 @@ export function graphSection(summary: Summary): Section {
     tag: [directed ? 'directed' : 'undirected', weighted && 'weighted'].filter(Boolean).join(' · '),
     lead: html`${strong(vertexCount(vertices))} and ${strong(counted(edges, 'edge'))}, counting each joined pair once.`,
     headlines,
-    cards: [
-      // An update counts no degrees, and those from before it no longer hold.
-      degrees && maxDegree !== undefined && degreeCard(degrees),
-      summary.update && updateCard(summary.update),
-      inputCard(summary),
-    ],
+    cards: [degrees && degreeCard(degrees), summary.update && updateCard(summary.update), inputCard(summary)],
   };
 }

@@ -52,13 +52,18 @@ interface Preview {
   readonly rows: readonly (readonly unknown[])[];
 }
 
-export function previewSection({ figures: { preview } }: Entry<{ preview: Preview }>): Partial<Section> {
+export function previewSection({
+  figures: { preview, rows: count = 0 },
+}: Entry<{ preview: Preview; rows?: number }>): Partial<Section> {
   const rows = preview.rows.slice(0, MOST_ROWS);
   const headings = preview.columns.map(
     (title, i): Heading => ({ title, holds: rows.some((row) => typeof row[i] === 'string') ? 'text' : undefined }),
   );
   const cells = rows.map((row) =>
-    row.map((cell) => (typeof cell === 'number' ? spell(cell, 6) : html`<bdi>${`${cell ?? ''}`}</bdi>`)),
+    row.map((cell) =>
+      typeof cell === 'number' && !Number.isInteger(cell) ? spell(cell, 6) : html`<bdi>${`${cell ?? ''}`}</bdi>`,
+    ),
   );
-  return { cards: [card('First rows', table(headings, cells))] };
+  const title = count > rows.length ? `The first ${rows.length} of ${spell(count)} rows` : counted(rows.length, 'row');
+  return { cards: [card(title, table(headings, cells))] };
 }

@@ -25,12 +25,13 @@ nav>div{display:flex;gap:24px;overflow-x:auto;white-space:nowrap;scrollbar-width
 nav a{padding:11px 0;color:var(--soft);font-size:14px;font-weight:500;text-decoration:none}
 nav a:hover{color:var(--main)}
 
-main{display:flex;flex-wrap:wrap;column-gap:16px}
-aside{width:100%;margin-top:28px;padding:14px 18px;border-radius:10px;background:var(--warning)}
+main{display:grid;grid-template-columns:repeat(2,minmax(0,1fr));column-gap:16px}
+aside,section{grid-column:1/-1}
+aside{margin-top:28px;padding:14px 18px;border-radius:10px;background:var(--warning)}
 aside h2{color:var(--warning-ink);font-size:15px}
 aside ul{padding-left:18px;font-size:14px}
-section{display:flex;flex:1 1 100%;flex-direction:column;min-width:0;padding-top:38px}
-.half{flex-basis:380px}
+section{padding-top:38px}
+@media(min-width:840px){.half{display:grid;grid-area:span 3/auto;grid-template:subgrid/minmax(0,1fr)}}
 .heading{display:flex;flex-wrap:wrap;align-items:baseline;gap:0 12px}
 h2{font-size:22px;letter-spacing:-.015em}
 .heading span,footer{color:var(--soft);font-size:13px}
@@ -38,7 +39,7 @@ h2{font-size:22px;letter-spacing:-.015em}
 b{color:var(--ink);font-weight:600}
 footer{padding-block:40px}
 
-.cards{display:flex;flex:1;flex-wrap:wrap;gap:16px;margin-top:16px}
+.cards{display:flex;flex-wrap:wrap;gap:16px;margin-top:16px}
 .cards:empty{display:none}
 .card{display:flex;flex:1 1 380px;flex-direction:column;min-width:0;padding:16px clamp(12px,2vw,20px);
 background:var(--card);border:1px solid var(--rule);border-radius:12px;break-inside:avoid}
@@ -66,7 +67,7 @@ small{display:block}
 .line{fill:none;stroke:var(--main);stroke-width:2;stroke-linejoin:round}
 .under{fill:var(--main);opacity:.1}
 
-.ring{width:100%;max-width:420px;margin:auto;font-size:12px}
+.ring{width:100%;max-width:420px;margin:auto;font-size:12.5px}
 .ring path{fill:none;stroke:var(--main);stroke-opacity:var(--chord);stroke-width:.8;pointer-events:none}
 .ring circle{fill:var(--second);stroke:transparent;stroke-width:12}
 .ring text{fill:var(--soft);cursor:default}
@@ -79,17 +80,17 @@ small{display:block}
 .named{stroke-width:7;pointer-events:none}
 .cloud text{fill:var(--ink);stroke:var(--card);stroke-width:3;paint-order:stroke;font-size:12px;pointer-events:none}
 
-.scroll{max-height:420px;overflow:auto}
+.scroll{max-height:460px;overflow:auto}
 table{width:100%;border-collapse:collapse}
 table,.facts{font-size:14px;font-variant-numeric:tabular-nums}
 th,td{padding:6px 0 6px 14px;text-align:right;white-space:nowrap}
-th{position:sticky;top:0;background:var(--card);color:var(--soft);font-size:12px;font-weight:500}
+th{white-space:normal;overflow-wrap:normal;position:sticky;top:0;background:var(--card);color:var(--soft);font-size:12px;font-weight:500}
 td,.facts div+div{border-top:1px solid var(--rule)}
 tr>:first-child{padding-left:0;text-align:left}
 .text,.digits{white-space:normal}
 .text{min-width:9em;text-align:left}
 .digits{width:100%;min-width:7em}
-td.meter{width:60%}
+td.meter{width:50%}
 span.meter{display:flex;height:10px}
 .meter i{background:var(--main);border-radius:2px}
 .meter i+i{background:var(--second)}

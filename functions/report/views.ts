@@ -7,11 +7,12 @@ import type { CoreFindings } from '../algorithms/kcore/index.ts';
 import type { TrussFindings } from '../algorithms/ktruss/index.ts';
 import type { MaximalFindings } from '../algorithms/maximal-cliques/index.ts';
 import type { RankFindings } from '../algorithms/pagerank/index.ts';
+import type { SphereFindings } from '../algorithms/sphere/index.ts';
 import type { PathFindings } from '../algorithms/sssp/forest.ts';
 import type { TriangleFindings } from '../algorithms/triangles/index.ts';
 import { largest, sum } from '../engine/fold.ts';
 import { type Bar, barChart } from './charts.ts';
-import { cumulativeChart, degreeCard, levelChart, tailChart } from './distributions.ts';
+import { cumulativeChart, degreeCard, levelChart, sizesOf } from './distributions.ts';
 import { embeddingDrawing, type PlacedVertex, ringDrawing } from './drawings.ts';
 import type { Entry, View } from './findings.ts';
 import { type Html, html } from './html.ts';
@@ -26,6 +27,7 @@ type Drawn = Partial<Section>;
 const MOST_IDS = 200;
 const LEAST_CHARTED = 3;
 const UPPER_BOUNDS = ' The run stopped early, so these figures are upper bounds.';
+const CRITICAL = 'High normalized entropy flags a vertex whose neighbours have few other ways to reach each other.';
 const BAR: Heading = { title: '', holds: 'meter' };
 
 function ringCard(title: string, sample: Innermost | undefined, isWhole: (edges: number) => boolean): Html | undefined {
@@ -141,7 +143,7 @@ function paths({ figures, graph }: Entry<PathFindings>): Drawn {
   const isSingle = sources.length === 1;
   const share = graph && percent(reached / sources.length / graph.vertices);
   const reach = isSingle
-    ? html`${vertexId(sources[0].source)} reaches ${strong(vertexCount(reached))}${share && ` (${share})`}`
+    ? html`Vertex ${vertexId(sources[0].source)} reaches ${strong(vertexCount(reached))}${share && ` (${share})`}`
     : html`${sources.length} sources have ${strong(counted(reached, 'shortest path'))}`;
   const notes = [
     changed !== undefined && ` The batch changed ${counted(changed, 'distance')}.`,
@@ -190,7 +192,7 @@ function components({ figures: { count, largest: size, histogram } }: Entry<Comp
     headlines: [
       { label: 'Components', value: headlineOf(count), note: count > 1 ? `${share} in the largest` : undefined },
     ],
-    cards: [count > 1 && card('Component sizes', tailChart(histogram, 'size', 'components'))],
+    cards: [count > 1 && card('Component sizes', sizesOf(histogram, 'components'))],
   };
 }
 
@@ -216,10 +218,26 @@ function ranks({ figures: { converged, iterations } }: Entry<RankFindings>): Dra
   };
 }
 
-function embedding({ figures: { picture } }: Entry<{ picture: { points: readonly PlacedVertex[] } }>): Drawn {
+function spheres({ figures: { radius, center, vertices = 0, edges = 0 } }: Entry<SphereFindings>): Drawn {
+  const hops = counted(radius, 'hop');
+  if (center === undefined) return { lead: `A vertex's sphere is all that lies within ${hops} of it.` };
+  return {
+    lead: html`Within ${hops} of ${vertexId(center)} lie ${strong(vertexCount(vertices))} and ${strong(counted(edges, 'edge'))}.`,
+  };
+}
+
+interface Embedded {
+  readonly dimensions?: number;
+  readonly picture: { readonly points: readonly PlacedVertex[] };
+}
+
+function embedding({ figures: { picture, dimensions } }: Entry<Embedded>): Drawn {
   const points = picture.points.filter(({ x, y }) => Number.isFinite(x) && Number.isFinite(y));
-  const caption = `${vertexCount(points.length)} in two dimensions. Near ones have like vectors; larger ones, more neighbours.`;
-  return { cards: [points.length > 0 && card('A picture of the embedding', embeddingDrawing(points), caption)] };
+  const caption = `${vertexCount(points.length)}, in two dimensions. Near dots have similar vectors, and large dots many neighbours.`;
+  return {
+    lead: dimensions !== undefined && html`Each vertex has a vector of ${strong(counted(dimensions, 'dimension'))}.`,
+    cards: [points.length > 0 && card('A picture of the embedding', embeddingDrawing(points), caption)],
+  };
 }
 
 type Scores = Readonly<Record<'precision' | 'recall' | 'f1', number>>;
@@ -238,7 +256,7 @@ function links({ figures }: Entry<Scores & { jaccard?: Scores; method: string }>
     ...['precision', 'recall', 'F1'].map((title) => ({ title })),
   ];
   return {
-    lead: html`Hidden edges are told from pairs with no edge with an ${strong(`F1 of ${figures.f1.toFixed(3)}`)}.`,
+    lead: html`On edges that were hidden from it, the prediction has an ${strong(`F1 of ${figures.f1.toFixed(3)}`)}.`,
     headlines: [
       { label: 'Link F1', value: figures.f1.toFixed(3), note: jaccard && `Jaccard ${jaccard.f1.toFixed(3)}` },
     ],
@@ -255,7 +273,7 @@ function rectangles({ figures: { count } }: Entry<{ count: string }>): Drawn {
 
 export const views: readonly View[] = [
   { needs: ['plot'], draw: plotSection },
-  { needs: ['preview'], draw: previewSection },
+  { needs: ['preview'], shows: ['rows'], draw: previewSection },
   { needs: ['maxCore', 'histogram'], shows: ['exact', 'k', 'vertices'], draw: cores },
   { needs: ['maxTruss', 'histogram'], shows: ['exact', 'k', 'edges'], draw: trusses },
   { needs: ['count', 'transitivity'], draw: triangles },
@@ -266,7 +284,9 @@ export const views: readonly View[] = [
   { needs: ['count', 'modularity', 'normalizedCut'], draw: communities },
   { needs: ['count', 'largest', 'histogram'], draw: components },
   { needs: ['converged', 'iterations', 'top'], draw: ranks },
-  { needs: ['picture'], draw: embedding },
+  { needs: ['picture'], shows: ['vertices', 'dimensions', 'seed'], draw: embedding },
   { needs: ['precision', 'recall', 'f1'], draw: links },
+  { needs: ['top'], kind: 'entropy', draw: () => ({ lead: CRITICAL }) },
+  { needs: ['radius', 'top'], shows: ['center', 'vertices', 'edges'], draw: spheres },
   { needs: ['count'], kind: 'rectangles', draw: rectangles },
 ];

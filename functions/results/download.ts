@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../engine/errors.ts';
-import { partChecksum, tablePrefix } from '../engine/keys.ts';
+import { partChecksum, resultsPrefix, tablePrefix } from '../engine/keys.ts';
 import { readAhead } from '../engine/read-ahead.ts';
 import { checksumOf } from '../engine/sections.ts';
 import { ifPresent, type Store, untilSound } from '../engine/store.ts';
@@ -26,14 +26,17 @@ export function summaryIn(folder: string): Summary | undefined {
   }
 }
 
-/**
- * Writes the summary and its report. The report is made afresh, since a folder's summary may say more than the stored
- * one. Returns the folder's files in the order in which to publish them.
- */
-export function writeSummary(folder: string, summary: Summary): string[] {
-  fs.writeFileSync(path.join(folder, REPORT_FILE), renderReport(summary));
+/** Writes the summary and its report. Returns the folder's files, in the order in which to publish them. */
+export function writeSummary(folder: string, summary: Summary, report = renderReport(summary)): string[] {
+  fs.writeFileSync(path.join(folder, REPORT_FILE), report);
   fs.writeFileSync(path.join(folder, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
   return [...fs.readdirSync(folder).filter((file) => file !== 'summary.json'), 'summary.json'];
+}
+
+/** Undefined if it is missing or was cut short: the summary can always make another. */
+async function storedReport(store: Store, run: string): Promise<string | undefined> {
+  const report = new TextDecoder().decode(await ifPresent(store.get(resultsPrefix(run) + REPORT_FILE)));
+  return report.endsWith('</html>\n') ? report : undefined;
 }
 
 /** Replaces the results in the folder, but only once all of the new ones have arrived. */
@@ -57,7 +60,8 @@ export async function fetchResults(
       const warning = formulas.warning(`${table}.csv`);
       if (warning) warnings.push(warning);
     }
-    const files = writeSummary(staging, summary);
+    const isUnchanged = warnings.length === stored.warnings.length;
+    const files = writeSummary(staging, summary, isUnchanged ? await storedReport(store, run) : undefined);
     const outdated = Object.keys(summaryIn(folder)?.tables ?? {}).map((table) => `${path.basename(table)}.csv`);
     for (const file of ['summary.json', ...outdated]) fs.rmSync(path.join(folder, file), { force: true });
     for (const file of files) fs.renameSync(path.join(staging, file), path.join(folder, file));

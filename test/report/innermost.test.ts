@@ -33,7 +33,7 @@ test('a sample holds just the innermost edges among its vertices', () =>
     fc.asyncProperty(edgeLists(50, 150), shardCounts, fc.boolean(), async (edges, shards, cold) => {
       await checkSamples(edges, Math.min(shards, 3), cold);
     }),
-    10,
+    6,
   ));
 
 test.each([

@@ -1,6 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { renderReport } from '../../functions/report/index.ts';
 import { brief, percent, spell } from '../../functions/report/numbers.ts';
+import { fetchResults } from '../../functions/results/download.ts';
 import { sampleGraph } from '../support/analyses.ts';
 import { workspace } from '../support/command.ts';
 import { runUpdate } from '../support/paths.ts';
@@ -67,6 +68,7 @@ test('a step is drawn by its figures, and an unknown one is listed', () => {
     '|jaccard|0.900|0.800|0.847|',
     '|3|9,007,199,254,740,993|',
     'size 4: 7.78×10³⁹⁹',
+    'It makes a graph of 9 vertices and 1 edge.',
     '|v7|3|',
     '|Mean width|2.5|Is fine|yes|',
   ]) {
@@ -118,6 +120,17 @@ test("a folder's report follows its summary through an update", () => {
   expect(read('out/report.html')).toBe(renderReport(JSON.parse(read('out/summary.json'))));
   graphstep('update out batch.txt');
   expect(textOf(read('out/report.html'))).toMatch(/after batch 1.*\|Cores\|from before the updates\|/s);
+});
+
+test('a fetch makes the report afresh when it has more to warn of, or the stored one is cut short', async () => {
+  const { cwd, read } = workspace();
+  await fetchResults((await runJob('kcore', '=1+1 b\nb c\n')).store, 'run', cwd);
+  expect(textOf(read('report.html'))).toMatch(/\|1 warning\|.*kcore\.csv/);
+  const { store } = await runJob('kcore', '1 2\n');
+  const whole = await stored(store);
+  await store.put('runs/run/report.html', [Buffer.from(whole.slice(0, 500))]);
+  await fetchResults(store, 'run', cwd);
+  expect(read('report.html')).toBe(whole);
 });
 
 test('numbers are rounded without misleading', () => {

@@ -60,5 +60,11 @@ export const STEPS = {
   },
   huge: { type: 'cliques', k: 'all', exact: true, counts: { 3: '9007199254740993', 4: '7'.repeat(400), 5: '1' } },
   best: { type: 'query', preview: { columns: ['name', 'rank'], rows: AWKWARD_IDS.map((id) => [id, 0.25]) } },
-  [AWKWARD_IDS[1]]: { type: 'novel', meanWidth: 2.5, isFine: true, top: [{ vertex: 'v7', value: 3 }] },
+  [AWKWARD_IDS[1]]: {
+    type: 'novel',
+    outputs: [{ kind: 'graph', vertices: 9, edges: 1 }],
+    meanWidth: 2.5,
+    isFine: true,
+    top: [{ vertex: 'v7', value: 3 }],
+  },
 };

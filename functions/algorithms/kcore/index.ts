@@ -104,7 +104,7 @@ export const kcore: Analysis<z.infer<typeof options>, CoreFindings> = {
       exact,
       histogram,
       top,
-      innermost: await sampleInnermost(run, { graph, cores, level: maxCore }),
+      innermost: await sampleInnermost(run, { graph, cores, level: maxCore, count: histogram[maxCore] }),
       ...(k === undefined ? {} : { k, vertices: rows }),
     };
   },

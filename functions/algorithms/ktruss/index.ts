@@ -113,7 +113,12 @@ export const ktruss: Analysis<z.infer<typeof options>, TrussFindings> = {
     const keep = k === undefined ? undefined : { values: truss, atLeast: k };
     const { rows, histogram } = await exportEdges(run, graph, { name: 'ktruss', columns, keep, tally: truss });
     const kept = k === undefined ? {} : { k, edges: rows };
-    const innermost = await sampleInnermost(run, { graph, trusses: truss, level: maxTruss });
+    const innermost = await sampleInnermost(run, {
+      graph,
+      trusses: truss,
+      level: maxTruss,
+      count: histogram[maxTruss],
+    });
     return { method, shards: shardCount(cuts), maxTruss, exact, histogram, innermost, ...kept };
   },
   describe({ maxTruss, exact, histogram, k, edges = 0 }): string {
