@@ -27,7 +27,8 @@ type Drawn = Partial<Section>;
 const MOST_IDS = 200;
 const LEAST_CHARTED = 3;
 const UPPER_BOUNDS = ' The run stopped early, so these figures are upper bounds.';
-const CRITICAL = 'High normalized entropy flags a vertex whose neighbours have few other ways to reach each other.';
+const CRITICAL =
+  'High normalized entropy flags a vertex whose neighbours have few edges among them, so that its failure matters.';
 const BAR: Heading = { title: '', holds: 'meter' };
 
 function ringCard(title: string, sample: Innermost | undefined, isWhole: (edges: number) => boolean): Html | undefined {
