@@ -5,8 +5,9 @@ import { addUsage, estimateCost, type Usage } from '../engine/usage.ts';
 import { cutByWork, planCuts, shardCount } from '../graph/cuts.ts';
 import type { Request } from '../ingest/read/options.ts';
 import type { Platform } from '../job/index.ts';
+import { wantsOf } from '../job/input-graph.ts';
 import type { ChosenAnalysis, ResolvedJob } from '../job/job.ts';
-import { wantsOf } from '../job/program.ts';
+import { inputNeedsOf } from '../job/program.ts';
 import { timePhases } from './aws-model.ts';
 import { countPieces, modelIngest } from './ingest-model.ts';
 import { findObstacles, type Obstacle, type Stage } from './limits.ts';
@@ -55,8 +56,8 @@ export interface JobPlan {
 }
 
 /** How the job would read its input. */
-export function readingOf({ chosen, read }: ResolvedJob): Request {
-  return { options: read, wants: wantsOf(chosen.map(({ analysis, options }) => analysis.needs?.(options) ?? {})) };
+export function readingOf(job: ResolvedJob): Request {
+  return { options: job.read, wants: wantsOf(inputNeedsOf(job)) };
 }
 
 const rounded = (usage: Usage): Usage =>
