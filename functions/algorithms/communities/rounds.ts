@@ -30,7 +30,7 @@ interface Moves {
   readonly waiting: number;
 }
 
-export const labelLimit = (level: Level, { pins }: Pick<Rules, 'pins'>): number => (pins ? 2 : 1) * vertexCount(level);
+const labelLimit = (level: Level, { pins }: Pick<Rules, 'pins'>): number => (pins ? 2 : 1) * vertexCount(level);
 
 /** Saves the labels of a shard's own vertices, and its share of each label's volume. */
 export function saveLabels(task: Task, labels: Int32Array, volumes: Float64Array, limit: number): void {

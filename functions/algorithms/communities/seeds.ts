@@ -1,15 +1,15 @@
 /**
- * Label propagation from seeds. A seed keeps its label, which weighs more than others. Weight alone is not enough: in a
- * large group another label may grow first and leave the seed alone in it. So once labels have settled, each seed
- * claims the unseeded community that it is most tied to, if that is more than to its own, and labels settle again.
+ * Label propagation from seeds. A label that weighed more from the start would flood the graph, since all its rivals are
+ * then single vertices. So labels first settle without seeds. Each seed then gives its label to the community that it is
+ * in and to its neighbours, and labels settle again, with the seeds fixed and their labels weighing more.
  *
  * A seeded label travels as the vertex count plus its integer, so that it cannot be taken for a vertex's own.
  */
 import { defineStep, type Run, type Saved } from '../../engine/contract.ts';
 import { InputError } from '../../engine/errors.ts';
-import { nothing, sum } from '../../engine/fold.ts';
-import { IntList, pick, sequence } from '../../graph/arrays.ts';
-import { rangeOf, shardCount } from '../../graph/cuts.ts';
+import { nothing } from '../../engine/fold.ts';
+import { sequence } from '../../graph/arrays.ts';
+import { shardCount } from '../../graph/cuts.ts';
 import { gatherValues, type VertexValues, vertexValues } from '../../graph/gather.ts';
 import { type JoinedLabels, joinLabels } from '../../tables/join.ts';
 import { idColumns, type Table } from '../../tables/table.ts';
@@ -17,7 +17,7 @@ import { connectedParts } from './connect.ts';
 import { rankLabels, streamSaved, type Tally } from './labels.ts';
 import { type BaseLevel, loadLevel } from './level.ts';
 import { propagateLabels } from './lpa.ts';
-import { Links } from './network.ts';
+import { Links, type WeightedShard } from './network.ts';
 
 /** In a table of one column, each seed's label is its own id. */
 export async function readSeeds(run: Run, { graph, cuts }: BaseLevel, table: Table): Promise<JoinedLabels> {
@@ -36,58 +36,56 @@ export async function readSeeds(run: Run, { graph, cuts }: BaseLevel, table: Tab
 interface SeedArgs {
   readonly level: BaseLevel;
   readonly pins: VertexValues;
+  /** What propagation without seeds found. */
+  readonly labels: VertexValues;
 }
 
 const ownVertices = ({ cuts }: BaseLevel, shard: number): Int32Array => sequence(cuts[shard], cuts[shard + 1]);
 
-const plantSeeds = defineStep({
-  name: 'communities.plant',
-  async map(task, { level, pins }: SeedArgs): Promise<null> {
-    const { from } = rangeOf(level.cuts, task.index);
-    const seeds = await gatherValues<Int32Array>(task, pins, ownVertices(level, task.index));
-    task.save('labels', { values: seeds.map((seed, i) => (seed < 0 ? from + i : level.graph.vertices + seed)) });
+const claimLabels = defineStep({
+  name: 'communities.claim',
+  async map(task, { level, pins, labels }: SeedArgs): Promise<null> {
+    const vertices = ownVertices(level, task.index);
+    const seeds = await gatherValues<Int32Array>(task, pins, vertices);
+    const own = await gatherValues<Int32Array>(task, labels, vertices);
+    const claims = { labels: own.filter((_, i) => seeds[i] >= 0), values: seeds.filter((seed) => seed >= 0) };
+    task.save('claims', claims satisfies Tally<Int32Array>);
     return null;
   },
   reduce: nothing,
 });
 
-const claimLabels = defineStep({
-  name: 'communities.claim',
-  async map(task, { level, pins, labels }: SeedArgs & { labels: VertexValues }): Promise<number> {
-    const shard = await loadLevel(task, level);
-    const seededFrom = level.graph.vertices;
-    const seeds = await gatherValues(task, pins, ownVertices(level, task.index));
-    const { members, ranks } = rankLabels(await gatherValues(task, labels, shard.vertices), 2 * seededFrom);
-    const links = new Links(members.length);
-    const [claimed, claimants] = [new IntList(), new IntList()];
-    for (let i = 0; i < seeds.length; i++) {
-      if (seeds[i] < 0) continue;
-      links.add(shard, i, ranks);
-      let best = ranks[shard.first + i];
-      for (const rank of links.labels.subarray(0, links.count)) {
-        if (members[rank] < seededFrom && links.weights[rank] > links.weights[best]) best = rank;
-      }
-      links.clear();
-      if (members[best] >= seededFrom) continue;
-      claimed.push(members[best]);
-      claimants.push(seededFrom + seeds[i]);
-    }
-    task.save('claims', { labels: claimed.view(), values: claimants.view() } satisfies Tally<Int32Array>);
-    return claimed.length;
-  },
-  reduce: (claims: number[]): number => sum(claims),
-});
+/** For each owned vertex, its own seed label, or else the one with most weight among its neighbours, or else -1. */
+function nearestSeeds(shard: WeightedShard, seeds: Int32Array, limit: number): Int32Array {
+  // Rank 0 stands for no seed.
+  const { members, ranks } = rankLabels(seeds, limit);
+  const shifted = ranks.map((rank) => rank + 1);
+  const links = new Links(members.length + 1);
+  return seeds.subarray(shard.first, shard.last).map((seed, i) => {
+    if (seed >= 0) return seed;
+    links.add(shard, i, shifted);
+    links.weights[0] = 0;
+    let best = 0;
+    for (let j = 0; j < links.count; j++)
+      if (links.weights[links.labels[j]] > links.weights[best]) best = links.labels[j];
+    links.clear();
+    return best > 0 ? members[best - 1] : -1;
+  });
+}
 
-const grantClaims = defineStep({
-  name: 'communities.grant',
-  async map(task, { level, labels, claims }: { level: BaseLevel; labels: VertexValues; claims: Saved }): Promise<null> {
-    const own = await gatherValues<Int32Array>(task, labels, ownVertices(level, task.index));
-    const { members, set, ranks } = rankLabels(own, 2 * level.graph.vertices);
+const plantSeeds = defineStep({
+  name: 'communities.plant',
+  async map(task, { level, pins, labels, claims }: SeedArgs & { claims: Saved }): Promise<null> {
+    const size = level.graph.vertices;
+    const { members, set, ranks } = rankLabels(await gatherValues(task, labels, ownVertices(level, task.index)), size);
     // Of rival claims the last wins, which is that of the seed of highest degree.
     for await (const { labels: claimed, values } of streamSaved<Tally<Int32Array>>(task, claims)) {
-      for (let i = 0; i < claimed.length; i++) if (set.has(claimed[i])) members[set.rank(claimed[i])] = values[i];
+      for (let i = 0; i < claimed.length; i++)
+        if (set.has(claimed[i])) members[set.rank(claimed[i])] = size + values[i];
     }
-    task.save('labels', { values: pick(members, ranks) });
+    const shard = await loadLevel(task, level);
+    const seeds = nearestSeeds(shard, await gatherValues(task, pins, shard.vertices), size);
+    task.save('labels', { values: seeds.map((seed, i) => (seed < 0 ? members[ranks[i]] : size + seed)) });
     return null;
   },
   reduce: nothing,
@@ -114,13 +112,10 @@ export async function growFromSeeds(
   seed: number,
 ): Promise<VertexValues> {
   const shards = shardCount(level.cuts);
-  const planted = await run.superstep(plantSeeds, shards, { level, pins });
-  let labels = await propagateLabels(run, level, { seed, pins }, planted);
-  const claimed = await run.superstep(claimLabels, shards, { level, pins, labels });
-  if (claimed.result > 0) {
-    const granted = await run.superstep(grantClaims, shards, { level, labels, claims: claimed.saved('claims') });
-    labels = await propagateLabels(run, level, { seed, pins }, granted);
-  }
+  const args = { level, pins, labels: await propagateLabels(run, level, { seed }) };
+  const claims = (await run.superstep(claimLabels, shards, args)).saved('claims');
+  const planted = await run.superstep(plantSeeds, shards, { ...args, claims });
+  const labels = await propagateLabels(run, level, { seed, pins }, planted);
   const parts = await connectedParts(run, level, labels);
   return vertexValues(level.cuts, await run.superstep(keepSeeded, shards, { level, labels, parts }), 'labels');
 }
