@@ -9,7 +9,10 @@ from localstack.services.lambda_.invocation import assignment, runtime_executor
 from localstack.services.stepfunctions.asl.utils import json_path
 from twisted.internet import endpoints
 
+# isort: split
 import record_calls  # noqa: F401 (importing it installs it)
+
+# isort: split
 from node_executor import NodeExecutor
 
 
