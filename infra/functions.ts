@@ -1,4 +1,4 @@
-import { Duration, RemovalPolicy, Stack, Validations } from 'aws-cdk-lib';
+import { Duration, RemovalPolicy, type Size, Stack, Validations } from 'aws-cdk-lib';
 import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { type Architecture, Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
@@ -25,11 +25,16 @@ export interface FunctionSpec {
   readonly writes: readonly string[];
   /** Those that it deletes from as well. */
   readonly deletes?: readonly string[];
+  /** It may not read the inbox or the input buckets. */
+  readonly withoutInputs?: boolean;
+  /** In place of the bare bundle. */
+  readonly code?: Code;
+  readonly disk?: Size;
 }
 
 function storageStatements({ inbox, work, inputBuckets }: FunctionContext, spec: FunctionSpec): PolicyStatement[] {
   const under = (prefixes: readonly string[]): string[] => prefixes.map((prefix) => work.arnForObjects(`${prefix}*`));
-  const inputs = [inbox, ...inputBuckets];
+  const inputs = spec.withoutInputs ? [] : [inbox, ...inputBuckets];
   const grants = [
     // Without ListBucket, S3 reports a missing key as forbidden.
     { actions: ['s3:ListBucket'], resources: [work, ...inputs].map((bucket) => bucket.bucketArn) },
@@ -50,7 +55,7 @@ export function createFunction(parent: Construct, id: string, context: FunctionC
   const role = new Role(scope, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
   logGroup.grantWrite(role);
   for (const statement of storageStatements(context, spec)) role.addToPolicy(statement);
-  for (const bucket of context.inputBuckets) bucket.encryptionKey?.grantDecrypt(role);
+  for (const bucket of spec.withoutInputs ? [] : context.inputBuckets) bucket.encryptionKey?.grantDecrypt(role);
   Validations.of(role).acknowledge({
     id: 'AwsSolutions-IAM5',
     reason:
@@ -64,11 +69,12 @@ export function createFunction(parent: Construct, id: string, context: FunctionC
 
   return new Lambda(scope, 'Default', {
     description: spec.description,
-    code: Code.fromAsset(packageFile('dist', 'functions', id.toLowerCase())),
+    code: spec.code ?? Code.fromAsset(packageFile('dist', 'functions', id.toLowerCase())),
     handler: 'index.handler',
     runtime: Runtime.NODEJS_24_X,
     architecture: context.architecture,
     memorySize: spec.memoryMb,
+    ephemeralStorageSize: spec.disk,
     timeout: Duration.seconds(spec.seconds),
     environment: { [SETTINGS_VARIABLE]: Stack.of(scope).toJsonString(context.settings) },
     role,

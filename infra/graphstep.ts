@@ -1,4 +1,4 @@
-import { CfnOutput, Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { CfnOutput, Duration, RemovalPolicy, Size, Stack } from 'aws-cdk-lib';
 import type { Alarm } from 'aws-cdk-lib/aws-cloudwatch';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { Architecture, type IFunction } from 'aws-cdk-lib/aws-lambda';
@@ -15,6 +15,7 @@ import { createFunction, type FunctionContext } from './functions.ts';
 import { createMachines } from './machines.ts';
 import { createAlarm, createDashboard } from './monitoring.ts';
 import { type GraphstepProps, resolveNumericProps } from './props.ts';
+import { sqlCode } from './sql-code.ts';
 import { createTrigger } from './trigger.ts';
 
 /** A whole deployment: an upload to `inbox` starts a run, whose results appear in `workBucket`. */
@@ -60,6 +61,16 @@ export class Graphstep extends Construct {
       // A task that outlives its run takes back the table parts that it wrote.
       deletes: ['runs/*/part-'],
     });
+    const sql = createFunction(this, 'Sql', context, {
+      description: "graphstep: runs a workflow's SQL",
+      code: sqlCode(context.architecture),
+      memoryMb: limits.workerMemoryMb,
+      seconds: limits.workerSeconds,
+      disk: Size.gibibytes(10),
+      writes: ['runs/', 'scratch/'],
+      deletes: ['runs/*/part-'],
+      withoutInputs: true,
+    });
     const reduce = createFunction(this, 'Reduce', context, {
       description: 'graphstep: commits a superstep and plans the next',
       memoryMb: 1769,
@@ -80,6 +91,7 @@ export class Graphstep extends Construct {
 
     this.runMachine = createMachines(this, {
       map,
+      sql,
       reduce,
       start,
       work: this.workBucket,
@@ -90,7 +102,7 @@ export class Graphstep extends Construct {
     watchEndings(this, this.runMachine, start, props.topic);
     if (props.monitoring ?? true) {
       this.failedRuns = createAlarm(this, this.runMachine);
-      createDashboard(this, this.runMachine, { map, reduce, start }, this.missedUploads);
+      createDashboard(this, this.runMachine, { map, sql, reduce, start }, this.missedUploads);
     }
 
     this.addOutputs({

@@ -60,6 +60,7 @@ function supervise(machine: StateMachine): PolicyStatement[] {
 
 export interface MachineContext {
   readonly map: IFunction;
+  readonly sql: IFunction;
   readonly reduce: IFunction;
   /** It starts, cancels and resumes runs. */
   readonly start: IFunction;
@@ -70,14 +71,15 @@ export interface MachineContext {
 /** Creates both machines, and returns the outer one, of which each run is an execution. */
 export function createMachines(
   scope: Construct,
-  { map, reduce, start, work, runTimeout }: MachineContext,
+  { map, sql, reduce, start, work, runTimeout }: MachineContext,
 ): StateMachine {
   const supersteps = createMachine(scope, 'Supersteps', {
     MapFunction: map.functionArn,
+    SqlFunction: sql.functionArn,
     ReduceFunction: reduce.functionArn,
     WorkBucket: work.bucketName,
   });
-  supersteps.addToRolePolicy(invoke(map, reduce));
+  supersteps.addToRolePolicy(invoke(map, sql, reduce));
   supersteps.addToRolePolicy(
     new PolicyStatement({ actions: ['s3:PutObject'], resources: [work.arnForObjects('scratch/*/failures/*')] }),
   );

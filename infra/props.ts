@@ -7,13 +7,13 @@ import { MAX_HISTORY_EVENTS, MAX_INLINE_TASKS, MAX_SUPERSTEPS } from '../functio
 
 export interface GraphstepProps {
   /**
-   * Memory of the map function, in MB. A new AWS account may allow no more than the default.
+   * Memory of the map and SQL functions, in MB. A new AWS account may allow no more than the default.
    * @default 3008
    */
   readonly workerMemoryMb?: number;
 
   /**
-   * Timeout of the map function, in seconds.
+   * Timeout of the map and SQL functions, in seconds.
    * @default 900
    */
   readonly workerSeconds?: number;

@@ -1,18 +1,26 @@
 /** Builds what a deployment needs, so that the installed package synthesises with no bundler. */
+import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { type BuildOptions, build } from 'esbuild';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const common: BuildOptions = { absWorkingDir: root, bundle: true, platform: 'node', format: 'esm', target: 'node20' };
 
+/** The construct puts DuckDB's library beside the bundle, once it knows the architecture. */
+const libraryBeside: Plugin = {
+  name: 'library-beside',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^@duckdb\/node-bindings$/ }, () => ({ path: './duckdb.node', external: true })),
+};
+
 /** One folder for each of functions/handlers/, with the SDK inside: the runtime's own copy changes without notice. */
-function buildFunctions(): Promise<unknown> {
+function buildFunctions(handlers: readonly string[], options: BuildOptions): Promise<unknown> {
   return build({
     ...common,
-    entryPoints: ['functions/handlers/*.ts'],
+    ...options,
+    entryPoints: handlers.map((handler) => `functions/handlers/${handler}`),
     entryNames: '[name]/index',
     outdir: 'dist/functions',
-    external: ['@duckdb/node-api'],
     // As for the command: it inlines the constants of hot loops.
     minifySyntax: true,
     outExtension: { '.js': '.mjs' },
@@ -30,5 +38,10 @@ function buildConstruct(): Promise<unknown> {
 }
 
 export async function buildStack(): Promise<void> {
-  await Promise.all([buildFunctions(), buildConstruct()]);
+  const withoutSql = fs.readdirSync(`${root}functions/handlers`).filter((handler) => handler !== 'sql.ts');
+  await Promise.all([
+    buildFunctions(withoutSql, { external: ['@duckdb/node-api'] }),
+    buildFunctions(['sql.ts'], { plugins: [libraryBeside] }),
+    buildConstruct(),
+  ]);
 }

@@ -6,7 +6,7 @@ import { EXECUTION_EVENTS, type MapKind, superstepEvents } from './quotas.ts';
 import { executionName } from './run-id.ts';
 import type { StackSettings } from './settings.ts';
 
-export interface Step extends Pick<Cursor, 'run' | 'superstep' | 'state'> {
+export interface Step extends Pick<Cursor, 'run' | 'superstep' | 'state' | 'worker'> {
   /** The items of the Map state. */
   readonly tasks: number[];
   readonly map: MapKind;
@@ -25,7 +25,7 @@ export type StepSettings = Pick<StackSettings, 'concurrency' | 'inlineMapTasks' 
 
 /** The step that runs `cursor`, in the same child execution as `previous` if there is room. */
 export function planStep(cursor: Cursor, settings: StepSettings, previous?: Step): Step {
-  const { run, superstep, state } = cursor;
+  const { run, superstep, state, worker } = cursor;
   const tasks = state === 'running' ? cursor.tasks : 0;
   const map = tasks === 0 ? 'none' : tasks <= settings.inlineMapTasks ? 'inline' : 'distributed';
   const fanOut = previous?.fanOut ?? settings.concurrency;
@@ -35,6 +35,7 @@ export function planStep(cursor: Cursor, settings: StepSettings, previous?: Step
     run,
     superstep,
     state,
+    worker,
     tasks: Array.from({ length: tasks }, (_, task) => task),
     map,
     concurrency: Math.max(1, Math.min(fanOut, tasks)),

@@ -3,7 +3,9 @@ import { logged } from '../aws/log.ts';
 import { readSettings } from '../aws/settings.ts';
 import type { TaskRequest } from '../engine/map.ts';
 import { runTask } from '../job/index.ts';
+import { refuseQueries } from '../sql/step.ts';
 
+refuseQueries();
 const host = createFunctionHost(readSettings());
 
 /** Returns nothing of the task: a Map's output holds every task's, and may not pass 256 KiB. */

@@ -79,7 +79,7 @@ async function store(task: Task, output: string, { columns, rows, batches }: Ans
   return { columns, rows, preview: { columns: names, rows: first } };
 }
 
-export const queryStep = defineStep({
+const queryStep = defineStep({
   name: 'sql.query',
   worker: 'sql',
   map(task, { tables, sql, output, seconds }: QueryArgs): Promise<QueryResult> {
@@ -91,6 +91,14 @@ export const queryStep = defineStep({
   },
   reduce: ([result]: QueryResult[]): QueryResult => result,
 });
+
+/** For the map function, whose role reads the input buckets: no user's SQL may run under it. */
+export function refuseQueries(): void {
+  defineStep({
+    ...queryStep,
+    map: () => Promise.reject(new Error('SQL runs only in the SQL function. Deploy the whole stack again.')),
+  });
+}
 
 /** Writes the query's rows, in its order, as the table `outputName`. SQL knows each table by its key in `tables`. */
 export async function runQuery(

@@ -12,7 +12,9 @@ const outdir = mkdtempSync(join(tmpdir(), 'graphstep-synth-'));
 afterAll(() => rmSync(outdir, { recursive: true, force: true }));
 
 describe('the default stack', () => {
-  const app = new App({ outdir, context: { inputBuckets: 'my-graphs', concurrency: '100', topic: 'true' } });
+  // Bundling for another architecture would download DuckDB's library: test/slow/sql-function.test.ts does that.
+  const context = { inputBuckets: 'my-graphs', concurrency: '100', topic: 'true', 'aws:cdk:bundling-stacks': [] };
+  const app = new App({ outdir, context });
   const template = Template.fromStack(createStack(app));
 
   const resources = (type) => Object.values(template.findResources(type));
@@ -28,7 +30,7 @@ describe('the default stack', () => {
 
   test('fits a new account, and needs no custom resource', () => {
     const functions = resources('AWS::Lambda::Function').map((resource) => resource.Properties);
-    expect(functions).toHaveLength(3);
+    expect(functions).toHaveLength(4);
     for (const properties of functions) {
       expect(properties).toMatchObject({ Runtime: 'nodejs24.x', Architectures: ['arm64'] });
       expect(properties.MemorySize).toBeLessThanOrEqual(3008);
@@ -48,7 +50,7 @@ describe('the default stack', () => {
   test('scratch data and logs expire, and results do not', () => {
     const rules = resources('AWS::S3::Bucket').flatMap((bucket) => bucket.Properties.LifecycleConfiguration.Rules);
     expect(rules.filter((rule) => rule.ExpirationInDays)).toMatchObject([{ Prefix: 'scratch/', ExpirationInDays: 7 }]);
-    expect(resources('AWS::Logs::LogGroup').map((group) => group.Properties.RetentionInDays)).toEqual([30, 30, 30]);
+    expect(resources('AWS::Logs::LogGroup').map((group) => group.Properties.RetentionInDays)).toEqual([30, 30, 30, 30]);
     expect(resources('AWS::S3::Bucket').map((bucket) => bucket.DeletionPolicy)).toEqual(['Retain', 'Retain']);
   });
 
@@ -61,6 +63,8 @@ describe('the default stack', () => {
     expect(JSON.stringify(statementsOf('Map'))).toContain('my-graphs');
     const { Resource: deletable } = statementsOf('Map').find(({ Action }) => Action === 's3:DeleteObject');
     expect(deletable['Fn::Join'][1].at(-1)).toBe('/runs/*/part-*');
+    expect(JSON.stringify(statementsOf('Sql'))).not.toMatch(/Inbox|my-graphs|uploads|states:/);
+    expect(actionsOf('Sql')).toContain('s3:GetObject');
     expect(actionsOf('Reduce')).not.toContain('states:StartExecution');
     expect(actionsOf('Start')).toContain('states:StartExecution');
   });

@@ -20,7 +20,7 @@ test.each(MACHINES)('%s is valid ASL', (name) => {
 test('every Lambda task has the same retries, which the history budget counts', () => {
   const states = MACHINES.flatMap((name) => statesOf(JSON.parse(read(name))));
   const [first, ...others] = states.filter((state) => state.Resource?.endsWith('lambda:invoke'));
-  expect(others).toHaveLength(5);
+  expect(others).toHaveLength(6);
   for (const task of others) expect(task.Retry).toEqual(first.Retry);
   expect(first.Retry.reduce((sum, retrier) => sum + retrier.MaxAttempts, 0)).toBe(MAX_RETRIES);
   expect(first.Retry[0].ErrorEquals).toEqual(['Lambda.TooManyRequestsException']);
