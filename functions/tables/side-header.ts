@@ -56,7 +56,13 @@ export function findSideLayout(head: Head, options: SideOptions): SideLayout | u
     names: distinctNames(names, names.length > 0 ? 0 : width),
   });
 
+  const [first] = rows;
+  if (options.header ?? (opensWithNames(rows) && first.cells.length === width))
+    return layout(after(first), first.cells);
   const found = width > 1 && options.header === undefined ? findTable(head, { ...options, delimiter }) : undefined;
-  if (found?.names) return layout({ start: found.start, line: found.line }, found.names);
-  return (options.header ?? opensWithNames(rows)) ? layout(after(rows[0]), rows[0].cells) : layout(from, []);
+  // Titles may stand above the header, but a second row as wide as the data is never one.
+  const skipped = rows.filter((row) => row.start < (found?.start ?? 0) && row.cells.length >= width);
+  const isSound = skipped.filter((row) => row.cells.some((cell) => /[\p{L}\d]/u.test(cell))).length <= 1;
+  if (found?.names && isSound) return layout({ start: found.start, line: found.line }, found.names);
+  return (options.header ?? opensWithNames(rows)) ? layout(after(first), first.cells) : layout(from, []);
 }

@@ -56,6 +56,8 @@ describe('side files', () => {
       2,
     ],
     ['id,n,n,\n1,2,3\n', 'id:text n:integer n_3:integer', 1],
+    ['vertex,team,score\nAda,red,#N/A\nBo,red,2\nCy,blue,3\n', 'vertex:text team:text score:text', 3],
+    ['Scores\n\nvertex,score\n1,2\n2,3\n3,4\n4,5\n', 'vertex:text score:integer', 4],
     ['', 'column1:text', 0],
   ])('reads %j', async (text, columns, rows) => {
     const read = await readSide(text);
