@@ -4,8 +4,10 @@ import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
+import { defineStep, findStep } from '../../functions/engine/contract.ts';
 import { confine, openDatabase } from '../../functions/sql/database.ts';
 import { withAnswer } from '../../functions/sql/query.ts';
+import { refuseQueries } from '../../functions/sql/step.ts';
 import { workspace } from '../support/command.ts';
 import { query, table } from './tables.ts';
 
@@ -81,4 +83,11 @@ test.each([
   ['FROM range(10000000)', { memoryMb: 16, spillMb: 1 }, 'needs more memory or disk'],
 ])('%s is stopped at a limit', async (sql, limits, message) => {
   await expect(withAnswer({}, sql, { ...limits, threads: 1 }, async () => {})).rejects.toThrow(message);
+});
+
+test('the map function runs no query', async () => {
+  const step = findStep('sql.query');
+  onTestFinished(() => void defineStep(step));
+  refuseQueries();
+  await expect(query('FROM kcore', { kcore })).rejects.toThrow('only in the SQL function');
 });
