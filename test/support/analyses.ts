@@ -22,6 +22,7 @@ const optionsByAnalysis: Record<string, Record<string, unknown>> = {
   pagerank: { iterations: 6 },
   sphere: { radius: 2 },
   embed: { dimensions: 4, iterations: 2 },
+  links: { dimensions: 4, holdout: 0.2 },
 };
 
 export const sampleJobs = analyses.flatMap(({ name, methods }) =>

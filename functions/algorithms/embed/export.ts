@@ -6,10 +6,7 @@ import { idAt } from '../../graph/ids.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import { directionOf, type Point, project, type Sampled, sampleVertices } from './picture.ts';
 import { type Layout, piecesOf, type StoredVectors, streamVectors } from './pieces.ts';
-import { strideOf } from './rows.ts';
-
-/** To six decimals, which is as far as 32 bits are right. */
-export const rounded = (value: number): number => Math.round(value * 1e6) / 1e6;
+import { rounded, strideOf } from './rows.ts';
 
 interface ExportArgs extends Layout {
   readonly stored: StoredVectors;

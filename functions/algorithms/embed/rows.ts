@@ -18,6 +18,9 @@ const LEAST_SQUARE = 1e-30;
 /** The floats in a row: the kernels take 16 at a time, and those past the last dimension stay 0. */
 export const strideOf = (dimensions: number): number => 16 * Math.ceil(dimensions / 16);
 
+/** To six decimals, which is as far as 32 bits are right. */
+export const rounded = (value: number): number => Math.round(value * 1e6) / 1e6;
+
 export class Rows {
   readonly values: Float32Array;
   readonly kernels: RowKernels;

@@ -1,0 +1,139 @@
+/**
+ * The best pairs that have a neighbour in common and no edge. A shard finds the pairs whose lower vertex it owns, as
+ * the lists of higher vertices stream past, and keeps only its best. O(paths of two edges).
+ */
+import { heldBytes } from '../../engine/bundle.ts';
+import { defineStep, type Run, type Saved, savedBy, type Task } from '../../engine/contract.ts';
+import { sum } from '../../engine/fold.ts';
+import { type Adjacency, type Lists, loadAdjacency, transpose } from '../../graph/adjacency.ts';
+import { countsOf } from '../../graph/arrays.ts';
+import { rangeOf } from '../../graph/cuts.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { localize } from '../../graph/shard.ts';
+import { mergeProgress, Pace, type Progress, progressOf, sweep } from '../../graph/sweep.ts';
+import type { VertexSet } from '../../graph/vertex-set.ts';
+import { type Piece, piecesOf } from '../embed/pieces.ts';
+import { BestPairs, type ScoredPairs } from './best.ts';
+import { cosineOf, jaccardOf, listOf, loadVectors, type Scoring } from './score.ts';
+import { scoreColumn, writePairs } from './table.ts';
+
+const PATHS_PER_SECOND = 3e7;
+
+interface ProposeArgs extends Scoring {
+  readonly top: number;
+}
+
+interface Place extends ScoredPairs {
+  /** The first vertex whose list has not yet passed. */
+  readonly next: number;
+}
+
+/** Rough, on one core. */
+export function proposingSeconds({ blocks }: Graph): number {
+  return (
+    sum(blocks.map(({ from, to, lower, higher }) => (lower + higher) ** 2 / (2 * (to - from) || 1))) / PATHS_PER_SECOND
+  );
+}
+
+/** Finds the owned vertices two hops from a given one. */
+class TwoHops {
+  readonly degrees: Int32Array;
+  private readonly from: number;
+  private readonly set: VertexSet;
+  /** For each vertex that the shard touches, its owned neighbours, counted from `from`. */
+  private readonly owned: Lists;
+  private readonly shared: Int32Array;
+  private readonly reached: Int32Array;
+
+  constructor(graph: Graph, adjacency: Adjacency) {
+    const shard = localize(graph, adjacency);
+    this.degrees = countsOf(shard.offsets);
+    this.from = adjacency.from;
+    this.set = shard.set;
+    this.owned = transpose(shard, shard.vertices.length);
+    this.shared = new Int32Array(this.degrees.length);
+    this.reached = new Int32Array(this.degrees.length);
+  }
+
+  /** Visits those below `vertex` that are not its neighbours, and returns the work done. */
+  visit(vertex: number, list: Int32Array, found: (owned: number, shared: number) => void): number {
+    const { from, set, shared, reached } = this;
+    const { offsets, neighbours } = this.owned;
+    let count = 0;
+    for (let i = 0; i < list.length; i++) {
+      if (!set.has(list[i])) continue;
+      const middle = set.rank(list[i]);
+      for (let arc = offsets[middle]; arc < offsets[middle + 1] && from + neighbours[arc] < vertex; arc++) {
+        if (shared[neighbours[arc]]++ === 0) reached[count++] = neighbours[arc];
+      }
+    }
+    for (let i = 0; i < list.length; i++) if ((list[i] - from) >>> 0 < shared.length) shared[list[i] - from] = 0;
+    for (let i = 0; i < count; i++) {
+      if (shared[reached[i]] > 0) found(from + reached[i], shared[reached[i]]);
+      shared[reached[i]] = 0;
+    }
+    return 1 + list.length + count;
+  }
+}
+
+/** Offers the pairs whose higher vertex is `start` or above. Returns where it stopped. */
+async function offerPairs(task: Task, args: ProposeArgs, best: BestPairs, start: number): Promise<number> {
+  const { graph, cuts, stored, top } = args;
+  const range = rangeOf(cuts, task.index);
+  const adjacency = await loadAdjacency(task, graph, range, 'both');
+  const bytes = 4 * heldBytes(adjacency) + graph.vertices / 4 + BestPairs.bytes(top);
+  task.reserve(bytes);
+  const hops = new TwoHops(graph, adjacency);
+  const vectors = stored && (await loadVectors(task, args, stored, bytes));
+  const pieces = piecesOf(args).filter(({ to }) => to > start && range.from < range.to);
+  const visits = vectors?.visit(stored, pieces) ?? pieces.map((piece): [Piece, number] => [piece, 0]);
+  const pace = new Pace(task);
+  for await (const [piece, origin] of visits) {
+    const lists = await loadAdjacency(task, graph, piece, 'both');
+    for (let v = Math.max(start, piece.from); v < piece.to; v++) {
+      const list = listOf(lists, v);
+      const work = hops.visit(v, list, (u, shared) => {
+        const degree = hops.degrees[u - range.from];
+        best.offer(u, v, vectors ? cosineOf(vectors, origin, u, v) : jaccardOf(shared, degree, list.length), shared);
+      });
+      if (pace.shouldYieldAfter(work)) return v + 1;
+    }
+  }
+  return graph.vertices;
+}
+
+const search = defineStep({
+  name: 'links.propose',
+  async map(task, args: ProposeArgs): Promise<Progress> {
+    const best = new BestPairs(args.top);
+    const place = await task.restore<Place>('best');
+    if (place) best.offerAll(place);
+    const next = await offerPairs(task, args, best, place?.next ?? args.cuts[task.index]);
+    task.save('best', { ...best.sorted(), next } satisfies Place);
+    return progressOf(task, next === args.graph.vertices);
+  },
+  reduce: mergeProgress,
+});
+
+const writeBest = defineStep({
+  name: 'links.export-top',
+  isExport: true,
+  async map(task, { graph, top, saved }: { graph: Graph; top: number; saved: Saved }): Promise<number> {
+    const best = new BestPairs(top);
+    for await (const some of task.stream<Place>(saved.keys.map((_, shard) => savedBy(saved, shard))))
+      best.offerAll(some);
+    const pairs = best.sorted();
+    await writePairs(task, graph, pairs, { name: 'links', columns: [scoreColumn(pairs.scores)] });
+    return pairs.scores.length;
+  },
+  reduce: (reports: number[]): number => reports[0],
+});
+
+/** Writes the table, and returns its number of rows. */
+export async function proposePairs(run: Run, scoring: Scoring, top: number): Promise<number> {
+  const rounds = await sweep(run, search, { ...scoring, top });
+  const last = rounds[rounds.length - 1];
+  const written = await run.superstep(writeBest, 1, { graph: scoring.graph, top, saved: last.saved('best') });
+  run.discard(last);
+  return written.result;
+}
