@@ -9,8 +9,6 @@ import { isSkewed } from './scales.ts';
 
 const LEAST_POINTS = 3;
 const MOST_POINTS = 240;
-/** A step that traces no figure of its own is shown by its messages, if it took this many supersteps. */
-const LEAST_FOR_MESSAGES = 8;
 const CHARTS_A_STEP = 2;
 const COMMON = ['tasks', 'seconds', 'messageBytes'];
 
@@ -26,7 +24,6 @@ const MEANINGS = new Map([
   ['shift', ['shift', 'How far the centres of the clusters moved.']],
   ['unfinished', ['shards', 'Shards that still have work to do.']],
 ]);
-const MESSAGES = ['bytes sent', 'What the shards told each other in each superstep.'];
 
 function seriesOf(trace: readonly TraceEntry[], figure: string): Point[] {
   const points = trace.flatMap((entry, i): Point[] =>
@@ -47,13 +44,11 @@ function cardOf(name: string, points: readonly Point[], [title, caption]: readon
 function cardsOf(name: string, { trace = [] }: StageSummary): Html[] {
   const figures = new Set(MEANINGS.keys());
   for (const entry of trace) for (const figure in entry) if (!COMMON.includes(figure)) figures.add(figure);
-  const cards = [...figures]
+  return [...figures]
     .map((figure) => ({ figure, points: seriesOf(trace, figure) }))
     .filter(({ points }) => points.length >= LEAST_POINTS && points.some(([, value]) => value !== points[0][1]))
     .slice(0, CHARTS_A_STEP)
     .map(({ figure, points }) => cardOf(name, points, MEANINGS.get(figure) ?? [labelOf(figure).toLowerCase()]));
-  if (cards.length > 0 || trace.length < LEAST_FOR_MESSAGES) return cards;
-  return [cardOf(name, seriesOf(trace, 'messageBytes'), MESSAGES)];
 }
 
 export function convergenceSection(stages: readonly (readonly [name: string, stage: StageSummary])[]): Section {
@@ -61,6 +56,6 @@ export function convergenceSection(stages: readonly (readonly [name: string, sta
   const lead =
     cards.length > 0
       ? 'In a superstep every shard works alone, and then tells the others what changed.'
-      : 'No step took enough supersteps to draw a curve. On one shard, most converge in their first.';
+      : 'No step recorded enough rounds to draw a curve. On one shard, most converge in a single superstep.';
   return { title: 'Convergence', lead, cards };
 }

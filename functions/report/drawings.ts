@@ -6,7 +6,7 @@ import type { Innermost } from './innermost.ts';
 import { counted, spell } from './numbers.ts';
 
 /** Long labels take room from the circle, so that they stay legible on a phone. */
-const RING = { radius: 190, leastRadius: 108, longestLabel: 13, characterWidth: 7.4, gap: 11 } as const;
+const RING = { radius: 190, leastRadius: 104, longestLabel: 13, characterWidth: 8, gap: 11 } as const;
 /** How far chords bend towards the centre. */
 const BEND = 0.3;
 

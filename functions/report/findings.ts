@@ -35,6 +35,7 @@ const LONGEST_TOP = 20;
 
 const TITLES = new Map([
   ['pagerank', 'PageRank'],
+  ['cdf', 'Cumulative distribution'],
   ['embed', 'Embedding'],
   ['entropy', 'Critical vertices'],
   ['links', 'Link prediction'],
