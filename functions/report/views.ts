@@ -10,7 +10,7 @@ import type { RankFindings } from '../algorithms/pagerank/index.ts';
 import type { SphereFindings } from '../algorithms/sphere/index.ts';
 import type { PathFindings } from '../algorithms/sssp/forest.ts';
 import type { TriangleFindings } from '../algorithms/triangles/index.ts';
-import { largest, sum } from '../engine/fold.ts';
+import { type Histogram, largest, sum } from '../engine/fold.ts';
 import { type Bar, barChart } from './charts.ts';
 import { cumulativeChart, degreeCard, levelChart, sizesOf } from './distributions.ts';
 import { embeddingDrawing, type PlacedVertex, ringDrawing } from './drawings.ts';
@@ -185,6 +185,10 @@ function degrees({ figures: { meanDegree, maxDegree, histogram }, graph }: Entry
   };
 }
 
+const info = ({ figures, graph }: Entry<{ degrees: Histogram }>): Drawn => ({
+  cards: [!graph?.degrees && degreeCard(figures.degrees)],
+});
+
 function components({ figures: { count, largest: size, histogram } }: Entry<ComponentFindings>): Drawn {
   const share = percent(size / sum(Object.entries(histogram).map(([each, times]) => +each * times)));
   const split = html`The graph falls into ${strong(counted(count, 'component'))}. The largest has ${strong(vertexCount(size))} (${share}).`;
@@ -282,6 +286,7 @@ export const views: readonly View[] = [
   { needs: ['counts', 'k'], shows: ['exact'], draw: cliques },
   { needs: ['distribution', 'sources'], shows: ['reached', 'exact', 'maxDistance', 'changed'], draw: paths },
   { needs: ['meanDegree', 'maxDegree', 'histogram'], draw: degrees },
+  { needs: ['degrees', 'density'], draw: info },
   { needs: ['count', 'modularity', 'normalizedCut'], draw: communities },
   { needs: ['count', 'largest', 'histogram'], draw: components },
   { needs: ['converged', 'iterations', 'top'], draw: ranks },

@@ -36,6 +36,7 @@ test('the page gives the figures of the run', () => {
   for (const words of [
     `|Vertices|47|Edges|${graph.edges}|`,
     `The innermost is the ${analyses.kcore.maxCore}-core`,
+    '|Degree distribution|',
     `|truss number ${analyses.ktruss.maxTruss}: ${analyses.ktruss.histogram[analyses.ktruss.maxTruss]}|`,
     `The graph has ${spell(analyses.triangles.count)} triangles`,
     `|5|${spell(analyses.cliques.counts[5])}|`,
@@ -69,6 +70,7 @@ test('a step is drawn by its figures, and an unknown one is listed', () => {
     '|3|9,007,199,254,740,993|',
     'size 4: 7.78×10³⁹⁹',
     'It makes a graph of 9 vertices and 1 edge.',
+    '|degree 2: 5|',
     '|v7|3|',
     '|Mean width|2.5|Is fine|yes|',
   ]) {

@@ -59,6 +59,7 @@ export const STEPS = {
     jaccard: { precision: 0.9, recall: 0.8, f1: 0.847 },
   },
   huge: { type: 'cliques', k: 'all', exact: true, counts: { 3: '9007199254740993', 4: '7'.repeat(400), 5: '1' } },
+  shape: { type: 'info', graph: 'giant', vertices: 9, density: 0.2, degrees: { 1: 4, 2: 5 } },
   best: { type: 'query', preview: { columns: ['name', 'rank'], rows: AWKWARD_IDS.map((id) => [id, 0.25]) } },
   [AWKWARD_IDS[1]]: {
     type: 'novel',
