@@ -148,6 +148,18 @@ export function findStep(name: string): Step<unknown, unknown, unknown> {
   return step as Step<unknown, unknown, unknown>;
 }
 
+const loaders: (() => Promise<unknown>)[] = [];
+
+/** Names modules that most runs never need. A map worker loads them when it meets a step that it does not know. */
+export function defineStepsOnDemand(load: () => Promise<unknown>): void {
+  loaders.push(load);
+}
+
+export async function loadStep(name: string): Promise<Step<unknown, unknown, unknown>> {
+  if (!steps.has(name)) await Promise.all(loaders.map((load) => load()));
+  return findStep(name);
+}
+
 /** Where one task's copy of a saved state is. */
 export function savedBy({ section, keys }: Saved, task: number): Ref {
   const key = keys[task];

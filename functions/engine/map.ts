@@ -1,5 +1,5 @@
 import { type Receipt, readCommit } from './checkpoint.ts';
-import { findStep } from './contract.ts';
+import { loadStep } from './contract.ts';
 import { CorruptObject, type Failure, isLasting, MissingObject, toFailure } from './errors.ts';
 import { beginInvocation, type Host } from './host.ts';
 import { outputKey } from './keys.ts';
@@ -40,7 +40,7 @@ export async function runTask(
   const task = new RunningTask(host, invocation, run, superstep, plan, index);
   let ending: Pick<Receipt, 'report' | 'failure'>;
   try {
-    ending = { report: await findStep(plan.step).map(task, plan.args) };
+    ending = { report: await (await loadStep(plan.step)).map(task, plan.args) };
   } catch (error) {
     const isMissing = error instanceof MissingObject;
     if (isMissing && (await wasOvertaken(host, run, superstep))) return task.withdrawLateParts();
