@@ -62,17 +62,30 @@ export interface ShardCost {
   readonly work?: (block: Block) => number;
 }
 
+/** Hubs may link to small vertices more often than chance would have it. */
+const NEIGHBOUR_MARGIN = 1.25;
+
+/** How many distinct vertices that many arcs lead to, if each picks one in proportion to its degree. */
+function likelyNeighbours({ blocks, edges }: Graph, arcs: number): number {
+  const share = arcs / Math.max(1, 2 * edges);
+  const reached = ({ from, to, lower, higher }: Block): number =>
+    (to - from) * (1 - Math.exp((-share * (lower + higher)) / (to - from)));
+  return NEIGHBOUR_MARGIN * sum(blocks.map(reached));
+}
+
 /** `--shards` ranges, or else the fewest that fit a worker and keep the workers busy. */
 export function planCuts(run: Pick<Run, 'settings' | 'spread'>, graph: Graph, cost: ShardCost): Cuts {
   const bytes = (shards: number): number => {
     const cuts = cutByWork(graph, shards, cost.work);
+    const arcCounts = measureShards(graph, cuts, (block) => block.lower + block.higher);
+    const mostGhosts = likelyNeighbours(graph, largest(arcCounts));
     const shardBytes = (arcs: number, shard: number): number => {
       const owned = cuts[shard + 1] - cuts[shard];
-      const ghosts = Math.min(arcs, graph.vertices - owned);
+      const ghosts = Math.min(arcs, graph.vertices - owned, mostGhosts);
       return arcs * cost.bytesPerArc + owned * cost.bytesPerVertex + ghosts * cost.bytesPerGhost;
     };
     // A `VertexSet` over all vertices comes with any shard.
-    return graph.vertices / 4 + largest(measureShards(graph, cuts, (b) => b.lower + b.higher).map(shardBytes));
+    return graph.vertices / 4 + largest(arcCounts.map(shardBytes));
   };
   return cutByWork(graph, planShards(run, { bytes, seconds: cost.seconds }), cost.work);
 }

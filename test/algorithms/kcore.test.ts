@@ -59,6 +59,17 @@ test('--k keeps the k-core and labels its components, alike on any number of sha
     50,
   ));
 
+test('shards that dropped their low neighbours recover when their own estimates fall further than they guessed', async () => {
+  // Each hub seems held up by twelve stars, which collapse. Its core number then rests on the small links between hubs.
+  const stars = Array.from(
+    { length: 144 * 13 },
+    (_, i): Edge => [`star${i % 144}`, i < 144 ? `hub${i % 12}` : `leaf${i}`],
+  );
+  const links = Array.from({ length: 600 }, (_, i): Edge => [`link${Math.floor(i / 3)}`, `hub${i % 12}`]);
+  const { tables } = await runJob('kcore', toText([...stars, ...links]), { shards: 40 });
+  expect(tables.kcore).toEqual([...coreNumbers([...stars, ...links])].map((row) => row.map(String)).sort());
+});
+
 const shuffledPath = Array.from(
   { length: 2000 },
   (_, i): Edge => [`${(i * 7919) % 2003}`, `${((i + 1) * 7919) % 2003}`],

@@ -67,7 +67,8 @@ export async function findCores(run: Run, graph: CoreArgs['graph'], mostSuperste
   const highest = new Array<number>(shardCount(cuts)).fill(0);
   let last: Outcome | undefined;
   for (let supersteps = 1; ; supersteps++) {
-    const round = await run.superstep(lowerEstimates, last?.receivers ?? shardCount(cuts), { graph, cuts }, last);
+    const args = { graph, cuts, cores: last && vertexValues(cuts, last, 'core'), shards: last?.saved('shard') };
+    const round = await run.superstep(lowerEstimates, last?.receivers ?? shardCount(cuts), args, last);
     for (const [shard, estimate] of round.result.highest) highest[shard] = estimate;
     run.trace({ changed: round.result.changed, maxEstimate: largest(highest) });
     const exact = round.receivers.length === 0;

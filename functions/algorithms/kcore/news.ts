@@ -10,7 +10,7 @@ export interface Fallen {
   readonly highestBefore: number;
 }
 
-type News = Pick<Fallen, 'vertices' | 'estimates'>;
+export type News = Pick<Fallen, 'vertices' | 'estimates'>;
 
 export function joinNews(news: readonly News[]): News {
   const join = (parts: Int32Array[]): Int32Array => concatenate(parts, new Int32Array(0));

@@ -20,9 +20,13 @@ export class Repair {
     this.budget = shard.neighbours.length >> 1;
   }
 
-  /** The ghosts are given by their global numbers. */
+  /** The ghosts are given by their global numbers. Those that the shard has dropped are ignored. */
   lowerAll(ghosts: Int32Array, estimates: Int32Array): void {
-    for (let i = 0; i < ghosts.length; i++) this.lower(lowerBound(this.shard.vertices, ghosts[i]), estimates[i]);
+    const { vertices } = this.shard;
+    for (let i = 0; i < ghosts.length; i++) {
+      const ghost = lowerBound(vertices, ghosts[i]);
+      if (ghost < vertices.length && vertices[ghost] === ghosts[i]) this.lower(ghost, estimates[i]);
+    }
   }
 
   /** Lowers an estimate, and queues the owned neighbours that counted on the old one. */
