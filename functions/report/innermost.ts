@@ -15,8 +15,6 @@ import { idAt } from '../graph/ids.ts';
 const MOST_VERTICES = 32;
 /** About how many edges to choose among. A sparse core needs many before some of them meet. */
 const POOL_EDGES = 2048;
-/** The reduce worker samples a graph of up to this many vertices and edges itself, which saves a superstep. */
-const MOST_FOR_REDUCE = 4_000_000;
 
 export interface Innermost {
   /** Ids, from the highest degree down. */
@@ -141,11 +139,7 @@ const sampleInWorker = defineStep({
 
 /** Undefined when the sample has no edges. */
 export async function sampleInnermost(run: Run, sought: Sought): Promise<Innermost | undefined> {
-  const { vertices, edges } = sought.graph;
-  if (edges === 0) return undefined;
-  const sample =
-    vertices + edges <= MOST_FOR_REDUCE
-      ? await run.once('innermost', (reader) => takeSample(reader, sought))
-      : (await run.superstep(sampleInWorker, 1, sought)).result;
+  if (sought.graph.edges === 0) return undefined;
+  const { result: sample } = await run.superstep(sampleInWorker, 1, sought);
   return sample.vertices.length > 0 ? sample : undefined;
 }

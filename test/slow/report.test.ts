@@ -116,13 +116,3 @@ test.each(sampleJobs)('$name by $method is drawn', async ({ name, options }) => 
   const { summary } = await runJob(name, sampleGraph, { ...options, shards: 2 });
   expect(renderReport(summary)).not.toMatch(/NaN|Infinity|undefined|\[object|could not be drawn/);
 });
-
-test('a graph too large for the reduce worker is sampled in an export superstep', () => {
-  const { graphstep, read } = workspace();
-  graphstep('generate rmat --scale 18 --edge-factor 18 --out edges.txt');
-  const { graph, analyses } = JSON.parse(graphstep('run kcore edges.txt --shards 1 --out out --json').stdout);
-  expect(graph.edges).toBeGreaterThan(4_000_000);
-  expect(analyses.kcore.supersteps).toBe(1);
-  expect(analyses.kcore.innermost.vertices.slice(0, 10)).toEqual(analyses.kcore.top.map(({ vertex }) => vertex));
-  expect(read('out/report.html')).toContain('A sample: 32 vertices');
-});
