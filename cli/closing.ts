@@ -1,10 +1,10 @@
 /** The few lines that end a run: what was found, and where it is. */
 import path from 'node:path';
 import { formatCount } from '../functions/algorithms/analysis.ts';
+import { analyses } from '../functions/algorithms/registry.ts';
 import type { KeptGraphs } from '../functions/job/kept-graph.ts';
 import type { AnalysisSummary, Summary, UpdateSummary } from '../functions/results/summary.ts';
 import type { StepSummary } from '../functions/workflow/program.ts';
-import { stepTypes } from '../functions/workflow/steps/index.ts';
 import { readMarker } from './result-folder.ts';
 
 const plural = (count: number, one: string, many = `${one}s`): string =>
@@ -15,14 +15,8 @@ function describeUpdate({ insertions, deletions, newVertices }: UpdateSummary): 
   return newVertices > 0 ? `${changes}, ${plural(newVertices, 'new vertex', 'new vertices')}` : changes;
 }
 
-const describeSize = ({ vertices, edges }: { vertices: number; edges: number }): string =>
-  `${plural(vertices, 'vertex', 'vertices')}, ${plural(edges, 'edge')}`;
-
-/** Every analysis is also a type of step. */
 function describeEntry(name: string, entry: AnalysisSummary & Partial<StepSummary>): string {
-  const made = entry.outputs?.find((output) => output.kind === 'graph');
-  const type = stepTypes.find((known) => known.name === (entry.type ?? name));
-  return type?.describe?.(entry) ?? (made ? describeSize(made) : 'see summary.json');
+  return entry.headline ?? analyses.find((analysis) => analysis.name === name)?.describe(entry) ?? 'see summary.json';
 }
 
 export function printSummary(summary: Summary & KeptGraphs, folder: string, asJson = false): void {
@@ -31,12 +25,12 @@ export function printSummary(summary: Summary & KeptGraphs, folder: string, asJs
     process.stdout.write(`${JSON.stringify(summary, null, 2)}\n`);
     return;
   }
-  const { duplicates, selfLoops } = summary.graph;
+  const { vertices, edges, duplicates, selfLoops } = summary.graph;
   const dropped = [
     duplicates > 0 && plural(duplicates, 'repeated row'),
     selfLoops > 0 && plural(selfLoops, 'self-loop'),
   ].filter(Boolean);
-  const size = describeSize(summary.graph);
+  const size = `${plural(vertices, 'vertex', 'vertices')}, ${plural(edges, 'edge')}`;
   const { update } = summary;
   const lines = update ? [[`batch ${update.number}`, describeUpdate(update)]] : [];
   lines.push(['graph', dropped.length > 0 && !update ? `${size} (dropped ${dropped.join(' and ')})` : size]);
@@ -44,7 +38,7 @@ export function printSummary(summary: Summary & KeptGraphs, folder: string, asJs
     if (update && name !== 'sssp') continue;
     lines.push([name, describeEntry(name, found)]);
   }
-  const files = [...Object.keys(summary.tables).map((table) => `${table}.csv`), 'summary.json'];
+  const files = [...Object.keys(summary.tables).map((table) => `${table}.csv`), 'summary.json', 'report.html'];
   lines.push(['took', `${summary.seconds.toFixed(1)} s on ${plural(summary.shards, 'shard')}`]);
   lines.push(['results', `${path.join(folder, path.sep)}: ${files.join(', ')}`]);
   // A stack's graphs stay in its bucket, and were named when the run ended.

@@ -29,7 +29,9 @@ function readWorkflow(file: string): Workflow {
 }
 
 /** `workflow` may be a file, which the side files that it names are then relative to. */
-export function requestFor(draft: Omit<Draft, 'workflow'> & { readonly workflow?: Workflow | string }): LocalRequest {
+export async function requestFor(
+  draft: Omit<Draft, 'workflow'> & { readonly workflow?: Workflow | string },
+): Promise<LocalRequest> {
   const { workflow } = draft;
   const isFile = typeof workflow === 'string';
   return prepareRequest({ ...draft, workflow: isFile ? readWorkflow(workflow) : workflow }, (file, isInWorkflow) => {

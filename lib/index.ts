@@ -86,7 +86,7 @@ export async function runAnalyses<const Name extends AnalysisName>(
   settings: AnalysisSettings,
 ): Promise<Result<{ readonly [Each in Name]: FindingsOf<Each> }>> {
   if (!Array.isArray(analyses)) throw new InputError("Give the analyses as a list, as in ['kcore'].");
-  return run(requestFor({ analyses, options: definedOptions(settings) }), settings);
+  return run(await requestFor({ analyses, options: definedOptions(settings) }), settings);
 }
 
 /** Runs a workflow, or the one in a file. Rejects with `InputError`, before anything runs, if a step is wrong. */
@@ -94,7 +94,7 @@ export async function runWorkflow(
   workflow: Workflow | string,
   settings: WorkflowSettings,
 ): Promise<Result<Readonly<Record<string, StepSummary>>>> {
-  return run(requestFor({ workflow, options: definedOptions(settings), tables: settings.tables }), settings);
+  return run(await requestFor({ workflow, options: definedOptions(settings), tables: settings.tables }), settings);
 }
 
 /** An option that is undefined must not hide the workflow's own. */

@@ -86,7 +86,7 @@ export function addRun(program: Command): void {
   addJobFlags(addOutputFlags(command));
   command.addHelpText('after', EXAMPLES).action(async (names: string, given: string | undefined, flags: RunFlags) => {
     const what = isWorkflowFile(names) ? { workflow: names } : { analyses: names.split(',').filter(Boolean) };
-    const request = requestFor({ ...what, options: jobFlagsOf(command), tables: flags.table });
+    const request = await requestFor({ ...what, options: jobFlagsOf(command), tables: flags.table });
     const input = inputFor(request, given);
     const folder = flags.out ?? defaultFolder(given ?? 'generated', what.analyses ?? [path.parse(names).name]);
     const summary = flags.stack

@@ -67,7 +67,7 @@ export async function readJobFile(store: Store, bucket: string, key: string, byt
   const isKey = typeof given === 'string';
   const workflow = isKey ? await readWorkflow(store, given) : given;
   const analyses = file.analyses ?? (workflow === undefined ? defaultAnalyses : []);
-  const { takesInput, ...request } = prepareRequest({ ...file, analyses, workflow }, (place, isInWorkflow) => {
+  const { takesInput, ...request } = await prepareRequest({ ...file, analyses, workflow }, (place, isInWorkflow) => {
     const isRelative = isKey && isInWorkflow && !parseS3Url(place);
     return locate(bucket, isRelative ? path.posix.join(path.posix.dirname(given), place) : place);
   });

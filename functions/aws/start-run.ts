@@ -3,7 +3,7 @@ import { InputError } from '../engine/errors.ts';
 import { beginInvocation, type Host } from '../engine/host.ts';
 import type { InputLocation } from '../ingest/read/index.ts';
 import { createRun, defaultAnalyses, parseJob } from '../job/index.ts';
-import { type Job, locateSideFiles, resolveJob, resolveUpdate } from '../job/job.ts';
+import { type Job, locateSideFiles, resolveUpdate, resolveWhole } from '../job/job.ts';
 import { isKeptKey } from '../job/kept-graph.ts';
 import { updateId } from '../updates/job.ts';
 import { enqueue } from '../updates/queue.ts';
@@ -37,11 +37,11 @@ function checkReadable(
 }
 
 /** Of other runs' results, a job may read only a kept graph, as its input. */
-export function checkJob(settings: StackSettings, run: string, job: Job): void {
+export async function checkJob(settings: StackSettings, run: string, job: Job): Promise<void> {
   const { input } = job;
   const isKept = input.bucket === settings.workBucket && !input.more && isKeptKey(input.key);
   if (!isKept) checkReadable(settings, run, input);
-  for (const table of Object.values(locateSideFiles(job, resolveJob(job)))) checkReadable(settings, run, table);
+  for (const table of Object.values(locateSideFiles(job, await resolveWhole(job)))) checkReadable(settings, run, table);
 }
 
 /** Starts the run once, however often it is called. Throws InputError for a job that cannot run. */
@@ -49,7 +49,7 @@ export async function startRun(host: Host, settings: StackSettings, request: Sta
   const { run, workflow, analyses = workflow ? [] : defaultAnalyses, options, input, tables } = request;
   if (!RUN_ID.test(run)) throw new InputError(`"${run}" is not a run id: use up to 80 letters, digits, "-", "_", ".".`);
   const job = parseJob({ analyses, workflow, options, input, tables });
-  checkJob(settings, run, job);
+  await checkJob(settings, run, job);
   const fitted = await fittedSettings(settings);
   await runMachine().start(executionFor(await createRun(host, run, job, fitted), fitted));
 }

@@ -3,12 +3,13 @@ import * as z from 'zod';
 import type { AnyAnalysis } from '../algorithms/analysis.ts';
 import { option, positiveNumber, toggle, wholeNumber } from '../algorithms/options.ts';
 import { analyses } from '../algorithms/registry.ts';
+import { defineStepsOnDemand } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { LEAST_WORKER_MEMORY_MB } from '../engine/memory.ts';
 import { MOST_TASKS } from '../engine/planner.ts';
 import { type InputLocation, type ReadOptions, readOptions } from '../ingest/read/index.ts';
 import { type UpdateMethod, updateOptions } from '../updates/job.ts';
-import { type CheckedWorkflow, checkWorkflow } from '../workflow/check.ts';
+import type { CheckedWorkflow } from '../workflow/check.ts';
 import { sideFilesOf, type Workflow } from '../workflow/format.ts';
 import { type GivenOptions, parseOptions, tablesNamedIn } from './options.ts';
 
@@ -69,8 +70,11 @@ export function findAnalysis(name: string): AnyAnalysis {
   throw new InputError(`There is no analysis "${name}". Choose from: ${analyses.map((a) => a.name).join(', ')}.`);
 }
 
-function resolveWorkflow(given: Workflow, options: GivenOptions): ResolvedJob {
-  const workflow = checkWorkflow(given);
+/** Workflows bring SQL, plots and generators with them, which a plain run should not wait for. */
+export const loadWorkflows = (): Promise<typeof import('../workflow/index.ts')> => import('../workflow/index.ts');
+defineStepsOnDemand(loadWorkflows);
+
+function resolveSharedOptions(options: GivenOptions): ResolvedJob {
   const isShared = (name: string): boolean =>
     name !== 'method' && [runOptions, readOptions, keepOptions].some((schema) => Object.hasOwn(schema.shape, name));
   const stray = Object.keys(options).find((name) => options[name] !== undefined && !isShared(name));
@@ -78,17 +82,14 @@ function resolveWorkflow(given: Workflow, options: GivenOptions): ResolvedJob {
     throw new InputError(`--${stray} is not an option of a whole workflow. If a step takes it, set it in that step.`);
   }
   const keepsInput = parseOptions(keepOptions, options)['keep-graph'] ?? false;
-  if (keepsInput && workflow.inputNeeds.length === 0) {
-    throw new InputError('The workflow takes no input, so --keep-graph has none to keep. Set "keep" in a step.');
-  }
-  const sideFiles = Object.entries(sideFilesOf(given)).filter(([name]) => Object.hasOwn(workflow.tables, name));
   const [run, read] = [parseOptions(runOptions, options), parseOptions(readOptions, options)];
-  return { chosen: [], workflow, run, read, keepsInput, sideFiles: Object.fromEntries(sideFiles) };
+  return { chosen: [], run, read, keepsInput, sideFiles: {} };
 }
 
+/** Of a job with a workflow, this checks only the options. `resolveWhole` checks its steps too. */
 export function resolveJob({ analyses: names, workflow, options }: Omit<Job, 'input' | 'tables'>): ResolvedJob {
   if (workflow !== undefined && names.length > 0) throw new InputError('Give either analyses or a workflow.');
-  if (workflow !== undefined) return resolveWorkflow(workflow, options);
+  if (workflow !== undefined) return resolveSharedOptions(options);
   if (names.length === 0) throw new InputError('Name at least one analysis.');
   const asked = names.map(findAnalysis);
   const named = analyses.filter((analysis) => asked.includes(analysis));
@@ -119,6 +120,17 @@ export function resolveJob({ analyses: names, workflow, options }: Omit<Job, 'in
   };
 }
 
+export async function resolveWhole(job: Omit<Job, 'input' | 'tables'>): Promise<ResolvedJob> {
+  if (job.workflow === undefined) return resolveJob(job);
+  const workflow = (await loadWorkflows()).checkWorkflow(job.workflow);
+  const resolved = resolveJob(job);
+  if (resolved.keepsInput && workflow.inputNeeds.length === 0) {
+    throw new InputError('The workflow takes no input, so --keep-graph has none to keep. Set "keep" in a step.');
+  }
+  const sideFiles = Object.entries(sideFilesOf(job.workflow)).filter(([name]) => Object.hasOwn(workflow.tables, name));
+  return { ...resolved, workflow, sideFiles: Object.fromEntries(sideFiles) };
+}
+
 /** Where each side table that the job reads is. */
 export function locateSideFiles({ input, tables }: Job, { sideFiles }: ResolvedJob): Record<string, InputLocation> {
   const located = Object.entries(sideFiles).map(([name, key]) => [
@@ -134,7 +146,7 @@ export function resolveUpdate(options: GivenOptions): Omit<RunOptions, 'method'>
   return parseOptions(updateFlags, options);
 }
 
-/** Throws `InputError` unless the job can run. */
+/** Throws `InputError` unless the job's analyses and options are valid. */
 export function parseJob(job: Job): Job {
   resolveJob(job);
   return job;

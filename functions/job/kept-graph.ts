@@ -11,7 +11,7 @@ import { resultsPrefix } from '../engine/keys.ts';
 import { planTasks } from '../engine/planner.ts';
 import { collect } from '../engine/read-ahead.ts';
 import { checksumOf, SectionReader } from '../engine/sections.ts';
-import { ifPresent } from '../engine/store.ts';
+import { getJson, ifPresent } from '../engine/store.ts';
 import { type Cuts, cutByWork, ownerOf, rangeOf, shardCount } from '../graph/cuts.ts';
 import { type ArcColumn, type Block, blockRefs, blocksIn, type Graph, IN, OUT, sectionName } from '../graph/graph.ts';
 import type { InputLocation, ReadOptions } from '../ingest/read/index.ts';
@@ -168,16 +168,12 @@ function folderOf({ key, more }: InputLocation): string | undefined {
 
 async function readManifest(reader: Reader, input: InputLocation, folder: string): Promise<Manifest | null> {
   const store = reader.openInput(input.bucket);
-  const bytes = await ifPresent(store.get(folder + MANIFEST_NAME));
-  if (!bytes) return null;
   const name = input.label ?? store.url(folder);
   const damaged = new InputError(`The kept graph ${name} has a damaged ${MANIFEST_NAME}. Copy its folder again.`);
-  let manifest: Manifest | null;
-  try {
-    manifest = JSON.parse(Buffer.from(bytes).toString());
-  } catch {
-    throw damaged;
-  }
+  const manifest = await ifPresent(getJson<Manifest | null>(store, folder + MANIFEST_NAME)).catch((error: unknown) => {
+    throw error instanceof CorruptObject ? damaged : error;
+  });
+  if (manifest === undefined) return null;
   if (manifest && manifest.format > KEPT_FORMAT) {
     throw new InputError(`${name} was written by a newer graphstep. Upgrade to open it.`);
   }

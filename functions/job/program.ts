@@ -13,9 +13,8 @@ import type { Table } from '../tables/table.ts';
 import type { Ending } from '../updates/publish.ts';
 import { SNAPSHOT_FORMAT, type Snapshot } from '../updates/snapshot.ts';
 import { INPUT } from '../workflow/format.ts';
-import { runSteps } from '../workflow/program.ts';
 import { type InputGraph, loadInput, viewFor } from './input-graph.ts';
-import { type Job, locateSideFiles, type ResolvedJob, resolveJob } from './job.ts';
+import { type Job, loadWorkflows, locateSideFiles, type ResolvedJob, resolveWhole } from './job.ts';
 import { KEPT_NEEDS, type KeptGraphs, keepGraph } from './kept-graph.ts';
 
 export { wantsOf } from './input-graph.ts';
@@ -84,10 +83,10 @@ async function runAnalyses(run: StagedRun, resolved: ResolvedJob, loaded: Loaded
 }
 
 export async function runJob(run: StagedRun, job: Job): Promise<Ending & KeptGraphs> {
-  const resolved = resolveJob(job);
+  const resolved = await resolveWhole(job);
   const { value: loaded, ledger } = await run.stage('ingest', () => load(run, job, resolved));
   const found: Found = await (resolved.workflow
-    ? runSteps(run, resolved.workflow.steps, loaded.input, loaded.tables)
+    ? (await loadWorkflows()).runSteps(run, resolved.workflow.steps, loaded.input, loaded.tables)
     : runAnalyses(run, resolved, loaded));
   const { graph, analyses, tables, graphs: others, ...kept } = found;
   const graphs = { ...loaded.graphs, ...others };

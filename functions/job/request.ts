@@ -1,7 +1,7 @@
 /** A job as the command, a job file or a caller gives it, before its files have been found. */
 import { InputError } from '../engine/errors.ts';
 import type { Workflow } from '../workflow/format.ts';
-import { type GivenOptions, type Job, resolveJob } from './job.ts';
+import { type GivenOptions, type Job, resolveWhole } from './job.ts';
 
 export interface Draft {
   readonly analyses?: readonly string[];
@@ -35,14 +35,12 @@ export function parseWorkflowFile(name: string, bytes: Uint8Array): Workflow {
  * Checks the job whole, and finds its side files with `locate`. A file that the workflow itself names is relative to
  * the workflow's file.
  */
-export function prepareRequest<Place>(
+export async function prepareRequest<Place>(
   { analyses = [], workflow, options: given, tables: others = {} }: Draft,
   locate: (file: string, isInWorkflow: boolean) => Place,
-): Request<Place> {
-  // Its options can be trusted to be an object only once it has been checked.
-  if (workflow !== undefined) resolveJob({ analyses, workflow, options: {} });
+): Promise<Request<Place>> {
   const options = { ...workflow?.options, ...given };
-  const resolved = resolveJob({ analyses, workflow, options });
+  const resolved = await resolveWhole({ analyses, workflow, options });
   const declared = Object.keys(workflow?.tables ?? {});
   const stray = Object.keys(others).find((name) => !declared.includes(name));
   if (stray !== undefined) {

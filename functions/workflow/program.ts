@@ -1,5 +1,5 @@
 /** A checked workflow as a program of the engine: its steps in order, each a stage with an entry in the summary. */
-import type { Findings } from '../algorithms/analysis.ts';
+import { type Findings, formatCount } from '../algorithms/analysis.ts';
 import type { FirstPaths } from '../algorithms/sssp/index.ts';
 import { addTables, type WrittenTable } from '../engine/checkpoint.ts';
 import type { Column, Run } from '../engine/contract.ts';
@@ -38,6 +38,8 @@ export interface StepSummary extends AnalysisSummary {
   readonly type: string;
   /** The graph that it took. */
   readonly graph?: string;
+  /** What it found, in a line. */
+  readonly headline: string;
   readonly outputs: readonly (TableManifest | GraphManifest)[];
 }
 
@@ -87,6 +89,10 @@ function contextOf(run: Run, step: CheckedStep, workspace: Workspace): StepConte
   return { run: scopedRun(run, step), name, options, method, source, graph, tables: Object.fromEntries(tables) };
 }
 
+function describeSize({ vertices, edges } = { vertices: 0, edges: 0 }): string {
+  return `${formatCount(vertices)} ${vertices === 1 ? 'vertex' : 'vertices'}, ${formatCount(edges)} ${edges === 1 ? 'edge' : 'edges'}`;
+}
+
 function joinLedgers(name: string, ledgers: readonly Ledger[]): Ledger {
   const whole = new Ledger(name);
   for (const { trace, tables, exportSeconds, usage } of ledgers) {
@@ -109,7 +115,9 @@ async function runStep(
   const renaming = type.writesAs === undefined ? undefined : { from: type.writesAs, to: name };
   const ran = await run.stage(name, async () => (await type.run?.(context)) ?? {}, renaming);
   const { selection: _, trees, ...found }: Partial<Findings & FirstPaths> = ran.value;
-  run.discard([...new Set(trees?.flatMap((tree) => tree.labels.map((piece) => piece.key)))]);
+  // sssp leaves its labels with the results, for updates that cannot follow a workflow.
+  const labels = new Set(trees?.flatMap((tree) => tree.labels.map((piece) => piece.key)));
+  if (trees) await run.once('workflow.tidy', ({ store }) => store.delete([...labels]));
 
   const built = await run.stage(name, async () => {
     if (!type.build || demands.length === 0) return undefined;
@@ -147,6 +155,7 @@ async function runStep(
     ...found,
     type: type.name,
     graph: step.from,
+    headline: type.describe?.(ran.value) ?? describeSize(built.value?.graph),
     outputs,
     ...summarizeStage(ledger),
   };

@@ -15,7 +15,7 @@ export async function runWorkflow(given, files: Files, options = {}, { platform,
   const workflow = Array.isArray(given)
     ? { tables: Object.fromEntries(sides.map((n) => [n, n])), steps: given }
     : given;
-  const request = prepareRequest({ workflow, options }, (file) => ({ bucket: 'inputs', key: file }));
+  const request = await prepareRequest({ workflow, options }, (file) => ({ bucket: 'inputs', key: file }));
   const newHost = () => createHost({ store, openInput: () => inputs });
   const warm = newHost();
   const host = cold ? newHost : () => warm;

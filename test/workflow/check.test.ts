@@ -49,19 +49,19 @@ describe('checking a workflow', () => {
     [{ steps: [degrees], tables: { names: {} } }, 'Table "names": Give the name of its file'],
     [{ steps: [degrees], tables: { names: { file: 'n', header: 2 } } }, 'Table "names": "header" must be yes or no'],
     [{ steps: [{ type: 'generate' }], options: { 'keep-graph': true } }, 'The workflow takes no input'],
-  ])('refuses %j', (given, message) => {
-    expect(() => prepare(Array.isArray(given) ? { steps: given } : given)).toThrow(message);
+  ])('refuses %j', async (given, message) => {
+    await expect(prepare(Array.isArray(given) ? { steps: given } : given)).rejects.toThrow(message);
   });
 
-  it('lets flags and other files override the workflow, and looks only for the tables that it uses', () => {
+  it('lets flags and other files override the workflow, and looks only for the tables that it uses', async () => {
     const steps = ['a', 'b'].map((table) => ({ type: 'cdf', name: `of_${table}`, table }));
     const workflow = { options: { shards: 2, directed: true }, tables: { a: 'a.csv', b: 'b.csv', c: 'c.csv' }, steps };
-    const { options, tables } = prepare(workflow, { shards: 3 }, { b: 'other.csv' });
+    const { options, tables } = await prepare(workflow, { shards: 3 }, { b: 'other.csv' });
     expect([options, tables]).toEqual([
       { shards: 3, directed: true },
       { a: 'beside/a.csv', b: 'here/other.csv' },
     ]);
-    expect(() => prepare(workflow, {}, { d: 'd.csv' })).toThrow('There is no side table "d"');
+    await expect(prepare(workflow, {}, { d: 'd.csv' })).rejects.toThrow('There is no side table "d"');
   });
 
   it('builds a graph, and writes its edges, only if something wants them', () => {

@@ -61,6 +61,16 @@ describe('workflow steps', () => {
     ]);
   });
 
+  it("takes an analysis's selection as its graph, and leaves that out of the summary", async () => {
+    const steps = [
+      { type: 'sphere', center: 'e', radius: 2 },
+      { type: 'degrees', graph: 'sphere' },
+    ];
+    const { tables, summary } = await runWorkflow(steps, { edges }, { shards: 2 });
+    expect(tables.degrees.join(' ')).toBe('a,3 b,3 c,3 d,4 e,1');
+    expect(summary.analyses.sphere).not.toHaveProperty('selection');
+  });
+
   it('ranks a coarse graph by its summed weights, unless told not to', async () => {
     const teams = 'vertex,team\na,hub\nb,hub\nc,big\nd,hub\ne,small\n';
     const steps = [

@@ -15,7 +15,11 @@ async function accept(job) {
   const inbox = new MemoryStore();
   await inbox.put('data/flows/f.json', [json(workflow)]);
   const request = await readJobFile(inbox, 'inbox', 'a.job.json', json(job));
-  checkJob({ inboxBucket: 'inbox', workBucket: 'work', inputBuckets: ['lake'] } as never, 'run', request as never);
+  await checkJob(
+    { inboxBucket: 'inbox', workBucket: 'work', inputBuckets: ['lake'] } as never,
+    'run',
+    request as never,
+  );
   return request;
 }
 

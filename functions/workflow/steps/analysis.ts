@@ -13,7 +13,8 @@ type Options = Readonly<Record<string, unknown>>;
  * its `selection`, and the run stops there if it has none.
  */
 const GRAPH_ONLY_WITH: Readonly<Record<string, string>> = { kcore: 'k', ktruss: 'k', sphere: 'center' };
-const NO_GRAPH = /^(triangles|(maximal-)?cliques|rectangles|sssp|degrees|pagerank|components|communities)$/;
+const NO_GRAPH =
+  /^(triangles|(maximal-)?cliques|rectangles|sssp|degrees|pagerank|components|communities|entropy|embed|links)$/;
 
 function outputsOf({ name }: AnyAnalysis, options: Options): Outputs {
   const tables = {
@@ -21,6 +22,7 @@ function outputsOf({ name }: AnyAnalysis, options: Options): Outputs {
     '-list': options.list === true,
     '-cdf': Array.isArray(options.source) && options.source.length > 1,
     '-edges': options.center !== undefined,
+    '-holdout': options.holdout !== undefined,
   };
   const hasGraph = name in GRAPH_ONLY_WITH ? options[GRAPH_ONLY_WITH[name]] !== undefined : !NO_GRAPH.test(name);
   return {
