@@ -1,4 +1,4 @@
-/** Writes schema/workflow.schema.json. Run it, with tsx, after a change to any option. */
+/** Writes schema/workflow.schema.json. After a change to any option, build, and then run this with tsx. */
 import { execSync } from 'node:child_process';
 import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';

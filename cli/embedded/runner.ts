@@ -34,6 +34,7 @@ import { withLock } from '../folder-lock.ts';
 import { interruptibly } from '../interrupt.ts';
 import { forgetOtherRuns, readMarker, storeRoot, writeMarker } from '../result-folder.ts';
 import { isStream, locateInput, openInput, spool } from './inputs.ts';
+import { deliverGraphs } from './kept-graphs.ts';
 import { WorkerPool } from './pool.ts';
 
 /** Nothing here is billed, so this only stops a run that would never end. */
@@ -179,7 +180,7 @@ export async function driveRun(
 }
 
 /**
- * Moves the tables of a finished run or update out of the store, in place of the folder's earlier results.
+ * Moves the tables and kept graphs of a finished run or update out of the store, in place of the folder's earlier results.
  * It can be repeated from wherever it was cut short.
  */
 export async function deliverResults(host: Host, run: string, options: EmbeddedRun): Promise<Summary> {
@@ -190,6 +191,7 @@ export async function deliverResults(host: Host, run: string, options: EmbeddedR
   const summary = isDelivered
     ? held
     : await (run === base ? fetchResults : fetchUpdate)(host.store, run, folder, options);
+  deliverGraphs(folder, summary);
   writeMarker(folder, 'results', { run: base });
   forgetOtherRuns(folder);
   for (const prefix of [scratchPrefix(run), ...Object.keys(summary.tables).map((table) => tablePrefix(run, table))]) {

@@ -30,13 +30,16 @@ test('a workflow file finds its side tables beside it, and a later run starts fr
   expect([again.status, rows('graphstep-results/in-f/named.csv')]).toEqual([0, [['Alf']]]);
 });
 
-test('an analysis takes a side file by flag, and shortest paths from a kept graph can be updated', () => {
+test('a resumed run with a side file keeps its graph, and shortest paths from that can be updated', () => {
   const { graphstep, rows } = workspace({
     'in.txt': edges,
     'seeds.csv': 'vertex,team\na,red\nx,blue\n',
     batch: '+ c x\n',
   });
-  graphstep('run communities in.txt --seeds seeds.csv --keep-graph --out first');
+  expect(graphstep('run communities in.txt --seeds seeds.csv --keep-graph --max-supersteps 3 --out first').status).toBe(
+    1,
+  );
+  graphstep('resume first --max-supersteps 99');
   expect(rows('first/communities.csv').join(' ')).toBe('a,red b,red c,red x,blue y,blue');
   graphstep('run sssp first/graphs/input --source a --out paths');
   graphstep('update paths batch');

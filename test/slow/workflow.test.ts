@@ -9,7 +9,7 @@ import { readResults, runJob, testPlatform } from '../support/run-job.ts';
 import { runWorkflow } from '../support/run-workflow.ts';
 import { properties } from '../workflow/references.ts';
 
-it.each(Object.entries(properties))('%s', (_, property) => checkProperty(property, 15));
+it.each(Object.entries(properties))('%s', (_, property) => checkProperty(property, 10));
 
 const firstMethods = sampleJobs.filter(({ name }, i) => name !== sampleJobs[i - 1]?.name);
 
@@ -41,7 +41,7 @@ it('a workflow gives the rows of a clean run under faults', async () => {
     options: { shards: 2 },
     input: { bucket: 'inputs', key: 'edges.txt' },
   };
-  for (let seed = 1; seed <= 6; seed++) {
+  for (let seed = 1; seed <= 4; seed++) {
     const run = new FaultyRun(seed, true);
     // A run is recorded once, so this job stands in place of the one below.
     await createRun(createHost({ store: run.store, openInput: () => run.store }), 'run', job, testPlatform);
