@@ -1,12 +1,9 @@
 import { fork } from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import fs from 'node:fs';
-import { Worker } from 'node:worker_threads';
 import { toFailure } from '../../functions/engine/errors.ts';
+import { takeThread, WORKER_ENTRY } from './threads.ts';
 import type { Answer, Order } from './worker.ts';
-
-/** The build puts the worker beside the file that this is bundled into. */
-const ENTRY = new URL('./worker.js', import.meta.url);
 
 const MEMORY_POLL_MS = 50;
 
@@ -44,7 +41,7 @@ export class WorkerHandle {
   }
 
   static thread(): WorkerHandle {
-    const worker = new Worker(ENTRY);
+    const worker = takeThread();
     return new WorkerHandle(
       worker,
       (order) => worker.postMessage(order),
@@ -54,7 +51,7 @@ export class WorkerHandle {
 
   /** A process's memory is its own, so it can be measured, and ended at its cap, as a function would be. */
   static process(memoryMb: number): WorkerHandle {
-    const child = fork(ENTRY, { stdio: ['ignore', 'inherit', 'inherit', 'ipc'] });
+    const child = fork(WORKER_ENTRY, { stdio: ['ignore', 'inherit', 'inherit', 'ipc'] });
     const handle = new WorkerHandle(
       child,
       // If the worker has just died, its exit says more than the broken pipe would.
