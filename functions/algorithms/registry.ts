@@ -3,10 +3,11 @@ import { cliques } from './cliques/index.ts';
 import { communities } from './communities/index.ts';
 import { components } from './components.ts';
 import { degrees } from './degrees.ts';
+import { embed } from './embed/index.ts';
 import { entropy } from './entropy.ts';
-import { embeddings } from './families/embeddings.ts';
 import { kcore } from './kcore/index.ts';
 import { ktruss } from './ktruss/index.ts';
+import { links } from './links/index.ts';
 import { maximalCliques } from './maximal-cliques/index.ts';
 import { pagerank } from './pagerank/index.ts';
 import { rectangles } from './rectangles/index.ts';
@@ -31,7 +32,8 @@ export const analyses: readonly AnyAnalysis[] = [
   communities,
   sphere,
   entropy,
-  ...embeddings,
+  embed,
+  links,
 ];
 
 /** What a file gets when nothing names an analysis. */
