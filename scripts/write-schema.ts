@@ -1,4 +1,4 @@
-/** Writes schema/workflow.schema.json. After a change to any option, build, and then run this with tsx. */
+/** Writes schema/workflow.schema.json. After a change to any option, run `npm run schema`. */
 import { execSync } from 'node:child_process';
 import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';

@@ -17,8 +17,6 @@ import { type InputGraph, loadInput, viewFor } from './input-graph.ts';
 import { type Job, loadWorkflows, locateSideFiles, type ResolvedJob, resolveWhole } from './job.ts';
 import { KEPT_NEEDS, type KeptGraphs, keepGraph } from './kept-graph.ts';
 
-export { wantsOf } from './input-graph.ts';
-
 interface Loaded extends KeptGraphs {
   /** Absent for a workflow that generates its graphs. */
   readonly input?: InputGraph;

@@ -88,7 +88,7 @@ describe('checking a workflow', () => {
 describe('the published schema', () => {
   const published = readJson('schema/workflow.schema.json');
 
-  it('is current; if not, run: npx tsx scripts/write-schema.ts', () => {
+  it('is current; if not, run: npm run schema', () => {
     expect(published).toEqual(workflowSchema());
   });
 
