@@ -8,5 +8,6 @@ export default defineConfig({
     pool: 'threads',
     isolate: false,
     testTimeout: 120_000,
+    hookTimeout: 60_000,
   },
 });

@@ -36,6 +36,8 @@ export interface Analysis<Options = never, Found extends Findings = Findings> {
   readonly methods: readonly string[];
   /** Keys are flag names. A refinement's message is shown as it is. */
   readonly options: z.ZodObject & z.ZodType<Options>;
+  /** Throws `InputError` if the options do not go with the method that the user chose. Called before anything runs. */
+  check?(options: Options, method: string | undefined): void;
   needs?(options: Options): GraphNeeds;
   /** A program of the superstep contract. `method` is undefined unless the user chose one. */
   run(run: Run, graph: Graph, options: Options, method: string | undefined, tables?: SideTables): Promise<Found>;

@@ -111,6 +111,7 @@ export function resolveJob({ analyses: names, workflow, options }: Omit<Job, 'in
     options: parseOptions(analysis.options, options),
     method: run.method?.find((method) => analysis.methods.includes(method)),
   }));
+  for (const each of chosen) each.analysis.check?.(each.options, each.method);
   return {
     chosen,
     run,

@@ -5,6 +5,7 @@ import { IntList, sequence } from '../graph/arrays.ts';
 import { blockRefs, type Graph, sectionName } from '../graph/graph.ts';
 import { compareIds, concatenateIds, type Ids, pickIds } from '../graph/ids.ts';
 import { MOST_VERTICES } from '../ingest/assemble.ts';
+import { IdIndex } from '../tables/id-lists.ts';
 import type { Batch } from './batch-file.ts';
 import type { AddedBlock } from './snapshot.ts';
 
@@ -13,54 +14,16 @@ export const UNKNOWN = -1;
 const SMALL_BLOCK = 1 << 10;
 const LARGEST_BLOCK = 1 << 15;
 
-/** Finds an id's first position in a list. */
-class IdTable {
-  size = 0;
-  /** For each position, the first that has the same id. */
-  readonly firsts: Int32Array;
-  /** Positions, counting from 1. */
-  private readonly slots: Int32Array;
-  private readonly shift: number;
-
-  constructor(private readonly ids: Ids) {
-    this.shift = Math.clz32(2 * ids.codes.length + 1);
-    this.slots = new Int32Array(2 ** (32 - this.shift));
-    this.firsts = new Int32Array(ids.codes.length);
-    for (let i = 0; i < ids.codes.length; i++) {
-      const slot = this.slotOf(ids, i);
-      if (this.slots[slot] === 0) {
-        this.slots[slot] = i + 1;
-        this.size++;
-      }
-      this.firsts[i] = this.slots[slot] - 1;
-    }
+/** For each of the ids that the index has, sets `numbers` at its first position. Returns how many that was. */
+function match(index: IdIndex, ids: Ids, firstNumber: number, numbers: Int32Array): number {
+  const positions = index.findAll(ids);
+  let found = 0;
+  for (let i = 0; i < positions.length; i++) {
+    if (positions[i] < 0) continue;
+    numbers[positions[i]] = firstNumber + i;
+    found++;
   }
-
-  /** For each of the ids that the table has, sets `numbers` at its first position. Returns how many that was. */
-  match(ids: Ids, firstNumber: number, numbers: Int32Array): number {
-    let found = 0;
-    for (let i = 0; i < ids.codes.length; i++) {
-      const position = this.slots[this.slotOf(ids, i)] - 1;
-      if (position < 0) continue;
-      numbers[position] = firstNumber + i;
-      found++;
-    }
-    return found;
-  }
-
-  private slotOf(ids: Ids, i: number): number {
-    const { slots } = this;
-    const code = ids.codes[i];
-    let hash = Math.max(code, 0);
-    if (code < 0) {
-      for (let at = ids.offsets[~code]; at < ids.offsets[~code + 1]; at++)
-        hash = Math.imul(hash ^ ids.bytes[at], 0x01000193);
-    }
-    let slot = Math.imul(hash, 0x9e3779b1) >>> this.shift;
-    while (slots[slot] !== 0 && compareIds(this.ids, slots[slot] - 1, ids, i) !== 0)
-      slot = (slot + 1) & (slots.length - 1);
-    return slot;
-  }
+  return found;
 }
 
 export interface Numbered {
@@ -71,12 +34,12 @@ export interface Numbered {
 }
 
 export async function numberIds(task: Task, graph: Graph, { ids, weights }: Batch): Promise<Numbered> {
-  const table = new IdTable(ids);
-  const { firsts } = table;
+  const index = new IdIndex(ids);
+  const firsts = index.findAll(ids);
   const ends = new Int32Array(firsts.length).fill(UNKNOWN);
-  let [next, missing] = [0, table.size];
+  let [next, missing] = [0, firsts.filter((first, i) => first === i).length];
   for await (const stored of task.stream<Ids>(blockRefs(graph, graph.blocks, 'ids'))) {
-    missing -= table.match(stored, graph.blocks[next++].from, ends);
+    missing -= match(index, stored, graph.blocks[next++].from, ends);
     if (missing === 0) break;
   }
   const fresh = new IntList();

@@ -133,6 +133,7 @@ function checkStep(given: GivenOptions, name: string, earlier: readonly CheckedS
   if (method !== given.method) {
     throw new InputError(`${type.name} has no method ${JSON.stringify(given.method)}. ${choices(type.methods ?? [])}`);
   }
+  type.check?.(options, method);
   const graphs = [INPUT, ...earlier.filter((step) => step.outputs.graph).map((step) => step.name)];
   const from = type.takesGraph ? graphs.find((graph) => graph === (given.graph ?? INPUT)) : undefined;
   if (type.takesGraph && !from) {

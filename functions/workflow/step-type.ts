@@ -44,6 +44,8 @@ export interface StepType<Options = unknown, Found extends object = object> {
   /** Called only for a workflow, so that a plain run does not pay for making the schema. */
   options(): z.ZodObject & z.ZodType<Options>;
   readonly methods?: readonly string[];
+  /** As `Analysis.check`. */
+  check?(options: Options, method: string | undefined): void;
   readonly takesGraph: boolean;
   /** Its graph has weights of its own, so those that later steps need are not asked of the graph that it takes. */
   readonly makesWeights?: boolean;

@@ -45,6 +45,7 @@ test.each([
   ['run cores in.txt', /no analysis "cores". Choose from: kcore/],
   ['run kcore in.txt --shards 0', /--shards must be a whole number from 1 to 1000, not "0"/],
   ['run kcore in.txt --method magic', /no method "magic"/],
+  ['run cliques missing.txt --k 4 --sample 0.5 --method extend', /--sample works with --method pivot/],
   ['run kcore in.txt --colour', /unknown option '--colour'/],
   ['run kcore in.txt --out in.txt', /Cannot write results to in\.txt/],
   ['generate rmat --a 0.9', /must add up to 1/],

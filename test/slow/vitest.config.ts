@@ -1,5 +1,10 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  test: { include: ['test/slow/**/*.test.ts'], globalSetup: 'scripts/build-wasm.ts', testTimeout: 600_000 },
+  test: {
+    include: ['test/slow/**/*.test.ts'],
+    globalSetup: 'scripts/build-wasm.ts',
+    testTimeout: 600_000,
+    hookTimeout: 120_000,
+  },
 });

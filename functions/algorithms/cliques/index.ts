@@ -124,12 +124,13 @@ export const cliques: Analysis<Options, CliqueFindings> = {
   description: 'the number of cliques of each size up to --k',
   methods: ['pivot', 'extend'],
   options,
+  check({ sample }, method): void {
+    if (sample !== undefined && method === 'extend')
+      throw new InputError('--sample works with --method pivot, not extend.');
+  },
   async run(run, graph, given, methodName): Promise<CliqueFindings> {
     const { k = 'all', sample, list } = given;
-    if (sample !== undefined) {
-      if (methodName === 'extend') throw new InputError('--sample works with --method pivot, not extend.');
-      return estimate(run, graph, given, sample);
-    }
+    if (sample !== undefined) return estimate(run, graph, given, sample);
     const limit = sizeLimit(graph, k);
     const method = (methodName === 'extend' ? byExtension : byPivots)(run, graph, limit);
     const counts = await method.count();

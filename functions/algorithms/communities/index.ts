@@ -76,6 +76,7 @@ export const communities: Analysis<Options, CommunityFindings> = {
   methods: ['louvain', 'lpa', 'spectral', 'pic'],
   options,
   needs: () => ({ weights: 'total', nonNegativeWeights: true }),
+  check: chooseMethod,
   async run(run, graph, given, asked, tables): Promise<CommunityFindings> {
     const method = chooseMethod(given, asked);
     const cuts = planCuts(run, graph, costOf(graph, method, given.clusters ?? DEFAULT_CLUSTERS));

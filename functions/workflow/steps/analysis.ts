@@ -49,6 +49,7 @@ export function analysisStep(analysis: AnyAnalysis): StepType {
     description,
     methods,
     options: () => analysis.options,
+    check: analysis.check,
     takesGraph: true,
     makesWeights: name === 'simplify',
     writesAs: name,
