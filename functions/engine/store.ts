@@ -56,7 +56,7 @@ export async function untilSound<T>(
     const value = await read(attempt);
     if (value !== undefined) return value;
   }
-  throw new CorruptObject(`${store.url(key)} is corrupt`);
+  throw new CorruptObject(`${store.url(key)} is corrupt: it is cut short or fails its checksum`);
 }
 
 /** A read that is cut short does not parse, and is repeated. */
