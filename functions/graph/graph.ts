@@ -49,7 +49,7 @@ export interface Graph {
   readonly directed: boolean;
   /** Whether weights were read. Without them there is no `least`: every arc weighs 1. */
   readonly weighted: boolean;
-  /** Bytes a value, for each column that is stored. */
+  /** Bytes a value once loaded, for each column that is stored. A block stores weights as bytes where they fit. */
   readonly columns: Readonly<Partial<Record<ArcColumn, 1 | 4 | 8>>>;
   /** Keys of the objects that hold the blocks. */
   readonly parts: readonly string[];

@@ -60,7 +60,10 @@ export const buildBlocks = defineStep({
         add(`${side}.neighbours`, { values: simple[side].neighbours });
         for (const [c, column] of args.columns.entries()) {
           const values = simple[side].columns[c];
-          widths[column] = Math.max(widths[column] ?? 0, values.BYTES_PER_ELEMENT) as 1 | 4 | 8;
+          widths[column] = Math.max(widths[column] ?? (column === 'direction' ? 1 : 4), values.BYTES_PER_ELEMENT) as
+            | 1
+            | 4
+            | 8;
           add(`${side}.${column}`, { values });
         }
       }

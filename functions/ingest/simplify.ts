@@ -76,12 +76,12 @@ export function simplifyBlock(block: Range, parts: readonly RawArcs[], spec: Sim
       const rows = [keys.byteOffset, addressOrNone(weights), count];
       fold(...rows, block.from, ...FOLDS[column], spare.byteOffset, folded[0].byteOffset, folded[1].byteOffset);
       for (const [i, { columns }] of sides.entries()) {
-        const singles = new Float32Array(spare.buffer, spare.byteOffset, folded[i].length);
-        if (column === 'direction') columns.push(new Uint8Array(folded[i]));
-        else
-          columns.push(
-            (narrow(folded[i].byteOffset, singles.length, singles.byteOffset) ? singles : folded[i]).slice(),
-          );
+        const { length, byteOffset } = folded[i];
+        const width = narrow(byteOffset, length, spare.byteOffset);
+        const kind = width === 1 ? Uint8Array : Float32Array;
+        columns.push(
+          (width === 8 ? folded[i] : new kind(spare.buffer as ArrayBuffer, spare.byteOffset, length)).slice(),
+        );
       }
     }
     return simple;

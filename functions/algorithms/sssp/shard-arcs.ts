@@ -22,10 +22,15 @@ const CACHED_SHARE = 0.2;
 export interface ArcLists extends Range {
   readonly offsets: Int32Array;
   readonly neighbours: Int32Array;
-  readonly weights: Weights;
+  readonly weights: Weights | Uint8Array;
 }
 
-export function listsOf({ from, to }: Range, offsets: Int32Array, neighbours: Int32Array, weights: Weights): ArcLists {
+export function listsOf(
+  { from, to }: Range,
+  offsets: Int32Array,
+  neighbours: Int32Array,
+  weights: ArcLists['weights'],
+): ArcLists {
   return { from, to, offsets, neighbours, weights };
 }
 
@@ -179,9 +184,10 @@ async function readBlocks(
     return sides.map((side) => {
       const neighbours = section<{ values: Int32Array }>(`${side}.neighbours`, b).values;
       const values = column && section<{ values: NumberArray }>(`${side}.${column}`, b).values;
-      let weights = values as Weights;
+      let weights = values as ArcLists['weights'];
       if (!values) weights = start < end ? ones.slice(0, neighbours.length) : ones;
       else if (column === 'direction') weights = unitWeights(values as Uint8Array, way === 'outward' ? OUT : IN);
+      else if (start < end && values instanceof Uint8Array) weights = new Float32Array(values);
       const lists = listsOf(block, offsetsOf(section<Degrees>('degrees', b)[side]), neighbours, weights);
       for (let at = start; at < end; at++) {
         const arc = findArc(lists, changes.vertices[at], changes.neighbours[at]);

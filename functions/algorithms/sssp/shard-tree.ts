@@ -94,7 +94,8 @@ export class ShardTree {
       flags[vertex - from] = (flags[vertex - from] & ~QUEUED) | SETTLED;
       batch[count++] = vertex;
     }
-    return batch.subarray(0, count);
+    // In order, their lists lie near each other.
+    return batch.subarray(0, count).sort();
   }
 
   private relaxAll(vertices: Int32Array, arcs: ShardArcs): void {

@@ -148,13 +148,20 @@ function sumInOrder(values: usize, count: usize): f64 {
   return total;
 }
 
-/** Writes the values in single precision, and returns whether that lost nothing. */
-export function narrow(values: usize, count: usize, singles: usize): bool {
-  let lost = 0;
-  for (let i: usize = 0; i < count; i++) {
+/** Writes the values as bytes or else in single precision, and returns their width: 8 if either would lose something. */
+export function narrow(values: usize, count: usize, target: usize): i32 {
+  let i: usize = 0;
+  for (; i < count; i++) {
     const value = load<f64>(values + (i << 3));
-    store<f32>(singles + (i << 2), value as f32);
-    lost |= ((value as f32 as f64) !== value) as i32;
+    const byte = (value as i32) & 255;
+    if ((byte as f64) !== value) break;
+    store<u8>(target + i, byte);
   }
-  return lost === 0;
+  if (i === count) return 1;
+  for (i = 0; i < count; i++) {
+    const value = load<f64>(values + (i << 3));
+    if ((value as f32 as f64) !== value) return 8;
+    store<f32>(target + (i << 2), value as f32);
+  }
+  return 4;
 }
