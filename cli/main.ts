@@ -1,8 +1,8 @@
 /** The command's entry. It loads nothing heavy until a worker has begun to load beside it. */
-import { startSpareThread } from './embedded/threads.ts';
+import { startSpareThreads } from './embedded/threads.ts';
 
 const [command, ...args] = process.argv.slice(2);
 const mayUseThreads = !args.some((arg) => /^--(stack|worker-memory|help)\b/.test(arg));
-if (['run', 'update'].includes(command) && mayUseThreads) startSpareThread();
+if (['run', 'update'].includes(command) && mayUseThreads) startSpareThreads(args);
 
 await import('./program.ts');

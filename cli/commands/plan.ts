@@ -76,7 +76,7 @@ function assumedPlatform(asked: RunOptions): Platform {
   const { 'worker-memory': workerMemoryMb, 'max-cost': maxCost } = asked;
   try {
     const props = resolveNumericProps({ workerMemoryMb });
-    return { ...props, maxCost: maxCost ?? props.maxCost };
+    return { ...props, costCeiling: Math.max(maxCost ?? 0, props.costCeiling) };
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new InputError(`No stack can have --worker-memory ${workerMemoryMb}. ${error.message}`);

@@ -63,7 +63,7 @@ export function localPlatform(workerMemoryMb?: number, maxSupersteps = DEFAULT_M
 }
 
 export function openFolder(folder: string): Host {
-  return createHost({ store: new FolderStore(storeRoot(folder)), openInput });
+  return createHost({ store: new FolderStore(storeRoot(folder)), openInput, isResident: true });
 }
 
 export async function runEmbedded(request: Omit<Job, 'input'>, input: string, options: EmbeddedRun): Promise<Summary> {

@@ -83,7 +83,7 @@ export class FolderStore implements Store {
   }
 
   async delete(keys: readonly string[]): Promise<void> {
-    // Freeing a large file's pages takes a while, and the other cores are idle between supersteps.
+    // Freeing a large file's pages takes a while, so it is done off this thread.
     await Promise.all(keys.map((key) => fs.promises.rm(this.url(key), { force: true })));
   }
 }

@@ -13,6 +13,8 @@ export interface HostOptions {
   /** Opens the bucket, or the local folder, that an input is in. */
   openInput(bucket: string): Store;
   readonly retry?: RetryPolicy;
+  /** The process outlives its invocations, as a Lambda does not, so deletions can go on beside the next superstep. */
+  readonly isResident?: boolean;
 }
 
 /** What a worker keeps between invocations. Losing it costs time and nothing else. */

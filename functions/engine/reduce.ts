@@ -152,7 +152,12 @@ async function commit<Job, Ending>(
     return theirs;
   }
   if (mine.plan) host.paused = coordinator;
-  if (mine.plan && coordinator.garbage.length > 0) await reader.store.delete(coordinator.garbage);
+  if (mine.plan && coordinator.garbage.length > 0) {
+    const deletion = reader.store.delete(coordinator.garbage);
+    // What it misses goes with the rest of the scratch data.
+    if (host.isResident) deletion.catch(() => undefined);
+    else await deletion;
+  }
   return mine;
 }
 

@@ -3,13 +3,13 @@ import { InputError } from '../engine/errors.ts';
 import { beginInvocation, type Host } from '../engine/host.ts';
 import { beginRun, reopenRun } from '../engine/lifecycle.ts';
 import { type Cursor, type Program, type ReduceRequest, reduceSuperstep } from '../engine/reduce.ts';
-import { readRecord } from '../engine/status.ts';
+import { type Limits, readRecord } from '../engine/status.ts';
 import { ifPresent, type Store } from '../engine/store.ts';
 import type { SnapshotJob, UpdateJob } from '../updates/job.ts';
 import { exportSnapshot, runUpdate } from '../updates/program.ts';
 import { alreadyApplied, type Ending, publishEnding } from '../updates/publish.ts';
 import { findSnapshot, readSnapshot } from '../updates/snapshot.ts';
-import { type GivenOptions, type Job, parseOptions, runOptions } from './job.ts';
+import { type GivenOptions, type Job, parseOptions, type RunOptions, runOptions } from './job.ts';
 import { runJob } from './program.ts';
 
 export { defaultAnalyses } from '../algorithms/registry.ts';
@@ -52,19 +52,24 @@ export async function inheritOptions(store: Store, job: UpdateJob): Promise<Upda
   return { ...job, options: { shards: options.shards, 'worker-memory': options['worker-memory'], ...job.options } };
 }
 
+/** What a job asks for, or else the platform's defaults, within its ceilings. */
+export function limitsFor(asked: RunOptions, platform: Platform): Limits {
+  const { superstepCeiling = platform.maxSupersteps, costCeiling = platform.maxCost ?? Infinity } = platform;
+  const maxCost = Math.min(asked['max-cost'] ?? platform.maxCost ?? Infinity, costCeiling);
+  return {
+    maxSupersteps: Math.min(asked['max-supersteps'] ?? platform.maxSupersteps, superstepCeiling),
+    maxCost: Number.isFinite(maxCost) ? maxCost : undefined,
+  };
+}
+
 export function createRun(host: Host, run: string, job: AnyJob, platform: Platform): Promise<Cursor> {
   const asked = parseOptions(runOptions, job.options);
   const { workerSeconds, concurrency } = platform;
   const workerMemoryMb = Math.min(asked['worker-memory'] ?? Infinity, platform.workerMemoryMb);
-  const { superstepCeiling = platform.maxSupersteps, costCeiling = platform.maxCost ?? Infinity } = platform;
-  const maxCost = Math.min(asked['max-cost'] ?? platform.maxCost ?? Infinity, costCeiling);
   return beginRun(host, run, {
     job,
     settings: { shards: asked.shards, workerMemoryMb, workerSeconds, concurrency },
-    limits: {
-      maxSupersteps: Math.min(asked['max-supersteps'] ?? platform.maxSupersteps, superstepCeiling),
-      maxCost: Number.isFinite(maxCost) ? maxCost : undefined,
-    },
+    limits: limitsFor(asked, platform),
     billedMemoryMb: platform.workerMemoryMb,
   });
 }

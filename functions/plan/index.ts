@@ -4,7 +4,7 @@ import { largest, sum } from '../engine/fold.ts';
 import { addUsage, estimateCost, type Usage } from '../engine/usage.ts';
 import { cutByWork, planCuts, shardCount } from '../graph/cuts.ts';
 import type { Request } from '../ingest/read/options.ts';
-import type { Platform } from '../job/index.ts';
+import { limitsFor, type Platform } from '../job/index.ts';
 import { wantsOf } from '../job/input-graph.ts';
 import type { ChosenAnalysis, ResolvedJob } from '../job/job.ts';
 import { inputNeedsOf } from '../job/program.ts';
@@ -81,13 +81,11 @@ async function modelAnalysis(
   return { phases, shards: shardCount(cuts), rough: !model || !isUsual || labelsComponents };
 }
 
-/** As on a stack, the job's options can lower the platform's memory and limits, and never raise them. */
+/** As on a stack, the job's options can lower the platform's memory, and set limits up to its ceilings. */
 export async function planJob(job: ResolvedJob, profile: Profile, stack: Platform): Promise<JobPlan> {
   const { workerSeconds, concurrency } = stack;
   const workerMemoryMb = Math.min(job.run['worker-memory'] ?? Infinity, stack.workerMemoryMb);
-  const maxSupersteps = Math.min(job.run['max-supersteps'] ?? Infinity, stack.maxSupersteps);
-  const maxCost = Math.min(job.run['max-cost'] ?? Infinity, stack.maxCost ?? Infinity);
-  const platform = { workerMemoryMb, workerSeconds, concurrency, maxSupersteps, maxCost };
+  const platform = { workerMemoryMb, workerSeconds, concurrency, ...limitsFor(job.run, stack) };
   const settings = { shards: job.run.shards, workerMemoryMb, workerSeconds, concurrency };
 
   const run = idleRun(settings);

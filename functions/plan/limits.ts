@@ -64,7 +64,7 @@ export function findObstacles(
   let [cost, supersteps] = [0, 0];
   for (const { name: stage, ...used } of stages) {
     if (cost < maxCost && cost + used.cost >= maxCost) {
-      const message = `The run would stop in ${stage}, at --max-cost ${maxCost}. A job cannot pass its stack's maxCost: raise that too.`;
+      const message = `The run would stop in ${stage}, at --max-cost ${maxCost}. A job may ask for more, up to its stack's costCeiling.`;
       found.push({ limit: 'max-cost', stage, message });
     }
     const next = supersteps + used.supersteps + used.exportSupersteps;

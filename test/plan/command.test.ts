@@ -136,8 +136,14 @@ test.each([
   expect(error.message).toMatch(message);
 });
 
-test("takes a stack's settings, which a job can only lower", async () => {
-  const settings = JSON.stringify({ ...defaultPlatform, workerMemoryMb: 8000, concurrency: 50, maxCost: 7 });
+test("takes a stack's settings, whose ceilings a job cannot pass", async () => {
+  const settings = JSON.stringify({
+    ...defaultPlatform,
+    workerMemoryMb: 8000,
+    concurrency: 50,
+    maxCost: 2,
+    costCeiling: 7,
+  });
   const outputs = OUTPUT_NAMES.map(
     (key) => `<member><OutputKey>G${key}</OutputKey><OutputValue>x</OutputValue></member>`,
   );
