@@ -24,7 +24,9 @@ export function commandOnRun(program: Command, name: string): Command {
 export async function locate(name: string, stackName: string | undefined): Promise<Located> {
   const marker = readMarker(name, 'latest');
   if (marker && !marker.stack) return { run: marker.run, folder: name };
-  if (!marker && !stackName && fs.existsSync(name) && fs.statSync(name).isDirectory()) {
+  // No run's id, and no upload's key, ends in a slash.
+  const isFolder = name.endsWith('/') || (fs.existsSync(name) && fs.statSync(name).isDirectory());
+  if (!marker && !stackName && isFolder) {
     throw new InputError(`The folder ${name} holds no run. Give the folder that --out named, or add --stack.`);
   }
   const stack = await connect(stackName ?? marker?.stack ?? DEFAULT_STACK);

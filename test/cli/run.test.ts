@@ -48,6 +48,7 @@ test.each([
   ['run cliques missing.txt --k 4 --sample 0.5 --method extend', /--sample works with --method pivot/],
   ['run kcore in.txt --colour', /unknown option '--colour'/],
   ['run kcore in.txt --out in.txt', /Cannot write results to in\.txt/],
+  ['resume absent/', /The folder absent\/ holds no run/],
   ['generate rmat --a 0.9', /must add up to 1/],
 ])('%s is refused with its cause', (args, message) => {
   const { status, stderr } = workspace({ 'in.txt': tailed }).graphstep(args);
