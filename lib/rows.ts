@@ -1,22 +1,10 @@
 import fs from 'node:fs';
 import type { Column } from '../functions/engine/contract.ts';
+import { endOfRows } from '../functions/results/table-writer.ts';
 import { PartRows } from '../functions/tables/rows.ts';
 
 /** Ids, and whole numbers past 2^53, are strings. An empty cell is null. */
 export type Row = Record<string, string | number | null>;
-
-const QUOTE = 34;
-const LINE_FEED = 10;
-
-/** Where the last whole row ends. */
-function endOfRows(bytes: Buffer): number {
-  let end = 0;
-  for (let at = 0, isQuoted = false; at < bytes.length; at++) {
-    if (bytes[at] === QUOTE) isQuoted = !isQuoted;
-    else if (bytes[at] === LINE_FEED && !isQuoted) end = at + 1;
-  }
-  return end;
-}
 
 function cellOf(rows: PartRows, column: number, { type }: Column): Row[string] {
   if (rows.isEmpty(column)) return null;

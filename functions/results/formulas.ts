@@ -1,5 +1,6 @@
 /** Finds the ids in a result table that a spreadsheet would run as formulas, and can make them plain text. */
 import type { Column } from '../engine/contract.ts';
+import { endOfRows } from './table-writer.ts';
 
 const LF = 10;
 const SPACE = 32;
@@ -92,13 +93,4 @@ function closingQuote(bytes: Buffer, open: number): number {
   let at = bytes.indexOf(QUOTE, open + 1);
   while (at >= 0 && bytes[at + 1] === QUOTE) at = bytes.indexOf(QUOTE, at + 2);
   return at;
-}
-
-/** Where the last whole row ends: after the last line feed that is outside quotes. */
-function endOfRows(bytes: Buffer): number {
-  let quotes = 0;
-  for (let at = bytes.indexOf(QUOTE); at >= 0; at = bytes.indexOf(QUOTE, at + 1)) quotes++;
-  let end = bytes.length;
-  for (; end > 0 && (bytes[end - 1] !== LF || quotes % 2 === 1); end--) if (bytes[end - 1] === QUOTE) quotes--;
-  return end;
 }

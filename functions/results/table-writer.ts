@@ -14,6 +14,15 @@ export function csvField(text: string): string {
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+/** Where the last whole row ends: after the last line feed that is outside quotes. */
+export function endOfRows(bytes: Buffer): number {
+  let quotes = 0;
+  for (let at = bytes.indexOf(QUOTE); at >= 0; at = bytes.indexOf(QUOTE, at + 1)) quotes++;
+  let end = bytes.length;
+  for (; end > 0 && (bytes[end - 1] !== LINE_FEED || quotes % 2 === 1); end--) if (bytes[end - 1] === QUOTE) quotes--;
+  return end;
+}
+
 /** Spells a 32-bit integer that is not negative, and returns where it ends. */
 export function writeDigits(bytes: Uint8Array, start: number, value: number): number {
   let end = start + 1;
