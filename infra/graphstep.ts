@@ -9,6 +9,7 @@ import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import type { StackOutputs } from '../functions/aws/outputs.ts';
 import { RUN_MACHINE_VARIABLE } from '../functions/aws/settings.ts';
+import { reduceMemoryMb, SMALL_FUNCTION_MB } from '../functions/engine/billing.ts';
 import { createInbox, createWorkBucket } from './buckets.ts';
 import { watchEndings } from './endings.ts';
 import { createFunction, type FunctionContext } from './functions.ts';
@@ -73,7 +74,7 @@ export class Graphstep extends Construct {
     });
     const reduce = createFunction(this, 'Reduce', context, {
       description: 'graphstep: commits a superstep and plans the next',
-      memoryMb: 1769,
+      memoryMb: reduceMemoryMb(limits.workerMemoryMb),
       seconds: 300,
       writes: ['runs/', 'scratch/'],
       deletes: ['runs/', 'scratch/'],
@@ -81,7 +82,7 @@ export class Graphstep extends Construct {
     const inboxOnly = { ...context, inputBuckets: [] };
     const start = createFunction(this, 'Start', inboxOnly, {
       description: 'graphstep: starts, cancels and resumes runs, and records how they end',
-      memoryMb: 512,
+      memoryMb: SMALL_FUNCTION_MB,
       seconds: 60,
       writes: ['runs/', 'uploads/', 'scratch/'],
       deletes: ['runs/*/queue/', 'runs/*/error.txt', 'scratch/'],

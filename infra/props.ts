@@ -3,7 +3,8 @@ import type { Architecture } from 'aws-cdk-lib/aws-lambda';
 import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
-import { MAX_HISTORY_EVENTS, MAX_INLINE_TASKS, MAX_SUPERSTEPS } from '../functions/aws/quotas.ts';
+import { MAX_HISTORY_EVENTS, MAX_SUPERSTEPS } from '../functions/aws/quotas.ts';
+import { MAX_INLINE_TASKS } from '../functions/engine/billing.ts';
 
 export interface GraphstepProps {
   /**

@@ -26,7 +26,8 @@ async function mapFailure(host: Host, { map, failureKey, error }: FinishedStep):
 
 export async function advance(host: Host, settings: StepSettings, step: FinishedStep): Promise<Step> {
   const { run, superstep } = step;
-  const cursor = await reduce(host, { run, superstep, failure: await mapFailure(host, step) });
+  const route = { map: step.worker ?? step.map, opensChild: step.events === 0 };
+  const cursor = await reduce(host, { run, superstep, route, failure: await mapFailure(host, step) });
   return planStep(cursor, settings, step);
 }
 

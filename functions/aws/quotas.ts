@@ -2,7 +2,6 @@
 
 export const MAX_HISTORY_EVENTS = 25_000;
 export const MAX_PAYLOAD_BYTES = 256 * 1024;
-export const MAX_INLINE_TASKS = 40;
 
 /** With the default thresholds, the outer execution's history holds this many supersteps however they go. */
 export const MAX_SUPERSTEPS = 10_000;

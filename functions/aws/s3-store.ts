@@ -8,13 +8,11 @@ import {
   S3Client,
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
+import { PART_BYTES, partBytesFor } from '../engine/billing.ts';
 import { MissingObject, ObjectChanged } from '../engine/errors.ts';
 import { byteLength, type GetOptions, type ObjectInfo, type PutOptions, type Store } from '../engine/store.ts';
 import { clientOptions, explain, nameOf, statusOf } from './sdk.ts';
 
-/** A larger object goes up in parts, which bounds the copy of it in memory. */
-const PART_BYTES = 8 << 20;
-const MOST_PARTS = 10_000;
 const KEYS_PER_DELETE = 1000;
 const CONTENT_TYPES: Readonly<Record<string, string>> = {
   csv: 'text/csv; charset=utf-8',
@@ -40,12 +38,13 @@ export function s3Client(): S3Client {
 }
 
 /** Reads into memory of its own, so that typed arrays of any width can view it. */
-async function readBody(body: Readable, size: number): Promise<Uint8Array> {
+async function readBody(body: Readable, size: number, onBytes: GetOptions['onBytes']): Promise<Uint8Array> {
   const bytes = new Uint8Array(Buffer.allocUnsafeSlow(size).buffer, 0, size);
   let filled = 0;
   for await (const chunk of body) {
     bytes.set(chunk, filled);
     filled += chunk.length;
+    onBytes?.(chunk.length);
   }
   if (filled === size) return bytes;
   throw Object.assign(new Error(`S3 sent ${filled} of ${size} bytes`), { code: 'ERR_STREAM_PREMATURE_CLOSE' });
@@ -70,15 +69,19 @@ export class S3Store implements Store {
     return `s3://${this.bucket}/${key}`;
   }
 
-  async get(key: string, { offset = 0, length = Infinity, version }: GetOptions = {}): Promise<Uint8Array> {
+  async get(
+    key: string,
+    { offset = 0, length = Infinity, version, signal, onBytes }: GetOptions = {},
+  ): Promise<Uint8Array> {
     // HTTP has no empty range, so an empty read asks for a byte.
     const last = length === Infinity ? '' : offset + Math.max(length, 1) - 1;
     const Range = offset === 0 && last === '' ? undefined : `bytes=${offset}-${last}`;
     try {
       const { Body, ContentLength = 0 } = await this.client.send(
         new GetObjectCommand({ Bucket: this.bucket, Key: key, Range, IfMatch: version }),
+        { abortSignal: signal },
       );
-      return (await readBody(Body as Readable, ContentLength)).subarray(0, length);
+      return (await readBody(Body as Readable, ContentLength, onBytes)).subarray(0, length);
     } catch (error) {
       const missing = nameOf(error) === 'NoSuchKey';
       if (statusOf(error) === 416) return new Uint8Array(0);
@@ -103,7 +106,7 @@ export class S3Store implements Store {
       ContentType,
       IfNoneMatch: options.ifAbsent ? '*' : undefined,
     };
-    const partSize = Math.max(PART_BYTES, Math.ceil(size / MOST_PARTS));
+    const partSize = partBytesFor(size);
     try {
       if (Body instanceof Readable) await new Upload({ client, params, partSize }).done();
       else await client.send(new PutObjectCommand(params));

@@ -1,3 +1,4 @@
+import { LAMBDA_BYTES_PER_SECOND, putsFor } from './billing.ts';
 import { Cache } from './cache.ts';
 import type { Reader } from './contract.ts';
 import type { Coordinator } from './coordinator.ts';
@@ -17,12 +18,14 @@ export interface HostOptions {
   readonly isResident?: boolean;
 }
 
-/** What a worker keeps between invocations. Losing it costs time and nothing else. */
+/** What a worker keeps between invocations. Losing it changes no result. */
 export interface Host extends HostOptions {
   readonly cache: Cache;
   readonly memory: MemoryWatch;
   /** The program that this worker last advanced, paused at its next superstep. */
   paused?: Coordinator;
+  /** Time that its last invocation took after its bill was made out. It goes on the same run's next bill. */
+  overtime?: { readonly run: string; readonly seconds: number };
 }
 
 export function createHost(options: HostOptions): Host {
@@ -36,6 +39,13 @@ export interface Invocation {
   readonly startedAt: number;
   /** What it has used until now. */
   usage(): Usage;
+  /**
+   * Its usage, to be written into an object of about `bytes`. An object cannot hold the time that it took to store,
+   * so that is forecast here, and `settle` finds what the forecast missed.
+   */
+  bill(run: string, bytes: number): Usage;
+  /** Call when the invocation has made its last request. */
+  settle(): void;
 }
 
 export function beginInvocation(host: Host): Invocation {
@@ -44,6 +54,8 @@ export function beginInvocation(host: Host): Invocation {
   const guard = (store: Store): Store => retrying(metered(store, counted), host.retry ?? DEFAULT_RETRY);
   const store = guard(host.store);
   const sections = new SectionReader(store);
+  const usage = (): Usage => ({ ...counted, workerSeconds: (Date.now() - startedAt) / 1000 });
+  let billed: { readonly run: string; readonly seconds: number } | undefined;
   return {
     sections,
     startedAt,
@@ -53,6 +65,22 @@ export function beginInvocation(host: Host): Invocation {
       read: (ref) => sections.read(ref),
       stream: (refs) => sections.stream(refs),
     },
-    usage: () => ({ ...counted, workerSeconds: (Date.now() - startedAt) / 1000 }),
+    usage,
+    bill(run, bytes) {
+      const used = usage();
+      // A resident worker's store is a folder, which no network slows.
+      billed = { run, seconds: used.workerSeconds + (host.isResident ? 0 : bytes / LAMBDA_BYTES_PER_SECOND) };
+      const owed = host.overtime?.run === run ? host.overtime.seconds : 0;
+      host.overtime = undefined;
+      return {
+        ...used,
+        puts: used.puts + putsFor(bytes),
+        bytesWritten: used.bytesWritten + bytes,
+        workerSeconds: billed.seconds + owed,
+      };
+    },
+    settle() {
+      if (billed) host.overtime = { run: billed.run, seconds: Math.max(0, usage().workerSeconds - billed.seconds) };
+    },
   };
 }

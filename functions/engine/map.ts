@@ -51,4 +51,5 @@ export async function runTask(
   }
   await task.store.put(outputKey(run, superstep, index), task.output(ending), { ifAbsent: true });
   await task.withdrawLateParts();
+  invocation.settle();
 }

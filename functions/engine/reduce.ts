@@ -1,3 +1,4 @@
+import { type Route, transitionsAround, usualRoute } from './billing.ts';
 import { type Commit, type Progress, readCommit, readJournal, writeCommit } from './checkpoint.ts';
 import { Coordinator, type Pause, type StagedRun } from './coordinator.ts';
 import { type Failure, isLasting, LimitReached, MissingObject, toFailure } from './errors.ts';
@@ -7,7 +8,7 @@ import { readHalt, wasOvertaken } from './lifecycle.ts';
 import { foldReceipts } from './receipts.ts';
 import { type RunRecord, readRecord, readStatus, writeFailure, writeStatus } from './status.ts';
 import { deletePrefix, ifPresent, type Store } from './store.ts';
-import { addUsage, estimateCost, noUsage, TRANSITIONS_PER_SUPERSTEP, type Usage } from './usage.ts';
+import { addUsage, estimateCost, noUsage, type Usage } from './usage.ts';
 
 /** All that passes between the states of a run: which superstep is next, and how many tasks it has. */
 export interface Cursor {
@@ -24,6 +25,8 @@ export interface ReduceRequest {
   readonly superstep: number;
   /** The error of a fan-out that failed after its retries. */
   readonly failure?: Failure;
+  /** Absent where no state machine ran the superstep. */
+  readonly route?: Route;
 }
 
 /** What the engine runs. */
@@ -97,6 +100,8 @@ export async function reduceSuperstep<Job, Ending>(
     if (!isOwnFailure && ((await ifPresent(readRecord(store, run)))?.resumes ?? 0) > resumes) return ended('failed');
     await writeFailure(store, run, error instanceof RunFailed ? error.failure : toFailure(error));
     return ended('failed');
+  } finally {
+    invocation.settle();
   }
 }
 
@@ -115,12 +120,20 @@ function secondsLost({ settings }: RunRecord, unreported: number, failure?: Fail
   return 2 * Math.min(unreported, settings.concurrency) * settings.workerSeconds;
 }
 
+/** Reduce's usage, with the requests that follow its commit. */
+function billReduce(invocation: Invocation, run: string, isLast: boolean, stateTransitions: number): Usage {
+  const own = invocation.bill(run, 0);
+  // The status, and then either the report, the summary and a listing of scratch data, or a look for an end or a halt.
+  const [puts, gets] = isLast ? [4, 0] : [1, 2];
+  return { ...own, puts: own.puts + puts, gets: own.gets + gets, reduceSeconds: own.workerSeconds, stateTransitions };
+}
+
 async function commit<Job, Ending>(
   host: Host,
   invocation: Invocation,
   program: Program<Job, Ending>,
   record: RunRecord<Job>,
-  { run, superstep, failure }: ReduceRequest,
+  { run, superstep, failure, route }: ReduceRequest,
 ): Promise<Commit> {
   const { reader } = invocation;
   const origin = record.origin ?? 0;
@@ -142,9 +155,9 @@ async function commit<Job, Ending>(
       throw entry.kind === 'failure' ? new RunFailed(toFailure(error)) : error;
     });
   }
-  const own = invocation.usage();
-  // The commit and the status are yet to be written.
-  usage = addUsage(usage, { ...own, puts: own.puts + 2, stateTransitions: TRANSITIONS_PER_SUPERSTEP });
+  const tasks = previous?.plan?.tasks.length ?? 0;
+  const transitions = transitionsAround(tasks, route ?? usualRoute(tasks, previous?.plan?.worker));
+  usage = addUsage(usage, billReduce(invocation, run, 'ending' in (pause as Pause), transitions));
   const mine = commitOf(pause as Pause, usage);
   if (!(await writeCommit(reader.store, run, superstep, mine, coordinator.journal))) {
     const theirs = await readCommit(beginInvocation(host), run, superstep);

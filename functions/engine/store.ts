@@ -13,6 +13,10 @@ export interface GetOptions {
   readonly length?: number;
   /** Throw `ObjectChanged` unless the object still has this version. */
   readonly version?: string;
+  /** Gives the read up. A store that never waits may ignore this and `onBytes`. */
+  readonly signal?: AbortSignal;
+  /** Is told the size of each piece as it arrives. */
+  readonly onBytes?: (bytes: number) => void;
 }
 
 export interface PutOptions {

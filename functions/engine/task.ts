@@ -137,7 +137,7 @@ export class RunningTask implements Task {
     const sizeOf = (sections: Sections): number =>
       byteLength([...sections].flatMap(([, bundle]) => encodeBundle(bundle)));
     const messageBytes = sizeOf(mail);
-    const usage = this.invocation.usage();
+    const usage = this.invocation.bill(this.run, messageBytes + sizeOf(states));
     const receipt: Receipt = {
       ...ending,
       sentTo: toRanges(this.outbox.keys()),
@@ -148,8 +148,8 @@ export class RunningTask implements Task {
       usage: {
         ...usage,
         stateTransitions: 1,
-        puts: usage.puts + 1,
-        bytesWritten: usage.bytesWritten + messageBytes + sizeOf(states),
+        // `withdrawLateParts` is yet to look for the summary.
+        gets: usage.gets + (this.partsWritten > 0 ? 1 : 0),
         peakWorkerMemoryMb: this.host.memory.takePeakMb(),
       },
     };

@@ -1,3 +1,4 @@
+import { putsFor, reduceMemoryMb } from './billing.ts';
 import { byteLength, type Store } from './store.ts';
 
 /** What a run, or one invocation, has consumed. Embedded runs count what the same work would use on AWS. */
@@ -10,6 +11,8 @@ export interface Usage {
   bytesRead: number;
   bytesWritten: number;
   workerSeconds: number;
+  /** The part of `workerSeconds` that reduce took, which has a memory size of its own. */
+  reduceSeconds?: number;
   peakWorkerMemoryMb: number;
 }
 
@@ -21,9 +24,6 @@ const PRICE = {
   put: 0.005 / 1000,
   get: 0.0004 / 1000,
 } as const;
-
-/** The choice, the Map and the reduce, and one for a share of the hand-overs between executions. Each task is one more. */
-export const TRANSITIONS_PER_SUPERSTEP = 4;
 
 export function noUsage(): Usage {
   return {
@@ -40,13 +40,18 @@ export function noUsage(): Usage {
 
 export function addUsage(total: Usage, part: Usage): Usage {
   const sum = { ...total };
-  for (const name of Object.keys(sum) as (keyof Usage)[]) sum[name] += part[name];
+  for (const name of Object.keys(part) as (keyof Usage)[]) sum[name] = (sum[name] ?? 0) + (part[name] ?? 0);
+  if (sum.reduceSeconds) sum.reduceSeconds = Math.round(sum.reduceSeconds * 1000) / 1000;
   return { ...sum, peakWorkerMemoryMb: Math.max(total.peakWorkerMemoryMb, part.peakWorkerMemoryMb) };
 }
 
+/** `billedMemoryMb` is that of the map function. With 0, time is free, and only requests are priced. */
 export function estimateCost(usage: Usage, billedMemoryMb: number): number {
+  const { workerSeconds, reduceSeconds = 0 } = usage;
+  const reduceMb = billedMemoryMb > 0 ? reduceMemoryMb(billedMemoryMb) : 0;
+  const mbSeconds = (workerSeconds - reduceSeconds) * billedMemoryMb + reduceSeconds * reduceMb;
   return (
-    usage.workerSeconds * (billedMemoryMb / 1024) * PRICE.gbSecond +
+    (mbSeconds / 1024) * PRICE.gbSecond +
     usage.invocations * PRICE.invocation +
     usage.stateTransitions * PRICE.stateTransition +
     usage.puts * PRICE.put +
@@ -64,8 +69,9 @@ export function metered(store: Store, usage: Usage): Store {
       return bytes;
     },
     put(key, chunks, options) {
-      usage.puts++;
-      usage.bytesWritten += byteLength(chunks);
+      const bytes = byteLength(chunks);
+      usage.puts += putsFor(bytes);
+      usage.bytesWritten += bytes;
       return store.put(key, chunks, options);
     },
     async list(prefix) {

@@ -1,16 +1,23 @@
 /** Turns supersteps into time and usage on AWS, from its published figures. None has been measured there. */
+import {
+  LAMBDA_BYTES_PER_SECOND,
+  MB_PER_VCPU,
+  putsFor,
+  reduceMemoryMb,
+  transitionsAround,
+  usualRoute,
+} from '../engine/billing.ts';
 import { largest, sum } from '../engine/fold.ts';
 import { MB } from '../engine/memory.ts';
-import { addUsage, noUsage, TRANSITIONS_PER_SUPERSTEP, type Usage } from '../engine/usage.ts';
+import { addUsage, noUsage, type Usage } from '../engine/usage.ts';
 import type { Platform } from '../job/index.ts';
 import { HEAD_BYTES, type Phase, Traffic } from './traffic.ts';
 
 export const AWS = {
   /** S3 gives 100 to 200 ms. */
   firstByteSeconds: 0.15,
-  /** Of one Lambda environment. */
-  bytesPerSecond: 78e6,
-  mbPerVcpu: 1769,
+  bytesPerSecond: LAMBDA_BYTES_PER_SECOND,
+  mbPerVcpu: MB_PER_VCPU,
   /** A guess at what a state transition and an invocation add. */
   transitionSeconds: 0.05,
   /** Of one S3 prefix. */
@@ -28,6 +35,8 @@ const RECEIPT_BYTES = 500;
 const JOURNAL_ENTRY_BYTES = 450;
 const COMMITS_PER_PAGE = 32;
 const RECEIPTS_IN_FLIGHT = 48;
+/** The Choice, the Map and the reduce follow one another, and so does each wave of tasks. */
+const STATES_IN_TURN = 3;
 
 export interface Timing {
   /** Without export. */
@@ -59,17 +68,28 @@ function secondsOf(task: Traffic, memoryMb: number): number {
   return network + workOf(task) / Math.min(1, memoryMb / AWS.mbPerVcpu);
 }
 
+/** The models count objects, and not their sizes: a task's own output is taken to be small if it writes others. */
+function billedPuts({ puts, bytesWritten }: Traffic): number {
+  const large = Math.max(1, puts - 1);
+  return puts + large * (putsFor(bytesWritten / large) - 1);
+}
+
 function usageOf(task: Traffic, times: number, memoryMb: number, stateTransitions: number): Usage {
   return {
     invocations: times,
     stateTransitions: times * stateTransitions,
     gets: times * task.gets,
-    puts: times * task.puts,
+    puts: times * billedPuts(task),
     bytesRead: times * task.bytesRead,
     bytesWritten: times * task.bytesWritten,
     workerSeconds: times * secondsOf(task, memoryMb),
     peakWorkerMemoryMb: RUNTIME_MB + task.held / MB,
   };
+}
+
+function usageOfReduce(reduce: Traffic, times: number, workerMemoryMb: number, tasks: number): Usage {
+  const usage = usageOf(reduce, times, reduceMemoryMb(workerMemoryMb), transitionsAround(tasks, usualRoute(tasks)));
+  return { ...usage, reduceSeconds: usage.workerSeconds };
 }
 
 /** What each task, and what reduce, reads of commits, and reduce of its other objects. */
@@ -87,7 +107,8 @@ function overheads(phase: Phase, { supersteps, manifestBytes }: Journal): { task
   reduce.fetch(pages - 1, (pages - 1) * Math.min(HEAD_BYTES, commit));
   if (commit > HEAD_BYTES) reduce.fetch(pages, journal);
   reduce.fetch(tasks, tasks * (RECEIPT_BYTES + (phase.isExport ? 0 : output)), RECEIPTS_IN_FLIGHT);
-  // It writes the commit and the status, and deletes what they outdate.
+  // It writes the commit and the status, deletes what they outdate, and looks for an end or a halt.
+  reduce.fetch(2, 0);
   reduce.puts = 2;
   reduce.waits += 3;
   return { task, reduce };
@@ -95,7 +116,7 @@ function overheads(phase: Phase, { supersteps, manifestBytes }: Journal): { task
 
 /** A run begins with a reduce that looks at the input. */
 function firstReduce(): Traffic {
-  return Object.assign(new Traffic().fetch(3, 700).fetch(3, HEAD_BYTES, 1), { puts: 2 });
+  return Object.assign(new Traffic().fetch(3, 700).fetch(3, HEAD_BYTES, 1).fetch(2, 0), { puts: 2 });
 }
 
 /** `platform.workerMemoryMb` is the function's own, which sets its share of a core. */
@@ -104,7 +125,7 @@ export function timePhases(phases: readonly Phase[], platform: Platform, journal
   let [map, reduce] = [noUsage(), noUsage()];
   let [supersteps, exportSupersteps, seconds, computeSeconds] = [0, 0, 0, 0];
   if (journal.supersteps === 0) {
-    reduce = usageOf(firstReduce(), 1, AWS.mbPerVcpu, TRANSITIONS_PER_SUPERSTEP);
+    reduce = usageOfReduce(firstReduce(), 1, memoryMb, 0);
     seconds = reduce.workerSeconds;
   }
   let longest = { name: '', seconds: 0 };
@@ -129,13 +150,13 @@ export function timePhases(phases: readonly Phase[], platform: Platform, journal
       bytesRead: used.bytesRead + calls * bytesRead,
       workerSeconds: used.workerSeconds + used.invocations * opening,
     });
-    const reduced = usageOf(extra.reduce, count, AWS.mbPerVcpu, TRANSITIONS_PER_SUPERSTEP);
+    const reduced = usageOfReduce(extra.reduce, count, memoryMb, Math.ceil(awake * tasks.length));
     reduce = addUsage(reduce, reduced);
 
     const waves = Math.ceil((awake * tasks.length) / platform.concurrency);
     const fanOut = Math.max(slowest, (waves * sum(times)) / tasks.length, used.gets / rounds / AWS.getsPerSecond);
     seconds += rounds * (fanOut + waves * opening) + reduced.workerSeconds;
-    seconds += count * (waves + TRANSITIONS_PER_SUPERSTEP) * AWS.transitionSeconds;
+    seconds += count * (waves + STATES_IN_TURN) * AWS.transitionSeconds;
     computeSeconds += rounds * awake * sum(tasks.map(workOf));
     if (phase.isExport) exportSupersteps += count;
     else supersteps += count;

@@ -5,6 +5,7 @@ import { createFunctionHost } from '../../functions/aws/function-host.ts';
 import * as quotas from '../../functions/aws/quotas.ts';
 import { newRunId } from '../../functions/aws/run-id.ts';
 import { planStep } from '../../functions/aws/step.ts';
+import { MAX_INLINE_TASKS } from '../../functions/engine/billing.ts';
 import { MOST_TASKS } from '../../functions/engine/planner.ts';
 import { writeStatus } from '../../functions/engine/status.ts';
 import { createRun, parseJob, reduce } from '../../functions/job/index.ts';
@@ -122,7 +123,7 @@ describe("AWS's quotas, at the largest fan-out and with every retry used", () =>
 
   test('the budget of a superstep covers the events that it really makes', () => {
     expect(eventsPerRetry()).toBeGreaterThan(0);
-    for (let tasks = 1; tasks <= quotas.MAX_INLINE_TASKS; tasks++) {
+    for (let tasks = 1; tasks <= MAX_INLINE_TASKS; tasks++) {
       expect(worstInlineSuperstep(tasks)).toBeLessThanOrEqual(quotas.superstepEvents('inline', tasks));
     }
     for (const map of ['none', 'distributed']) {
@@ -147,7 +148,7 @@ describe("AWS's quotas, at the largest fan-out and with every retry used", () =>
   });
 
   test('both histories hold the longest run that a stack allows', () => {
-    const widest = { run: 'r', superstep: 1, tasks: quotas.MAX_INLINE_TASKS, state: 'running' };
+    const widest = { run: 'r', superstep: 1, tasks: MAX_INLINE_TASKS, state: 'running' };
     let perChild = 0;
     for (let step = planStep(widest, defaults); !step.handOver; step = planStep(widest, defaults, step)) perChild++;
     const childEvents = quotas.EXECUTION_EVENTS + perChild * worstInlineSuperstep(widest.tasks);
