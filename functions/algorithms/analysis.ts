@@ -28,6 +28,8 @@ export interface Findings {
 /** For each table option that was given, by its name, the table that it names. */
 export type SideTables = Readonly<Record<string, Table | undefined>>;
 
+export type IdleOptions = Readonly<Record<string, string | false>>;
+
 export interface Analysis<Options = never, Found extends Findings = Findings> {
   readonly name: string;
   /** One line of help. */
@@ -38,6 +40,8 @@ export interface Analysis<Options = never, Found extends Findings = Findings> {
   readonly options: z.ZodObject & z.ZodType<Options>;
   /** Throws `InputError` if the options do not go with the method that the user chose. Called before anything runs. */
   check?(options: Options, method: string | undefined): void;
+  /** The options that change nothing beside these options and this method, each with the end of "--name does nothing ...". */
+  idle?(options: Options, method: string | undefined): IdleOptions;
   needs?(options: Options): GraphNeeds;
   /** A program of the superstep contract. `method` is undefined unless the user chose one. */
   run(run: Run, graph: Graph, options: Options, method: string | undefined, tables?: SideTables): Promise<Found>;
@@ -51,3 +55,10 @@ export type AnyAnalysis = Analysis<unknown, Findings>;
 export function formatCount(count: number | string): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
+
+/** A count with its noun, in the singular for 1. */
+export function countOf(count: number | string, one: string, many = `${one}s`): string {
+  return `${formatCount(count)} ${Number(count) === 1 ? one : many}`;
+}
+
+export const countOfVertices = (count: number): string => countOf(count, 'vertex', 'vertices');

@@ -1,4 +1,4 @@
-/** Connected components, ignoring direction. Each is named after its vertex of highest degree. */
+/** Connected components, ignoring direction: the weak ones of a directed graph. Each is named after its vertex of highest degree. */
 import * as z from 'zod';
 import { defineStep, type Run } from '../engine/contract.ts';
 import { type Histogram, nothing } from '../engine/fold.ts';
@@ -10,10 +10,12 @@ import type { Graph } from '../graph/graph.ts';
 import { type LabelSizes, measureLabels } from '../graph/label-sizes.ts';
 import { loadShard, type Shard } from '../graph/shard.ts';
 import { exportVertices } from '../results/vertex-table.ts';
-import { type Analysis, type Findings, formatCount } from './analysis.ts';
+import { type Analysis, countOf, countOfVertices, type Findings, formatCount } from './analysis.ts';
 
 export interface ComponentFindings extends Findings {
   readonly count: number;
+  /** Only of a directed graph, whose arcs were followed both ways. */
+  readonly weak?: true;
   /** The vertices of the largest. */
   readonly largest: number;
   /** Components by size. */
@@ -62,9 +64,11 @@ export const components: Analysis<object, ComponentFindings> = {
     return {
       shards: shardCount(labels.cuts),
       count: sizes.count,
+      ...(graph.directed && { weak: true }),
       largest: sizes.largest[0]?.size ?? 0,
       histogram: sizes.histogram,
     };
   },
-  describe: ({ count, largest }): string => `${formatCount(count)}, the largest with ${formatCount(largest)} vertices`,
+  describe: ({ count, weak, largest }): string =>
+    `${weak ? countOf(count, 'weak component') : formatCount(count)}, the largest with ${countOfVertices(largest)}`,
 };

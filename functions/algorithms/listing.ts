@@ -1,6 +1,6 @@
 /** Listings can dwarf their graph, so each is counted first and refused if it is too long. */
 import { InputError } from '../engine/errors.ts';
-import { formatCount } from './analysis.ts';
+import { countOf, formatCount, type IdleOptions } from './analysis.ts';
 import { toggle, wholeNumber } from './options.ts';
 
 /** A few gigabytes of CSV. */
@@ -11,10 +11,14 @@ export const listingOptions = {
   'list-limit': wholeNumber(`refuse a list of more than N rows (default: ${formatCount(DEFAULT_LIST_LIMIT)})`, 0),
 };
 
+export function idleListing({ list }: { readonly list?: boolean }): IdleOptions {
+  return { 'list-limit': !list && 'without --list' };
+}
+
 export function checkListing(what: string, rows: number | bigint, limit = DEFAULT_LIST_LIMIT): void {
   if (rows <= limit) return;
   throw new InputError(
-    `The list of ${what} would have ${formatCount(`${rows}`)} rows, and the limit is ${formatCount(limit)}. ` +
+    `The list of ${what} would have ${countOf(`${rows}`, 'row')}, and the limit is ${formatCount(limit)}. ` +
       `Raise it with --list-limit ${rows}, or count without --list.`,
   );
 }

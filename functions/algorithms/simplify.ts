@@ -9,11 +9,13 @@ import { type Graph, IN, OUT } from '../graph/graph.ts';
 import { compareIds } from '../graph/ids.ts';
 import { loadShard } from '../graph/shard.ts';
 import { TableWriter } from '../results/table-writer.ts';
-import { type Analysis, type Findings, formatCount } from './analysis.ts';
+import { type Analysis, countOf, type Findings } from './analysis.ts';
 
 export interface SimplifyFindings extends Findings {
   /** Rows of the table. */
   readonly edges: number;
+  /** The same, only if the rows are arcs. */
+  readonly arcs?: number;
 }
 
 const COLUMNS: readonly Column[] = [
@@ -78,7 +80,7 @@ export const simplify: Analysis<object, SimplifyFindings> = {
       work: ({ from, to, higher }) => higher + to - from,
     });
     const { result } = await run.superstep(writeSimple, shardCount(cuts), { graph, cuts });
-    return { shards: shardCount(cuts), edges: result };
+    return { shards: shardCount(cuts), edges: result, ...(graph.directed && { arcs: result }) };
   },
-  describe: ({ edges }): string => `${formatCount(edges)} edges`,
+  describe: ({ edges, arcs }): string => countOf(edges, arcs === undefined ? 'edge' : 'arc'),
 };

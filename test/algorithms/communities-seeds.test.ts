@@ -45,7 +45,7 @@ test('seeds keep their labels, and no label is taken for an unseeded community',
   ];
   const { labels, warnings } = await grow(edges, 'vertex,label\na,y\nb,~y\nx,\n', { shards: 3 });
   expect(labels).toEqual({ a: 'y', b: '~y', x: '~~y', y: '~~y' });
-  expect(warnings).toEqual([expect.stringContaining('have no label')]);
+  expect(warnings).toEqual([expect.stringContaining('1 row with a repeated seed or no label')]);
 });
 
 test.each([

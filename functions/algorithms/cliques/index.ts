@@ -6,8 +6,8 @@ import { shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { type ListingCost, listingCost } from '../../graph/listing-cost.ts';
 import { exportSmallTable } from '../../results/small-table.ts';
-import { type Analysis, type Findings, formatCount } from '../analysis.ts';
-import { checkListing, listingOptions } from '../listing.ts';
+import { type Analysis, countOf, type Findings, formatCount, type IdleOptions } from '../analysis.ts';
+import { checkListing, idleListing, listingOptions } from '../listing.ts';
 import { option, positiveNumber, toNumber, wholeNumber } from '../options.ts';
 import type { Counts } from './counts.ts';
 import { countByExtension, planExtension } from './extend.ts';
@@ -128,6 +128,7 @@ export const cliques: Analysis<Options, CliqueFindings> = {
     if (sample !== undefined && method === 'extend')
       throw new InputError('--sample works with --method pivot, not extend.');
   },
+  idle: (given): IdleOptions => ({ ...idleListing(given), seed: given.sample === undefined && 'without --sample' }),
   async run(run, graph, given, methodName): Promise<CliqueFindings> {
     const { k = 'all', sample, list } = given;
     if (sample !== undefined) return estimate(run, graph, given, sample);
@@ -146,7 +147,7 @@ export const cliques: Analysis<Options, CliqueFindings> = {
   },
   describe({ k, exact, counts, intervals }): string {
     const [size, count] = Object.entries(counts).at(-1) as [string, string];
-    const found = `${formatCount(count)} ${count === '1' ? 'clique' : 'cliques'} of ${size} vertices`;
+    const found = `${countOf(count, 'clique')} of ${size} vertices`;
     if (exact) return k === 'all' && count !== '0' ? `${found}, and none larger` : found;
     const { low, high } = intervals?.[+size] ?? {};
     if (!low || !high) return `no clique of ${size} vertices in the sample`;

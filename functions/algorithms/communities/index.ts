@@ -6,7 +6,7 @@ import { planCuts, type ShardCost } from '../../graph/cuts.ts';
 import type { VertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { exportVertices } from '../../results/vertex-table.ts';
-import { type Analysis, type Findings, formatCount } from '../analysis.ts';
+import { type Analysis, countOf, type Findings, formatCount } from '../analysis.ts';
 import { positiveNumber, tableOption, wholeNumber } from '../options.ts';
 import { connectedParts } from './connect.ts';
 import { type Evaluation, evaluatePartition } from './evaluate.ts';
@@ -100,7 +100,7 @@ export const communities: Analysis<Options, CommunityFindings> = {
     return { method, ...evaluation };
   },
   describe({ count, modularity, largestSizes: [largest = 0] }): string {
-    const found = `${formatCount(count)} ${count === 1 ? 'community' : 'communities'}`;
+    const found = countOf(count, 'community', 'communities');
     return `${found}, the largest of size ${formatCount(largest)}; modularity ${modularity.toFixed(3)}`;
   },
 };

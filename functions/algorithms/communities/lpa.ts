@@ -1,6 +1,8 @@
 /** Label propagation: each vertex takes the label that weighs most among its neighbours, and keeps its own in a tie. */
+
 import type { Outcome, Run } from '../../engine/contract.ts';
 import type { VertexValues } from '../../graph/gather.ts';
+import { countOfVertices } from '../analysis.ts';
 import type { BaseLevel } from './level.ts';
 import { type Rules, settle } from './rounds.ts';
 
@@ -19,7 +21,9 @@ export async function propagateLabels(
   const patience = { mostRounds: MOST_ROUNDS, tolerance: 0, negligible };
   const { labels, restless } = await settle(run, level, { ...rules, pressure: 0 }, patience, start);
   if (restless > negligible) {
-    run.warn(`Label propagation stopped after ${MOST_ROUNDS} rounds, with up to ${restless} vertices still moving.`);
+    run.warn(
+      `Label propagation stopped after ${MOST_ROUNDS} rounds, with up to ${countOfVertices(restless)} still moving.`,
+    );
   }
   return labels;
 }

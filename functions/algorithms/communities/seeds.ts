@@ -5,6 +5,7 @@
  *
  * A seeded label travels as the vertex count plus its integer, so that it cannot be taken for a vertex's own.
  */
+
 import { defineStep, type Run, type Saved } from '../../engine/contract.ts';
 import { InputError } from '../../engine/errors.ts';
 import { nothing } from '../../engine/fold.ts';
@@ -13,6 +14,7 @@ import { shardCount } from '../../graph/cuts.ts';
 import { gatherValues, type VertexValues, vertexValues } from '../../graph/gather.ts';
 import { type JoinedLabels, joinLabels } from '../../tables/join.ts';
 import { idColumns, type Table } from '../../tables/table.ts';
+import { countOf } from '../analysis.ts';
 import { connectedParts } from './connect.ts';
 import { rankLabels, streamSaved, type Tally } from './labels.ts';
 import { type BaseLevel, loadLevel } from './level.ts';
@@ -29,7 +31,7 @@ export async function readSeeds(run: Run, { graph, cuts }: BaseLevel, table: Tab
     );
   }
   const unused = table.rows - seeds.listed - seeds.unknown;
-  if (unused > 0) run.warn(`${table.name}: ${unused} of its rows repeat a seed or have no label, and were left out.`);
+  if (unused > 0) run.warn(`${table.name}: left out ${countOf(unused, 'row')} with a repeated seed or no label.`);
   return seeds;
 }
 

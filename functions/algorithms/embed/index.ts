@@ -1,7 +1,7 @@
 /** Embeddings: a vector for each vertex, such that vertices near each other in the graph point the same way. */
 import * as z from 'zod';
 import { shardCount } from '../../graph/cuts.ts';
-import { type Analysis, type Findings, formatCount } from '../analysis.ts';
+import { type Analysis, countOf, type Findings, type IdleOptions } from '../analysis.ts';
 import { type Option, positiveNumber, wholeNumber } from '../options.ts';
 import { writeVectors } from './export.ts';
 import type { Recipe } from './method.ts';
@@ -39,6 +39,10 @@ export const embed: Analysis<z.infer<typeof options>, EmbedFindings> = {
   description: 'a vector for every vertex, for machine learning',
   methods: ['spectral', 'vcne'],
   options,
+  idle(_, method): IdleOptions {
+    const reason = method !== 'vcne' && 'without --method vcne';
+    return { rate: reason, negatives: reason };
+  },
   needs: () => ({ weights: 'total', nonNegativeWeights: true }),
   async run(
     run,
@@ -47,9 +51,6 @@ export const embed: Analysis<z.infer<typeof options>, EmbedFindings> = {
     method,
   ): Promise<EmbedFindings> {
     const recipe: Recipe = { method: method === 'vcne' ? method : 'spectral', seed, iterations, rate, negatives };
-    if (method !== 'vcne' && (rate ?? negatives) !== undefined) {
-      run.warn('embed ignored --rate and --negatives, which belong to --method vcne.');
-    }
     const layout = { graph, dimensions, cuts: planTraining(run, graph, dimensions, recipe) };
     const shards = shardCount(layout.cuts);
     const trained = await trainVectors(run, { ...layout, ...recipe });
@@ -57,6 +58,5 @@ export const embed: Analysis<z.infer<typeof options>, EmbedFindings> = {
     run.discard(trained);
     return { shards, vertices: graph.vertices, dimensions, seed, picture: { points: written.result } };
   },
-  describe: ({ vertices, dimensions }): string =>
-    `${formatCount(vertices)} ${vertices === 1 ? 'vector' : 'vectors'} of ${dimensions} dimensions`,
+  describe: ({ vertices, dimensions }): string => `${countOf(vertices, 'vector')} of ${dimensions} dimensions`,
 };

@@ -14,7 +14,7 @@ import { gatherValues, type VertexValues, vertexValues } from '../../graph/gathe
 import { loadShard } from '../../graph/shard.ts';
 import { type Innermost, sampleInnermost } from '../../report/innermost.ts';
 import { exportVertices, type TopVertex, type VertexColumn } from '../../results/vertex-table.ts';
-import { type Analysis, type Findings, formatCount } from '../analysis.ts';
+import { type Analysis, countOfVertices, type Findings, formatCount } from '../analysis.ts';
 import { wholeNumber } from '../options.ts';
 import { type CoreArgs, lowerEstimates } from './estimate.ts';
 
@@ -110,7 +110,7 @@ export const kcore: Analysis<z.infer<typeof options>, CoreFindings> = {
     };
   },
   describe({ maxCore, exact, histogram, k, vertices = 0 }): string {
-    const innermost = `${exact ? 'largest core' : 'largest core at most'} ${maxCore}, with ${formatCount(histogram[maxCore])} vertices`;
+    const innermost = `${exact ? 'largest core' : 'largest core at most'} ${maxCore}, with ${countOfVertices(histogram[maxCore])}`;
     return k === undefined ? innermost : `${innermost}; the ${k}-core has ${formatCount(vertices)}`;
   },
 };

@@ -18,7 +18,7 @@ import { loadHigherLists } from '../../graph/higher-lists.ts';
 import { localize } from '../../graph/shard.ts';
 import { type Innermost, sampleInnermost } from '../../report/innermost.ts';
 import { type EdgeColumn, exportEdges } from '../../results/edge-table.ts';
-import { type Analysis, type Findings, formatCount } from '../analysis.ts';
+import { type Analysis, countOf, type Findings, formatCount } from '../analysis.ts';
 import { wholeNumber } from '../options.ts';
 import { lowerLocally } from './local.ts';
 import { peelByThreshold } from './peel.ts';
@@ -122,7 +122,7 @@ export const ktruss: Analysis<z.infer<typeof options>, TrussFindings> = {
     return { method, shards: shardCount(cuts), maxTruss, exact, histogram, innermost, ...kept };
   },
   describe({ maxTruss, exact, histogram, k, edges = 0 }): string {
-    const innermost = `largest truss ${exact ? '' : 'at most '}${maxTruss}, with ${formatCount(histogram[maxTruss] ?? 0)} edges`;
+    const innermost = `largest truss ${exact ? '' : 'at most '}${maxTruss}, with ${countOf(histogram[maxTruss] ?? 0, 'edge')}`;
     return k === undefined ? innermost : `${innermost}; the ${k}-truss has ${formatCount(edges)}`;
   },
 };

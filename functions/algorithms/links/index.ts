@@ -6,13 +6,13 @@ import { type Cuts, planCuts, shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { joinPairs, type Pairs } from '../../tables/join.ts';
 import type { Table } from '../../tables/table.ts';
-import { type Analysis, type Findings, formatCount } from '../analysis.ts';
+import { type Analysis, countOf, type Findings, type IdleOptions } from '../analysis.ts';
 import { dimensionsOption, seedOption } from '../embed/index.ts';
 import { type Layout, storedVectors } from '../embed/pieces.ts';
 import { planTraining, trainVectors } from '../embed/train.ts';
 import { positiveNumber, tableOption, wholeNumber } from '../options.ts';
 import { type Evaluation, evaluate } from './evaluate.ts';
-import { proposePairs, proposingSeconds } from './propose.ts';
+import { proposePairs, proposingSeconds, warnOfProposing } from './propose.ts';
 import { type Scoring, scorePairs } from './score.ts';
 import { countHidden, type Hidden, holdoutOf } from './split.ts';
 import { scoreColumn, writePairs } from './table.ts';
@@ -103,6 +103,10 @@ export const links: Analysis<z.infer<typeof options>, LinkFindings> = {
   description: 'pairs of vertices that are likely to have an edge',
   methods: ['embedding', 'jaccard'],
   options,
+  idle: ({ holdout }, method): IdleOptions => ({
+    dimensions: method === 'jaccard' && 'with --method jaccard',
+    seed: method === 'jaccard' && holdout === undefined && 'with --method jaccard, unless there is a --holdout',
+  }),
   async run(run, graph, given, method, tables): Promise<LinkFindings> {
     const { top = DEFAULTS.top, dimensions = DEFAULTS.dimensions, seed = 1, pairs, holdout } = given;
     const choices = { dimensions, seed, byEmbedding: method !== 'jaccard' };
@@ -110,13 +114,14 @@ export const links: Analysis<z.infer<typeof options>, LinkFindings> = {
     const plan = { ...choices, graph, cuts: planLinks(run, graph, choices, seconds) };
     if (holdout !== undefined) return holdOut(run, plan, holdout);
     if (pairs !== undefined) return scoreTable(run, plan, tables?.pairs as Table);
+    warnOfProposing(run, graph, plan.byEmbedding);
     const rows = await withScoring(run, plan, (scoring) => proposePairs(run, scoring, top));
     return { shards: shardCount(plan.cuts), pairs: rows };
   },
   describe({ pairs, unknown, hidden, f1, jaccard }): string {
     if (hidden && jaccard) {
-      return `F1 ${f1?.toFixed(3)} on ${formatCount(hidden.test)} hidden edges; Jaccard's is ${jaccard.f1.toFixed(3)}`;
+      return `F1 ${f1?.toFixed(3)} on ${countOf(hidden.test, 'hidden edge')}; Jaccard's is ${jaccard.f1.toFixed(3)}`;
     }
-    return `${formatCount(pairs)} ${pairs === 1 ? 'pair' : 'pairs'} ${unknown === undefined ? 'proposed' : 'scored'}`;
+    return `${countOf(pairs, 'pair')} ${unknown === undefined ? 'proposed' : 'scored'}`;
   },
 };

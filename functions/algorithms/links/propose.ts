@@ -13,11 +13,14 @@ import { localize } from '../../graph/shard.ts';
 import { mergeProgress, Pace, type Progress, progressOf, sweep } from '../../graph/sweep.ts';
 import type { VertexSet } from '../../graph/vertex-set.ts';
 import { type Piece, piecesOf } from '../embed/pieces.ts';
+import { warnOfManyPaths } from '../huge-work.ts';
 import { BestPairs, type ScoredPairs } from './best.ts';
 import { cosineOf, jaccardOf, listOf, loadVectors, type Scoring } from './score.ts';
 import { scoreColumn, writePairs } from './table.ts';
 
 const PATHS_PER_SECOND = 3e7;
+/** When each pair also takes the cosine of two vectors. */
+const EMBEDDED_PATHS_PER_SECOND = 1e7;
 
 interface ProposeArgs extends Scoring {
   readonly top: number;
@@ -33,6 +36,14 @@ export function proposingSeconds({ blocks }: Graph): number {
   return (
     sum(blocks.map(({ from, to, lower, higher }) => (lower + higher) ** 2 / (2 * (to - from) || 1))) / PATHS_PER_SECOND
   );
+}
+
+export function warnOfProposing(run: Run, graph: Graph, byEmbedding: boolean): void {
+  warnOfManyPaths(run, graph, {
+    name: 'links',
+    pathsPerSecond: byEmbedding ? EMBEDDED_PATHS_PER_SECOND : PATHS_PER_SECOND,
+    cheaper: 'It is far cheaper to score chosen pairs with --pairs FILE, or to leave the hubs out of the input.',
+  });
 }
 
 /** Finds the owned vertices two hops from a given one. */

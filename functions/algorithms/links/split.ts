@@ -8,7 +8,7 @@ import { rangeOf, shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { mix } from '../../graph/random.ts';
 import type { Pairs } from '../../tables/join.ts';
-import { formatCount } from '../analysis.ts';
+import { countOf, formatCount } from '../analysis.ts';
 import { type Holdout, lotOf } from '../embed/holdout.ts';
 import type { Layout } from '../embed/pieces.ts';
 
@@ -124,13 +124,13 @@ export async function countHidden(run: Run, split: Split): Promise<Hidden> {
   const { result: hidden } = await run.superstep(count, shardCount(cuts), split);
   if (hidden.test === 0 || hidden.validation === 0) {
     throw new InputError(
-      `--holdout ${holdout.test} hides too few of the graph's ${formatCount(graph.edges)} edges to test with and to pick a threshold. Raise it, or use a larger graph.`,
+      `--holdout ${holdout.test} hides too few of the graph's ${countOf(graph.edges, 'edge')} to test with and to pick a threshold. Raise it, or use a larger graph.`,
     );
   }
   const [needed, there] = [hidden.test + hidden.validation, nonEdgesBelow(graph, graph.vertices)];
   if (needed > there) {
     throw new InputError(
-      `--holdout ${holdout.test} needs ${formatCount(needed)} pairs with no edge, and the graph has ${formatCount(there)}. Lower it, or use a sparser graph.`,
+      `--holdout ${holdout.test} needs ${countOf(needed, 'pair')} with no edge, and the graph has ${formatCount(there)}. Lower it, or use a sparser graph.`,
     );
   }
   return hidden;

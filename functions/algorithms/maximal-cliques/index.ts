@@ -8,9 +8,9 @@ import type { Graph } from '../../graph/graph.ts';
 import { idAt } from '../../graph/ids.ts';
 import { listingCost } from '../../graph/listing-cost.ts';
 import { exportSmallTable } from '../../results/small-table.ts';
-import { type Analysis, type Findings, formatCount } from '../analysis.ts';
+import { type Analysis, countOfVertices, type Findings, formatCount, type IdleOptions } from '../analysis.ts';
 import { planSearch, searchWork } from '../cliques/search.ts';
-import { checkListing, listingOptions } from '../listing.ts';
+import { checkListing, idleListing, listingOptions } from '../listing.ts';
 import { toggle, wholeNumber } from '../options.ts';
 import type { Clique } from './clique.ts';
 import { findMaximum } from './maximum.ts';
@@ -78,13 +78,17 @@ export const maximalCliques: Analysis<Options, MaximalFindings> = {
   description: 'the cliques that lie in no larger one, and a largest clique',
   methods: ['pivot'],
   options,
+  idle(given): IdleOptions {
+    const reason = 'with --maximum, which always lists its one clique';
+    return given.maximum ? { list: reason, 'list-limit': reason } : idleListing(given);
+  },
   run(run, graph, given): Promise<MaximalFindings> {
     const minSize = given['min-size'] ?? DEFAULT_MIN_SIZE;
     return given.maximum ? findOne(run, graph, minSize) : findAll(run, graph, minSize, given);
   },
   describe({ minSize, count, maxSize }): string {
     if (maxSize === 0) return `no clique of ${minSize} or more vertices`;
-    if (count === undefined) return `the largest clique has ${maxSize} vertices`;
+    if (count === undefined) return `the largest clique has ${countOfVertices(maxSize)}`;
     return `${formatCount(count)} of ${minSize} or more vertices; the largest has ${maxSize}`;
   },
 };

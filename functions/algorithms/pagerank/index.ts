@@ -7,7 +7,7 @@ import * as z from 'zod';
 import { planCuts, shardCount } from '../../graph/cuts.ts';
 import { vertexValues } from '../../graph/gather.ts';
 import { exportVertices, type TopVertex } from '../../results/vertex-table.ts';
-import type { Analysis, Findings } from '../analysis.ts';
+import { type Analysis, countOf, type Findings } from '../analysis.ts';
 import { positiveNumber, wholeNumber } from '../options.ts';
 import { isFinished, iterate, type Schedule } from './iterate.ts';
 
@@ -62,5 +62,5 @@ export const pagerank: Analysis<z.infer<typeof options>, RankFindings> = {
     return { shards, converged, iterations: round.result.iterations, top };
   },
   describe: ({ converged, iterations, top }): string =>
-    `${converged ? 'converged' : 'stopped'} after ${iterations} iterations${top[0] ? `; highest is ${top[0].vertex}, at ${top[0].value.toPrecision(3)}` : ''}`,
+    `${converged ? 'converged' : 'stopped'} after ${countOf(iterations, 'iteration')}${top[0] ? `; highest is ${top[0].vertex}, at ${top[0].value.toPrecision(3)}` : ''}`,
 };

@@ -6,8 +6,8 @@
  */
 import * as z from 'zod';
 import { shardCount } from '../../graph/cuts.ts';
-import { type Analysis, type Findings, formatCount } from '../analysis.ts';
-import { checkListing, listingOptions } from '../listing.ts';
+import { type Analysis, countOf, type Findings } from '../analysis.ts';
+import { checkListing, idleListing, listingOptions } from '../listing.ts';
 import { countRectangles } from './count.ts';
 import { listRectangles } from './list.ts';
 import { planSides } from './paths.ts';
@@ -24,6 +24,7 @@ export const rectangles: Analysis<z.infer<typeof options>, RectangleFindings> = 
   description: 'the number of cycles of four vertices',
   methods: ['pairs'],
   options,
+  idle: idleListing,
   async run(run, graph, { list, 'list-limit': limit }): Promise<RectangleFindings> {
     const cuts = planSides(run, graph);
     const count = await countRectangles(run, { graph, cuts });
@@ -33,5 +34,5 @@ export const rectangles: Analysis<z.infer<typeof options>, RectangleFindings> = 
     }
     return { shards: shardCount(cuts), count: `${count}` };
   },
-  describe: ({ count }): string => `${formatCount(count)} ${count === '1' ? 'rectangle' : 'rectangles'}`,
+  describe: ({ count }): string => countOf(count, 'rectangle'),
 };

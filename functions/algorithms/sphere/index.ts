@@ -8,11 +8,13 @@ import { type Cuts, cutByWork, planCuts, rangeOf, shardCount } from '../../graph
 import { edgeCutsOf } from '../../graph/edge-values.ts';
 import { findVertices, vertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
+import { suggestIds } from '../../graph/similar-ids.ts';
 import { mergeProgress, type Progress, progressOf, sweep } from '../../graph/sweep.ts';
 import { loadTwoWayShard } from '../../graph/two-way-shard.ts';
 import { exportEdges } from '../../results/edge-table.ts';
 import { exportVertices, type TopVertex } from '../../results/vertex-table.ts';
-import { type Analysis, type Findings, formatCount } from '../analysis.ts';
+import { type Analysis, countOf, countOfVertices, type Findings } from '../analysis.ts';
+import { type PathWork, warnOfManyPaths } from '../huge-work.ts';
 import { option, wholeNumber } from '../options.ts';
 import { GROUP_SIZE, SphereGroup } from './group.ts';
 import { openSizes, runWave, seed } from './waves.ts';
@@ -24,6 +26,13 @@ const WAVE_SHARE = 0.2;
 const MOST_WAVE_GROWTH = 16;
 /** A vertex's saved triple and its messages, in lists with room to grow, for two supersteps. */
 const BYTES_PER_MEMBER = 60;
+
+/** From radius 2 on. The rate is that of a star, where all the centres of a group share each visit. */
+const ALL_SPHERES: PathWork = {
+  name: 'sphere',
+  pathsPerSecond: 2e8,
+  cheaper: 'It is far cheaper to ask for one sphere with --center ID, or for --radius 1.',
+};
 
 const options = z
   .object({
@@ -103,7 +112,10 @@ async function exportSizes(run: Run, graph: Graph, cuts: Cuts, sized: Outcome): 
 
 async function oneSphere(run: Run, graph: Graph, cuts: Cuts, radius: number, center: string): Promise<SphereFindings> {
   const { result: vertex } = await run.superstep(findCenter, shardCount(cuts), { graph, cuts, center });
-  if (vertex < 0) throw new InputError(`--center ${center} is not a vertex of the graph. Ids must match exactly.`);
+  if (vertex < 0) {
+    const remedy = (await suggestIds(run, graph, center)) ?? 'Ids must match exactly.';
+    throw new InputError(`--center ${center} is not a vertex of the graph. ${remedy}`);
+  }
   const { last } = await runWave(run, { graph, cuts, centres: { from: vertex, to: vertex + 1 }, marks: true }, radius);
   const top = await exportSizes(run, graph, cuts, last);
   const keep = { values: { edgeCuts: edgeCutsOf(graph, cuts), saved: last.saved('edges inside') }, atLeast: 1 };
@@ -128,6 +140,7 @@ export const sphere: Analysis<z.infer<typeof options>, SphereFindings> = {
     const cuts = planCuts(run, graph, { bytesPerArc: 12, bytesPerVertex: 100, bytesPerGhost: 84 });
     const shards = shardCount(cuts);
     if (center !== undefined) return oneSphere(run, graph, cuts, radius, center);
+    if (radius > 1) warnOfManyPaths(run, graph, ALL_SPHERES);
     if (shards > 1)
       return {
         shards,
@@ -143,6 +156,6 @@ export const sphere: Analysis<z.infer<typeof options>, SphereFindings> = {
   },
   describe: ({ radius, top, center, vertices = 0, edges = 0 }): string =>
     center === undefined
-      ? `the largest of radius ${radius} has ${formatCount(largest(top.map(({ value }) => value)))} vertices`
-      : `${formatCount(vertices)} vertices and ${formatCount(edges)} edges within ${radius} of ${center}`,
+      ? `the largest of radius ${radius} has ${countOfVertices(largest(top.map(({ value }) => value)))}`
+      : `${countOfVertices(vertices)} and ${countOf(edges, 'edge')} within ${radius} of ${center}`,
 };

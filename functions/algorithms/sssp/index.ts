@@ -6,7 +6,8 @@ import { planTasks } from '../../engine/planner.ts';
 import { type Cuts, cutByWork, rangeOf, shardCount } from '../../graph/cuts.ts';
 import { findVertices } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { type Analysis, formatCount } from '../analysis.ts';
+import { suggestIds } from '../../graph/similar-ids.ts';
+import { type Analysis, countOf, formatCount } from '../analysis.ts';
 import { option } from '../options.ts';
 import { type PathFindings, tendForest } from './forest.ts';
 import { growTrees, type Tree } from './grow.ts';
@@ -60,9 +61,11 @@ async function plantTrees(run: Run, graph: Graph, sources: readonly string[]): P
   const unknown = sources.find((_, i) => result[i] < 0);
   if (unknown === undefined)
     return sources.map((source, i) => ({ source, vertex: result[i], labels: [], doubtful: [] }));
-  const remedy = unknown.includes(',')
-    ? 'For several sources, repeat the option: --source a --source b.'
-    : 'Give its id exactly as the input spells it.';
+  const remedies = [
+    await suggestIds(run, graph, unknown),
+    unknown.includes(',') && 'For several sources, repeat the option: --source a --source b.',
+  ];
+  const remedy = remedies.filter(Boolean).join(' ') || 'Give its id exactly as the input spells it.';
   throw new InputError(`The source ${JSON.stringify(unknown)} is not a vertex of the graph. ${remedy}`);
 }
 
@@ -98,8 +101,7 @@ export const sssp: Analysis<z.infer<typeof options>, FirstPaths> = {
         ? `${formatCount(reached)} reached from ${sources[0].source}`
         : `${formatCount(reached)} paths from ${sources.length} sources`;
     const parts = [`${counted}, the farthest at ${Number(maxDistance.toPrecision(12))}`];
-    if (changed !== undefined)
-      parts.push(`${formatCount(changed)} ${changed === 1 ? 'distance' : 'distances'} changed`);
+    if (changed !== undefined) parts.push(`${countOf(changed, 'distance')} changed`);
     return [...parts, ...(exact ? [] : ['not exact'])].join('; ');
   },
 };

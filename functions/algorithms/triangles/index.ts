@@ -9,8 +9,8 @@ import type { Run } from '../../engine/contract.ts';
 import { shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { exportVertices, type TopVertex } from '../../results/vertex-table.ts';
-import { type Analysis, type Findings, formatCount } from '../analysis.ts';
-import { checkListing, listingOptions } from '../listing.ts';
+import { type Analysis, countOf, type Findings } from '../analysis.ts';
+import { checkListing, idleListing, listingOptions } from '../listing.ts';
 import { countByCohen } from './cohen.ts';
 import { countTriangles } from './edge-local.ts';
 import { countByNodeIterator } from './join.ts';
@@ -49,6 +49,7 @@ export const triangles: Analysis<z.infer<typeof options>, TriangleFindings> = {
   description: 'the triangles at every vertex, and its clustering coefficient',
   methods: Object.keys(methods),
   options,
+  idle: idleListing,
   async run(run, graph, { list, 'list-limit': limit }, method): Promise<TriangleFindings> {
     const { count, transitivity, perVertex, clustering } = method
       ? await methods[method](run, graph)
@@ -67,5 +68,5 @@ export const triangles: Analysis<z.infer<typeof options>, TriangleFindings> = {
     return { shards: shardCount(perVertex.cuts), count, transitivity, top };
   },
   describe: ({ count, transitivity }): string =>
-    `${formatCount(count)} ${count === 1 ? 'triangle' : 'triangles'}, transitivity ${Number(transitivity.toPrecision(4))}`,
+    `${countOf(count, 'triangle')}, transitivity ${Number(transitivity.toPrecision(4))}`,
 };
