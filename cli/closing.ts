@@ -1,18 +1,15 @@
 /** The few lines that end a run: what was found, and where it is. */
 import path from 'node:path';
-import { formatCount } from '../functions/algorithms/analysis.ts';
+import { countOf, countOfVertices } from '../functions/algorithms/analysis.ts';
 import { analyses } from '../functions/algorithms/registry.ts';
 import type { KeptGraphs } from '../functions/job/kept-graph.ts';
 import type { AnalysisSummary, Summary, UpdateSummary } from '../functions/results/summary.ts';
 import type { StepSummary } from '../functions/workflow/program.ts';
 import { readMarker } from './result-folder.ts';
 
-const plural = (count: number, one: string, many = `${one}s`): string =>
-  `${formatCount(count)} ${count === 1 ? one : many}`;
-
 function describeUpdate({ insertions, deletions, newVertices }: UpdateSummary): string {
-  const changes = `${plural(insertions, 'insertion')}, ${plural(deletions, 'deletion')}`;
-  return newVertices > 0 ? `${changes}, ${plural(newVertices, 'new vertex', 'new vertices')}` : changes;
+  const changes = `${countOf(insertions, 'insertion')}, ${countOf(deletions, 'deletion')}`;
+  return newVertices > 0 ? `${changes}, ${countOf(newVertices, 'new vertex', 'new vertices')}` : changes;
 }
 
 function describeEntry(name: string, entry: AnalysisSummary & Partial<StepSummary>): string {
@@ -25,12 +22,12 @@ export function printSummary(summary: Summary & KeptGraphs, folder: string, asJs
     process.stdout.write(`${JSON.stringify(summary, null, 2)}\n`);
     return;
   }
-  const { vertices, edges, duplicates, selfLoops } = summary.graph;
+  const { vertices, edges, arcs, duplicates, selfLoops } = summary.graph;
   const dropped = [
-    duplicates > 0 && plural(duplicates, 'repeated row'),
-    selfLoops > 0 && plural(selfLoops, 'self-loop'),
+    duplicates > 0 && countOf(duplicates, 'repeated row'),
+    selfLoops > 0 && countOf(selfLoops, 'self-loop'),
   ].filter(Boolean);
-  const size = `${plural(vertices, 'vertex', 'vertices')}, ${plural(edges, 'edge')}`;
+  const size = `${countOfVertices(vertices)}, ${arcs === undefined ? countOf(edges, 'edge') : countOf(arcs, 'arc')}`;
   const { update } = summary;
   const lines = update ? [[`batch ${update.number}`, describeUpdate(update)]] : [];
   lines.push(['graph', dropped.length > 0 && !update ? `${size} (dropped ${dropped.join(' and ')})` : size]);
@@ -39,7 +36,7 @@ export function printSummary(summary: Summary & KeptGraphs, folder: string, asJs
     lines.push([name, describeEntry(name, found)]);
   }
   const files = [...Object.keys(summary.tables).map((table) => `${table}.csv`), 'summary.json', 'report.html'];
-  lines.push(['took', `${summary.seconds.toFixed(1)} s on ${plural(summary.shards, 'shard')}`]);
+  lines.push(['took', `${summary.seconds.toFixed(1)} s on ${countOf(summary.shards, 'shard')}`]);
   lines.push(['results', `${path.join(folder, path.sep)}: ${files.join(', ')}`]);
   // A stack's graphs stay in its bucket, and were named when the run ended.
   const kept = readMarker(folder, 'results')?.stack ? [] : Object.values(summary.graphs ?? {});

@@ -78,3 +78,10 @@ export function blocksIn(graph: Graph, { from, to }: Range): Block[] {
   }
   return blocks;
 }
+
+/** The arcs that a `direction` column stands for. Over the higher side of every block, they are the graph's. */
+export function countArcs(directions: ArrayLike<number>): number {
+  let arcs = directions.length;
+  for (let i = 0; i < directions.length; i++) if (directions[i] === (OUT | IN)) arcs++;
+  return arcs;
+}

@@ -21,6 +21,8 @@ export interface Assembly {
 
 export interface Assembled {
   readonly graph: Graph;
+  /** Only of a directed graph. */
+  readonly arcs?: number;
   readonly rows: number;
   readonly selfLoops: number;
 }
@@ -46,8 +48,10 @@ export async function assembleGraph(run: Run, pieces: Pieces, { weights, keep }:
   const args = { ...layout, vertices, directed, weighted, columns, keep };
   const built = await run.superstep(buildBlocks, shardCount(layout.cuts), args, routed);
   run.discard(built);
+  const { arcs, ...graph } = built.result;
   return {
-    graph: built.result,
+    graph,
+    arcs,
     rows: sum(reports.map((report) => report.rows)),
     selfLoops: sum(reports.map((report) => report.selfLoops)),
   };

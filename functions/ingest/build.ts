@@ -6,7 +6,7 @@ import { type Histogram, largest, mergeHistograms, sum } from '../engine/fold.ts
 import { collect } from '../engine/read-ahead.ts';
 import { offsetsOf } from '../graph/arrays.ts';
 import { type Cuts, rangeOf } from '../graph/cuts.ts';
-import { type ArcColumn, type Block, type Graph, type Range, sectionName } from '../graph/graph.ts';
+import { type ArcColumn, type Block, countArcs, type Graph, type Range, sectionName } from '../graph/graph.ts';
 import { concatenateIds, type Ids, pickIds } from '../graph/ids.ts';
 import type { Layout } from './layout.ts';
 import { type Fragment, type Naming, type RawArcs, sliceArcs } from './route.ts';
@@ -21,6 +21,7 @@ export interface BuildArgs extends Simplification, Layout {
 interface Built {
   readonly key: string;
   readonly blocks: Block[];
+  readonly directedArcs: number;
   readonly maxDegree: number;
   readonly degrees: Histogram;
   readonly widths: Graph['columns'];
@@ -44,7 +45,7 @@ export const buildBlocks = defineStep({
     const widths: Partial<Record<ArcColumn, 1 | 4 | 8>> = {};
     const blocks: Block[] = [];
     const degrees: Histogram = {};
-    let maxDegree = 0;
+    let [maxDegree, directedArcs] = [0, 0];
     for (const [block, rawArcs] of blocksOf(range, args.blockCuts, fragments)) {
       const add = (kind: string, bundle: Bundle): void => {
         if (!byKind.has(kind)) byKind.set(kind, []);
@@ -65,6 +66,7 @@ export const buildBlocks = defineStep({
             | 4
             | 8;
           add(`${side}.${column}`, { values });
+          if (side === 'higher' && column === 'direction') directedArcs += countArcs(values);
         }
       }
       const { degree, ...measures } = measure(simple, degrees);
@@ -72,14 +74,15 @@ export const buildBlocks = defineStep({
       blocks.push({ ...block, part: task.index, ...measures, idBytes: blockIds.bytes.length });
     }
     const key = await task.write('graph/part', [...byKind.values()].flat(), { keep: args.keep });
-    return { key, blocks, maxDegree, degrees, widths };
+    return { key, blocks, directedArcs, maxDegree, degrees, widths };
   },
-  reduce(reports: Built[], { vertices, directed, weighted, columns }: BuildArgs): Graph {
+  reduce(reports: Built[], { vertices, directed, weighted, columns }: BuildArgs): Graph & { arcs?: number } {
     const blocks = reports.flatMap((report) => report.blocks);
     const widthOf = (column: ArcColumn): number => largest(reports.map((report) => report.widths[column] ?? 0));
     return {
       vertices,
       edges: sum(blocks.map((block) => block.higher)),
+      arcs: directed ? sum(reports.map((report) => report.directedArcs)) : undefined,
       maxDegree: largest(reports.map((report) => report.maxDegree)),
       degrees: mergeHistograms(reports.map((report) => report.degrees)),
       directed,

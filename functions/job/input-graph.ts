@@ -4,13 +4,14 @@ import type { Run } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import type { Graph } from '../graph/graph.ts';
 import { type Assembled, type Assembly, assembleGraph } from '../ingest/assemble.ts';
-import { type InputLocation, type ReadOptions, readInput, type Wants } from '../ingest/read/index.ts';
+import { type InputLocation, type ReadOptions, readInput, type Unused, type Wants } from '../ingest/read/index.ts';
 import type { GraphSummary } from '../results/summary.ts';
 import { type HeldGraph, openKeptGraph } from './kept-graph.ts';
 
 export interface InputGraph extends HeldGraph {
   /** How it was read. */
   readonly input: object;
+  readonly unused: Unused;
 }
 
 export function wantsOf(needs: readonly GraphNeeds[]): Wants {
@@ -26,9 +27,9 @@ export const foldsOf = (needs: readonly GraphNeeds[]): Assembly['weights'] => [
   ...new Set(needs.flatMap((need) => need.weights ?? [])),
 ];
 
-export function summarizeGraph({ graph, rows, selfLoops }: Assembled): GraphSummary {
+export function summarizeGraph({ graph, arcs, rows, selfLoops }: Assembled): GraphSummary {
   const { vertices, edges, maxDegree, degrees } = graph;
-  return { vertices, edges, maxDegree, rows, duplicates: rows - selfLoops - edges, selfLoops, degrees };
+  return { vertices, edges, arcs, maxDegree, rows, duplicates: rows - selfLoops - (arcs ?? edges), selfLoops, degrees };
 }
 
 export async function loadInput(
@@ -39,20 +40,23 @@ export async function loadInput(
 ): Promise<InputGraph> {
   const name = input.label ?? input.key;
   const kept = await openKeptGraph(run, input, read, needs);
-  if (kept) return { ...kept, input: { name, format: 'kept graph', directed: kept.graph.directed } };
+  if (kept) {
+    const unused = { weights: kept.graph.weighted && !kept.usesWeights ? 'weight' : undefined };
+    return { ...kept, unused, input: { name, format: 'kept graph', directed: kept.graph.directed } };
+  }
 
   // An analysis that will not see the weights has no say on their sign.
   const asked = needs.map((need) =>
     need.weightsByDefault || read.weight ? need : { ...need, nonNegativeWeights: false },
   );
-  const { pieces, summary } = await readInput(run, input, read, wantsOf(asked));
+  const { pieces, summary, unused } = await readInput(run, input, read, wantsOf(asked));
   if (pieces.reports.every((report) => report.ids === 0)) {
     throw new InputError(`${name} has no edges. Each line should hold two vertex ids.`);
   }
   const keep = needs.some((need) => need.keepGraph);
   const assembled = await assembleGraph(run, pieces, { weights: foldsOf(needs), keep });
   const { graph } = assembled;
-  return { graph, usesWeights: read.weight !== undefined, summary: summarizeGraph(assembled), input: summary };
+  return { graph, usesWeights: read.weight !== undefined, summary: summarizeGraph(assembled), input: summary, unused };
 }
 
 /** The graph without weights that were read for some other analysis. */

@@ -13,7 +13,17 @@ import { collect } from '../engine/read-ahead.ts';
 import { checksumOf, SectionReader } from '../engine/sections.ts';
 import { getJson, ifPresent } from '../engine/store.ts';
 import { type Cuts, cutByWork, ownerOf, rangeOf, shardCount } from '../graph/cuts.ts';
-import { type ArcColumn, type Block, blockRefs, blocksIn, type Graph, IN, OUT, sectionName } from '../graph/graph.ts';
+import {
+  type ArcColumn,
+  type Block,
+  blockRefs,
+  blocksIn,
+  countArcs,
+  type Graph,
+  IN,
+  OUT,
+  sectionName,
+} from '../graph/graph.ts';
 import type { InputLocation, ReadOptions } from '../ingest/read/index.ts';
 import type { GraphSummary } from '../results/summary.ts';
 
@@ -69,6 +79,13 @@ interface CopyArgs {
   readonly dropsWeights?: boolean;
 }
 
+/** What copying learns on the way. */
+interface Seen {
+  readonly hasNegative: boolean;
+  /** 0 in an undirected graph. */
+  readonly arcs: number;
+}
+
 type Values = { readonly values: Float32Array | Float64Array | Uint8Array };
 
 const checksumOfGraph = (graph: Graph): number => checksumOf([Buffer.from(JSON.stringify(graph))]);
@@ -81,7 +98,7 @@ function unitWeights(block: Block, side: 'lower' | 'higher', column: string, dir
   return { values: new Float32Array(block[side]).map((_, arc) => ((directions?.values[arc] ?? way) & way ? 1 : 0)) };
 }
 
-async function copyBlocks(task: Task, args: CopyArgs): Promise<{ key: string; hasNegative: boolean }> {
+async function copyBlocks(task: Task, args: CopyArgs): Promise<Seen & { key: string }> {
   const { graph, bucket } = args;
   const reader = bucket === undefined ? task : new SectionReader(task.openInput(bucket));
   const blocks = blocksIn(graph, rangeOf(args.cuts, task.index));
@@ -92,6 +109,7 @@ async function copyBlocks(task: Task, args: CopyArgs): Promise<{ key: string; ha
   };
   const load = (kind: string): Promise<Values[]> => collect(reader.stream<Values>(blockRefs(graph, blocks, kind)));
   let hasNegative = false;
+  let arcs = 0;
   for (const kind of ['degrees', 'ids']) add(kind, await load(kind));
   for (const side of ['lower', 'higher'] as const) {
     let directions: Values[] = [];
@@ -101,11 +119,12 @@ async function copyBlocks(task: Task, args: CopyArgs): Promise<{ key: string; ha
           ? blocks.map((block, i) => unitWeights(block, side, column, directions[i]))
           : await load(`${side}.${column}`);
       if (column === 'direction') directions = bundles;
+      if (column === 'direction' && side === 'higher') arcs = sum(bundles.map(({ values }) => countArcs(values)));
       if (column === 'least') hasNegative ||= bundles.some(({ values }) => values.some((weight) => weight < 0));
       add(`${side}.${column}`, bundles);
     }
   }
-  return { key: await task.write(args.name, sections, { keep: args.keep }), hasNegative };
+  return { key: await task.write(args.name, sections, { keep: args.keep }), hasNegative, arcs };
 }
 
 const copy = defineStep({
@@ -115,13 +134,14 @@ const copy = defineStep({
       const isDamage = args.bucket !== undefined && (error instanceof CorruptObject || error instanceof MissingObject);
       throw isDamage ? new InputError(`The kept graph is damaged: ${error.message}. Copy its folder again.`) : error;
     }),
-  reduce: (reports: { key: string; hasNegative: boolean }[]) => ({
+  reduce: (reports: (Seen & { key: string })[]) => ({
     parts: reports.map(({ key }) => key),
     hasNegative: reports.some(({ hasNegative }) => hasNegative),
+    arcs: sum(reports.map(({ arcs }) => arcs)),
   }),
 });
 
-async function copyGraph(run: Run, args: Omit<CopyArgs, 'cuts'>): Promise<{ graph: Graph; hasNegative: boolean }> {
+async function copyGraph(run: Run, args: Omit<CopyArgs, 'cuts'>): Promise<Seen & { graph: Graph }> {
   const { graph } = args;
   const bytesPerArc = 4 + sum(Object.values(graph.columns));
   const bytesOf = ({ from, to, lower, higher, idBytes }: Block): number =>
@@ -132,7 +152,8 @@ async function copyGraph(run: Run, args: Omit<CopyArgs, 'cuts'>): Promise<{ grap
   const copied = await run.superstep(copy, shardCount(cuts), { ...args, cuts });
   run.discard(copied);
   const blocks = graph.blocks.map((block) => ({ ...block, part: ownerOf(cuts, block.from) }));
-  return { graph: { ...graph, parts: copied.result.parts, blocks }, hasNegative: copied.result.hasNegative };
+  const { parts, ...seen } = copied.result;
+  return { graph: { ...graph, parts, blocks }, ...seen };
 }
 
 /** Stores the graph among the run's results, under `graphs/<name>/`. It must have been built for `KEPT_NEEDS`. */
@@ -219,7 +240,7 @@ export async function openKeptGraph(
     needs.some(({ weights }) => weights && column.startsWith(weights) && (weighted || weights === 'total'));
   const columns = Object.entries(manifest.graph.columns).filter(([column]) => isNeeded(column as ArcColumn));
   const parts = manifest.graph.parts.map((part) => folder + part);
-  const { graph, hasNegative } = await copyGraph(run, {
+  const { graph, hasNegative, arcs } = await copyGraph(run, {
     graph: { ...manifest.graph, weighted, columns: Object.fromEntries(columns), parts },
     bucket: input.bucket,
     name: 'graph/part',
@@ -229,5 +250,8 @@ export async function openKeptGraph(
   if (hasNegative && refusesNegative) {
     throw new InputError(`${name} has negative weights, which this run cannot use. Ignore them with --weight none.`);
   }
-  return { graph, usesWeights, summary: manifest.summary };
+  // Release 0.1.0 stored no count of arcs, and took reversed rows for repeats.
+  const { summary } = manifest;
+  const ofArcs = graph.directed && { arcs, duplicates: summary.rows - summary.selfLoops - arcs };
+  return { graph, usesWeights, summary: { ...summary, ...ofArcs } };
 }

@@ -16,6 +16,7 @@ import { INPUT } from '../workflow/format.ts';
 import { type InputGraph, loadInput, viewFor } from './input-graph.ts';
 import { type Job, loadWorkflows, locateSideFiles, type ResolvedJob, resolveWhole } from './job.ts';
 import { KEPT_NEEDS, type KeptGraphs, keepGraph } from './kept-graph.ts';
+import { warningsOfIdleOptions, warningsOfUnused } from './unheeded.ts';
 
 interface Loaded extends KeptGraphs {
   /** Absent for a workflow that generates its graphs. */
@@ -32,6 +33,7 @@ export function inputNeedsOf({ chosen, workflow, keepsInput }: ResolvedJob): Gra
 }
 
 async function load(run: Run, job: Job, resolved: ResolvedJob): Promise<Loaded> {
+  for (const warning of warningsOfIdleOptions(resolved)) run.warn(warning);
   // Side tables come first: they are smaller, so a mistake in one shows sooner.
   const tables: Record<string, Table> = {};
   for (const [name, location] of Object.entries(locateSideFiles(job, resolved))) {
@@ -40,6 +42,7 @@ async function load(run: Run, job: Job, resolved: ResolvedJob): Promise<Loaded> 
   const needs = inputNeedsOf(resolved);
   if (needs.length === 0) return { tables };
   const input = await loadInput(run, job.input, resolved.read, needs);
+  for (const warning of warningsOfUnused(resolved, job.input.label ?? job.input.key, input.unused)) run.warn(warning);
   return { input, tables, graphs: resolved.keepsInput ? { [INPUT]: await keepGraph(run, INPUT, input) } : undefined };
 }
 

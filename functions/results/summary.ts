@@ -30,11 +30,13 @@ export interface GraphSummary {
   readonly vertices: number;
   /** Of the simple undirected graph. */
   readonly edges: number;
+  /** Only of a directed graph: a pair that is joined both ways has two. Release 0.1.0's snapshots lack it. */
+  readonly arcs?: number;
   /** These two are absent after an update. */
   readonly maxDegree?: number;
   readonly degrees?: Histogram;
   readonly rows: number;
-  /** Rows that repeat an earlier one, in either direction. */
+  /** Rows that repeat an earlier one. Where there are `arcs`, a reversed row is no repeat. */
   readonly duplicates: number;
   readonly selfLoops: number;
 }

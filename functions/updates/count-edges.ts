@@ -35,8 +35,11 @@ export interface Touched extends ArcChanges {
 export interface EdgeCount {
   /** How many more edges the simple undirected graph has. */
   readonly gained: number;
+  readonly gainedArcs: number;
   readonly absences: Absences;
 }
+
+const arcsOf = (directions: number): number => Math.sign(directions & OUT) + Math.sign(directions & IN);
 
 export const countEdges = defineStep({
   name: 'update.check',
@@ -46,18 +49,20 @@ export const countEdges = defineStep({
     const present = await storedDirections(task, before, touched);
     await applyChanges(task, before, touched, present);
     let absences = NO_ABSENCES;
-    let gained = 0;
+    let [gained, gainedArcs] = [0, 0];
     for (let i = 0, now = 0; i < vertices.length; i++) {
       if (i === 0 || vertices[i] !== vertices[i - 1] || neighbours[i] !== neighbours[i - 1]) now = present[i];
       if (expecting[i] > 0 && !(present[i] & directions[i])) absences = addAbsence(absences, expecting[i]);
       const next = weights[i] === Infinity ? now & ~directions[i] : now | directions[i];
       gained += Math.sign(next) - Math.sign(now);
+      gainedArcs += arcsOf(next) - arcsOf(now);
       now = next;
     }
-    return { gained, absences };
+    return { gained, gainedArcs, absences };
   },
   reduce: (reports: EdgeCount[]): EdgeCount => ({
     gained: sum(reports.map((report) => report.gained)),
+    gainedArcs: sum(reports.map((report) => report.gainedArcs)),
     absences: reports.map((report) => report.absences).reduce(mergeAbsences),
   }),
 });

@@ -57,6 +57,7 @@ async function applyBatch(run: Run, job: UpdateJob, { snapshot, stored }: OpenSn
     changes = (await run.superstep(mergeLayers, shardCount(cuts), { network, cuts })).result;
   }
   const { vertices } = network.graph;
+  const { arcs } = snapshot.graph;
   const newVertices = vertices - before.graph.vertices;
   return {
     layer,
@@ -68,6 +69,7 @@ async function applyBatch(run: Run, job: UpdateJob, { snapshot, stored }: OpenSn
       ...snapshot.graph,
       vertices,
       edges: snapshot.graph.edges + (checked?.result.gained ?? 0),
+      arcs: arcs === undefined ? undefined : arcs + (checked?.result.gainedArcs ?? 0),
       maxDegree: undefined,
       degrees: undefined,
     },

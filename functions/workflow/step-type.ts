@@ -1,6 +1,6 @@
 /** What a kind of step tells the checker and the program. */
 import type * as z from 'zod';
-import type { GraphNeeds } from '../algorithms/analysis.ts';
+import type { GraphNeeds, IdleOptions } from '../algorithms/analysis.ts';
 import type { Run } from '../engine/contract.ts';
 import type { Graph } from '../graph/graph.ts';
 import type { Assembly } from '../ingest/assemble.ts';
@@ -46,6 +46,8 @@ export interface StepType<Options = unknown, Found extends object = object> {
   readonly methods?: readonly string[];
   /** As `Analysis.check`. */
   check?(options: Options, method: string | undefined): void;
+  /** As `Analysis.idle`. */
+  idle?(options: Options, method: string | undefined): IdleOptions;
   readonly takesGraph: boolean;
   /** Its graph has weights of its own, so those that later steps need are not asked of the graph that it takes. */
   readonly makesWeights?: boolean;

@@ -5,7 +5,7 @@
 import type { Outcome, Reader, Run } from '../../engine/contract.ts';
 import { MOST_TASKS } from '../../engine/planner.ts';
 import { type PieceReport, type Pieces, planPieces, type RowEstimate } from '../pieces.ts';
-import type { Declared, Layout } from './layout.ts';
+import type { Declared, Layout, Unused } from './layout.ts';
 import type { InputLocation, ReadOptions, Request, Wants } from './options.ts';
 import { type Cut, outline, type ParseArgs, type ParseReport, parse } from './parse.ts';
 import type { Context } from './rows/list-rows.ts';
@@ -15,6 +15,7 @@ import { totalExtent } from './segments.ts';
 import { type Density, openSources, surveyInput } from './sources.ts';
 import { type InputSummary, refusal, summarise, warningsOf } from './summary.ts';
 
+export type { Unused } from './layout.ts';
 export { type InputLocation, type ReadOptions, readOptions, type Wants } from './options.ts';
 export { isNumber, parseNumber } from './rows/numbers.ts';
 export { openTable, type SmallTable, type TableRow } from './small-table.ts';
@@ -44,7 +45,7 @@ export async function readInput(
   input: InputLocation,
   options: ReadOptions,
   wants: Wants,
-): Promise<{ pieces: Pieces; summary: InputSummary }> {
+): Promise<{ pieces: Pieces; summary: InputSummary; unused: Unused }> {
   const request = { options, wants };
   const opened = await openSources(run, input, request);
   const extent = totalExtent(opened.sources);
@@ -74,6 +75,7 @@ export async function readInput(
   return {
     pieces: { outcome, reports: reports.map((report) => report.piece as PieceReport), weighted, directed },
     summary: summarise(input.label ?? input.key, cut, tallies, directed),
+    unused: { ...cut.layout.unused, direction: cut.layout.unused?.direction && !directed },
   };
 }
 

@@ -27,6 +27,14 @@ export interface Declared {
   readonly edges?: number;
 }
 
+/** What a file has that the defaults leave unused. */
+export interface Unused {
+  /** It says that it is directed, in a way that does not make it so without `--directed`. */
+  readonly direction?: boolean;
+  /** What `--weight` would call the weights that it names. */
+  readonly weights?: string;
+}
+
 /** Columns count from 0. */
 export interface Layout extends Dialect {
   readonly format: Format | 'snap';
@@ -55,6 +63,7 @@ export interface Layout extends Dialect {
   /** METIS: the numbers on each line before its neighbours, and after each neighbour. */
   readonly metis?: { readonly leading: number; readonly perNeighbour: number };
   readonly declared: Declared;
+  readonly unused?: Unused;
 }
 
 export interface Side {

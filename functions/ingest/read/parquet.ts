@@ -9,7 +9,8 @@ import type { InputFile } from './bytes/files.ts';
 import { damaged, truncated } from './bytes/inflate.ts';
 import { asBuffer, readRange } from './bytes/ranges.ts';
 import { chooseEndpoints } from './detect/columns.ts';
-import { chooseWeight } from './detect/weights.ts';
+import { namesArcs } from './detect/names.ts';
+import { chooseWeight, namedWeights } from './detect/weights.ts';
 import type { Layout } from './layout.ts';
 import { MOST_ID_BYTES } from './limits.ts';
 import type { Request } from './options.ts';
@@ -64,7 +65,8 @@ export async function inspectParquet(store: Store, input: InputFile, request: Re
   // Detection looks at values only to see which columns are numbers, and the schema says that.
   const body = [isNumeric.map((numeric) => (numeric ? '1' : 'text'))];
   const { source, target, warnings } = chooseEndpoints(name, names, body, request.options);
-  const weighing = chooseWeight({ file: name, names, width: names.length, source, target, body }, request);
+  const table = { file: name, names, width: names.length, source, target, body };
+  const weighing = chooseWeight(table, request);
   const { weight } = weighing;
   return {
     file: { ...input, encoding: 'utf-8', length },
@@ -78,6 +80,7 @@ export async function inspectParquet(store: Store, input: InputFile, request: Re
       target,
       weight,
       declared: {},
+      unused: { direction: namesArcs(names), weights: namedWeights(table) },
     },
     start: 0,
     line: 0,

@@ -50,6 +50,7 @@ export function analysisStep(analysis: AnyAnalysis): StepType {
     methods,
     options: () => analysis.options,
     check: analysis.check,
+    idle: analysis.idle,
     takesGraph: true,
     makesWeights: name === 'simplify',
     writesAs: name,

@@ -4,10 +4,13 @@ import type { Request } from '../options.ts';
 import { type Body, chooseEndpoints, widthOf } from './columns.ts';
 import { doubtColumns, doubtIds, possibleCount } from './doubts.ts';
 import { rowLengths } from './lengths.ts';
-import { findTypeName, idSpaceOf, listNames } from './names.ts';
+import { findTypeName, idSpaceOf, listNames, namesArcs } from './names.ts';
 import { BEGINNING, errorAt, isCount, isFilled, sampleRows, share } from './sample.ts';
 import { findTable } from './table.ts';
-import { chooseWeight } from './weights.ts';
+import { chooseWeight, namedWeights } from './weights.ts';
+
+/** As SNAP's files begin. */
+const SAYS_DIRECTED = /^[#%/]+\s*directed\b(?!\s*[:=]\s*(no|false|0)\b)/i;
 
 export function detectTable(head: Head, request: Request): Detection {
   const { options } = request;
@@ -17,7 +20,8 @@ export function detectTable(head: Head, request: Request): Detection {
   const body = table.body.map((row) => row.cells);
   const { source, target, ...ends } = chooseEndpoints(head.name, names, body, options);
   const width = widthOf(names, body);
-  const weighing = chooseWeight({ file: head.name, names, width, source, target, delimiter, body }, request);
+  const columns = { file: head.name, names, width, source, target, delimiter, body };
+  const weighing = chooseWeight(columns, request);
   const snap = snapCounts(table.preamble);
   const { typeColumn, direction } = gephiType(names, body);
   const ids = body.flatMap((cells) => [cells[source] ?? '', cells[target] ?? '']);
@@ -36,6 +40,10 @@ export function detectTable(head: Head, request: Request): Detection {
     possibleCount: names || options.header === false ? undefined : possibleCount(body),
     sides: idSpaces(names?.[source], names?.[target]),
     declared: { ...snap, direction },
+    unused: {
+      direction: namesArcs(names) || table.preamble.some((comment) => SAYS_DIRECTED.test(comment)),
+      weights: namedWeights(columns),
+    },
   };
   const doubts = [
     doubtIds(head.name, ids),

@@ -32,6 +32,7 @@ export function linesOf(head: Head): Lines {
 }
 
 const weightAt = (column: number): Layout['weight'] => ({ column, name: 'weight', decimal: 'point' });
+const offering = (hasWeights: boolean): Layout['unused'] => ({ weights: hasWeights ? 'weight' : undefined });
 const found = (layout: Layout, place: Place, warnings: string[] = []): Detection => ({ layout, ...place, warnings });
 
 function twoSides(file: string, names: readonly string[], counts: readonly number[]): [Layout['sides'], string[]] {
@@ -60,7 +61,8 @@ export const matrixMarket: Recogniser = ({ head, all, rows }, request, isForced)
   const symmetric = /symmetric|hermitian/.test(kind);
   const hasValues = !kind.includes('pattern') && (entry?.cells.length ?? 3) > 2;
   const isWeighted = usesFixedWeight(head.name, hasValues, request);
-  if (isWeighted && /complex|skew/.test(kind)) {
+  const areReal = !/complex|skew/.test(kind);
+  if (isWeighted && !areReal) {
     throw new InputError(
       `The values of ${head.name} are complex or skew-symmetric, and so not weights. Use --weight none.`,
     );
@@ -71,7 +73,7 @@ export const matrixMarket: Recogniser = ({ head, all, rows }, request, isForced)
   const weight = isWeighted ? weightAt(2) : undefined;
   const mostFields = kind.includes('complex') ? 4 : 3;
   const layout: Layout = { format: 'matrix-market', ...NUMBERED, weight, sides, symmetric, mostFields, declared };
-  return found(layout, after(size), warnings);
+  return found({ ...layout, unused: offering(banner !== undefined && hasValues && areReal) }, after(size), warnings);
 };
 
 export const konect: Recogniser = ({ head, all, rows }, request, isForced) => {
@@ -91,7 +93,8 @@ export const konect: Recogniser = ({ head, all, rows }, request, isForced) => {
     vertices,
     edges,
   } as Declared;
-  const layout: Layout = { format: 'konect', ...NUMBERED, weight, sides, mostFields: 4, declared };
+  const unused = offering(width > 2 && /^(multi)?(pos)?weighted$/.test(values));
+  const layout: Layout = { format: 'konect', ...NUMBERED, weight, sides, mostFields: 4, declared, unused };
   return found(layout, { start: 0, line: 0 }, [...notes, ...warnings]);
 };
 
@@ -109,13 +112,22 @@ export const dimacs: Recogniser = ({ head, rows }, request, isForced) => {
   // The PACE challenges use the problem line, and leave the letter off each edge.
   const tag = isCount(first[0]) ? undefined : first[0];
   const source = tag ? 1 : 0;
-  const isWeighted = usesFixedWeight(head.name, first.length > source + 2 || kind === 'sp', request);
+  const hasWeights = first.length > source + 2 || kind === 'sp';
+  const isWeighted = usesFixedWeight(head.name, hasWeights, request);
   const weight = isWeighted ? weightAt(kind === 'min' ? 5 : source + 2) : undefined;
   const [vertices, edges] = counts.map(Number);
   const declared: Declared = { direction: tag === 'a' ? 'directed' : 'undirected', vertices, edges };
   const columns = { source, target: source + 1, weight, mostFields: Math.max(first.length, source + 3) };
   return found(
-    { format: 'dimacs', ...NUMBERED, comments: tag ? '%#' : '%#c', ...columns, tag, declared },
+    {
+      format: 'dimacs',
+      ...NUMBERED,
+      comments: tag ? '%#' : '%#c',
+      ...columns,
+      tag,
+      declared,
+      unused: offering(hasWeights),
+    },
     after(problem),
   );
 };
@@ -147,7 +159,10 @@ export const metis: Recogniser = ({ head, rows: [first] }, request, isForced) =>
   if (!isForced && !agreesWithMetis(head, first, vertices, edges, shape)) return;
   const weight = usesFixedWeight(head.name, hasWeights, request) ? weightAt(1) : undefined;
   const declared: Declared = { direction: 'undirected', vertices, edges };
-  return found({ format: 'metis', ...NUMBERED, weight, metis: shape, declared }, after(first));
+  return found(
+    { format: 'metis', ...NUMBERED, weight, metis: shape, declared, unused: offering(hasWeights) },
+    after(first),
+  );
 };
 
 function agreesWithMetis(

@@ -57,6 +57,10 @@ export function wordsOf(name: string): string[] {
 
 const plainName = (name: string): string => wordsOf(name).join(' ');
 
+/** Graph databases hold only arcs, so the header of one's bulk loader says that the rows are directed. */
+export const namesArcs = (names: readonly string[] = []): boolean =>
+  BULK_LOADERS.some((pair) => pair.every((pattern) => names.some((name) => pattern.test(name))));
+
 export function findEndpoints(names: readonly string[]): Endpoints | undefined {
   for (const pair of BULK_LOADERS) {
     const [source, target] = pair.map((pattern) => names.findIndex((name) => pattern.test(name)));

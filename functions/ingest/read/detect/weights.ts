@@ -38,6 +38,15 @@ export function usesFixedWeight(file: string, hasWeights: boolean, request: Requ
   throw new InputError(`${file} has no column ${quoted(String(asked))} for --weight. ${has}.`);
 }
 
+/** The weights that a header or the rows' dictionaries name, whether or not the run reads them. */
+export function namedWeights({ names, source, target, body }: Columns): string | undefined {
+  const pattern = attributePattern('weight');
+  if (!names) return body.some((cells) => cells[2]?.startsWith('{') && pattern.test(cells[2])) ? 'weight' : undefined;
+  const column = findWeightName(names);
+  const isNumeric = body.some((cells) => cells[column] && isNumber(cells[column]));
+  return isNumeric && column !== source && column !== target ? names[column] : undefined;
+}
+
 export function chooseWeight(columns: Columns, request: Request): Weighing {
   const { file, names, width, source, target, body } = columns;
   const asked = askedWeight(request);
