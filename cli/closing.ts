@@ -1,11 +1,13 @@
 /** The few lines that end a run: what was found, and where it is. */
 import path from 'node:path';
-import { countOf, countOfVertices } from '../functions/algorithms/analysis.ts';
+import { countOf } from '../functions/algorithms/analysis.ts';
 import { analyses } from '../functions/algorithms/registry.ts';
 import type { KeptGraphs } from '../functions/job/kept-graph.ts';
+import { describeSize } from '../functions/results/size.ts';
 import type { AnalysisSummary, Summary, UpdateSummary } from '../functions/results/summary.ts';
 import type { StepSummary } from '../functions/workflow/program.ts';
 import { readMarker } from './result-folder.ts';
+import { showWarnings } from './warnings.ts';
 
 function describeUpdate({ insertions, deletions, newVertices }: UpdateSummary): string {
   const changes = `${countOf(insertions, 'insertion')}, ${countOf(deletions, 'deletion')}`;
@@ -17,17 +19,17 @@ function describeEntry(name: string, entry: AnalysisSummary & Partial<StepSummar
 }
 
 export function printSummary(summary: Summary & KeptGraphs, folder: string, asJson = false): void {
-  for (const warning of summary.warnings) process.stderr.write(`warning: ${warning}\n`);
+  showWarnings(summary.warnings);
   if (asJson) {
     process.stdout.write(`${JSON.stringify(summary, null, 2)}\n`);
     return;
   }
-  const { vertices, edges, arcs, duplicates, selfLoops } = summary.graph;
+  const { duplicates, selfLoops } = summary.graph;
   const dropped = [
     duplicates > 0 && countOf(duplicates, 'repeated row'),
     selfLoops > 0 && countOf(selfLoops, 'self-loop'),
   ].filter(Boolean);
-  const size = `${countOfVertices(vertices)}, ${arcs === undefined ? countOf(edges, 'edge') : countOf(arcs, 'arc')}`;
+  const size = describeSize(summary.graph);
   const { update } = summary;
   const lines = update ? [[`batch ${update.number}`, describeUpdate(update)]] : [];
   lines.push(['graph', dropped.length > 0 && !update ? `${size} (dropped ${dropped.join(' and ')})` : size]);

@@ -20,7 +20,8 @@ export interface StagedRun extends Run {
 }
 
 /** Where a program stands when it has nothing more to do in this invocation. */
-export type Pause = { readonly plan: Plan; readonly stage: string } | { readonly ending: unknown };
+export type Pause =
+  { readonly plan: Plan; readonly stage: string; readonly warnings: readonly string[] } | { readonly ending: unknown };
 
 /** Drives a program: first over the journal, then one superstep for each `resume`. */
 export class Coordinator implements StagedRun {
@@ -93,7 +94,7 @@ export class Coordinator implements StagedRun {
           mail: previous?.mail,
           saved: previous?.savedAt ?? {},
         };
-        this.pause?.resolve({ plan: this.plan, stage: this.ledger.stage });
+        this.pause?.resolve({ plan: this.plan, stage: this.ledger.stage, warnings: [...this.warnings] });
       }));
     if (entry.kind === 'failure') throw fromFailure(entry.failure);
     if (entry.kind === 'once') throw this.diverged();

@@ -34,6 +34,8 @@ export interface Status {
   readonly step?: string;
   readonly tasks?: number;
   readonly estimatedCost?: number;
+  /** Those raised so far, if any. A finished run's are in its summary. */
+  readonly warnings?: readonly string[];
   /** A phrase, such as "batch 1". */
   readonly waitingFor?: string;
   readonly error?: Failure;

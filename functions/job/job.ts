@@ -11,6 +11,7 @@ import { type InputLocation, type ReadOptions, readOptions } from '../ingest/rea
 import { type UpdateMethod, updateOptions } from '../updates/job.ts';
 import type { CheckedWorkflow } from '../workflow/check.ts';
 import { sideFilesOf, type Workflow } from '../workflow/format.ts';
+import { didYouMean, nearestAnalysis, nearestName } from './nearest.ts';
 import { type GivenOptions, parseOptions, tablesNamedIn } from './options.ts';
 
 export { type GivenOptions, parseOptions };
@@ -67,7 +68,19 @@ export interface ResolvedJob {
 export function findAnalysis(name: string): AnyAnalysis {
   const analysis = analyses.find((known) => known.name === name);
   if (analysis) return analysis;
-  throw new InputError(`There is no analysis "${name}". Choose from: ${analyses.map((a) => a.name).join(', ')}.`);
+  const known = analyses.map((each) => each.name);
+  throw new InputError(
+    `There is no analysis "${name}". ${didYouMean(nearestAnalysis(name, known))}Choose from: ${known.join(', ')}.`,
+  );
+}
+
+function suggestFlag(name: string, schemas: readonly z.ZodObject[]): string {
+  return didYouMean(
+    nearestName(
+      name,
+      schemas.flatMap(({ shape }) => Object.keys(shape).map((flag) => `--${flag}`)),
+    ),
+  );
 }
 
 /** Workflows bring SQL, plots and generators with them, which a plain run should not wait for. */
@@ -79,7 +92,9 @@ function resolveSharedOptions(options: GivenOptions): ResolvedJob {
     name !== 'method' && [runOptions, readOptions, keepOptions].some((schema) => Object.hasOwn(schema.shape, name));
   const stray = Object.keys(options).find((name) => options[name] !== undefined && !isShared(name));
   if (stray !== undefined) {
-    throw new InputError(`--${stray} is not an option of a whole workflow. If a step takes it, set it in that step.`);
+    throw new InputError(
+      `--${stray} is not an option of a whole workflow. ${suggestFlag(stray, stray === 'method' ? [] : [runOptions, readOptions, keepOptions])}If a step takes it, set it in that step.`,
+    );
   }
   const keepsInput = parseOptions(keepOptions, options)['keep-graph'] ?? false;
   const [run, read] = [parseOptions(runOptions, options), parseOptions(readOptions, options)];
@@ -97,14 +112,19 @@ export function resolveJob({ analyses: names, workflow, options }: Omit<Job, 'in
   for (const name of Object.keys(options)) {
     if (options[name] === undefined || schemas.some((schema) => Object.hasOwn(schema.shape, name))) continue;
     const takers = analyses.filter((analysis) => Object.hasOwn(analysis.options.shape, name)).map((a) => a.name);
-    if (takers.length === 0) throw new InputError(`There is no option --${name}. See graphstep run --help.`);
+    if (takers.length === 0)
+      throw new InputError(`There is no option --${name}. ${suggestFlag(name, schemas)}See graphstep run --help.`);
     throw new InputError(`--${name} is not an option of ${names.join(' or ')}. It belongs to ${takers.join(', ')}.`);
   }
   const run = parseOptions(runOptions, options);
   const unknown = run.method?.find((method) => !named.some((analysis) => analysis.methods.includes(method)));
   if (unknown !== undefined) {
+    const meant = nearestName(
+      unknown,
+      named.flatMap((analysis) => analysis.methods),
+    );
     const choices = named.map((analysis) => `${analysis.name} has ${analysis.methods.join(', ')}`);
-    throw new InputError(`There is no method "${unknown}": ${choices.join('; ')}.`);
+    throw new InputError(`There is no method "${unknown}": ${choices.join('; ')}. ${didYouMean(meant)}`.trim());
   }
   const chosen = named.map((analysis) => ({
     analysis,
@@ -143,7 +163,10 @@ export function locateSideFiles({ input, tables }: Job, { sideFiles }: ResolvedJ
 
 export function resolveUpdate(options: GivenOptions): Omit<RunOptions, 'method'> & { method?: UpdateMethod } {
   const unknown = Object.keys(options).find((name) => !Object.hasOwn(updateFlags.shape, name));
-  if (unknown !== undefined) throw new InputError(`An update has no option --${unknown}. See graphstep update --help.`);
+  if (unknown !== undefined)
+    throw new InputError(
+      `An update has no option --${unknown}. ${suggestFlag(unknown, [updateFlags])}See graphstep update --help.`,
+    );
   return parseOptions(updateFlags, options);
 }
 

@@ -3,7 +3,7 @@ import { largest } from '../engine/fold.ts';
 import { dotPath, type Point, stretched } from './charts.ts';
 import { type Html, html } from './html.ts';
 import type { Innermost } from './innermost.ts';
-import { counted, spell } from './numbers.ts';
+import { counted, spell, vertexCount } from './numbers.ts';
 
 /** Long labels take room from the circle, so that they stay legible on a phone. */
 const RING = { radius: 190, leastRadius: 104, longestLabel: 13, characterWidth: 8, gap: 11 } as const;
@@ -111,5 +111,5 @@ export function embeddingDrawing(points: readonly PlacedVertex[]): Html {
     return html`<text x="${(100 * x).toFixed(1)}%" y="${(100 - 100 * y).toFixed(1)}%" dy="4" ${side}>${shorten(vertex, 14)}</text>`;
   });
   const rings = html`<path class="named" d="${dotPath(named.map(({ at }) => at))}"/>`;
-  return html`<svg class="cloud" role="img" aria-label="${points.length} vertices of the embedding">${stretched([dots, rings])}${labels}</svg>`;
+  return html`<svg class="cloud" role="img" aria-label="${vertexCount(points.length)} of the embedding">${stretched([dots, rings])}${labels}</svg>`;
 }

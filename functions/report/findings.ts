@@ -8,7 +8,7 @@ import type { AnalysisSummary, GraphSummary } from '../results/summary.ts';
 import type { TopVertex } from '../results/vertex-table.ts';
 import { type Html, html } from './html.ts';
 import { card, type Fact, factList, idList, meter, type Section, strong, table, vertexId } from './layout.ts';
-import { counted, spell, vertexCount } from './numbers.ts';
+import { linkCount, spell, vertexCount } from './numbers.ts';
 import { views } from './views.ts';
 
 /** An entry, and where it stands. */
@@ -76,7 +76,7 @@ function topCard(top: unknown, kind: string): Html | undefined {
 
 function factsOf(figures: object, hidden: ReadonlySet<string>): Fact[] {
   return Object.entries(figures).flatMap(([name, value]): Fact[] => {
-    if (hidden.has(name)) return [];
+    if (hidden.has(name) || (name === 'edges' && 'arcs' in figures && figures.arcs !== undefined)) return [];
     const label = labelOf(name);
     if (typeof value === 'boolean') return [[label, value ? 'yes' : 'no']];
     if (typeof value === 'number') return [[label, spell(value)]];
@@ -87,9 +87,7 @@ function factsOf(figures: object, hidden: ReadonlySet<string>): Fact[] {
 /** A workflow's step lists what it made. */
 function graphMadeBy({ outputs }: AnalysisSummary): Html | undefined {
   const made = Array.isArray(outputs) ? outputs.find((output) => output.kind === 'graph') : undefined;
-  return (
-    made && html` It makes a graph of ${strong(vertexCount(made.vertices))} and ${strong(counted(made.edges, 'edge'))}.`
-  );
+  return made && html` It makes a graph of ${strong(vertexCount(made.vertices))} and ${strong(linkCount(made))}.`;
 }
 
 function describe(entry: Entry<AnalysisSummary>): Partial<Section> {

@@ -55,6 +55,10 @@ export const counted = (amount: Amount, one: string, many = `${one}s`): string =
 
 export const vertexCount = (amount: Amount): string => counted(amount, 'vertex', 'vertices');
 
+/** A directed graph's arcs, or any other's edges. */
+export const linkCount = ({ edges, arcs }: { edges: number; arcs?: number }): string =>
+  arcs === undefined ? counted(edges, 'edge') : counted(arcs, 'arc');
+
 /** Never 100% for less than all. */
 export function percent(share: number): string {
   if (share > 0 && share < 1e-4) return 'under 0.01%';

@@ -4,13 +4,13 @@ import type { Summary, UpdateSummary } from '../results/summary.ts';
 import { degreeCard } from './distributions.ts';
 import { type Html, html } from './html.ts';
 import { card, factList, type Headline, type Section, strong } from './layout.ts';
-import { byteSize, counted, headlineOf, spell, vertexCount } from './numbers.ts';
+import { byteSize, counted, headlineOf, linkCount, spell, vertexCount } from './numbers.ts';
 
 /** Results from an earlier release, or from a stored graph, may lack any of it. */
 export const inputOf = (summary: Summary): Partial<InputSummary> => summary.input ?? {};
 
 function inputCard(summary: Summary): Html {
-  const { rows, duplicates, selfLoops } = summary.graph;
+  const { rows, arcs, duplicates, selfLoops } = summary.graph;
   const {
     format,
     compression,
@@ -34,7 +34,7 @@ function inputCard(summary: Summary): Html {
       columns && ['Target', column(columns.target)],
       columns?.weight !== undefined && ['Weight', column(columns.weight)],
       ['Rows read', spell(rows)],
-      ['Repeated or reversed rows merged', spell(duplicates)],
+      [arcs === undefined ? 'Repeated or reversed rows merged' : 'Repeated rows merged', spell(duplicates)],
       ['Self-loops dropped', spell(selfLoops)],
       skippedRows > 0 && ['Bad rows skipped', spell(skippedRows)],
     ]),
@@ -54,22 +54,24 @@ const updateCard = ({ number, batch, insertions, deletions, absent, newVertices 
   );
 
 export function graphSection(summary: Summary): Section {
-  const { vertices, edges, maxDegree, degrees } = summary.graph;
+  const { vertices, edges, arcs, maxDegree, degrees } = summary.graph;
   const { directed, weighted } = inputOf(summary);
-  const density = vertices > 1 ? `density ${spell((2 * edges) / vertices / (vertices - 1), 2)}` : undefined;
+  const density = vertices > 1 ? `density ${spell((arcs ?? 2 * edges) / vertices / (vertices - 1), 2)}` : undefined;
   const headlines: Headline[] = [
     { label: 'Vertices', value: headlineOf(vertices) },
-    { label: 'Edges', value: headlineOf(edges), note: density },
+    { label: arcs === undefined ? 'Edges' : 'Arcs', value: headlineOf(arcs ?? edges), note: density },
     {
       label: 'Mean degree',
       value: spell((2 * edges) / Math.max(1, vertices), 3),
       note: maxDegree === undefined ? undefined : `${spell(maxDegree)} at most`,
     },
   ];
+  const counting =
+    arcs === undefined ? ', counting each joined pair once' : '. A degree counts neighbours in either direction';
   return {
     title: 'Graph',
     tag: [directed ? 'directed' : 'undirected', weighted && 'weighted'].filter(Boolean).join(' · '),
-    lead: html`${strong(vertexCount(vertices))} and ${strong(counted(edges, 'edge'))}, counting each joined pair once.`,
+    lead: html`${strong(vertexCount(vertices))} and ${strong(linkCount(summary.graph))}${counting}.`,
     headlines,
     cards: [degrees && degreeCard(degrees), summary.update && updateCard(summary.update), inputCard(summary)],
   };

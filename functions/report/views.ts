@@ -37,7 +37,7 @@ function ringCard(title: string, sample: Innermost | undefined, isWhole: (edges:
   const size = sample.vertices.length;
   const caption = isWhole(edges)
     ? `All of it: ${vertexCount(size)} and ${counted(edges, 'edge')}.`
-    : `A sample: ${size} vertices of high degree and ${counted(edges, 'edge')} among them.`;
+    : `A sample: ${vertexCount(size)} of high degree and ${counted(edges, 'edge')} among them.`;
   return card(title, ringDrawing(sample), `${caption} Point at a vertex to see its edges.`);
 }
 
@@ -126,7 +126,7 @@ function cliques({ figures: { counts, exact, sample, intervals } }: Entry<Clique
 }
 
 function maximalCliques({ figures: { minSize, count, counts, maxSize, maximum } }: Entry<MaximalFindings>): Drawn {
-  if (maxSize === 0) return { lead: `No clique has ${minSize} vertices or more.` };
+  if (maxSize === 0) return { lead: `No clique has ${vertexCount(minSize)} or more.` };
   const all = count && html` In all, ${strong(counted(count, 'clique'))} of ${minSize} or more cannot be made larger.`;
   const caption = maximum.length > MOST_IDS && `The first ${MOST_IDS} of its vertices. All are in summary.json.`;
   return {
@@ -180,7 +180,7 @@ function paths({ figures, graph }: Entry<PathFindings>): Drawn {
 
 function degrees({ figures: { meanDegree, maxDegree, histogram }, graph }: Entry<DegreeFindings>): Drawn {
   return {
-    lead: html`A vertex has ${strong(spell(meanDegree, 3))} neighbours on average, and ${strong(spell(maxDegree))} at most.`,
+    lead: html`A vertex has ${strong(spell(meanDegree, 3))} ${spell(meanDegree, 3) === '1' ? 'neighbour' : 'neighbours'} on average, and ${strong(spell(maxDegree))} at most.`,
     cards: [!graph?.degrees && degreeCard(histogram)],
   };
 }
@@ -189,13 +189,17 @@ const info = ({ figures, graph }: Entry<{ degrees: Histogram }>): Drawn => ({
   cards: [!graph?.degrees && degreeCard(figures.degrees)],
 });
 
-function components({ figures: { count, largest: size, histogram } }: Entry<ComponentFindings>): Drawn {
+function components({ figures: { count, weak, largest: size, histogram } }: Entry<ComponentFindings>): Drawn {
   const share = percent(size / sum(Object.entries(histogram).map(([each, times]) => +each * times)));
-  const split = html`The graph falls into ${strong(counted(count, 'component'))}. The largest has ${strong(vertexCount(size))} (${share}).`;
+  const split = html`The graph falls into ${strong(counted(count, weak ? 'weak component' : 'component'))}. The largest has ${strong(vertexCount(size))} (${share}).`;
   return {
-    lead: count === 1 ? html`The graph is ${strong('connected')}.` : split,
+    lead: count === 1 ? html`The graph is ${strong(weak ? 'weakly connected' : 'connected')}.` : split,
     headlines: [
-      { label: 'Components', value: headlineOf(count), note: count > 1 ? `${share} in the largest` : undefined },
+      {
+        label: weak ? 'Weak components' : 'Components',
+        value: headlineOf(count),
+        note: count > 1 ? `${share} in the largest` : undefined,
+      },
     ],
     cards: [count > 1 && card('Component sizes', sizesOf(histogram, 'components'))],
   };
@@ -288,7 +292,7 @@ export const views: readonly View[] = [
   { needs: ['meanDegree', 'maxDegree', 'histogram'], draw: degrees },
   { needs: ['degrees', 'density'], draw: info },
   { needs: ['count', 'modularity', 'normalizedCut'], draw: communities },
-  { needs: ['count', 'largest', 'histogram'], draw: components },
+  { needs: ['count', 'largest', 'histogram'], shows: ['weak'], draw: components },
   { needs: ['converged', 'iterations', 'top'], draw: ranks },
   { needs: ['picture'], shows: ['vertices', 'dimensions', 'seed'], draw: embedding },
   { needs: ['precision', 'recall', 'f1'], draw: links },

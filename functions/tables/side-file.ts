@@ -2,6 +2,7 @@
  * Reads a user's delimited file, or a folder of them, into a `Table` in scratch space. One task streams it in bounded
  * memory, and goes on in another superstep if time runs short. Cells keep their spelling, whatever their column's type.
  */
+import { countOf } from '../algorithms/analysis.ts';
 import { type Column, defineStep, type Reader, type Run, type TablePart, type Task } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { partName, scratchPrefix } from '../engine/keys.ts';
@@ -116,7 +117,7 @@ async function copyFile(
         if (fields.fault) throw refusal(fields.fault);
         if (fields.count > types.length) {
           throw refusal(
-            `the row has ${fields.count} cells, not ${types.length}. Quote any cell that holds the delimiter`,
+            `the row has ${countOf(fields.count, 'cell')}, not ${types.length}. Quote any cell that holds the delimiter`,
           );
         }
         if (fields.count > 0) {

@@ -5,6 +5,7 @@ import { toggle } from '../algorithms/options.ts';
 import { InputError } from '../engine/errors.ts';
 import { readOptions } from '../ingest/read/index.ts';
 import { KEPT_NEEDS } from '../job/kept-graph.ts';
+import { didYouMean, nearestAnalysis, nearestName } from '../job/nearest.ts';
 import { type GivenOptions, parseOptions, tablesNamedIn } from '../job/options.ts';
 import type { SideOptions } from '../tables/side-file.ts';
 import { INPUT, NAME, type Workflow } from './format.ts';
@@ -71,8 +72,8 @@ export function switchesOf(type: StepType): z.ZodObject & z.ZodType<Partial<Reco
 const isRecord = (value: unknown): value is GivenOptions =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-const choices = (names: readonly string[]): string =>
-  names.length > 0 ? `Choose from: ${names.join(', ')}.` : 'There is none.';
+const choices = (given: unknown, names: readonly string[], nearest = nearestName): string =>
+  names.length > 0 ? `${didYouMean(nearest(given, names))}Choose from: ${names.join(', ')}.` : 'There is none.';
 
 /** Says where a mistake is. Options are keys here and not flags. */
 function within<T>(place: string, check: () => T): T {
@@ -86,7 +87,7 @@ function within<T>(place: string, check: () => T): T {
 
 function checkKeys(given: GivenOptions, known: readonly string[]): void {
   const stray = Object.keys(given).find((key) => given[key] !== undefined && !known.includes(key));
-  if (stray !== undefined) throw new InputError(`"${stray}" means nothing here. ${choices(known)}`);
+  if (stray !== undefined) throw new InputError(`"${stray}" means nothing here. ${choices(stray, known)}`);
 }
 
 function checkName(name: unknown, taken: readonly string[]): string {
@@ -114,7 +115,13 @@ function checkStep(given: GivenOptions, name: string, earlier: readonly CheckedS
   const type = stepTypes.find((known) => known.name === given.type);
   if (!type) {
     const fault = given.type === undefined ? 'It has no "type".' : `There is no type ${JSON.stringify(given.type)}.`;
-    throw new InputError(`${fault} ${choices(stepTypes.map((known) => known.name))}`);
+    throw new InputError(
+      `${fault} ${choices(
+        given.type,
+        stepTypes.map((known) => known.name),
+        nearestAnalysis,
+      )}`,
+    );
   }
   checkName(name, [...sides, ...earlier.map((step) => step.name)]);
   const [schema, switches] = [type.options(), switchesOf(type)];
@@ -131,20 +138,26 @@ function checkStep(given: GivenOptions, name: string, earlier: readonly CheckedS
 
   const method = type.methods?.find((known) => known === given.method);
   if (method !== given.method) {
-    throw new InputError(`${type.name} has no method ${JSON.stringify(given.method)}. ${choices(type.methods ?? [])}`);
+    throw new InputError(
+      `${type.name} has no method ${JSON.stringify(given.method)}. ${choices(given.method, type.methods ?? [])}`,
+    );
   }
   type.check?.(options, method);
   const graphs = [INPUT, ...earlier.filter((step) => step.outputs.graph).map((step) => step.name)];
   const from = type.takesGraph ? graphs.find((graph) => graph === (given.graph ?? INPUT)) : undefined;
   if (type.takesGraph && !from) {
-    throw new InputError(`No earlier step gives a graph named ${JSON.stringify(given.graph)}. ${choices(graphs)}`);
+    throw new InputError(
+      `No earlier step gives a graph named ${JSON.stringify(given.graph)}. ${choices(given.graph, graphs)}`,
+    );
   }
   const available = [...sides, ...earlier.flatMap(tablesOf)];
   const edgeLists = earlier.filter((step) => step.outputs.graph === 'made').map((step) => step.name);
   const reads = type.reads?.(options, available, edgeLists) ?? tablesNamedIn(schema, options);
   const missing = Object.values(reads).find((table) => !available.includes(table));
   if (missing !== undefined) {
-    throw new InputError(`"${missing}" is not in "tables", and no earlier step writes it. ${choices(available)}`);
+    throw new InputError(
+      `"${missing}" is not in "tables", and no earlier step writes it. ${choices(missing, available)}`,
+    );
   }
   const outputs = type.outputs(options);
   if (keep && !outputs.graph) throw new InputError('It gives no graph to keep.');

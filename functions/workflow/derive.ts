@@ -159,6 +159,6 @@ export async function deriveGraph(run: Run, source: HeldGraph, derivation: Deriv
   return {
     graph: { ...made.graph, weighted: isWeighted },
     usesWeights: sumsWeights || source.usesWeights,
-    summary: { ...made.summary, rows, duplicates: rows - made.graph.edges },
+    summary: { ...made.summary, rows, duplicates: rows - (made.summary.arcs ?? made.graph.edges) },
   };
 }

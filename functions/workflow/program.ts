@@ -1,5 +1,5 @@
 /** A checked workflow as a program of the engine: its steps in order, each a stage with an entry in the summary. */
-import { type Findings, formatCount } from '../algorithms/analysis.ts';
+import type { Findings } from '../algorithms/analysis.ts';
 import type { FirstPaths } from '../algorithms/sssp/index.ts';
 import { addTables, type WrittenTable } from '../engine/checkpoint.ts';
 import type { Column, Run } from '../engine/contract.ts';
@@ -11,6 +11,7 @@ import { Ledger } from '../engine/ledger.ts';
 import { addUsage } from '../engine/usage.ts';
 import { foldsOf, viewFor } from '../job/input-graph.ts';
 import { type HeldGraph, type KeptGraph, keepGraph } from '../job/kept-graph.ts';
+import { describeSize } from '../results/size.ts';
 import { type AnalysisSummary, type GraphSummary, summarizeStage } from '../results/summary.ts';
 import { resultTable, type Table } from '../tables/table.ts';
 import type { CheckedStep } from './check.ts';
@@ -31,6 +32,8 @@ export interface TableManifest {
 export interface GraphManifest extends Omit<KeptGraph, 'location'>, Partial<Pick<KeptGraph, 'location'>> {
   readonly kind: 'graph';
   readonly name: string;
+  /** Only of a directed graph. */
+  readonly arcs?: number;
 }
 
 /** A step's entry in `summary.analyses`, under its name. */
@@ -89,10 +92,6 @@ function contextOf(run: Run, step: CheckedStep, workspace: Workspace): StepConte
   return { run: scopedRun(run, step), name, options, method, source, graph, tables: Object.fromEntries(tables) };
 }
 
-function describeSize({ vertices, edges } = { vertices: 0, edges: 0 }): string {
-  return `${formatCount(vertices)} ${vertices === 1 ? 'vertex' : 'vertices'}, ${formatCount(edges)} ${edges === 1 ? 'edge' : 'edges'}`;
-}
-
 function joinLedgers(name: string, ledgers: readonly Ledger[]): Ledger {
   const whole = new Ledger(name);
   for (const { trace, tables, exportSeconds, usage } of ledgers) {
@@ -138,6 +137,7 @@ async function runStep(
       name,
       vertices,
       edges,
+      arcs: built.value.summary.arcs,
       directed,
       weighted,
       location: results.graphs[name]?.location,
@@ -155,7 +155,7 @@ async function runStep(
     ...found,
     type: type.name,
     graph: step.from,
-    headline: type.describe?.(ran.value) ?? describeSize(built.value?.graph),
+    headline: type.describe?.(ran.value) ?? describeSize(built.value?.summary ?? { vertices: 0, edges: 0 }),
     outputs,
     ...summarizeStage(ledger),
   };

@@ -67,7 +67,7 @@ describe('warns of a guess', () => {
     ['weights as ids', 'a\t\t1.5\nb\t\t2.5\n', /looks like weights/],
     ['an unnamed weight', 'from,to,score\n1,2,5\n', /every edge weighs 1.*"score".*--weight/],
     ['a missing attribute', "1 2 {'weight': 3}\n2 3 {}\n", /1 edge had no weight.*line 2/],
-    ['hashtags', 'from,to\na,#b\n#b,c\n', /1 comment that could be edges.*line 3.*--comments none/],
+    ['hashtags', 'from,to\na,#b\n#b,c\n', /1 comment that could be an edge.*line 3.*--comments none/],
     ['joined files', 'from,to\na,b\n\ufefffrom,to\nb,c\n', /1 repeat of the header.*line 3/],
     ['two delimiters that fit', '1,2 3,4\n3,4 5,6\n', /--delimiter space/],
     ['an odd id', '1,2\n2,3\n3,4\n4,"1,200"\n', /line 4: the id "1,200" is not an integer/],

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { runJob } from '../support/run-job.ts';
+import { keptFiles, runWorkflow } from '../support/run-workflow.ts';
 
 const ROWS = 'a,b,2\nb,c,3\nc,a,5\nc,d,1\n';
 const PLAIN = 'a b\nb c\nc a\nc d\n';
@@ -71,4 +72,23 @@ test.each([
   ['sphere,links', PLAIN, { radius: 2 }],
 ])('%s is quiet on %j with %j', async (analyses, input, options) => {
   expect(await warningsOf(analyses, input, options)).toEqual([]);
+});
+
+test.each([
+  [{ type: 'pagerank' }, SNAP, {}, ['undirected for the workflow. Give --directed']],
+  [{ type: 'pagerank' }, WEIGHTED, {}, ['Give --weight weight']],
+  [{ type: 'pagerank', weighted: true }, WEIGHTED, {}, []],
+  [{ type: 'pagerank', weighted: false }, WEIGHTED, {}, []],
+  [{ type: 'kcore' }, SNAP, {}, []],
+  [{ type: 'kcore' }, WEIGHTED, { weight: 'weight' }, ['--weight does nothing for this workflow']],
+  [{ type: 'cliques', k: 3, seed: 1 }, PLAIN, {}, ['Step cliques: "seed" does nothing without "sample".']],
+])('the step %j on %j with %j warns of %j', async (step, edges, options, warnings) => {
+  const { summary } = await runWorkflow([step], { edges }, options);
+  expect(summary.warnings).toEqual(warnings.map((warning) => expect.stringContaining(warning)));
+});
+
+test('a kept graph warns of weights that it was not told to use', async () => {
+  const { store } = await runJob('kcore', WEIGHTED, { 'keep-graph': true });
+  const { summary } = await runJob('pagerank', keptFiles(store, 'input'), {}, { key: 'kept/' });
+  expect(summary.warnings).toEqual([expect.stringContaining('Give --weight weight')]);
 });

@@ -14,7 +14,7 @@ const degrees = { type: 'degrees' };
 
 describe('checking a workflow', () => {
   it.each([
-    [[{ type: 'pagernk' }], 'Step 1 (pagernk): There is no type "pagernk". Choose from: kcore,'],
+    [[{ type: 'pagernk' }], 'Step 1 (pagernk): There is no type "pagernk". Did you mean pagerank? Choose from: kcore,'],
     [[{}], 'Step 1: It has no "type".'],
     [[degrees, 7], 'Step 2 must be an object'],
     [[degrees, degrees], 'Step 2 (degrees): The name "degrees" is taken.'],

@@ -13,7 +13,7 @@ import type { Tallies } from './rows/sink.ts';
 import { checkSeams } from './seams.ts';
 import { totalExtent } from './segments.ts';
 import { type Density, openSources, surveyInput } from './sources.ts';
-import { type InputSummary, refusal, summarise, warningsOf } from './summary.ts';
+import { checkSpellings, type InputSummary, refusal, summarise, warningsOf } from './summary.ts';
 
 export type { Unused } from './layout.ts';
 export { type InputLocation, type ReadOptions, readOptions, type Wants } from './options.ts';
@@ -68,6 +68,7 @@ export async function readInput(
   }
 
   const { outcome, reports, tallies } = parsed;
+  checkSpellings(cut, tallies);
   run.discard(cut.sources.flatMap((source) => source.unpacked?.keys ?? []));
   for (const warning of warningsOf(cut, tallies, reports)) run.warn(warning);
   const directed = isDirected(cut.layout, request);

@@ -1,21 +1,36 @@
 /** Reads Parquet a row group at a time, and only the columns in use. Loaded only for a Parquet input. */
-import { isUtf8 } from 'node:buffer';
-import { type AsyncBuffer, type FileMetaData, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
+import {
+  type AsyncBuffer,
+  type FileMetaData,
+  parquetMetadataAsync,
+  parquetRead,
+  parquetSchema,
+  type SchemaElement,
+} from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import type { Task } from '../../engine/contract.ts';
 import { InputError } from '../../engine/errors.ts';
 import type { Store } from '../../engine/store.ts';
 import type { InputFile } from './bytes/files.ts';
 import { damaged, truncated } from './bytes/inflate.ts';
-import { asBuffer, readRange } from './bytes/ranges.ts';
+import { readRange } from './bytes/ranges.ts';
 import { chooseEndpoints } from './detect/columns.ts';
 import { namesArcs } from './detect/names.ts';
 import { chooseWeight, namedWeights } from './detect/weights.ts';
 import type { Layout } from './layout.ts';
 import { MOST_ID_BYTES } from './limits.ts';
 import type { Request } from './options.ts';
-import { parseNumber } from './rows/numbers.ts';
-import type { RowSink } from './rows/sink.ts';
+import {
+  canHoldIds,
+  forLibrary,
+  holdsNumbers,
+  idReader,
+  stringFromBytes,
+  typeOf,
+  weightIn,
+  weightOf,
+} from './parquet-values.ts';
+import { quoted, type RowSink } from './rows/sink.ts';
 import type { Segment } from './segments.ts';
 import type { Inspection } from './sources.ts';
 
@@ -49,6 +64,9 @@ async function withFile<T>(store: Store, input: InputFile, action: (file: AsyncB
   }
 }
 
+const columnsOf = (metadata: FileMetaData): SchemaElement[] =>
+  parquetSchema(metadata).children.map((child) => child.element);
+
 export async function inspectParquet(store: Store, input: InputFile, request: Request): Promise<Inspection> {
   const { name, size } = input;
   if ((await readRange(store, input, size - 4, size)).toString('latin1') !== 'PAR1') throw truncated(name, 'Parquet');
@@ -56,15 +74,21 @@ export async function inspectParquet(store: Store, input: InputFile, request: Re
     const metadata = await parquetMetadataAsync(file);
     const length = metadata.row_groups.reduce((rows, group) => rows + Number(group.num_rows), 0);
     if (!(length >= 0 && length <= 1e7 + 1e4 * size)) throw new RangeError('its count of rows cannot be right');
-    return { columns: parquetSchema(metadata).children.map((child) => child.element), length };
+    return { columns: columnsOf(metadata), length };
   });
   const names = columns.map((column) => String(column.name));
   if (names.length < 2)
     throw new InputError(`${name} has fewer than two columns. An edge needs a source and a target.`);
-  const isNumeric = columns.map(({ type }) => /^(INT32|INT64|FLOAT|DOUBLE)$/.test(type ?? ''));
   // Detection looks at values only to see which columns are numbers, and the schema says that.
-  const body = [isNumeric.map((numeric) => (numeric ? '1' : 'text'))];
+  const body = [columns.map((column) => (holdsNumbers(column) ? '1' : 'text'))];
   const { source, target, warnings } = chooseEndpoints(name, names, body, request.options);
+  const ends = [columns[source], columns[target]];
+  const unfit = ends.find((column) => !canHoldIds(column));
+  if (unfit) {
+    throw new InputError(
+      `Column ${quoted(String(unfit.name))} of ${name} has the type ${typeOf(unfit)}, which cannot be a vertex id. Cast it to text, or pick others with --columns.`,
+    );
+  }
   const table = { file: name, names, width: names.length, source, target, body };
   const weighing = chooseWeight(table, request);
   const { weight } = weighing;
@@ -86,7 +110,7 @@ export async function inspectParquet(store: Store, input: InputFile, request: Re
     line: 0,
     warnings: [...warnings, ...weighing.warnings],
     rowsPerUnit: length > 0 ? 1 : 0,
-    idBytesPerRow: isNumeric[source] && isNumeric[target] ? 0 : 2 * TYPICAL_ID_BYTES,
+    idBytesPerRow: ends.every(({ type }) => !type?.endsWith('BYTE_ARRAY')) ? 0 : 2 * TYPICAL_ID_BYTES,
   };
 }
 
@@ -105,7 +129,8 @@ async function readColumn(
     const end = Math.min(to, rowStart + columnData.length);
     for (let row = Math.max(from, rowStart); row < end; row++) values[row - from] = columnData[row - rowStart];
   };
-  await parquetRead({ file, metadata, compressors, utf8: false, columns: [name], rowStart: from, rowEnd: to, onChunk });
+  const decoding = { compressors, utf8: false, parsers: { stringFromBytes } };
+  await parquetRead({ file, metadata, ...decoding, columns: [name], rowStart: from, rowEnd: to, onChunk });
   return values;
 }
 
@@ -118,10 +143,10 @@ export async function readParquet(
   task: Pick<Task, 'reserve'>,
 ): Promise<void> {
   const { weight } = layout;
-  const names = [layout.source, layout.target, ...(weight ? [weight.column] : [])].map(
-    (at) => layout.names?.[at] ?? '',
-  );
-  const metadata = await withFile(store, input, (file) => parquetMetadataAsync(file));
+  const stored = await withFile(store, input, (file) => parquetMetadataAsync(file));
+  const used = [layout.source, layout.target, ...(weight ? [weight.column] : [])].map((at) => columnsOf(stored)[at]);
+  const metadata = { ...stored, schema: stored.schema.map(forLibrary) };
+  const [sourceOf, targetOf] = [idReader(used[0], 'source', sink), idReader(used[1], 'target', sink)];
   const scratch = Buffer.alloc(MOST_ID_BYTES);
   const codeOf = (id: number | string): number =>
     typeof id === 'number' ? id : sink.collector.code(scratch, 0, scratch.write(id));
@@ -132,42 +157,22 @@ export async function readParquet(
     groupStart += Number(group.num_rows);
     const last = Math.min(to, groupStart);
     if (first >= last) continue;
-    task.reserve(sink.collector.heldBytes + (last - first) * names.length * BYTES_PER_VALUE);
+    task.reserve(sink.collector.heldBytes + (last - first) * used.length * BYTES_PER_VALUE);
     const columns: unknown[][] = [];
-    for (const name of names)
+    for (const { name } of used)
       columns.push(await withFile(store, input, (file) => readColumn(file, metadata, name, first, last)));
     for (let row = 0; row < last - first; row++, sink.window.line++) {
-      const source = idOf(columns[0][row], 'source', sink);
-      const target = source === undefined ? undefined : idOf(columns[1][row], 'target', sink);
-      const value = weight && target !== undefined ? weightOf(columns[2][row]) : 1;
+      const source = sourceOf(columns[0][row]);
+      const target = source === undefined ? undefined : targetOf(columns[1][row]);
+      const given = weight && target !== undefined ? weightIn(used[2], columns[2][row]) : 1;
+      const value = weightOf(given);
       const isSound = value >= 0 && value < Infinity;
       if (source !== undefined && target !== undefined) {
-        if (isSound || (weight && sink.checkWeight(value, String(columns[2][row] ?? ''), weight))) {
+        if (isSound || (weight && sink.checkWeight(value, String(given ?? ''), weight))) {
           sink.add(codeOf(source), codeOf(target), value + 0, false);
         }
       }
       if (sink.isStopped) return;
     }
   }
-}
-
-/** An integer id as its number, any other as its text, or undefined after rejecting the row. */
-function idOf(value: unknown, role: string, sink: RowSink): number | string | undefined {
-  if (typeof value === 'number' && !Number.isNaN(value))
-    return (value | 0) === value && value >= 0 ? value | 0 : String(value);
-  if (typeof value === 'bigint') return value >= 0n && value <= 0x7fffffffn ? Number(value) : String(value);
-  const text = value instanceof Uint8Array ? asBuffer(value).toString(isUtf8(value) ? 'utf8' : 'hex') : value;
-  if (text === null || text === undefined || text === '' || Number.isNaN(text)) {
-    sink.reject(`the ${role} is empty. Fill it in`);
-  } else if (typeof text !== 'string') {
-    sink.reject(`the ${role} column holds neither text nor numbers. Pick two that do with --columns`, 'fatal');
-  } else if (3 * text.length > MOST_ID_BYTES && Buffer.byteLength(text) > MOST_ID_BYTES) {
-    sink.reject(`the ${role} is longer than ${MOST_ID_BYTES} bytes, which is the limit. Shorten it`);
-  } else return text;
-  return undefined;
-}
-
-function weightOf(value: unknown): number {
-  if (typeof value === 'string') return parseNumber(value, undefined);
-  return typeof value === 'number' || typeof value === 'bigint' ? Number(value) : Number.NaN;
 }

@@ -1,4 +1,5 @@
 /** Tells the user how the input was read, and what was odd about it. */
+import { countOf, countOfVertices, formatCount } from '../../algorithms/analysis.ts';
 import { InputError } from '../../engine/errors.ts';
 import { UNMARKED } from './bytes/encodings.ts';
 import type { Declared, Layout } from './layout.ts';
@@ -72,7 +73,13 @@ export function summarise(
 const placeOf = ({ sources, layout }: Sources, { file, line }: Tally): string =>
   `${sources[file].name}, ${layout.format === 'parquet' ? 'row' : 'line'} ${line + 1}`;
 
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+/** Parquet ids that are not text are spelt in hexadecimal, which ids that are text must not be mistaken for. */
+export function checkSpellings(input: Sources, { binaryId, hexLikeId }: Tallies): void {
+  if (!binaryId || !hexLikeId) return;
+  throw new InputError(
+    `${placeOf(input, hexLikeId)}: the id ${quoted(hexLikeId.text)} is text, but looks like the hexadecimal that stands for binary ids, as at ${placeOf(input, binaryId)}. Write both columns as text, with hex() say.`,
+  );
+}
 
 export function refusal(input: Sources, { fatal, bad }: Tallies): InputError {
   const tally = (fatal ?? bad) as Tally;
@@ -89,17 +96,17 @@ export function warningsOf(input: Sources, tallies: Tallies, reports: readonly P
   const strays = total((report) => report.strays);
   const { layout, sources } = input;
   const warnings = [
-    bad && `Skipped ${counted(bad.count, 'bad row')}. The first is ${at(bad)}: ${bad.text}.`,
+    bad && `Skipped ${countOf(bad.count, 'bad row')}. The first is ${at(bad)}: ${bad.text}.`,
     legacy &&
       `${at(legacy)}: the text is not UTF-8, and was read as Windows-1252: ${quoted(legacy.text)}. If that is wrong, name the --encoding.`,
     oddId && `${at(oddId)}: the id ${oddId.text}. It was read as a vertex of that name.`,
     commentLike &&
-      `Skipped ${counted(commentLike.count, 'comment')} that could be edges. The first is ${at(commentLike)}: ${quoted(commentLike.text)}. To read them, use --comments none.`,
+      `Skipped ${countOf(commentLike.count, 'comment')} that could be ${commentLike.count === 1 ? 'an edge' : 'edges'}. The first is ${at(commentLike)}: ${quoted(commentLike.text)}. To read them, use --comments none.`,
     repeatedHeader &&
-      `Skipped ${counted(repeatedHeader.count, 'repeat')} of the header. The first is ${at(repeatedHeader)}.`,
-    noWeight && `${counted(noWeight.count, 'edge')} had no weight, and got 1. The first is ${at(noWeight)}.`,
+      `Skipped ${countOf(repeatedHeader.count, 'repeat')} of the header. The first is ${at(repeatedHeader)}.`,
+    noWeight && `${countOf(noWeight.count, 'edge')} had no weight, and got 1. The first is ${at(noWeight)}.`,
     strays > 0 &&
-      `${sources[0].name} declares vertices 1 to ${layout.declared.vertices}, but its edges name others ${counted(strays, 'time')}. Those were kept.`,
+      `${sources[0].name} declares vertices 1 to ${layout.declared.vertices}, but its edges name others ${countOf(strays, 'time')}. Those were kept.`,
     layout.possibleCount === rows - 1 &&
       `The first row of ${sources[0].name} was read as an edge, but may count the vertices and edges. If it does, use --header yes.`,
     countWarning(input, rows + (bad?.count ?? 0)),
@@ -115,7 +122,7 @@ function countWarning({ layout, sources }: Sources, rows: number): string | unde
   const found = layout.format === 'metis' ? rows / 2 : rows;
   if (found === edges || (isLoose && found === 2 * edges)) return;
   const cause = found < edges ? ' It may be truncated.' : '';
-  return `${sources[0].name} declares ${counted(edges, 'edge')}, but has ${found}.${cause}`;
+  return `${sources[0].name} declares ${countOf(edges, 'edge')}, but has ${formatCount(found)}.${cause}`;
 }
 
 /** For the count that only the finished graph can check. Other formats' declared vertices always exist. */
@@ -124,5 +131,5 @@ export function vertexCountWarning(
   vertices: number,
 ): string | undefined {
   if (format !== 'snap' || files > 1 || declared.vertices === vertices) return;
-  return `${name} declares ${declared.vertices} vertices, but its edges name ${vertices}.`;
+  return `${name} declares ${countOfVertices(declared.vertices ?? 0)}, but its edges name ${formatCount(vertices)}.`;
 }

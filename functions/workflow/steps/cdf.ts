@@ -1,6 +1,6 @@
 /** The exact cumulative distribution of a column, by a sample sort of its distinct values. Three supersteps. */
 import * as z from 'zod';
-import { formatCount } from '../../algorithms/analysis.ts';
+import { countOf } from '../../algorithms/analysis.ts';
 import { tableOption } from '../../algorithms/options.ts';
 import { heldBytes } from '../../engine/bundle.ts';
 import { type Column, defineStep, type Task } from '../../engine/contract.ts';
@@ -139,5 +139,5 @@ export const cdf = defineStepType({
     const rows = sum(dealt.result);
     return { column: choice, rows, distinct: written.result, skipped: table.rows - rows };
   },
-  describe: ({ column, rows, distinct }) => `${formatCount(distinct)} values of ${column} in ${formatCount(rows)} rows`,
+  describe: ({ column, rows, distinct }) => `${countOf(distinct, 'value')} of ${column} in ${countOf(rows, 'row')}`,
 });

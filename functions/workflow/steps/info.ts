@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { formatCount } from '../../algorithms/analysis.ts';
+import { describeSize } from '../../results/size.ts';
 import { exportSmallTable } from '../../results/small-table.ts';
 import { defineStepType } from '../step-type.ts';
 
@@ -10,7 +10,7 @@ export const info = defineStepType({
   takesGraph: true,
   needs: () => ({ direction: true }),
   outputs: () => ({ tables: [''] }),
-  async run({ run, name, graph: { vertices, edges, maxDegree, degrees = {}, directed } }) {
+  async run({ run, name, source, graph: { vertices, edges, maxDegree, degrees = {}, directed } }) {
     const isolated = degrees[0] ?? 0;
     const meanDegree = (2 * edges) / vertices;
     const density = vertices > 1 ? meanDegree / (vertices - 1) : 0;
@@ -22,8 +22,7 @@ export const info = defineStepType({
       ],
       rows: [[vertices, edges, isolated, maxDegree, meanDegree, density]],
     });
-    return { vertices, edges, isolated, maxDegree, meanDegree, density, directed, degrees };
+    return { vertices, edges, arcs: source.summary.arcs, isolated, maxDegree, meanDegree, density, directed, degrees };
   },
-  describe: ({ vertices, edges, meanDegree }) =>
-    `${formatCount(vertices)} vertices, ${formatCount(edges)} edges, mean degree ${meanDegree.toFixed(1)}`,
+  describe: (found) => `${describeSize(found)}, mean degree ${found.meanDegree.toFixed(1)}`,
 });

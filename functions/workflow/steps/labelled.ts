@@ -1,6 +1,6 @@
 /** Steps that take a graph and a table of labels. */
 import * as z from 'zod';
-import { formatCount } from '../../algorithms/analysis.ts';
+import { countOf, countOfVertices, formatCount } from '../../algorithms/analysis.ts';
 import { type Evaluation, evaluatePartition } from '../../algorithms/communities/evaluate.ts';
 import { tableOption } from '../../algorithms/options.ts';
 import { exportSmallTable } from '../../results/small-table.ts';
@@ -31,7 +31,9 @@ async function labelsOf(
   const labels = await joinLabels(run, graph, tables.labels, { vertex: options.vertex, column: options.column });
   const unlabelled = graph.vertices - labels.listed;
   if (unlabelled > 0) {
-    run.warn(`${tables.labels.name} has no label for ${unlabelled} of the ${graph.vertices} vertices. ${fate}`);
+    run.warn(
+      `${tables.labels.name} has no label for ${formatCount(unlabelled)} of the ${countOfVertices(graph.vertices)}. ${fate}`,
+    );
   }
   return labels;
 }
@@ -72,5 +74,5 @@ export const evaluate = defineStepType<LabelOptions, Evaluation>({
     return found;
   },
   describe: ({ count, modularity, normalizedCut }) =>
-    `${formatCount(count)} communities; modularity ${modularity.toFixed(3)}, normalized cut ${normalizedCut.toFixed(3)}`,
+    `${countOf(count, 'community', 'communities')}; modularity ${modularity.toFixed(3)}, normalized cut ${normalizedCut.toFixed(3)}`,
 });

@@ -1,4 +1,4 @@
-import { formatCount } from '../../algorithms/analysis.ts';
+import { countOf } from '../../algorithms/analysis.ts';
 import { tableOption } from '../../algorithms/options.ts';
 import { queryOptions, runQuery } from '../../sql/step.ts';
 import { defineStepType } from '../step-type.ts';
@@ -23,5 +23,5 @@ export const query = defineStepType({
     const { rows, preview } = await runQuery(run, tables, options, name);
     return { rows, preview };
   },
-  describe: ({ rows }) => `${formatCount(rows)} ${rows === 1 ? 'row' : 'rows'}`,
+  describe: ({ rows }) => countOf(rows, 'row'),
 });

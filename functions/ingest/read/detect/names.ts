@@ -1,4 +1,5 @@
 /** What the names of columns mean. */
+import { countOf } from '../../../algorithms/analysis.ts';
 import { InputError } from '../../../engine/errors.ts';
 import { quoted } from '../rows/sink.ts';
 
@@ -132,6 +133,8 @@ export function requireColumn(
 ): number {
   const found = findColumn(column, names);
   if (found >= 0 && found < width) return found;
-  const has = names ? `Its columns are ${listNames(names)}` : `It has ${width} columns and no header, so give a number`;
+  const has = names
+    ? `Its columns are ${listNames(names)}`
+    : `It has ${countOf(width, 'column')} and no header, so give a number`;
   throw new InputError(`${file} has no column ${quoted(String(column))} for ${option}. ${has}.`);
 }

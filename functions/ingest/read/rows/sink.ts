@@ -10,7 +10,16 @@ import type { TextWindow } from './window.ts';
 
 /** What a piece may meet that the user must hear of. `fatal` is a bad row that `--skip-bad-rows` cannot pass. */
 export type Remark =
-  'bad' | 'fatal' | 'legacy' | 'oddId' | 'commentLike' | 'repeatedHeader' | 'directedRow' | 'noWeight';
+  | 'bad'
+  | 'fatal'
+  | 'legacy'
+  | 'oddId'
+  | 'commentLike'
+  | 'repeatedHeader'
+  | 'directedRow'
+  | 'noWeight'
+  | 'binaryId'
+  | 'hexLikeId';
 
 /** How often a thing was met, and where first. */
 export interface Tally {

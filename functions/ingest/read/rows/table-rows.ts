@@ -1,3 +1,4 @@
+import { countOf } from '../../../algorithms/analysis.ts';
 import type { Layout } from '../layout.ts';
 import { delimiterName } from '../options.ts';
 import { Fields, INCOMPLETE } from './fields.ts';
@@ -119,7 +120,7 @@ export class TableRows implements RowReader {
     const { count } = this.fields;
     const { window } = this.sink;
     const row = window.bytes.toString('utf8', window.at, Math.min(window.at + 200, this.lineEnd())).trimEnd();
-    const has = `the row ${quoted(row)} has ${count} ${count === 1 ? 'field' : 'fields'}`;
+    const has = `the row ${quoted(row)} has ${countOf(count, 'field')}`;
     const delimiter = `(the delimiter is ${delimiterName(this.layout.delimiter)})`;
     return count < this.leastFields
       ? `${has}, and an edge needs ${this.leastFields} ${delimiter}. Complete it`
