@@ -1,4 +1,5 @@
 /** How a worker's memory is shared out, and how it is watched. */
+import fs from 'node:fs';
 import v8 from 'node:v8';
 import vm from 'node:vm';
 import { isMainThread } from 'node:worker_threads';
@@ -11,6 +12,7 @@ export const LEAST_WORKER_MEMORY_MB = 128;
 const MOST_TASK_BYTES = 3500 * MB;
 
 const TASK_SHARE = 0.6;
+const OWN_STATUS = '/proc/self/status';
 
 export interface MemoryShares {
   /** What a task may hold. */
@@ -52,9 +54,15 @@ export function arrayBytes(): number {
   return v8.getHeapStatistics().external_memory;
 }
 
+/** In KB. On Linux, `maxRSS` starts from the size of the process that spawned this one. */
+function peakResidentKb(): number {
+  const status = fs.existsSync(OWN_STATUS) ? fs.readFileSync(OWN_STATUS, 'latin1') : '';
+  return Number(/^VmHWM:\s*(\d+)/m.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
+}
+
 /** A process's peak resident size. A thread shares its process, so it gives its heap and arrays as they stand. */
 export function workerMemoryMb(): number {
-  if (isMainThread) return Math.ceil(process.resourceUsage().maxRSS / 1024);
+  if (isMainThread) return Math.ceil(peakResidentKb() / 1024);
   const { total_heap_size, external_memory } = v8.getHeapStatistics();
   return Math.ceil((total_heap_size + external_memory) / MB);
 }

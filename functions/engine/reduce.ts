@@ -121,11 +121,19 @@ function secondsLost({ settings }: RunRecord, unreported: number, failure?: Fail
 }
 
 /** Reduce's usage, with the requests that follow its commit. */
-function billReduce(invocation: Invocation, run: string, isLast: boolean, stateTransitions: number): Usage {
+function billReduce(invocation: Invocation, run: string, isLast: boolean, tasks: number, route: Route): Usage {
   const own = invocation.bill(run, 0);
   // The status, and then either the report, the summary and a listing of scratch data, or a look for an end or a halt.
   const [puts, gets] = isLast ? [4, 0] : [1, 2];
-  return { ...own, puts: own.puts + puts, gets: own.gets + gets, reduceSeconds: own.workerSeconds, stateTransitions };
+  // After a Distributed Map, the reduce function has looked for the cause of a failure.
+  const looked = route.map === 'distributed' ? 1 : 0;
+  return {
+    ...own,
+    puts: own.puts + puts,
+    gets: own.gets + gets + looked,
+    reduceSeconds: own.workerSeconds,
+    stateTransitions: transitionsAround(tasks, route),
+  };
 }
 
 async function commit<Job, Ending>(
@@ -156,8 +164,8 @@ async function commit<Job, Ending>(
     });
   }
   const tasks = previous?.plan?.tasks.length ?? 0;
-  const transitions = transitionsAround(tasks, route ?? usualRoute(tasks, previous?.plan?.worker));
-  usage = addUsage(usage, billReduce(invocation, run, 'ending' in (pause as Pause), transitions));
+  const taken = route ?? usualRoute(tasks, previous?.plan?.worker);
+  usage = addUsage(usage, billReduce(invocation, run, 'ending' in (pause as Pause), tasks, taken));
   const mine = commitOf(pause as Pause, usage);
   if (!(await writeCommit(reader.store, run, superstep, mine, coordinator.journal))) {
     const theirs = await readCommit(beginInvocation(host), run, superstep);
