@@ -1,5 +1,6 @@
 import { Duration, RemovalPolicy, type Size, Stack, Validations } from 'aws-cdk-lib';
 import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import type { IKey } from 'aws-cdk-lib/aws-kms';
 import { type Architecture, Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
@@ -13,6 +14,7 @@ export interface FunctionContext {
   readonly inbox: IBucket;
   readonly work: IBucket;
   readonly inputBuckets: readonly IBucket[];
+  readonly inputKeys: readonly IKey[];
   readonly architecture: Architecture;
   readonly logRetention: RetentionDays;
 }
@@ -55,7 +57,7 @@ export function createFunction(parent: Construct, id: string, context: FunctionC
   const role = new Role(scope, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
   logGroup.grantWrite(role);
   for (const statement of storageStatements(context, spec)) role.addToPolicy(statement);
-  for (const bucket of spec.withoutInputs ? [] : context.inputBuckets) bucket.encryptionKey?.grantDecrypt(role);
+  for (const key of spec.withoutInputs ? [] : context.inputKeys) key.grantDecrypt(role);
   Validations.of(role).acknowledge({
     id: 'AwsSolutions-IAM5',
     reason:

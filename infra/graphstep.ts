@@ -1,12 +1,13 @@
-import { CfnOutput, Duration, RemovalPolicy, Size, Stack } from 'aws-cdk-lib';
+import { CfnOutput, Duration, Fn, RemovalPolicy, Size, Stack } from 'aws-cdk-lib';
 import type { Alarm } from 'aws-cdk-lib/aws-cloudwatch';
-import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import { type IRole, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { Architecture, type IFunction } from 'aws-cdk-lib/aws-lambda';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
+import { NEW_INBOX_ADVICE } from '../functions/aws/new-inbox.ts';
 import type { StackOutputs } from '../functions/aws/outputs.ts';
 import { RUN_MACHINE_VARIABLE } from '../functions/aws/settings.ts';
 import { reduceMemoryMb, SMALL_FUNCTION_MB } from '../functions/engine/billing.ts';
@@ -30,13 +31,15 @@ export class Graphstep extends Construct {
   readonly startFunction: IFunction;
   /** Holds the events of uploads that started no run, even after retries. */
   readonly missedUploads: IQueue;
+  /** The roles that read `inputBuckets`. Another account's bucket policy and key policy must name them. */
+  readonly inputRoles: readonly IRole[];
   /** Goes off when a run fails or reaches a limit. It has no action until you add one. Absent without `monitoring`. */
   readonly failedRuns?: Alarm;
 
   constructor(scope: Construct, id: string, props: GraphstepProps = {}) {
     super(scope, id);
     const { scratchDays, runHours, ...limits } = resolveNumericProps(props);
-    const { inputBuckets = [], removalPolicy = RemovalPolicy.RETAIN } = props;
+    const { inputBuckets = [], inputKeys = [], removalPolicy = RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE } = props;
     this.inbox = createInbox(this, scratchDays, removalPolicy);
     this.workBucket = createWorkBucket(this, scratchDays, removalPolicy);
 
@@ -51,6 +54,7 @@ export class Graphstep extends Construct {
       inbox: this.inbox,
       work: this.workBucket,
       inputBuckets,
+      inputKeys: [...inputKeys, ...inputBuckets.flatMap((bucket) => bucket.encryptionKey ?? [])],
       architecture: props.architecture ?? Architecture.ARM_64,
       logRetention: props.logRetention ?? RetentionDays.ONE_MONTH,
     };
@@ -79,7 +83,7 @@ export class Graphstep extends Construct {
       writes: ['runs/', 'scratch/'],
       deletes: ['runs/', 'scratch/'],
     });
-    const inboxOnly = { ...context, inputBuckets: [] };
+    const inboxOnly = { ...context, inputBuckets: [], inputKeys: [] };
     const start = createFunction(this, 'Start', inboxOnly, {
       description: 'graphstep: starts, cancels and resumes runs, and records how they end',
       memoryMb: SMALL_FUNCTION_MB,
@@ -106,16 +110,22 @@ export class Graphstep extends Construct {
       createDashboard(this, this.runMachine, { map, sql, reduce, start }, this.missedUploads);
     }
 
+    this.inputRoles = [map, reduce].flatMap(({ role }) => role ?? []);
     this.addOutputs({
       InboxBucket: this.inbox.bucketName,
       WorkBucket: this.workBucket.bucketName,
       StartFunction: start.functionName,
       RunMachine: this.runMachine.stateMachineArn,
+      InputRoles: Fn.join(
+        ',',
+        this.inputRoles.map((role) => role.roleArn),
+      ),
+      FirstUpload: NEW_INBOX_ADVICE,
     });
   }
 
   /** Keys without the usual hash, such as GraphstepInboxBucket, so that scripts can name them. */
-  private addOutputs(outputs: StackOutputs): void {
+  private addOutputs(outputs: StackOutputs & Record<string, string>): void {
     const prefix = this.node.path.slice(Stack.of(this).node.path.length).replace(/[^A-Za-z0-9]/g, '');
     for (const [name, value] of Object.entries(outputs)) new CfnOutput(this, name, { key: prefix + name, value });
   }

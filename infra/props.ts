@@ -1,4 +1,5 @@
 import type { RemovalPolicy } from 'aws-cdk-lib';
+import type { IKey } from 'aws-cdk-lib/aws-kms';
 import type { Architecture } from 'aws-cdk-lib/aws-lambda';
 import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
@@ -8,7 +9,8 @@ import { MAX_INLINE_TASKS } from '../functions/engine/billing.ts';
 
 export interface GraphstepProps {
   /**
-   * Memory of the map and SQL functions, in MB. A new AWS account may allow no more than the default.
+   * Memory of the map and SQL functions, in MB. A new AWS account may allow no more than the default, or only 512.
+   * No other function has more than this, or than 512 if this is less.
    * @default 3008
    */
   readonly workerMemoryMb?: number;
@@ -74,6 +76,12 @@ export interface GraphstepProps {
   readonly inputBuckets?: readonly IBucket[];
 
   /**
+   * The customer-managed KMS keys of objects in `inputBuckets`. A bucket's own `encryptionKey` need not be repeated.
+   * @default - none
+   */
+  readonly inputKeys?: readonly IKey[];
+
+  /**
    * Days after which scratch data, and replaced or deleted uploads, expire. Results never expire.
    * @default 7
    */
@@ -93,7 +101,7 @@ export interface GraphstepProps {
 
   /**
    * What becomes of the two buckets when the stack is deleted. Only an empty bucket can be destroyed.
-   * @default RemovalPolicy.RETAIN
+   * @default RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE: they are kept, unless the deployment that made them fails
    */
   readonly removalPolicy?: RemovalPolicy;
 

@@ -1,4 +1,5 @@
 import { type App, CfnOutput, Stack } from 'aws-cdk-lib';
+import { type IKey, Key } from 'aws-cdk-lib/aws-kms';
 import { Architecture } from 'aws-cdk-lib/aws-lambda';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { type ITopic, Topic } from 'aws-cdk-lib/aws-sns';
@@ -23,6 +24,17 @@ function topicFor(stack: Stack, setting = 'false'): ITopic | undefined {
   return topic;
 }
 
+/** IAM matches a key by its own ARN alone, so a grant on an alias or a bare id would deploy and do nothing. */
+function keyFor(stack: Stack, arn: string, index: number): IKey {
+  if (!/^arn:[\w-]+:kms:[\w-]+:\d{12}:key\/[\w-]+$/.test(arn)) {
+    throw new RangeError(
+      `Graphstep: inputKeys takes the ARNs of keys, as in arn:aws:kms:<region>:<account>:key/<id>, and not "${arn}". ` +
+        '`aws kms describe-key` gives the ARN for an alias or an id.',
+    );
+  }
+  return Key.fromKeyArn(stack, `InputKey${index}`, arn);
+}
+
 /** The stack that `cdk deploy` deploys. Its settings are the app's context, as in `-c concurrency=100`. */
 export function createStack(app: App): Stack {
   const setting = (name: string): string | undefined => app.node.tryGetContext(name)?.toString();
@@ -30,7 +42,7 @@ export function createStack(app: App): Stack {
 
   const architecture = ARCHITECTURES.find(({ name }) => name === (setting('architecture') ?? 'arm64'));
   if (!architecture) throw new RangeError('Graphstep: architecture must be arm64 or x86_64.');
-  const bucketNames = new Set(setting('inputBuckets')?.match(/[^,\s]+/g));
+  const listed = (name: string): string[] => [...new Set(setting(name)?.match(/[^,\s]+/g))];
   const numbers = NUMERIC_PROP_NAMES.filter(setting).map((name) => [name, Number(setting(name))]);
 
   new Graphstep(stack, 'Graphstep', {
@@ -38,7 +50,8 @@ export function createStack(app: App): Stack {
     architecture,
     topic: topicFor(stack, setting('topic')),
     monitoring: parseSwitch('monitoring', setting('monitoring')),
-    inputBuckets: [...bucketNames].map((name) => Bucket.fromBucketName(stack, `Input-${name}`, name)),
+    inputBuckets: listed('inputBuckets').map((name) => Bucket.fromBucketName(stack, `Input-${name}`, name)),
+    inputKeys: listed('inputKeys').map((arn, index) => keyFor(stack, arn, index)),
   });
   return stack;
 }

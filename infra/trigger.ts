@@ -19,6 +19,8 @@ export function createTrigger(scope: Construct, inbox: IBucket, start: IFunction
   start.addToRolePolicy(
     new PolicyStatement({ actions: ['s3:GetObjectVersion'], resources: [inbox.arnForObjects('*')] }),
   );
+  // Without it, S3 may report a missing version as forbidden.
+  start.addToRolePolicy(new PolicyStatement({ actions: ['s3:ListBucketVersions'], resources: [inbox.bucketArn] }));
   start.configureAsyncInvoke({ onFailure: new SqsDestination(missed) });
 
   new Rule(scope, 'Uploads', {

@@ -1,6 +1,8 @@
 /** What `graphstep doctor` finds out about AWS. It only reads. */
+import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { GetFunctionConfigurationCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { type Concurrency, fitFanOut, readConcurrency } from '../../functions/aws/account.ts';
+import { NEW_INBOX_ADVICE, NEW_INBOX_MINUTES } from '../../functions/aws/new-inbox.ts';
 import { S3Store } from '../../functions/aws/s3-store.ts';
 import { clientOptions, explain } from '../../functions/aws/sdk.ts';
 import { SETTINGS_VARIABLE, type StackSettings } from '../../functions/aws/settings.ts';
@@ -21,7 +23,9 @@ export function judgeQuota({ total, unreserved }: Concurrency): Finding {
   const text = `${total} Lambda functions at once, of which ${unreserved} are unreserved`;
   if (unreserved < 1) return { check, level: 'problem', text: `${text}. Ask for more in Service Quotas.` };
   if (total >= USUAL_CONCURRENCY) return { check, level: 'ok', text };
-  const advice = 'Such an account may also allow only 3,008 MB a function. Ask for more in Service Quotas.';
+  const advice =
+    'Such an account may also allow only 3,008 MB a function, or 512: then deploy with -c workerMemoryMb=512. ' +
+    'Ask for more in Service Quotas.';
   return { check, level: 'note', text: `${text}; ${USUAL_CONCURRENCY} is usual. ${advice}` };
 }
 
@@ -37,6 +41,18 @@ export function judgeFanOut({ concurrency, workerMemoryMb }: StackSettings, quot
 function judgeLimits({ maxCost, maxSupersteps, costCeiling, superstepCeiling }: StackSettings): Finding {
   const text = `$${maxCost} and ${maxSupersteps} supersteps a run, or on request $${costCeiling} and ${superstepCeiling}`;
   return { check: 'limits', level: 'ok', text };
+}
+
+export function judgeAge(createdAt: Date | undefined, now = Date.now()): Finding[] {
+  if (!createdAt || now - createdAt.getTime() >= NEW_INBOX_MINUTES * 60_000) return [];
+  return [
+    { check: 'uploads', level: 'note', text: `The stack was made at ${createdAt.toISOString()}. ${NEW_INBOX_ADVICE}` },
+  ];
+}
+
+async function creationTime(StackName: string): Promise<Date | undefined> {
+  const { Stacks } = await new CloudFormationClient(clientOptions()).send(new DescribeStacksCommand({ StackName }));
+  return Stacks?.[0]?.CreationTime;
 }
 
 /** A stack that was not asked for by name may be yet to be deployed. */
@@ -66,6 +82,7 @@ export async function checkAws(stack: string, mustExist: boolean): Promise<Findi
   const outputs = await attempt('stack', 'problem', `the stack ${stack}`, findStack(stack));
   if (!outputs) return findings;
   findings.push({ check: 'stack', level: 'ok', text: `${stack}, whose inbox is s3://${outputs.InboxBucket}/` });
+  findings.push(...judgeAge(await attempt('uploads', 'note', `the stack ${stack}`, creationTime(stack))));
   const work = new S3Store(outputs.WorkBucket);
   // No run has this name, and S3 admits that only to a caller who may list the bucket and read results.
   const isReadable = work.stat('runs/.doctor').then(() => true);

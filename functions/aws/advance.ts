@@ -1,4 +1,5 @@
 /** The reduce function's two jobs: finishing a superstep, and reporting a child execution that crashed. */
+import type { Route } from '../engine/billing.ts';
 import type { Failure } from '../engine/errors.ts';
 import { beginInvocation, type Host } from '../engine/host.ts';
 import { failRun } from '../engine/lifecycle.ts';
@@ -26,7 +27,7 @@ async function mapFailure(host: Host, { map, failureKey, error }: FinishedStep):
 
 export async function advance(host: Host, settings: StepSettings, step: FinishedStep): Promise<Step> {
   const { run, superstep } = step;
-  const route = { map: step.worker ?? step.map, opensChild: step.events === 0 };
+  const route: Route = { map: step.worker === 'sql' ? 'sql' : step.map, opensChild: step.events === 0 };
   const cursor = await reduce(host, { run, superstep, route, failure: await mapFailure(host, step) });
   return planStep(cursor, settings, step);
 }

@@ -41,6 +41,12 @@ export function explain(error: unknown, target: string): unknown {
     return Object.assign(new Error(hint), { code });
   }
   if (name === 'NoSuchBucket') return new InputError(`The bucket of ${target} does not exist. Check its name.`);
+  if (/\bkms:Decrypt\b/.test(message)) {
+    return new InputError(
+      `${target} is under a KMS key that may not be used (${message}). For a stack, deploy with ` +
+        "-c inputKeys=<the key's ARN>, and see that the key's policy admits the roles that the stack outputs.",
+    );
+  }
   if (statusOf(error) === 403 || name.startsWith('AccessDenied')) {
     return new InputError(`Access to ${target} was denied (${message}). Check the permissions of the caller.`);
   }

@@ -8,7 +8,7 @@ import { idOfUpload, isBatchKey, parseBatchKey } from './batch-key.ts';
 import { MOST_JOB_FILE_BYTES, readJobFile } from './job-file.ts';
 import type { StackSettings } from './settings.ts';
 import { reportRefusal, startRun, startUpdate } from './start-run.ts';
-import { findUpload, findVersion, type Upload, type UploadEvent } from './upload-event.ts';
+import { findUpload, findVersion, keySpellings, type Upload, type UploadEvent } from './upload-event.ts';
 import { isJobFile, type JobRequest, parseUploadKey, pointerKey, startsNothing } from './upload-key.ts';
 
 /** Only the bytes of this upload will do: if others have replaced them, they have a run of their own. */
@@ -59,6 +59,7 @@ export async function startUpload(
   settings: StackSettings,
   event: UploadEvent,
 ): Promise<string | undefined> {
+  if (keySpellings(event.detail.object.key).every(startsNothing)) return undefined;
   const upload = await findUpload(settings.inboxBucket, event);
   if (!upload || startsNothing(upload.key)) return undefined;
   await startOrRefuse(host, settings, upload);

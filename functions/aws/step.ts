@@ -6,7 +6,9 @@ import { EXECUTION_EVENTS, type MapKind, superstepEvents } from './quotas.ts';
 import { executionName } from './run-id.ts';
 import type { StackSettings } from './settings.ts';
 
-export interface Step extends Pick<Cursor, 'run' | 'superstep' | 'state' | 'worker'> {
+export interface Step extends Pick<Cursor, 'run' | 'superstep' | 'state'> {
+  /** No field may be optional: the run machine copies each into its child, and a path that finds nothing is an error. */
+  readonly worker: 'map' | 'sql';
   /** The items of the Map state. */
   readonly tasks: number[];
   readonly map: MapKind;
@@ -25,9 +27,11 @@ export type StepSettings = Pick<StackSettings, 'concurrency' | 'inlineMapTasks' 
 
 /** The step that runs `cursor`, in the same child execution as `previous` if there is room. */
 export function planStep(cursor: Cursor, settings: StepSettings, previous?: Step): Step {
-  const { run, superstep, state, worker } = cursor;
+  const { run, superstep, state, worker = 'map' } = cursor;
   const tasks = state === 'running' ? cursor.tasks : 0;
-  const map = tasks === 0 ? 'none' : tasks <= settings.inlineMapTasks ? 'inline' : 'distributed';
+  // A query's events are in the child's own history, as an inline task's are.
+  const isInline = worker === 'sql' || tasks <= settings.inlineMapTasks;
+  const map = tasks === 0 ? 'none' : isInline ? 'inline' : 'distributed';
   const fanOut = previous?.fanOut ?? settings.concurrency;
   const events = previous ? previous.events + superstepEvents(previous.map, previous.tasks.length) : 0;
   const full = EXECUTION_EVENTS + events + superstepEvents(map, tasks) > settings.eventsPerExecution;

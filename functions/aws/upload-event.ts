@@ -1,7 +1,12 @@
 /** Finds the object that an "Object Created" event is about. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import { HeadObjectCommand } from '@aws-sdk/client-s3';
+import { NEW_INBOX_MINUTES } from './new-inbox.ts';
 import { s3Client } from './s3-store.ts';
 import { statusOf } from './sdk.ts';
+
+/** Before each look for an upload. After these, Lambda tries the event twice more, over three minutes. */
+const PAUSES_MS = [0, 250, 1000, 4000];
 
 export interface UploadEvent {
   readonly detail: {
@@ -42,12 +47,25 @@ export async function findVersion(Bucket: string, Key: string, VersionId?: strin
   }
 }
 
-/** Undefined when that version no longer exists. */
+/**
+ * A new versioned bucket may deny having an object that it has, so one that is not found is an error, which keeps the
+ * event. Undefined only if versioning is off and a later upload, which has an event of its own, has replaced this one.
+ */
 export async function findUpload(inbox: string, { detail: { object } }: UploadEvent): Promise<Upload | undefined> {
   const version = versionOf(object['version-id'], object.etag);
   const etag = `"${object.etag.replaceAll('"', '')}"`;
-  for (const key of keySpellings(object.key)) {
-    if ((await findVersion(inbox, key, object['version-id'])) === version) return { key, version, etag };
+  for (const pause of PAUSES_MS) {
+    await sleep(pause);
+    let isReplaced = false;
+    for (const key of keySpellings(object.key)) {
+      const found = await findVersion(inbox, key, object['version-id']);
+      if (found === version) return { key, version, etag };
+      isReplaced ||= found !== undefined;
+    }
+    if (isReplaced) return undefined;
   }
-  return undefined;
+  throw new Error(
+    `S3 announced s3://${inbox}/${object.key} (version ${version}), but does not find it. Either it was deleted, or ` +
+      `the inbox is less than ${NEW_INBOX_MINUTES} minutes old. If no run starts, upload it again.`,
+  );
 }

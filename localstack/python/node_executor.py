@@ -5,6 +5,7 @@ import json
 import os
 import select
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -38,6 +39,8 @@ class NodeExecutor(RuntimeExecutor):
             "AWS_CONFIG_FILE": os.devnull,
             "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
             "LAMBDA_TASK_ROOT": str(self.function_version.config.code.get_unzipped_code_location()),
+            # As on Lambda, each environment has a /tmp of its own, which outlives its processes.
+            "TMPDIR": tempfile.mkdtemp(),
         }
 
     def stop(self) -> None:

@@ -1,10 +1,10 @@
 """Records the calls that are made under a role, since LocalStack enforces no policy. Runs inside the server.
 
-GET /_graphstep/calls gives each role's distinct calls, and its policies as they were deployed.
+GET /_graphstep/calls gives each role's distinct calls, how often it made each operation, and its policies as deployed.
 """
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from localstack.aws import handlers
 from localstack.aws.api import RequestContext
@@ -30,6 +30,8 @@ KEPT = {
 
 role_of_key: dict[str, str] = {}
 calls_of_role: dict[str, set[str]] = defaultdict(set)
+# Lists, since appending is safe across the server's threads and adding to a count is not.
+operations_of_role: dict[str, list[str]] = defaultdict(list)
 
 
 def record(_: HandlerChain, context: RequestContext, response: Response) -> None:
@@ -46,6 +48,7 @@ def record(_: HandlerChain, context: RequestContext, response: Response) -> None
             "status": response.status_code,
         }
         calls_of_role[role].add(json.dumps(call, default=str))
+        operations_of_role[role].append(context.operation.name)
 
 
 def policies_of(role: str) -> list[dict]:
@@ -59,7 +62,11 @@ def policies_of(role: str) -> list[dict]:
 
 def report(_: Request) -> Response:
     roles = {
-        role: {"calls": [json.loads(call) for call in calls.copy()], "policies": policies_of(role)}
+        role: {
+            "calls": [json.loads(call) for call in calls.copy()],
+            "counts": Counter(operations_of_role[role].copy()),
+            "policies": policies_of(role),
+        }
         for role, calls in calls_of_role.copy().items()
     }
     return Response.for_json(roles)

@@ -26,6 +26,7 @@ test.each([
   [{ name: 'CredentialsProviderError' }, 'No AWS credentials'],
   [{ name: 'ExpiredTokenException' }, 'Sign in again'],
   [{ name: 'Error', message: 'Region is missing' }, 'Set AWS_REGION'],
+  [{ name: 'AccessDenied', message: 'User: x is not authorized to perform: kms:Decrypt on y' }, '-c inputKeys='],
   [{ name: 'Unknown', $metadata: { httpStatusCode: 403 } }, 'Access to s3://b/k was denied'],
 ])("%o is the user's to put right", (error, message) => {
   expect(explain(error, 's3://b/k')).toBeInstanceOf(InputError);

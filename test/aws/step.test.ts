@@ -20,6 +20,10 @@ test.each([
   expect(step.concurrency).toBe(Math.max(1, Math.min(tasks, 8)));
 });
 
+test("a query counts against its child's history, even where every Map is distributed", () => {
+  expect(planStep({ ...cursor(1), worker: 'sql' }, { ...settings, inlineMapTasks: 0 }).map).toBe('inline');
+});
+
 test.each(['done', 'failed'])('a run that is %s hands over with no tasks', (state) => {
   expect(planStep(cursor(3, state), settings)).toMatchObject({ handOver: true, tasks: [], state });
 });

@@ -11,9 +11,17 @@ import { createStack } from '../../infra/stack.ts';
 const outdir = mkdtempSync(join(tmpdir(), 'graphstep-synth-'));
 afterAll(() => rmSync(outdir, { recursive: true, force: true }));
 
+const KEY = 'arn:aws:kms:us-east-1:111122223333:key/1234abcd-12ab-34cd-56ef-1234567890ab';
+
 describe('the default stack', () => {
   // Bundling for another architecture would download DuckDB's library: test/slow/sql-function.test.ts does that.
-  const context = { inputBuckets: 'my-graphs', concurrency: '100', topic: 'true', 'aws:cdk:bundling-stacks': [] };
+  const context = {
+    inputBuckets: 'my-graphs',
+    inputKeys: KEY,
+    concurrency: '100',
+    topic: 'true',
+    'aws:cdk:bundling-stacks': [],
+  };
   const app = new App({ outdir, context });
   const template = Template.fromStack(createStack(app));
 
@@ -51,7 +59,30 @@ describe('the default stack', () => {
     const rules = resources('AWS::S3::Bucket').flatMap((bucket) => bucket.Properties.LifecycleConfiguration.Rules);
     expect(rules.filter((rule) => rule.ExpirationInDays)).toMatchObject([{ Prefix: 'scratch/', ExpirationInDays: 7 }]);
     expect(resources('AWS::Logs::LogGroup').map((group) => group.Properties.RetentionInDays)).toEqual([30, 30, 30, 30]);
-    expect(resources('AWS::S3::Bucket').map((bucket) => bucket.DeletionPolicy)).toEqual(['Retain', 'Retain']);
+  });
+
+  test('the buckets keep their logical ids, and outlive everything but a failed first deployment', () => {
+    const kept = { DeletionPolicy: 'RetainExceptOnCreate', UpdateReplacePolicy: 'Retain' };
+    expect(template.findResources('AWS::S3::Bucket')).toMatchObject({
+      GraphstepInbox4EFBB84A: kept,
+      GraphstepWorkB2591042: kept,
+    });
+    const others = Object.values(template.toJSON().Resources).filter(({ Type }) => Type !== 'AWS::S3::Bucket');
+    expect(others.filter(({ DeletionPolicy }) => DeletionPolicy === 'Retain')).toEqual([]);
+  });
+
+  test('the roles that read inputs, and no others, may use their keys, and are an output', () => {
+    const decrypting = ['Map', 'Reduce', 'Sql', 'Start'].filter((name) =>
+      statementsOf(name).some(({ Action, Resource }) => Action === 'kms:Decrypt' && Resource === KEY),
+    );
+    expect(decrypting).toEqual(['Map', 'Reduce']);
+    const roles = JSON.stringify(template.toJSON().Outputs.GraphstepInputRoles).match(/(?<=Graphstep)\w+?(?=Role)/g);
+    expect(roles).toEqual(decrypting);
+  });
+
+  test('the start function is told when a version is missing, and the user of the wait for a new inbox', () => {
+    expect(actionsOf('Start')).toContain('s3:ListBucketVersions');
+    expect(template.toJSON().Outputs.GraphstepFirstUpload.Value).toContain('Wait 15 minutes');
   });
 
   test('no role has a wildcard action or resource, or writes to an input bucket', () => {
@@ -87,6 +118,16 @@ describe('the default stack', () => {
     expect(JSON.stringify(Properties.Environment)).toContain('\\"concurrency\\":100');
     expect(Object.keys(template.toJSON().Outputs)).toContain('GraphstepInboxBucket');
   });
+});
+
+test('with workerMemoryMb=512, no function has more', () => {
+  const app = new App({ outdir, context: { workerMemoryMb: '512', 'aws:cdk:bundling-stacks': [] } });
+  const functions = Template.fromStack(createStack(app)).findResources('AWS::Lambda::Function');
+  expect(Object.values(functions).map(({ Properties }) => Properties.MemorySize)).toEqual([512, 512, 512, 512]);
+});
+
+test.each(['alias/lake', 'arn:aws:kms:us-east-1:111122223333:alias/lake'])('inputKeys=%s is refused', (inputKeys) => {
+  expect(() => createStack(new App({ outdir, context: { inputKeys } }))).toThrow('inputKeys takes the ARNs of keys');
 });
 
 test.each([

@@ -1,7 +1,7 @@
 /** The calls that LocalStack has recorded (localstack/python/record_calls.py), and what IAM would say to them. */
 import { REGION } from '../../localstack/instance.ts';
 
-/** By role: its distinct `calls`, and its `policies` as the synthesised template deployed them. */
+/** By role: its distinct `calls`, the `counts` of each operation, and its `policies` as the synthesised template deployed them. */
 export async function recordedRoles() {
   const response = await fetch(`${process.env.AWS_ENDPOINT_URL}/_graphstep/calls`);
   if (!response.ok) throw new Error(`LocalStack records no calls: ${response.status} ${await response.text()}`);
@@ -35,7 +35,8 @@ export function needsOf({ service, operation, parameters, status }) {
   const action = (ACTIONS[name] ?? name) + (parameters.VersionId ? 'Version' : '');
   const needs = resourcesOf(parameters).map((resource) => [action, resource]);
   // S3 says that a key is missing only to those who may list its bucket.
-  if (service === 's3' && status === 404) needs.push(['s3:ListBucket', `arn:aws:s3:::${parameters.Bucket}`]);
+  const listing = parameters.VersionId ? 's3:ListBucketVersions' : 's3:ListBucket';
+  if (service === 's3' && status === 404) needs.push([listing, `arn:aws:s3:::${parameters.Bucket}`]);
   return needs;
 }
 
