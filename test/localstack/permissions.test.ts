@@ -9,7 +9,8 @@ const roleOfFunction = new Map();
 
 beforeAll(async () => {
   // So that there is something to judge when this file runs alone.
-  if (Object.keys(await recordedRoles()).length === 0) await uploadAndWait('kcore/any.txt', chainOfCliques([3]));
+  if (!Object.keys(await recordedRoles()).some((role) => role.includes(stack.name)))
+    await uploadAndWait('kcore/any.txt', chainOfCliques([3]));
   roles = await recordedRoles();
   for await (const { Functions } of paginateListFunctions({ client: lambda }, {})) {
     for (const { FunctionName, Role } of Functions) {
