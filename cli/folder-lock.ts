@@ -8,6 +8,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../functions/engine/errors.ts';
+import { STAGING_PREFIX } from '../functions/results/place.ts';
 import { prepareFolder, storeRoot } from './result-folder.ts';
 
 const HEARTBEAT_MS = 5000;
@@ -97,7 +98,7 @@ async function acquire(folder: string): Promise<string> {
 
 /** Removes dead owners' claims, and any tables that they had half copied. */
 function clearUpAfter(folder: string, dead: readonly { file: string }[]): void {
-  const staged = fs.readdirSync(folder).filter((name) => /^\.(fetch|update)-\w{6}$/.test(name));
+  const staged = fs.readdirSync(folder).filter((name) => name.startsWith(STAGING_PREFIX));
   for (const file of [...staged.map((name) => path.join(folder, name)), ...dead.map(({ file }) => file)]) {
     fs.rmSync(file, { recursive: true, force: true });
   }

@@ -11,7 +11,14 @@ import { addRun } from './commands/run.ts';
 import { addSnapshot } from './commands/snapshot.ts';
 import { addStatus } from './commands/status.ts';
 import { addUpdate } from './commands/update.ts';
-import { EXIT_USAGE, reportError } from './exit.ts';
+import { EXIT_FAILURE, EXIT_USAGE, reportError } from './exit.ts';
+
+// A reader such as `head` has seen enough. The command still finishes its work, and ends with that work's exit code.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') process.exitCode = stream === process.stdout ? reportError(error) : EXIT_FAILURE;
+  });
+}
 
 const program = new Command('graphstep')
   .description('Graph analytics from an edge list, on this machine or on a deployed stack.')

@@ -1,4 +1,5 @@
 import type { Status } from '../functions/engine/status.ts';
+import { counted } from '../functions/report/numbers.ts';
 import { heedSignals } from './interrupt.ts';
 
 /** Where standard error is a log and not a terminal, a line is added at most this often. */
@@ -6,10 +7,10 @@ const LOG_INTERVAL_MS = 5000;
 
 export function describeStatus({ state, superstep, stage, step, tasks, error, waitingFor }: Status): string {
   if (state === 'waiting') return `waiting for ${waitingFor}`;
-  if (state === 'done') return `done, in ${superstep} supersteps`;
+  if (state === 'done') return `done, in ${counted(superstep, 'superstep')}`;
   if (state !== 'running') return `${state} at superstep ${superstep}: ${error?.message ?? 'no reason was recorded'}`;
   if (!step) return 'starting';
-  return `${stage}: superstep ${superstep}, ${step} on ${tasks} ${tasks === 1 ? 'worker' : 'workers'}`;
+  return `${stage}: superstep ${superstep}, ${step} on ${counted(tasks ?? 0, 'worker')}`;
 }
 
 /** Runs `work` with one line on standard error that follows the run, and is gone when it ends. Ctrl-C stops it. */

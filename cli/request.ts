@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { analyses } from '../functions/algorithms/registry.ts';
 import { parseS3Url } from '../functions/aws/upload-key.ts';
 import { InputError } from '../functions/engine/errors.ts';
 import { type Draft, parseWorkflowFile, prepareRequest, type Request } from '../functions/job/request.ts';
@@ -13,6 +14,27 @@ export type LocalRequest = Request<string>;
 
 /** No analysis has a dot or a slash in its name. */
 export const isWorkflowFile = (text: string): boolean => /\.json$|[/\\]/i.test(text);
+
+const namesAnalyses = (text: string): boolean =>
+  text.split(',').every((name) => analyses.some((analysis) => analysis.name === name));
+
+/** Throws if the input stands where the analyses belong: before them, or alone. */
+export function checkOrder(command: 'run' | 'plan', first: string, second: string | undefined): void {
+  if (namesAnalyses(first)) return;
+  const isJson = /\.json$/i.test(first);
+  const isFile = fs.existsSync(first) && fs.statSync(first).isFile();
+  if (second !== undefined && namesAnalyses(second) && !(isJson && fs.existsSync(second))) {
+    if (!isFile && !/[./\\]|^-$/.test(first) && !fs.existsSync(first)) return;
+    throw new InputError(`The analyses come before the input. Try: graphstep ${command} ${second} ${first}`);
+  }
+  if (isJson) return;
+  if (command === 'run' && second !== undefined && /\.json$/i.test(second) && isFile && !isWorkflowFile(first)) {
+    throw new InputError(`The workflow comes before the input. Try: graphstep run ${second} ${first}`);
+  }
+  if (second === undefined && isFile && /\.(csv|tsv|txt|gz|zip|parquet)$/i.test(first)) {
+    throw new InputError(`Name an analysis before the input, as in: graphstep ${command} kcore ${first}`);
+  }
+}
 
 function readWorkflow(file: string): Workflow {
   if (parseS3Url(file)) throw new InputError(`The workflow ${file} must be on this machine. Download it first.`);

@@ -1,21 +1,25 @@
 /** A result folder remembers its run in `.graphstep/`, which is also the store of an embedded run. */
 import fs from 'node:fs';
 import path from 'node:path';
+import { parseS3Url } from '../functions/aws/upload-key.ts';
 import { InputError } from '../functions/engine/errors.ts';
 import { scratchPrefix } from '../functions/engine/keys.ts';
 import { summaryIn } from '../functions/results/download.ts';
+import { OWN_FOLDER } from '../functions/results/place.ts';
 import { baseRunOf } from '../functions/updates/job.ts';
 
 export interface RunMarker {
   readonly run: string;
   /** Absent for an embedded run. */
   readonly stack?: string;
+  /** The `s3://` prefix that an embedded run's results go on to. */
+  readonly destination?: string;
 }
 
 /** `results` is the run whose tables the folder holds. `latest` is the run or update last started, which may not have finished. */
 export type MarkerName = 'results' | 'latest';
 
-export const storeRoot = (folder: string): string => path.resolve(folder, '.graphstep');
+export const storeRoot = (folder: string): string => path.resolve(folder, OWN_FOLDER);
 const markerFile = (folder: string, name: MarkerName): string => path.join(storeRoot(folder), `${name}.json`);
 
 /** Where results go without `--out`: apart for each input and choice of analyses. */
@@ -34,6 +38,10 @@ export function prepareFolder(folder: string): void {
   }
 }
 
+export function removeIfEmpty(folder: string): void {
+  if (fs.existsSync(folder) && fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
+}
+
 export function writeMarker(folder: string, name: MarkerName, marker: RunMarker): void {
   prepareFolder(folder);
   const file = markerFile(folder, name);
@@ -48,6 +56,12 @@ export function readMarker(folder: string, name: MarkerName): RunMarker | undefi
 
 /** The run whose shortest paths the folder holds. */
 export function pathsRunIn(folder: string): RunMarker {
+  if (parseS3Url(folder)) {
+    throw new InputError(
+      `${folder} is not a folder on this machine. Give the --out folder of an sssp run, or get one from a stack with: ` +
+        'graphstep fetch <run> --out <DIR>',
+    );
+  }
   const summary = summaryIn(folder);
   const marker = readMarker(folder, 'results');
   if (marker && (!summary || 'sssp' in summary.analyses)) return marker;

@@ -1,12 +1,15 @@
 /** graphstep from code: the jobs of `graphstep run`, on this machine or on a stack. It prints nothing. */
 import path from 'node:path';
-import { connect, runOnStack } from '../cli/commands/on-stack.ts';
-import { runLocally } from '../cli/embedded/local-job.ts';
+import { connect } from '../cli/commands/on-stack.ts';
+import { isAddress, isInS3, placeInS3 } from '../cli/destination.ts';
 import { inputFor, type LocalRequest, requestFor } from '../cli/request.ts';
+import { startJob } from '../cli/start-job.ts';
 import { InputError } from '../functions/engine/errors.ts';
 import { resultsPrefix } from '../functions/engine/keys.ts';
 import type { Status } from '../functions/engine/status.ts';
 import type { KeptGraphs } from '../functions/job/kept-graph.ts';
+import { tableFile } from '../functions/results/ownership.ts';
+import { addressIn, chunksOf, folderPlace } from '../functions/results/place.ts';
 import type { Summary } from '../functions/results/summary.ts';
 import type { Workflow } from '../functions/workflow/format.ts';
 import type { StepSummary } from '../functions/workflow/program.ts';
@@ -20,7 +23,7 @@ export type { AnalysisName, FindingsOf, Row, Status, StepSummary, Summary, Workf
 export type OptionValue = string | number | boolean | readonly (string | number)[];
 
 export interface RunSettings {
-  /** The result folder. */
+  /** The result folder, or an `s3://` prefix. */
   readonly out: string;
   /** The command's flags, by name and without the dashes. */
   readonly options?: Readonly<Record<string, OptionValue | undefined>>;
@@ -47,7 +50,7 @@ export interface WorkflowSettings extends RunSettings, Partial<Pick<AnalysisSett
 export interface Result<Entries> {
   /** As in `summary.json`. */
   readonly summary: Omit<Summary, 'analyses'> & KeptGraphs & { readonly analyses: Entries };
-  /** The CSV file of each table. */
+  /** The path or `s3://` address of each table's CSV file. */
   readonly files: Readonly<Record<string, string>>;
   /** Each kept graph's folder or `s3://` address, which a later run can take as its input. */
   readonly graphs: Readonly<Record<string, string>>;
@@ -58,23 +61,26 @@ export interface Result<Entries> {
 async function run<Entries>(request: LocalRequest, settings: WorkflowSettings): Promise<Result<Entries>> {
   const { out, stack, spreadsheetSafe, signal, onStatus = (): void => undefined } = settings;
   if (typeof out !== 'string' || out === '') throw new InputError('Name the result folder in "out".');
-  const [input, folder] = [inputFor(request, settings.input), path.resolve(out)];
-  const delivery = { folder, spreadsheetSafe, signal, onStatus };
-  const summary: Summary & KeptGraphs = stack
-    ? await runOnStack(stack, request, input, folder, delivery)
-    : await runLocally(request, input, delivery);
+  const [input, target] = [inputFor(request, settings.input), isAddress(out) ? out : path.resolve(out)];
+  const options = { stack, spreadsheetSafe, signal, onStatus };
+  const summary: Summary & KeptGraphs = await startJob(request, input, target, options);
+  const place = isInS3(target) ? await placeInS3(target) : folderPlace(target);
 
   const kept = Object.entries(summary.graphs ?? {});
   const bucket = stack && kept.length > 0 ? (await connect(stack)).store : undefined;
   const addressOf = (location: string): string =>
-    bucket?.url(resultsPrefix(summary.run) + location) ?? path.join(folder, location);
-  const files = Object.fromEntries(Object.keys(summary.tables).map((name) => [name, path.join(folder, `${name}.csv`)]));
+    bucket?.url(resultsPrefix(summary.run) + location) ?? addressIn(place, location);
+  const files = Object.fromEntries(
+    Object.keys(summary.tables).map((name) => [name, addressIn(place, tableFile(name))]),
+  );
   return {
     summary: summary as Result<Entries>['summary'],
     files,
     graphs: Object.fromEntries(kept.map(([name, { location }]) => [name, addressOf(location)])),
     rows(table: string): AsyncGenerator<Row> {
-      if (Object.hasOwn(files, table)) return readTableFile(files[table], summary.tables[table].columns);
+      if (Object.hasOwn(files, table)) {
+        return readTableFile(chunksOf(place.store, place.prefix + tableFile(table)), summary.tables[table].columns);
+      }
       throw new InputError(`The run has no table "${table}". It has: ${Object.keys(files).join(', ')}.`);
     },
   };

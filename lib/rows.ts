@@ -12,12 +12,15 @@ function cellOf(rows: PartRows, column: number, { type }: Column): Row[string] {
   return number === undefined || (type === 'integer' && !Number.isSafeInteger(number)) ? rows.text(column) : number;
 }
 
-/** Streams a table of a result folder. */
-export async function* readTableFile(file: string, columns: readonly Column[]): AsyncGenerator<Row> {
+/** Streams a table's CSV file, given its path or its bytes. */
+export async function* readTableFile(
+  file: string | AsyncIterable<Uint8Array>,
+  columns: readonly Column[],
+): AsyncGenerator<Row> {
   // `PartRows` skips a header, so later chunks get a blank one.
   const blank = Buffer.from(`${','.repeat(columns.length - 1)}\n`);
   let held = Buffer.alloc(0);
-  for await (const chunk of fs.createReadStream(file)) {
+  for await (const chunk of typeof file === 'string' ? fs.createReadStream(file) : file) {
     held = Buffer.concat([held, chunk]);
     const end = endOfRows(held);
     if (end === 0) continue;

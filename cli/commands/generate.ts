@@ -3,12 +3,13 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import type { Command } from 'commander';
-import { formatCount } from '../../functions/algorithms/analysis.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 import { generateOptions, generators } from '../../functions/generate/generators.ts';
 import { type Model, weightsFor } from '../../functions/generate/models.ts';
 import { parseOptions } from '../../functions/job/job.ts';
+import { counted } from '../../functions/report/numbers.ts';
 import { writeDigits } from '../../functions/results/table-writer.ts';
+import { isAddress } from '../destination.ts';
 import { addFlags, givenFlags } from '../flags.ts';
 
 const SPACE = 32;
@@ -71,9 +72,16 @@ export function addGenerate(program: Command): void {
         const { seed = 1, weighted = false } = parseOptions(generateOptions, given);
         const model = generator.model(parseOptions(generator.options, given), seed);
         const file = flags.out ?? (process.stdout.isTTY ? `${generator.name}.txt` : undefined);
-        if (!flags.out && file && fs.existsSync(file)) throw new InputError(`${file} exists. Name a file with --out.`);
+        if (file && isAddress(file)) {
+          throw new InputError(
+            `generate writes to this machine, not to ${file}. Name a file with --out, then upload it.`,
+          );
+        }
+        if (!flags.out && file && fs.lstatSync(file, { throwIfNoEntry: false })) {
+          throw new InputError(`${file} exists. Name a file with --out.`);
+        }
         const rows = await writeEdgeList(model, { seed, weighted, prefix: Buffer.from(flags.idPrefix ?? '') }, file);
-        if (file) process.stderr.write(`Wrote ${formatCount(rows)} rows to ${file}\n`);
+        if (file) process.stderr.write(`Wrote ${counted(rows, 'row')} to ${file}\n`);
       });
   }
 }

@@ -2,9 +2,11 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { Cancelled, fromFailure } from '../../functions/engine/errors.ts';
+import { parseS3Url } from '../../functions/aws/upload-key.ts';
+import { Cancelled, fromFailure, InputError } from '../../functions/engine/errors.ts';
 import { resultsPrefix } from '../../functions/engine/keys.ts';
 import type { Status } from '../../functions/engine/status.ts';
+import type { Store } from '../../functions/engine/store.ts';
 import type { GivenOptions } from '../../functions/job/job.ts';
 import type { KeptGraphs } from '../../functions/job/kept-graph.ts';
 import { type FetchOptions, fetchResults, summaryIn } from '../../functions/results/download.ts';
@@ -12,13 +14,16 @@ import type { Summary } from '../../functions/results/summary.ts';
 import { fetchUpdate } from '../../functions/updates/download.ts';
 import { baseRunOf } from '../../functions/updates/job.ts';
 import { currentOf } from '../../functions/updates/publish.ts';
+import { withDestination } from '../destination.ts';
 import { isStream, spool } from '../embedded/inputs.ts';
 import { withWayOn } from '../exit.ts';
 import { withLock } from '../folder-lock.ts';
+import { checkFolder, type Footprint, recordedFootprint, updateFootprint } from '../footprint.ts';
+import { planTakeover } from '../history.ts';
 import { interruptibly } from '../interrupt.ts';
 import { withProgress } from '../progress.ts';
 import type { LocalRequest } from '../request.ts';
-import { forgetOtherRuns, writeMarker } from '../result-folder.ts';
+import { writeMarker } from '../result-folder.ts';
 import type { DeployedStack } from '../stack/index.ts';
 
 export interface StackRun extends FetchOptions {
@@ -34,6 +39,17 @@ function tell({ onStatus }: StackRun, line: string): void {
 
 export async function connect(name: string): Promise<DeployedStack> {
   return (await import('../stack/index.ts')).openStack(name);
+}
+
+/** Results would start runs in the inbox, and would mix with the stack's own records in its work bucket. */
+export function checkOutsideStack({ name, outputs }: DeployedStack, out: string): void {
+  const { bucket, key = '' } = parseS3Url(out) ?? {};
+  if (bucket === outputs.InboxBucket) {
+    throw new InputError(`${out} is in the inbox of ${name}, where each file starts a run. Choose another --out.`);
+  }
+  if (bucket === outputs.WorkBucket && /^(runs|scratch|uploads)(\/|$)/.test(key)) {
+    throw new InputError(`${out} is where ${name} keeps its own records. Choose another --out.`);
+  }
 }
 
 export function runOnStack(
@@ -56,9 +72,10 @@ export function updateOnStack(
   folder: string,
   options: StackRun,
 ): Promise<Summary> {
-  return submitAndFetch(name, batch, folder, options, (stack, source, label) =>
-    stack.update(run, given, source, label),
-  );
+  return submitAndFetch(name, batch, folder, options, async (stack, source, label) => {
+    await checkFolder(folder, () => updateFootprint(stack.store, run, [batch]));
+    return stack.update(run, given, source, label);
+  });
 }
 
 async function submitAndFetch(
@@ -85,23 +102,40 @@ async function submitAndFetch(
   });
 }
 
-export function resumeAndFetch(
-  stack: DeployedStack,
-  id: string,
-  limits: GivenOptions,
-  folder: string,
-  options: StackRun,
-): Promise<Summary> {
-  return withLock(folder, async () => {
-    await stack.resume(id, limits);
-    writeMarker(folder, 'latest', { run: id, stack: stack.name });
-    return fetchWhenDone(stack, id, folder, options);
-  });
+/** A fetch brings the run's tables, unless the folder has them, and lays those of its latest update over them. */
+async function fetchFootprint(store: Store, id: string, out: string): Promise<Footprint> {
+  const run = baseRunOf(id);
+  const update = await updateFootprint(store, run, []);
+  if (id !== run && summaryIn(out)?.run === run) return update;
+  const isUpdated = id !== run || (await currentOf(store, run)) !== run;
+  const first = await recordedFootprint(store, run);
+  return { ...first, tables: [...first.tables, ...(isUpdated ? update.tables : [])], graphs: [] };
 }
 
-/** Waits for the run or update to end, then downloads the run's results as they now stand, or throws its error. */
-export function followAndFetch(stack: DeployedStack, id: string, folder: string, options: StackRun): Promise<Summary> {
-  return withLock(folder, () => fetchWhenDone(stack, id, folder, options));
+/**
+ * Waits for the run or update to end, then downloads the run's results as they now stand, or throws its error.
+ * With `limits`, it first resumes it.
+ */
+export function followAndFetch(
+  stack: DeployedStack,
+  id: string,
+  out: string,
+  options: StackRun,
+  limits?: GivenOptions,
+): Promise<Summary> {
+  checkOutsideStack(stack, out);
+  return withDestination(
+    out,
+    () => fetchFootprint(stack.store, id, out),
+    (folder) =>
+      withLock(folder, async () => {
+        if (limits) {
+          await stack.resume(id, limits);
+          writeMarker(folder, 'latest', { run: id, stack: stack.name });
+        }
+        return fetchWhenDone(stack, id, folder, options);
+      }),
+  );
 }
 
 function followAloud(stack: DeployedStack, id: string, target: string): Promise<Status> {
@@ -140,12 +174,15 @@ async function fetchWhenDone(stack: DeployedStack, id: string, folder: string, o
   await waitUntilDone(stack, id, options);
   const run = baseRunOf(id);
   const held = id === run ? undefined : summaryIn(folder);
-  const first: Summary & KeptGraphs = held?.run === run ? held : await fetchResults(stack.store, run, folder, options);
-  for (const marker of ['results', 'latest'] as const) writeMarker(folder, marker, { run, stack: stack.name });
-  forgetOtherRuns(folder);
+  const marker = { run, stack: stack.name };
+  const takeover = await planTakeover(folder, marker);
+  const fetching = { ...options, warnings: takeover.warnings };
+  const first: Summary & KeptGraphs = held?.run === run ? held : await fetchResults(stack.store, run, folder, fetching);
+  writeMarker(folder, 'latest', marker);
+  takeover.complete();
   for (const { location } of Object.values(first.graphs ?? {})) {
     tell(options, `Kept a graph at ${stack.store.url(resultsPrefix(run) + location)}`);
   }
   const current = await currentOf(stack.store, run);
-  return current === run ? first : fetchUpdate(stack.store, current, folder, options);
+  return current === run ? first : fetchUpdate(stack.store, current, folder, fetching);
 }

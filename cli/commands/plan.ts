@@ -14,6 +14,7 @@ import { formatPlan } from '../../functions/plan/text.ts';
 import { resolveNumericProps } from '../../infra/props.ts';
 import { isStream, locateInput, openInput } from '../embedded/inputs.ts';
 import { addFlags, givenFlags } from '../flags.ts';
+import { checkOrder, isWorkflowFile } from '../request.ts';
 import { connect } from './on-stack.ts';
 import { addJobFlags, requestOf } from './run.ts';
 
@@ -96,6 +97,13 @@ export function addPlan(program: Command): void {
   addFlags(command, graphOptions, 'Describing a graph, in place of an input:');
   command.addHelpText('after', EXAMPLES);
   command.action(async (names: string, input: string | undefined, flags: { stack?: string; json?: boolean }) => {
+    checkOrder('plan', names, input);
+    if (isWorkflowFile(names)) {
+      throw new InputError(
+        `plan takes analyses, and cannot estimate a workflow such as ${names}. Plan the analyses of its steps, ` +
+          `as in: graphstep plan kcore,pagerank ${input ?? '<input>'}`,
+      );
+    }
     const job = resolveJob(requestOf(command, names));
     const given = givenFlags(command, [platformOptions, graphOptions]);
     const { concurrency } = parseOptions(platformOptions, given);

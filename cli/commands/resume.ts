@@ -4,12 +4,14 @@ import { InputError } from '../../functions/engine/errors.ts';
 import { limitOptions } from '../../functions/job/index.ts';
 import { parseOptions } from '../../functions/job/job.ts';
 import { baseRunOf } from '../../functions/updates/job.ts';
-import { printSummary } from '../closing.ts';
+import { announce } from '../announce.ts';
+import { uploadOrKeep } from '../destination.ts';
 import { resumeEmbedded } from '../embedded/runner.ts';
 import { addFlags, givenFlags } from '../flags.ts';
 import { withProgress } from '../progress.ts';
+import { readMarker } from '../result-folder.ts';
 import { commandOnRun, locate } from './locate.ts';
-import { resumeAndFetch } from './on-stack.ts';
+import { followAndFetch } from './on-stack.ts';
 import { addOutputFlags, type OutputFlags } from './run.ts';
 
 const HELP = `
@@ -22,7 +24,10 @@ Examples:
 export function addResume(program: Command): void {
   const command = commandOnRun(program, 'resume')
     .description('continue an unfinished run or update from its last superstep')
-    .option('--out <DIR>', 'the result folder, for a run on a stack (default: graphstep-results/<run>)');
+    .option(
+      '--out <DIR>',
+      'the result folder or s3:// prefix, for a run on a stack (default: graphstep-results/<run>)',
+    );
   addFlags(addOutputFlags(command), limitOptions, 'Options:');
   command.addHelpText('after', HELP).action(async (name: string, flags: OutputFlags) => {
     const limits = givenFlags(command, [limitOptions]);
@@ -32,9 +37,13 @@ export function addResume(program: Command): void {
     if (!stack && path.resolve(folder) !== path.resolve(home)) {
       throw new InputError(`The run in ${home} was made on this machine, and stays in its folder. Leave out --out.`);
     }
-    const summary = stack
-      ? await resumeAndFetch(stack, run, limits, folder, flags)
-      : await withProgress((onStatus) => resumeEmbedded(limits, { ...flags, folder, onStatus }));
-    printSummary(summary, folder, flags.json);
+    if (stack) {
+      announce(await followAndFetch(stack, run, folder, flags, limits), folder, { ...flags, stack: stack.name });
+      return;
+    }
+    const destination = readMarker(folder, 'latest')?.destination;
+    const summary = await withProgress((onStatus) => resumeEmbedded(limits, { ...flags, folder, onStatus }));
+    if (destination) await uploadOrKeep(folder, summary, destination);
+    announce(summary, destination ?? folder, { json: flags.json });
   });
 }

@@ -4,13 +4,12 @@ import { analyses } from '../../functions/algorithms/registry.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 import { readOptions } from '../../functions/ingest/read/index.ts';
 import { type GivenOptions, keepOptions, resolveJob, runOptions } from '../../functions/job/job.ts';
-import { printSummary } from '../closing.ts';
-import { runLocally } from '../embedded/local-job.ts';
+import { announce } from '../announce.ts';
 import { addFlags, flagText, givenFlags, optionsOf } from '../flags.ts';
 import { withProgress } from '../progress.ts';
-import { inputFor, isWorkflowFile, requestFor } from '../request.ts';
+import { checkOrder, inputFor, isWorkflowFile, requestFor } from '../request.ts';
 import { defaultFolder } from '../result-folder.ts';
-import { runOnStack } from './on-stack.ts';
+import { startJob } from '../start-job.ts';
 
 export interface OutputFlags {
   readonly out?: string;
@@ -80,18 +79,19 @@ export function addRun(program: Command): void {
       'one or more, with commas between, which share one reading of the input; or a workflow.json',
     )
     .argument('[input]', 'a file, a folder of parts, a kept graph, an s3:// address, or - for standard input')
-    .option('--out <DIR>', 'the result folder (default: under graphstep-results/)')
+    .option('--out <DIR>', 'the result folder, or an s3:// prefix (default: under graphstep-results/)')
     .option('--stack <NAME>', 'run on this deployed stack, and not on this machine')
     .option('--table <NAME=FILE>', "another file for one of a workflow's side tables; repeat for several", addTable);
   addJobFlags(addOutputFlags(command));
   command.addHelpText('after', EXAMPLES).action(async (names: string, given: string | undefined, flags: RunFlags) => {
+    checkOrder('run', names, given);
     const what = isWorkflowFile(names) ? { workflow: names } : { analyses: names.split(',').filter(Boolean) };
     const request = await requestFor({ ...what, options: jobFlagsOf(command), tables: flags.table });
     const input = inputFor(request, given);
     const folder = flags.out ?? defaultFolder(given ?? 'generated', what.analyses ?? [path.parse(names).name]);
     const summary = flags.stack
-      ? await runOnStack(flags.stack, request, input, folder, flags)
-      : await withProgress((onStatus) => runLocally(request, input, { ...flags, folder, onStatus }));
-    printSummary(summary, folder, flags.json);
+      ? await startJob(request, input, folder, flags)
+      : await withProgress((onStatus) => startJob(request, input, folder, { ...flags, onStatus }));
+    announce(summary, folder, flags);
   });
 }

@@ -1,17 +1,21 @@
 import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
-import { formatCount } from '../../functions/algorithms/analysis.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 import { collect, readAhead } from '../../functions/engine/read-ahead.ts';
 import type { Store } from '../../functions/engine/store.ts';
+import { counted, vertexCount } from '../../functions/report/numbers.ts';
+import { Holdings } from '../../functions/results/ownership.ts';
 import { baseRunOf } from '../../functions/updates/job.ts';
 import { latestNumber, padNumber, readSnapshot } from '../../functions/updates/snapshot.ts';
-import { printSummary } from '../closing.ts';
+import { announce } from '../announce.ts';
+import { isInS3, placeInS3, withDestination } from '../destination.ts';
 import { openFolder } from '../embedded/runner.ts';
 import { writeSnapshotTables } from '../embedded/snapshot.ts';
 import { DEFAULT_STACK } from '../flags.ts';
+import { withLock } from '../folder-lock.ts';
+import { snapshotFootprint } from '../footprint.ts';
 import { readMarker } from '../result-folder.ts';
-import { connect } from './on-stack.ts';
+import { checkOutsideStack, connect } from './on-stack.ts';
 import { addOutputFlags, type OutputFlags } from './run.ts';
 
 function parseNumber(text: string): number {
@@ -19,10 +23,11 @@ function parseNumber(text: string): number {
   return Number(text);
 }
 
-async function locate(name: string, stackName?: string): Promise<{ store: Store; run: string; folder: string }> {
+async function locate(name: string, flags: OutputFlags): Promise<{ store: Store; run: string; folder: string }> {
   const marker = readMarker(name, 'results');
   if (marker && !marker.stack) return { store: openFolder(name).store, run: marker.run, folder: name };
-  const stack = await connect(stackName ?? marker?.stack ?? DEFAULT_STACK);
+  const stack = await connect(flags.stack ?? marker?.stack ?? DEFAULT_STACK);
+  if (flags.out) checkOutsideStack(stack, flags.out);
   const run = marker?.run ?? baseRunOf(await stack.findRun(name));
   return { store: stack.store, run, folder: marker ? name : path.join('graphstep-results', run) };
 }
@@ -42,8 +47,15 @@ async function listSnapshots(store: Store, run: string, asJson = false): Promise
   );
   if (asJson) return JSON.stringify(rows, null, 2);
   const line = ({ number, vertices, edges, exact }: (typeof rows)[number]): string =>
-    `${padNumber(number)}  ${formatCount(vertices)} vertices, ${formatCount(edges)} edges${exact ? '' : ', not exact'}`;
+    `${padNumber(number)}  ${vertexCount(vertices)}, ${counted(edges, 'edge')}${exact ? '' : ', not exact'}`;
   return rows.map(line).join('\n');
+}
+
+/** An earlier snapshot's files may be replaced, but not a run's. */
+async function holdsRun(out: string): Promise<boolean> {
+  if (!isInS3(out)) return readMarker(out, 'results') !== undefined;
+  const { summary } = await Holdings.of(await placeInS3(out));
+  return summary !== undefined && summary.analyses.sssp?.method !== 'snapshot';
 }
 
 export function addSnapshot(program: Command): void {
@@ -52,17 +64,22 @@ export function addSnapshot(program: Command): void {
     .description("list an sssp run's snapshots, or write the paths as they were in one")
     .argument('<run>', 'a result folder, a run id, or the key of an upload')
     .argument('[number]', 'the state after this batch; 0 is the one before the first', parseNumber)
-    .option('--out <DIR>', 'where to write it (default: snapshot-<number> in the result folder)')
+    .option('--out <DIR>', 'a folder, or an s3:// prefix (default: snapshot-<number> in the result folder)')
     .option('--stack <NAME>', `the deployed stack (default: ${DEFAULT_STACK})`);
   addOutputFlags(command).action(async (name: string, number: number | undefined, flags: OutputFlags) => {
-    const { store, run, folder } = await locate(name, flags.stack);
+    const { store, run, folder } = await locate(name, flags);
     if (number === undefined) {
       process.stdout.write(`${await listSnapshots(store, run, flags.json)}\n`);
       return;
     }
-    await readSnapshot(store, run, number);
+    const snapshot = await readSnapshot(store, run, number);
     const out = flags.out ?? path.join(folder, `snapshot-${padNumber(number)}`);
-    if (readMarker(out, 'results')) throw new InputError(`${out} holds a run's results. Choose another --out.`);
-    printSummary(await writeSnapshotTables(store, { run, number }, out, flags), out, flags.json);
+    if (await holdsRun(out)) throw new InputError(`${out} holds a run's results. Choose another --out.`);
+    const summary = await withDestination(
+      out,
+      async () => snapshotFootprint(snapshot),
+      (target) => withLock(target, () => writeSnapshotTables(store, { run, number }, target, flags)),
+    );
+    announce(summary, out, flags);
   });
 }

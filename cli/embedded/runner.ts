@@ -6,7 +6,7 @@ import path from 'node:path';
 import { Cancelled, fromFailure, InputError } from '../../functions/engine/errors.ts';
 import { FolderStore } from '../../functions/engine/folder-store.ts';
 import { createHost, type Host } from '../../functions/engine/host.ts';
-import { scratchPrefix, tablePrefix } from '../../functions/engine/keys.ts';
+import { resultsPrefix, scratchPrefix, tablePrefix } from '../../functions/engine/keys.ts';
 import { readHalt } from '../../functions/engine/lifecycle.ts';
 import { MB } from '../../functions/engine/memory.ts';
 import type { Cursor } from '../../functions/engine/reduce.ts';
@@ -24,17 +24,21 @@ import {
   type Status,
 } from '../../functions/job/index.ts';
 import { type GivenOptions, type Job, parseOptions, resolveJob, runOptions } from '../../functions/job/job.ts';
+import type { KeptGraphs } from '../../functions/job/kept-graph.ts';
+import { deliverGraph } from '../../functions/results/deliver.ts';
 import { type FetchOptions, fetchResults, summaryIn } from '../../functions/results/download.ts';
+import { folderPlace } from '../../functions/results/place.ts';
 import type { Summary } from '../../functions/results/summary.ts';
 import { fetchUpdate } from '../../functions/updates/download.ts';
 import { baseRunOf, updateId } from '../../functions/updates/job.ts';
 import { latestNumber } from '../../functions/updates/snapshot.ts';
 import { inPlainWords, withWayOn } from '../exit.ts';
 import { withLock } from '../folder-lock.ts';
+import { checkFolder, recordedFootprint, updateFootprint } from '../footprint.ts';
+import { planTakeover } from '../history.ts';
 import { interruptibly } from '../interrupt.ts';
 import { forgetOtherRuns, readMarker, storeRoot, writeMarker } from '../result-folder.ts';
 import { isStream, locateInput, openInput, spool } from './inputs.ts';
-import { deliverGraphs } from './kept-graphs.ts';
 import { WorkerPool } from './pool.ts';
 
 /** Nothing here is billed, so this only stops a run that would never end. */
@@ -44,9 +48,13 @@ const WORKER_SECONDS = 900;
 const HALT_POLL_MS = 200;
 const LEAST_DEFAULT_MEMORY_MB = 512;
 const MOST_DEFAULT_MEMORY_MB = 6144;
+const NO_UPDATES_IN_S3 =
+  'Snapshots are not uploaded, so these paths cannot be updated. For that, give --out a local folder or add --stack.';
 
 export interface EmbeddedRun extends FetchOptions {
   readonly folder: string;
+  /** The `s3://` prefix that the results go on to, after which the folder is deleted. */
+  readonly destination?: string;
   onStatus?(status: Status): void;
   /** Cancels the run, which can then be resumed. */
   readonly signal?: AbortSignal;
@@ -87,6 +95,7 @@ export async function updateEmbedded(
   return withLock(options.folder, async () => {
     const update = { run, number: (await latestNumber(store, run)) + 1 };
     if (update.number === 0) throw new InputError(`${options.folder} has no snapshot to update. Run sssp again.`);
+    await checkFolder(options.folder, () => updateFootprint(store, run, [batch]));
     const id = updateId(update, randomBytes(4).toString('hex'));
     return begin(id, batch, streamed, (input) => inheritOptions(store, { update, options: given, input }), options);
   });
@@ -99,7 +108,9 @@ export function resumeEmbedded(limits: GivenOptions, options: EmbeddedRun): Prom
     const marker = readMarker(folder, 'latest');
     if (!marker || marker.stack) throw new InputError(`${folder} holds no run that was made on this machine.`);
     const host = openFolder(folder);
-    return finish(host, await resumeRun(host, marker.run, limits, {}), options);
+    // What it reads was checked when it began, and a copy of standard input is rightly in the folder's store.
+    await checkFolder(folder, async () => ({ ...(await recordedFootprint(host.store, marker.run)), reads: [] }));
+    return finish(host, await resumeRun(host, marker.run, limits, {}), { ...options, destination: marker.destination });
   });
 }
 
@@ -110,8 +121,8 @@ async function begin(
   jobFor: (input: InputLocation) => AnyJob | Promise<AnyJob>,
   options: EmbeddedRun,
 ): Promise<Summary> {
-  const { folder } = options;
-  writeMarker(folder, 'latest', { run });
+  const { folder, destination } = options;
+  writeMarker(folder, 'latest', { run, destination });
   forgetOtherRuns(folder);
   const host = openFolder(folder);
   const source = streamed ? await spool(input, host.store.url(`${scratchPrefix(run)}input`)) : input;
@@ -188,12 +199,16 @@ export async function deliverResults(host: Host, run: string, options: EmbeddedR
   const base = baseRunOf(run);
   const held = summaryIn(folder);
   const isDelivered = held !== undefined && (held.update?.id ?? held.run) === run;
-  const summary = isDelivered
+  const takeover = await planTakeover(folder, { run: base });
+  const losesSnapshots = options.destination !== undefined && (await latestNumber(host.store, base)) >= 0;
+  const warnings = [...takeover.warnings, ...(losesSnapshots ? [NO_UPDATES_IN_S3] : [])];
+  const summary: Summary & KeptGraphs = isDelivered
     ? held
-    : await (run === base ? fetchResults : fetchUpdate)(host.store, run, folder, options);
-  deliverGraphs(folder, summary);
-  writeMarker(folder, 'results', { run: base });
-  forgetOtherRuns(folder);
+    : await (run === base ? fetchResults : fetchUpdate)(host.store, run, folder, { ...options, warnings });
+  for (const { location } of Object.values(summary.graphs ?? {})) {
+    await deliverGraph(host.store.url(resultsPrefix(base)), location, folderPlace(folder));
+  }
+  takeover.complete();
   for (const prefix of [scratchPrefix(run), ...Object.keys(summary.tables).map((table) => tablePrefix(run, table))]) {
     fs.rmSync(path.join(storeRoot(folder), prefix), { recursive: true, force: true });
   }

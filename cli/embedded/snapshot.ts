@@ -9,7 +9,7 @@ import { type FetchOptions, fetchResults } from '../../functions/results/downloa
 import type { Summary } from '../../functions/results/summary.ts';
 import type { Version } from '../../functions/updates/job.ts';
 import { padNumber } from '../../functions/updates/snapshot.ts';
-import { prepareFolder, storeRoot } from '../result-folder.ts';
+import { storeRoot } from '../result-folder.ts';
 import { openInput } from './inputs.ts';
 import { driveRun, type FanOut, localPlatform } from './runner.ts';
 
@@ -26,13 +26,13 @@ function overlay(local: Store, source: Store, prefix: string): Store {
   };
 }
 
+/** The caller holds the folder's lock. */
 export async function writeSnapshotTables(
   source: Store,
   snapshot: Version,
   folder: string,
   options: FetchOptions,
 ): Promise<Summary> {
-  prepareFolder(folder);
   const root = fs.mkdtempSync(`${storeRoot(folder)}/snapshot-`);
   const host = createHost({ store: overlay(new FolderStore(root), source, resultsPrefix(snapshot.run)), openInput });
   const id = `${snapshot.run}-snapshot-${padNumber(snapshot.number)}`;
@@ -49,6 +49,5 @@ export async function writeSnapshotTables(
     return await fetchResults(host.store, id, folder, options);
   } finally {
     fs.rmSync(root, { recursive: true, force: true });
-    if (fs.readdirSync(storeRoot(folder)).length === 0) fs.rmdirSync(storeRoot(folder));
   }
 }

@@ -7,7 +7,10 @@ import { readAhead } from '../engine/read-ahead.ts';
 import { checksumOf } from '../engine/sections.ts';
 import { ifPresent, type Store, untilSound } from '../engine/store.ts';
 import { REPORT_FILE, renderReport } from '../report/index.ts';
+import { deliverFiles } from './deliver.ts';
 import { FormulaFilter } from './formulas.ts';
+import { parseSummary, tableFile } from './ownership.ts';
+import { folderPlace, SUMMARY_FILE, withStaging } from './place.ts';
 import { readSummary, type Summary } from './summary.ts';
 
 const PARTS_IN_FLIGHT = 3;
@@ -15,22 +18,23 @@ const PARTS_IN_FLIGHT = 3;
 export interface FetchOptions {
   /** Neutralise ids that a spreadsheet would run as formulas. */
   readonly spreadsheetSafe?: boolean;
+  /** Added to the run's own. */
+  readonly warnings?: readonly string[];
 }
 
 /** The summary in a result folder, if it has one. */
 export function summaryIn(folder: string): Summary | undefined {
   try {
-    return JSON.parse(fs.readFileSync(path.join(folder, 'summary.json'), 'utf8')) as Summary;
+    return parseSummary(fs.readFileSync(path.join(folder, SUMMARY_FILE), 'utf8'));
   } catch {
     return undefined;
   }
 }
 
-/** Writes the summary and its report. Returns the folder's files, in the order in which to publish them. */
-export function writeSummary(folder: string, summary: Summary, report = renderReport(summary)): string[] {
+/** Writes the summary and its report. */
+export function writeSummary(folder: string, summary: Summary, report = renderReport(summary)): void {
   fs.writeFileSync(path.join(folder, REPORT_FILE), report);
-  fs.writeFileSync(path.join(folder, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
-  return [...fs.readdirSync(folder).filter((file) => file !== 'summary.json'), 'summary.json'];
+  fs.writeFileSync(path.join(folder, SUMMARY_FILE), `${JSON.stringify(summary, null, 2)}\n`);
 }
 
 /** Undefined if it is missing or was cut short: the summary can always make another. */
@@ -39,36 +43,36 @@ async function storedReport(store: Store, run: string): Promise<string | undefin
   return report.endsWith('</html>\n') ? report : undefined;
 }
 
-/** Replaces the results in the folder, but only once all of the new ones have arrived. */
-export async function fetchResults(
+/** Writes the run's files into an empty folder. */
+export async function stageResults(
   store: Store,
   run: string,
-  folder: string,
-  { spreadsheetSafe }: FetchOptions = {},
+  staging: string,
+  options: FetchOptions,
 ): Promise<Summary> {
   const stored = await ifPresent(readSummary(store, run));
   if (!stored) throw new InputError(`Run ${run} has no results yet. See how it stands with: graphstep status ${run}`);
-  const warnings = [...stored.warnings];
+  const warnings = [...stored.warnings, ...(options.warnings ?? [])];
   const summary: Summary = { ...stored, warnings };
-  fs.mkdirSync(folder, { recursive: true });
-  const staging = fs.mkdtempSync(path.join(folder, '.fetch-'));
-  try {
-    for (const [table, { parts, columns }] of Object.entries(summary.tables)) {
-      const keys = parts.map((part) => tablePrefix(run, table) + part);
-      const formulas = new FormulaFilter(columns, spreadsheetSafe);
-      await joinParts(store, keys, formulas, path.join(staging, `${table}.csv`));
-      const warning = formulas.warning(`${table}.csv`);
-      if (warning) warnings.push(warning);
-    }
-    const isUnchanged = warnings.length === stored.warnings.length;
-    const files = writeSummary(staging, summary, isUnchanged ? await storedReport(store, run) : undefined);
-    const outdated = Object.keys(summaryIn(folder)?.tables ?? {}).map((table) => `${path.basename(table)}.csv`);
-    for (const file of ['summary.json', ...outdated]) fs.rmSync(path.join(folder, file), { force: true });
-    for (const file of files) fs.renameSync(path.join(staging, file), path.join(folder, file));
-  } finally {
-    fs.rmSync(staging, { recursive: true, force: true });
+  for (const [table, { parts, columns }] of Object.entries(summary.tables)) {
+    const keys = parts.map((part) => tablePrefix(run, table) + part);
+    const formulas = new FormulaFilter(columns, options.spreadsheetSafe);
+    await joinParts(store, keys, formulas, path.join(staging, tableFile(table)));
+    const warning = formulas.warning(tableFile(table));
+    if (warning) warnings.push(warning);
   }
+  const isUnchanged = warnings.length === stored.warnings.length;
+  writeSummary(staging, summary, isUnchanged ? await storedReport(store, run) : undefined);
   return summary;
+}
+
+/** Replaces the results in the folder, but only once all of the new ones have arrived. */
+export function fetchResults(store: Store, run: string, folder: string, options: FetchOptions = {}): Promise<Summary> {
+  return withStaging(folder, async (staging) => {
+    const summary = await stageResults(store, run, staging, options);
+    await deliverFiles(staging, { tables: Object.keys(summary.tables) }, folderPlace(folder));
+    return summary;
+  });
 }
 
 export function readPart(store: Store, key: string): Promise<Uint8Array> {

@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { expect, test } from 'vitest';
 import { workspace } from '../support/command.ts';
 
@@ -44,4 +46,25 @@ test('update keeps a result folder current, and a refused batch leaves it as it 
   expect(graphstep('snapshot out').stdout).toBe('0000  4 vertices, 4 edges\n0001  4 vertices, 3 edges\n');
   expect(graphstep('snapshot out 0').status).toBe(0);
   expect(rows('out/snapshot-0000/sssp.csv')).toEqual(first);
+});
+
+test('a new run sets the last history aside, says where, and never drops batches for a run without any', () => {
+  const { graphstep, rows, read, cwd } = workspace({ 'roads.txt': 's a 1\na b 1\n' });
+  const runAgain = () => graphstep('run sssp roads.txt --source s --out out').stderr;
+  const homeIn = (told) => /graphstep snapshot (\S+)/.exec(told)[1];
+  expect(runAgain()).toBe('');
+  graphstep('update out -', '+ b c 1\n');
+  const updated = rows('out/sssp.csv');
+
+  const home = homeIn(runAgain());
+  expect(JSON.parse(read('out/summary.json')).warnings).toEqual([expect.stringContaining('with 2 snapshots')]);
+  expect(runAgain()).toContain(`was dropped. An older one that had is in ${home}`);
+  expect(graphstep(`snapshot ${home} 1 --out back`).status).toBe(0);
+  expect(rows('back/sssp.csv')).toEqual(updated);
+  expect(graphstep(`update ${home} -`, '+ c d 1\n').stdout).toMatch(/^batch 2 /);
+
+  graphstep('update out -', '- a b\n');
+  const next = homeIn(graphstep('run kcore roads.txt --out out').stderr);
+  expect(graphstep(`snapshot ${next}`).stdout).toBe('0000  3 vertices, 2 edges\n0001  3 vertices, 1 edge\n');
+  expect(fs.existsSync(path.join(cwd, home, '.graphstep'))).toBe(false);
 });
