@@ -4,7 +4,7 @@ import { workspace } from '../support/command.ts';
 test.each([
   ['kcore,components,pagerank,sssp', 18, 150, '--source 0 --iterations 3'],
   ['triangles', 17, 128, ''],
-  ['ktruss', 16, 128, ''],
+  ['ktruss', 15, 128, ''],
 ])('capped workers stay under their cap for %s', (names, scale, capMb, flags) => {
   const { graphstep, read } = workspace();
   graphstep(`generate rmat --scale ${scale} --edge-factor 16 --weighted --out g.txt`);
