@@ -8,6 +8,7 @@
  * no typed arrays, `Infinity` or `bigint`, and nothing per vertex.
  */
 import type { Bundle } from './bundle.ts';
+import { InputError } from './errors.ts';
 import type { Ref, Sections } from './sections.ts';
 import type { Store } from './store.ts';
 
@@ -30,6 +31,11 @@ export interface Step<Args, Report, Result> {
   readonly isExport?: boolean;
   /** On a stack, the step runs in the function of this name and not in the map function. */
   readonly worker?: 'sql';
+  /**
+   * Only for a step that is no part of an analysis proper, such as ingest or export, and whose work is in step with its
+   * data: all the bytes that it handles. Reduce runs a small one itself, which saves a superstep.
+   */
+  bytes?(args: Args): number;
   map(task: Task, args: Args): Promise<Report>;
   /** Reports come in task order. The result is journalled, so keep it small. */
   reduce(reports: Report[], args: Args): Result;
@@ -95,6 +101,8 @@ export interface Task extends Reader {
   save(name: string, state: Bundle): void;
   /** What this task last saved under the name, in the chain that this superstep follows. */
   restore<T extends Bundle>(name: string): Promise<T | undefined>;
+  /** Where that is, for reading several together. */
+  savedRef(name: string): Ref | undefined;
 
   /**
    * Stores an object at once and returns its key, for output too large to hold. `keep` puts it with the results,
@@ -138,6 +146,7 @@ const steps = new Map<string, Step<never, unknown, unknown>>();
 
 /** Declares a step at module level, which is how a map worker comes to know it. */
 export function defineStep<Args, Report, Result>(step: Step<Args, Report, Result>): Step<Args, Report, Result> {
+  if (steps.has(step.name)) throw new InputError(`Two steps are named "${step.name}". Give one another name.`);
   steps.set(step.name, step as Step<never, unknown, unknown>);
   return step;
 }

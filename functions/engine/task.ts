@@ -96,9 +96,13 @@ export class RunningTask implements Task {
   }
 
   async restore<T extends Bundle>(name: string): Promise<T | undefined> {
+    const ref = this.savedRef(name);
+    return ref && this.read<T>(ref);
+  }
+
+  savedRef(name: string): Ref | undefined {
     const superstep = this.plan.saved[name]?.[this.index];
-    if (!superstep) return undefined;
-    return this.read<T>({ key: outputKey(this.run, superstep, this.index), section: stateSection(name) });
+    return superstep ? { key: outputKey(this.run, superstep, this.index), section: stateSection(name) } : undefined;
   }
 
   async write(name: string, sections: Sections, { keep = false }: { readonly keep?: boolean } = {}): Promise<string> {

@@ -38,8 +38,8 @@ export async function loadAdjacency(
   range: Range,
   side: Side | 'both',
 ): Promise<Adjacency> {
-  const { offsets, values } = await loadArcs(reader, graph, range, side, 'neighbours', (arcs) => new Int32Array(arcs));
-  return { from: range.from, to: range.to, offsets, neighbours: values };
+  const { offsets, columns } = await loadColumns(reader, graph, range, side, ['neighbours']);
+  return { from: range.from, to: range.to, offsets, neighbours: columns.neighbours };
 }
 
 /** One weight for each arc of the same `loadAdjacency`. */
@@ -50,9 +50,8 @@ export async function loadWeights(
   side: Side | 'both',
   column: Exclude<ArcColumn, 'direction'>,
 ): Promise<Weights> {
-  const allocate = (arcs: number): Weights =>
-    graph.columns[column] === 8 ? new Float64Array(arcs) : new Float32Array(arcs);
-  return (await loadArcs(reader, graph, range, side, column, allocate)).values;
+  const floats = { ...graph, columns: { [column]: graph.columns[column] === 8 ? 8 : 4 } };
+  return (await loadColumns(reader, floats, range, side, [column])).columns[column] as Weights;
 }
 
 /** `OUT`, `IN` or both for each arc of the same `loadAdjacency`. */
@@ -62,32 +61,53 @@ export async function loadDirections(
   range: Range,
   side: Side | 'both',
 ): Promise<Uint8Array> {
-  return (await loadArcs(reader, graph, range, side, 'direction', (arcs) => new Uint8Array(arcs))).values;
+  return (await loadColumns(reader, graph, range, side, ['direction'])).columns.direction;
 }
 
-async function loadArcs<T extends NumberArray>(
+export interface ArcValues extends Record<ArcColumn, Weights | Uint8Array> {
+  neighbours: Int32Array;
+  direction: Uint8Array;
+}
+
+const ARRAY_OF_WIDTH = { 1: Uint8Array, 4: Float32Array, 8: Float64Array } as const;
+
+/** Values for each arc of the range. All are asked for at once, so that the store is waited for once. */
+export async function loadColumns<Name extends keyof ArcValues>(
   reader: Reader,
   graph: Graph,
   range: Range,
   side: Side | 'both',
-  field: ArcColumn | 'neighbours',
-  allocate: (arcs: number) => T,
-): Promise<{ offsets: Int32Array; values: T }> {
-  const degrees = await loadDegrees(reader, graph, range);
-  const offsets = offsetsOf(side === 'both' ? totalDegrees(degrees) : degrees[side]);
-  const values = allocate(offsets[offsets.length - 1]);
+  names: readonly Name[],
+): Promise<{ offsets: Int32Array; columns: Pick<ArcValues, Name> }> {
   const blocks = blocksIn(graph, range);
-  for (const half of side === 'both' ? (['lower', 'higher'] as const) : [side]) {
-    let next = 0;
-    for await (const stored of reader.stream<{ values: NumberArray }>(blockRefs(graph, blocks, `${half}.${field}`))) {
-      const [from, to] = [blocks[next].from - range.from, blocks[next++].to - range.from];
-      const counts = degrees[half].subarray(from, to);
-      if (side !== 'both') values.set(stored.values, offsets[from]);
-      else if (half === 'lower') spread(stored.values, counts, values, offsets.subarray(from), 0);
-      else spread(stored.values, counts, values, offsets.subarray(from + 1), 1);
+  const halves = side === 'both' ? (['lower', 'higher'] as const) : [side];
+  const kinds = ['degrees', ...halves.flatMap((half) => names.map((name) => `${half}.${name}`))];
+  const sections = reader.stream(kinds.flatMap((kind) => blockRefs(graph, blocks, kind)))[Symbol.asyncIterator]();
+  const next = async <T>(): Promise<T> => (await sections.next()).value as T;
+  const degrees = { lower: new Int32Array(range.to - range.from), higher: new Int32Array(range.to - range.from) };
+  for (const block of blocks) {
+    const { lower, higher } = await next<Degrees>();
+    degrees.lower.set(lower, block.from - range.from);
+    degrees.higher.set(higher, block.from - range.from);
+  }
+  const offsets = offsetsOf(side === 'both' ? totalDegrees(degrees) : degrees[side]);
+  const arrays = names.map((name: keyof ArcValues): NumberArray => {
+    const type = name === 'neighbours' ? Int32Array : ARRAY_OF_WIDTH[graph.columns[name] ?? 4];
+    return new type(offsets[offsets.length - 1]);
+  });
+  for (const half of halves) {
+    for (const values of arrays) {
+      for (const block of blocks) {
+        const stored = await next<{ values: NumberArray }>();
+        const from = block.from - range.from;
+        const counts = degrees[half].subarray(from, block.to - range.from);
+        if (side !== 'both') values.set(stored.values, offsets[from]);
+        else if (half === 'lower') spread(stored.values, counts, values, offsets.subarray(from), 0);
+        else spread(stored.values, counts, values, offsets.subarray(from + 1), 1);
+      }
     }
   }
-  return { offsets, values };
+  return { offsets, columns: Object.fromEntries(names.map((name, i) => [name, arrays[i]])) as Pick<ArcValues, Name> };
 }
 
 /** Copies run i so that it starts at `anchors[i]` or, with `endsThere` 1, ends there. */

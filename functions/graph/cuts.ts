@@ -20,6 +20,32 @@ export function ownerOf(cuts: Cuts, vertex: number): number {
   return low;
 }
 
+/** `ownerOf` for many vertices in no order. */
+export class Owners {
+  readonly cuts: Int32Array;
+  private readonly shift: number;
+  /** The owner of every 2^shift-th vertex, from which a short walk finds any other's. */
+  private readonly near: Int32Array;
+
+  constructor(cuts: Cuts) {
+    const vertices = cuts[cuts.length - 1];
+    this.cuts = Int32Array.from(cuts);
+    this.shift = Math.max(0, 16 - Math.clz32(vertices));
+    this.near = new Int32Array(vertices > 0 ? ((vertices - 1) >> this.shift) + 1 : 0);
+    for (let i = 0, owner = 0; i < this.near.length; this.near[i++] = owner) {
+      while (this.cuts[owner + 1] <= i << this.shift) owner++;
+    }
+  }
+
+  of(vertex: number): number {
+    let owner = this.near[vertex >> this.shift];
+    while (this.cuts[owner + 1] <= vertex) owner++;
+    return owner;
+  }
+}
+
+export const blockArcs = (blocks: readonly Block[]): number => sum(blocks.map(({ lower, higher }) => lower + higher));
+
 /** A vertex costs about as much as this many arcs. */
 const VERTEX_WORK = 4;
 
@@ -54,6 +80,8 @@ export function measureShards(graph: Graph, cuts: Cuts, measure: (block: Block) 
 
 export interface ShardCost {
   readonly bytesPerArc: number;
+  /** Beside that, where there are several shards. */
+  readonly bytesPerSharedArc?: number;
   readonly bytesPerVertex: number;
   /** For each neighbour that another shard owns. */
   readonly bytesPerGhost: number;
@@ -73,19 +101,34 @@ function likelyNeighbours({ blocks, edges }: Graph, arcs: number): number {
   return NEIGHBOUR_MARGIN * sum(blocks.map(reached));
 }
 
+export interface ShardSize {
+  /** Lower and higher. */
+  readonly arcs: number;
+  readonly owned: number;
+  readonly ghosts: number;
+}
+
+/** What a task holds for one of the shards. A `VertexSet` over all vertices comes with any. */
+export function bytesOfShard(graph: Graph, cuts: Cuts, cost: ShardCost, { arcs, owned, ghosts }: ShardSize): number {
+  const perArc = cost.bytesPerArc + (shardCount(cuts) > 1 ? (cost.bytesPerSharedArc ?? 0) : 0);
+  return graph.vertices / 4 + arcs * perArc + owned * cost.bytesPerVertex + ghosts * cost.bytesPerGhost;
+}
+
+/** The size that each shard is likely to have. */
+export function likelySizes(graph: Graph, cuts: Cuts): ShardSize[] {
+  const arcCounts = measureShards(graph, cuts, (block) => block.lower + block.higher);
+  const mostGhosts = likelyNeighbours(graph, largest(arcCounts));
+  return arcCounts.map((arcs, shard) => {
+    const owned = cuts[shard + 1] - cuts[shard];
+    return { arcs, owned, ghosts: Math.min(arcs, graph.vertices - owned, mostGhosts) };
+  });
+}
+
 /** `--shards` ranges, or else the fewest that fit a worker and keep the workers busy. */
 export function planCuts(run: Pick<Run, 'settings' | 'spread'>, graph: Graph, cost: ShardCost): Cuts {
   const bytes = (shards: number): number => {
     const cuts = cutByWork(graph, shards, cost.work);
-    const arcCounts = measureShards(graph, cuts, (block) => block.lower + block.higher);
-    const mostGhosts = likelyNeighbours(graph, largest(arcCounts));
-    const shardBytes = (arcs: number, shard: number): number => {
-      const owned = cuts[shard + 1] - cuts[shard];
-      const ghosts = Math.min(arcs, graph.vertices - owned, mostGhosts);
-      return arcs * cost.bytesPerArc + owned * cost.bytesPerVertex + ghosts * cost.bytesPerGhost;
-    };
-    // A `VertexSet` over all vertices comes with any shard.
-    return graph.vertices / 4 + largest(arcCounts.map(shardBytes));
+    return largest(likelySizes(graph, cuts).map((size) => bytesOfShard(graph, cuts, cost, size)));
   };
   return cutByWork(graph, planShards(run, { bytes, seconds: cost.seconds }), cost.work);
 }

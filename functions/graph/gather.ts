@@ -11,6 +11,9 @@ import { VertexSet } from './vertex-set.ts';
 export interface VertexValues {
   readonly cuts: Cuts;
   readonly saved: Saved;
+  /** Where they saved a row of values for each vertex: its length, and which of them is meant. */
+  readonly width?: number;
+  readonly column?: number;
 }
 
 export function vertexValues(cuts: Cuts, outcome: Outcome, name: string): VertexValues {
@@ -20,7 +23,7 @@ export function vertexValues(cuts: Cuts, outcome: Outcome, name: string): Vertex
 /** The values of the sorted vertices. */
 export async function gatherValues<T extends NumberArray>(
   reader: Reader,
-  { cuts, saved }: VertexValues,
+  { cuts, saved, width = 1, column = 0 }: VertexValues,
   vertices: Int32Array,
 ): Promise<T> {
   const runs = [...byOwner(cuts, vertices)];
@@ -29,7 +32,7 @@ export async function gatherValues<T extends NumberArray>(
   for await (const { values } of reader.stream<{ values: T }>(runs.map(([shard]) => savedBy(saved, shard)))) {
     const [shard, start, end] = runs[next++];
     gathered ??= arrayLike(values, vertices.length);
-    for (let i = start, from = cuts[shard]; i < end; i++) gathered[i] = values[vertices[i] - from];
+    for (let i = start, from = cuts[shard]; i < end; i++) gathered[i] = values[(vertices[i] - from) * width + column];
   }
   return gathered ?? (new Int32Array(0) as T);
 }

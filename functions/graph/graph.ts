@@ -6,7 +6,7 @@
  * each analysis cuts shards to suit its own work, with no second ingest.
  */
 import type { Ref } from '../engine/contract.ts';
-import type { Histogram } from '../engine/fold.ts';
+import { type Histogram, sum } from '../engine/fold.ts';
 
 /** Vertices `from` up to `to`. A range that is read from a graph starts and ends where blocks do. */
 export interface Range {
@@ -26,6 +26,8 @@ export interface Block extends Range {
   readonly paths: number;
   /** Bytes of text ids. */
   readonly idBytes: number;
+  /** Absent in a graph of format 1. */
+  readonly maxDegree?: number;
 }
 
 /**
@@ -49,7 +51,7 @@ export interface Graph {
   readonly directed: boolean;
   /** Whether weights were read. Without them there is no `least`: every arc weighs 1. */
   readonly weighted: boolean;
-  /** Bytes a value once loaded, for each column that is stored. A block stores weights as bytes where they fit. */
+  /** Bytes that hold any value, for each column that is stored. A block stores weights as bytes where they fit. */
   readonly columns: Readonly<Partial<Record<ArcColumn, 1 | 4 | 8>>>;
   /** Keys of the objects that hold the blocks. */
   readonly parts: readonly string[];
@@ -70,6 +72,8 @@ export const sectionName = (kind: string, block: Range): string => `${kind}/${bl
 export function blockRefs(graph: Graph, blocks: readonly Block[], kind: string): Ref[] {
   return blocks.map((block) => ({ key: graph.parts[block.part], section: sectionName(kind, block) }));
 }
+
+export const idBytesOf = (graph: Graph): number => 4 * graph.vertices + sum(graph.blocks.map((b) => b.idBytes));
 
 export function blocksIn(graph: Graph, { from, to }: Range): Block[] {
   const blocks = graph.blocks.filter((block) => block.from >= from && block.to <= to);

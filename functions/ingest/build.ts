@@ -61,17 +61,14 @@ export const buildBlocks = defineStep({
         add(`${side}.neighbours`, { values: simple[side].neighbours });
         for (const [c, column] of args.columns.entries()) {
           const values = simple[side].columns[c];
-          widths[column] = Math.max(widths[column] ?? (column === 'direction' ? 1 : 4), values.BYTES_PER_ELEMENT) as
-            | 1
-            | 4
-            | 8;
+          widths[column] = Math.max(widths[column] ?? 1, values.BYTES_PER_ELEMENT) as 1 | 4 | 8;
           add(`${side}.${column}`, { values });
           if (side === 'higher' && column === 'direction') directedArcs += countArcs(values);
         }
       }
       const { degree, ...measures } = measure(simple, degrees);
       maxDegree = Math.max(maxDegree, degree);
-      blocks.push({ ...block, part: task.index, ...measures, idBytes: blockIds.bytes.length });
+      blocks.push({ ...block, part: task.index, ...measures, idBytes: blockIds.bytes.length, maxDegree: degree });
     }
     const key = await task.write('graph/part', [...byKind.values()].flat(), { keep: args.keep });
     return { key, blocks, directedArcs, maxDegree, degrees, widths };

@@ -2,7 +2,7 @@
 import { defineStep, type Task } from '../engine/contract.ts';
 import { nothing } from '../engine/fold.ts';
 import { offsetsOf, sequence } from '../graph/arrays.ts';
-import { byOwner, type Cuts, shardCount } from '../graph/cuts.ts';
+import { byOwner, type Cuts, Owners, shardCount } from '../graph/cuts.ts';
 import { type Ids, pickIds } from '../graph/ids.ts';
 import type { RowWeights } from '../graph/weights.ts';
 import { Arena, addressOf } from '../wasm/arena.ts';
@@ -103,16 +103,12 @@ function addressesOf(
   counts: Int32Array,
   blockCuts: Cuts,
 ): { addresses: Int32Array; blockCounts: Int32Array } {
-  const starts = Int32Array.from(blockCuts);
+  const blocks = new Owners(blockCuts);
+  const starts = blocks.cuts;
   const addresses = new Int32Array(2 * numbers.length);
   const blockCounts = new Int32Array(starts.length - 1);
-  // The block of every 2^shift-th vertex, from which a short walk finds any other's.
-  const shift = Math.max(0, 16 - Math.clz32(starts[starts.length - 1]));
-  const near = new Int32Array((starts[starts.length - 1] >> shift) + 1);
-  for (let i = 1; i < near.length; i++) for (near[i] = near[i - 1]; starts[near[i] + 1] <= i << shift; ) near[i]++;
   for (let i = 0; i < numbers.length; i++) {
-    let block = near[numbers[i] >> shift];
-    while (starts[block + 1] <= numbers[i]) block++;
+    const block = blocks.of(numbers[i]);
     addresses[2 * i] = numbers[i];
     addresses[2 * i + 1] = (block << 16) | (numbers[i] - starts[block]);
     blockCounts[block] += counts[i];

@@ -1,8 +1,8 @@
 /** A job as a program of the engine: one ingest, then each analysis on the same stored graph, or a workflow's steps. */
 import type { Findings, GraphNeeds } from '../algorithms/analysis.ts';
-import type { Tree } from '../algorithms/sssp/grow.ts';
 import type { FirstPaths } from '../algorithms/sssp/index.ts';
-import { NO_CHANGES } from '../algorithms/sssp/network.ts';
+import type { Tree } from '../algorithms/sssp/labels.ts';
+import { NO_CHANGES } from '../algorithms/sssp/repair/network.ts';
 import { addTables, type WrittenTable } from '../engine/checkpoint.ts';
 import type { Run } from '../engine/contract.ts';
 import type { StagedRun } from '../engine/coordinator.ts';

@@ -21,7 +21,7 @@ export const PLAN_FORMAT = 1;
 export const CAVEAT = 'This is a model, from published AWS figures and list prices. It has not been run on AWS.';
 
 /** Results that let a program pass a superstep that comes before it has cut its shards. */
-const PRELIMINARIES = { 'sssp.find': new Array<number>(100).fill(0) };
+const PRELIMINARIES = { 'graph.locate': new Array<number>(100).fill(0) };
 /** Options that add or save work which no model covers. */
 const UNMODELLED = ['list', 'sample', 'maximum'];
 

@@ -1,6 +1,7 @@
 /** Compaction bounds what an update must read. It writes new objects and deletes none, so old snapshots stay whole. */
-import { type Changes, type Network, readChanges, type Way, waysOf } from '../algorithms/sssp/network.ts';
+
 import type { Piece } from '../algorithms/sssp/pieces.ts';
+import { type Changes, type Network, readChanges, type Way, waysOf } from '../algorithms/sssp/repair/network.ts';
 import { defineStep } from '../engine/contract.ts';
 import { sum } from '../engine/fold.ts';
 import { type Cuts, rangeOf } from '../graph/cuts.ts';

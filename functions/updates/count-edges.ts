@@ -1,7 +1,8 @@
 /** Looks up the edges that a batch touches, to keep the count of edges and to find deletions of absent ones. */
-import { type ArcChanges, type Network, readChanges, waysOf } from '../algorithms/sssp/network.ts';
+
 import { positionsIn } from '../algorithms/sssp/pieces.ts';
-import { findArc } from '../algorithms/sssp/shard-arcs.ts';
+import { type ArcChanges, type Network, readChanges, waysOf } from '../algorithms/sssp/repair/network.ts';
+import { findArc } from '../algorithms/sssp/repair/shard-arcs.ts';
 import { defineStep, type Task } from '../engine/contract.ts';
 import { sum } from '../engine/fold.ts';
 import { collect } from '../engine/read-ahead.ts';

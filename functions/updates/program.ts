@@ -1,8 +1,8 @@
 /** An update as a program of the engine: take in the batch, repair each tree, and export. */
 import { formatCount } from '../algorithms/analysis.ts';
-import { type ForestWork, planForest, tendForest } from '../algorithms/sssp/forest.ts';
-import { growTrees, repairTrees } from '../algorithms/sssp/grow.ts';
-import { type Changes, entering } from '../algorithms/sssp/network.ts';
+import { type ForestWork, growAndExport } from '../algorithms/sssp/forest.ts';
+import { regrowTrees, repairTrees } from '../algorithms/sssp/repair/grow.ts';
+import { type Changes, entering, planNetwork } from '../algorithms/sssp/repair/network.ts';
 import type { Run } from '../engine/contract.ts';
 import type { StagedRun } from '../engine/coordinator.ts';
 import { shardCount } from '../graph/cuts.ts';
@@ -31,7 +31,7 @@ async function applyBatch(run: Run, job: UpdateJob, { snapshot, stored }: OpenSn
     input,
     graph: before.graph,
     added: snapshot.added,
-    cuts: planForest(run, before, snapshot.trees.length),
+    cuts: planNetwork(run, before, snapshot.trees.length),
     ignoresWeights: snapshot.options.weight === 'none',
   });
   const { layer, added, insertions, deletions, selfLoops, ignoredWeights } = read.result;
@@ -53,7 +53,7 @@ async function applyBatch(run: Run, job: UpdateJob, { snapshot, stored }: OpenSn
   const network = networkOf(stored, { added, changes });
   const compacts = isDueForCompaction(snapshot);
   if (compacts) {
-    const cuts = planForest(run, network, snapshot.trees.length);
+    const cuts = planNetwork(run, network, snapshot.trees.length);
     changes = (await run.superstep(mergeLayers, shardCount(cuts), { network, cuts })).result;
   }
   const { vertices } = network.graph;
@@ -84,20 +84,20 @@ export async function runUpdate(run: StagedRun, job: UpdateJob): Promise<Ending>
   const { value: applied, ledger: ingest } = await run.stage('ingest', () => applyBatch(run, job, opened));
   const { layer, summary, ...state } = applied;
   const network = networkOf(opened.stored, state);
-  const work: ForestWork = {
-    grow: (place, trees) =>
+  const exact = method !== 'approx';
+  const keep = state.layers === 0 ? 'all' : 'changed';
+  const { value, ledger } = await run.stage('sssp', () => {
+    const place = { network, cuts: planNetwork(run, network, opened.snapshot.trees.length) };
+    const grow: ForestWork['grow'] = (trees) =>
       method === 'base'
-        ? growTrees(run, place, trees)
-        : repairTrees(run, place, trees, layer[entering(network.graph)], method),
-    isUpdate: true,
-    keep: state.layers === 0 ? 'all' : 'changed',
-    exact: method !== 'approx',
-  };
-  const { value, ledger } = await run.stage('sssp', () => tendForest(run, network, opened.snapshot.trees, work));
-  if (!work.exact)
-    run.warn('--method approx is not exact: some distances may be too short until the next exact update.');
+        ? regrowTrees(run, place, trees)
+        : repairTrees(run, place, trees, layer[entering(network.graph)], method);
+    const work = { grow, shards: shardCount(place.cuts), isUpdate: true, keep, exact } as const;
+    return growAndExport(run, network.graph, opened.snapshot.trees, work);
+  });
+  if (!exact) run.warn('--method approx is not exact: some distances may be too short until the next exact update.');
   return {
-    snapshot: { ...opened.snapshot, ...state, number, madeBy: run.id, exact: work.exact, trees: value.trees },
+    snapshot: { ...opened.snapshot, ...state, number, madeBy: run.id, exact, trees: value.trees },
     shards: value.found.shards,
     graph: state.graph,
     input: opened.snapshot.input,
@@ -112,15 +112,15 @@ export async function runUpdate(run: StagedRun, job: UpdateJob): Promise<Ending>
 export async function exportSnapshot(run: StagedRun, job: SnapshotJob): Promise<Results> {
   const { value: opened, ledger: ingest } = await run.stage('ingest', () => open(run, job.snapshot));
   const { snapshot, stored } = opened;
+  const network = networkOf(stored, snapshot);
   const work: ForestWork = {
-    grow: async (_, trees) => ({ trees }),
+    grow: async (trees) => ({ trees }),
+    shards: shardCount(planNetwork(run, network, snapshot.trees.length)),
     isUpdate: false,
     keep: 'none',
     exact: snapshot.exact,
   };
-  const { value, ledger } = await run.stage('sssp', () =>
-    tendForest(run, networkOf(stored, snapshot), snapshot.trees, work),
-  );
+  const { value, ledger } = await run.stage('sssp', () => growAndExport(run, network.graph, snapshot.trees, work));
   return {
     shards: value.found.shards,
     graph: snapshot.graph,

@@ -1,6 +1,6 @@
 /** Snapshots: the state of an sssp run after each batch. They are users' data; docs/sssp.md gives the format. */
-import type { Tree } from '../algorithms/sssp/grow.ts';
-import type { Changes, Network } from '../algorithms/sssp/network.ts';
+import type { Tree } from '../algorithms/sssp/labels.ts';
+import type { Changes, Network } from '../algorithms/sssp/repair/network.ts';
 import { InputError } from '../engine/errors.ts';
 import { resultsPrefix } from '../engine/keys.ts';
 import { getJson, ifPresent, type Store } from '../engine/store.ts';

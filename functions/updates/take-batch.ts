@@ -1,4 +1,6 @@
 /** The first superstep of an update: one worker reads the batch, and stores what it comes to as a layer of changes. */
+
+import type { Piece } from '../algorithms/sssp/pieces.ts';
 import {
   type ArcChanges,
   type Changes,
@@ -6,8 +8,7 @@ import {
   pickChanges,
   sliceChanges,
   type Way,
-} from '../algorithms/sssp/network.ts';
-import type { Piece } from '../algorithms/sssp/pieces.ts';
+} from '../algorithms/sssp/repair/network.ts';
 import { defineStep, type Task } from '../engine/contract.ts';
 import { concatenate, IntList, pick } from '../graph/arrays.ts';
 import { byOwner, type Cuts } from '../graph/cuts.ts';

@@ -59,7 +59,7 @@ test('--k keeps the k-core and labels its components, alike on any number of sha
     50,
   ));
 
-test('shards that dropped their low neighbours recover when their own estimates fall further than they guessed', async () => {
+test('a hub hears of its low neighbours, which count once its high ones have collapsed', async () => {
   // Each hub seems held up by twelve stars, which collapse. Its core number then rests on the small links between hubs.
   const stars = Array.from(
     { length: 144 * 13 },

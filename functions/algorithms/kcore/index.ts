@@ -1,22 +1,26 @@
 /**
  * Core numbers. A vertex's is the largest k such that it lies in a subgraph of minimum degree k.
  *
- * Estimates start at the degree and only fall, so they are upper bounds at every superstep. Each shard peels itself
- * against its neighbours' last known estimates; when no shard has anything to tell another, they are exact.
+ * Estimates start at or above the degree and only fall, so they are upper bounds at every superstep. Each shard lowers
+ * its own as far as its neighbours' last known estimates allow; when no shard has anything to tell another, they are
+ * exact (Montresor, De Pellegrini and Miorandi, "Distributed k-core decomposition", 2013).
  */
 import * as z from 'zod';
-import { defineStep, type Outcome, type Run } from '../../engine/contract.ts';
-import { type Histogram, largest, nothing } from '../../engine/fold.ts';
+import { defineStep, type Run } from '../../engine/contract.ts';
+import { type Histogram, nothing } from '../../engine/fold.ts';
 import { finishComponents, shareComponents } from '../../graph/components.ts';
-import { planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
+import { rangeOf, shardCount } from '../../graph/cuts.ts';
 import { DisjointSets } from '../../graph/disjoint-sets.ts';
-import { gatherValues, type VertexValues, vertexValues } from '../../graph/gather.ts';
+import { gatherValues, type VertexValues } from '../../graph/gather.ts';
+import type { Graph } from '../../graph/graph.ts';
 import { loadShard } from '../../graph/shard.ts';
+import { converge } from '../../program/converge.ts';
+import type { Sharding } from '../../program/shard.ts';
 import { type Innermost, sampleInnermost } from '../../report/innermost.ts';
 import { exportVertices, type TopVertex, type VertexColumn } from '../../results/vertex-table.ts';
 import { type Analysis, countOfVertices, type Findings, formatCount } from '../analysis.ts';
 import { wholeNumber } from '../options.ts';
-import { type CoreArgs, lowerEstimates } from './estimate.ts';
+import { lowerEstimates } from './estimate.ts';
 
 const options = z.object({
   k: wholeNumber('keep only the vertices of the k-core, and label its components', 0),
@@ -38,7 +42,7 @@ export interface CoreFindings extends Findings {
 
 const connectCore = defineStep({
   name: 'kcore.connect',
-  async map(task, args: CoreArgs & { cores: VertexValues; k: number }): Promise<null> {
+  async map(task, args: Sharding & { cores: VertexValues; k: number }): Promise<null> {
     const shard = await loadShard(task, args.graph, rangeOf(args.cuts, task.index), 'lower');
     const { offsets, neighbours, vertices, first } = shard;
     const cores = await gatherValues(task, args.cores, vertices);
@@ -62,21 +66,12 @@ export interface Cores {
 }
 
 /** Every vertex's core number, or upper bounds if they take more than `mostSupersteps`. */
-export async function findCores(run: Run, graph: CoreArgs['graph'], mostSupersteps = Infinity): Promise<Cores> {
-  const cuts = planCuts(run, graph, { bytesPerArc: 12, bytesPerVertex: 36, bytesPerGhost: 28 });
-  const highest = new Array<number>(shardCount(cuts)).fill(0);
-  let last: Outcome | undefined;
-  for (let supersteps = 1; ; supersteps++) {
-    const args = { graph, cuts, cores: last && vertexValues(cuts, last, 'core'), shards: last?.saved('shard') };
-    const round = await run.superstep(lowerEstimates, last?.receivers ?? shardCount(cuts), args, last);
-    for (const [shard, estimate] of round.result.highest) highest[shard] = estimate;
-    run.trace({ changed: round.result.changed, maxEstimate: largest(highest) });
-    const exact = round.receivers.length === 0;
-    if (exact || supersteps >= mostSupersteps) {
-      return { cores: vertexValues(cuts, round, 'core'), maxCore: largest(highest), exact };
-    }
-    last = round;
-  }
+export async function findCores(run: Run, graph: Graph, mostSupersteps = Infinity): Promise<Cores> {
+  const { values, latest, isComplete } = await converge(run, graph, lowerEstimates, null, {
+    mostSupersteps,
+    trace: ({ changed, latest }) => ({ changed, maxEstimate: Math.max(0, latest.highest) }),
+  });
+  return { cores: values('core'), maxCore: Math.max(0, latest.highest), exact: isComplete };
 }
 
 export const kcore: Analysis<z.infer<typeof options>, CoreFindings> = {

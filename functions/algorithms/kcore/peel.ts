@@ -1,56 +1,102 @@
+/** Peeling by rising level (Batagelj and Zaversnik, 2003), with the scans of PKC (Kabir and Madduri, 2017). */
 import type { Lists } from '../../graph/adjacency.ts';
-import { greatestOf, orderByKey, sequence } from '../../graph/arrays.ts';
-import type { TwoWayShard } from '../../graph/two-way-shard.ts';
+import { greatestOf, sequence } from '../../graph/arrays.ts';
+import type { Shard } from '../../program/shard.ts';
 
 /**
  * Lowers each owned vertex's estimate to its core number in this shard, with each ghost leaving at its estimate.
- * With no ghosts it is plain bucket peeling. O(arcs of the shard): a vertex is scanned once a level, and stays for no
- * more levels than it has neighbours.
+ * O(arcs of the shard): a vertex is scanned once a level, and stays for no more levels than it has neighbours.
+ *
+ * If `isDue` stops it, it returns the level at which to go on, and `degree` holds its progress.
  */
-export function peelCores(shard: TwoWayShard, estimates: Int32Array): void {
-  const { first, last, offsets } = shard;
-  // Ghosts stay at 0, which no removal lowers.
-  const degree = new Int32Array(estimates.length);
-  for (let v = first; v < last; v++) degree[v] = offsets[v + 1] - offsets[v];
-  const ghosts = ghostsByEstimate(shard, estimates);
-  const remaining = sequence(first, last);
-  const leaving = new Int32Array(estimates.length);
-  for (let level = 0, left = remaining.length, nextGhost = 0; left > 0; level++) {
+export function peelCores(
+  shard: Shard,
+  estimates: Int32Array,
+  degree: Int32Array,
+  firstLevel: number | undefined,
+  isDue: (work: number) => boolean,
+): number | undefined {
+  const { owned, all } = shard;
+  if (firstLevel === undefined) for (let v = 0; v < owned; v++) degree[v] = all.offsets[v + 1] - all.offsets[v];
+  const losses = lossesByLevel(shard, estimates);
+  const remaining = sequence(0, owned);
+  const leaving = new Int32Array(owned);
+  for (let level = firstLevel ?? 0, left = owned; ; level++) {
     left = keepFrom(remaining, left, degree, level);
-    let count = findAt(remaining, left, degree, level, leaving);
-    while (nextGhost < ghosts.length && estimates[ghosts[nextGhost]] <= level) leaving[count++] = ghosts[nextGhost++];
-    removeAll(shard, degree, leaving, count, level, remaining[0]);
+    if (left === 0) break;
+    let count = findAt(remaining, left, degree, estimates, level, leaving);
+    if (level + 1 < losses.offsets.length) count = loseGhosts(losses, level, degree, leaving, count);
+    const work = removeAll(shard, degree, leaving, count, level, remaining[0]);
+    if (isDue(left + work)) return level + 1;
   }
-  estimates.set(degree.subarray(first, last), first);
+  estimates.set(degree);
+  return undefined;
 }
 
+/** Closes up the list to the vertices whose degree is at least the level. */
 function keepFrom(vertices: Int32Array, count: number, degree: Int32Array, level: number): number {
   let kept = 0;
   for (let i = 0; i < count; i++) {
     vertices[kept] = vertices[i];
+    // Adds 1 if `degree >= level`, without a branch.
     kept += (level - 1 - degree[vertices[i]]) >>> 31;
   }
   return kept;
 }
 
-function findAt(vertices: Int32Array, count: number, degree: Int32Array, level: number, found: Int32Array): number {
+/** The vertices that leave at this level by their degree, or because their estimate allows no more. */
+function findAt(
+  vertices: Int32Array,
+  count: number,
+  degree: Int32Array,
+  estimates: Int32Array,
+  level: number,
+  found: Int32Array,
+): number {
   let length = 0;
-  for (let i = 0; i < count; i++) if (degree[vertices[i]] === level) found[length++] = vertices[i];
+  for (let i = 0; i < count; i++) {
+    const v = vertices[i];
+    if (degree[v] !== level && estimates[v] !== level) continue;
+    degree[v] = level;
+    found[length++] = v;
+  }
   return length;
 }
 
-/** Removes the queued vertices, and every vertex whose degree that brings down to the level. */
-function removeAll(
+function loseGhosts(
   { offsets, neighbours }: Lists,
+  level: number,
+  degree: Int32Array,
+  queue: Int32Array,
+  queued: number,
+): number {
+  let count = queued;
+  for (let at = offsets[level], end = offsets[level + 1]; at < end; at++) {
+    const v = neighbours[at];
+    if (degree[v] > level && --degree[v] === level) queue[count++] = v;
+  }
+  return count;
+}
+
+/** Removes the queued vertices, and every vertex whose degree that brings down to the level. Returns their arcs. */
+function removeAll(
+  shard: Shard,
   degree: Int32Array,
   queue: Int32Array,
   queued: number,
   level: number,
   lowest: number,
-): void {
+): number {
+  const { owned } = shard;
+  const { offsets, neighbours } = shard.all;
+  let work = 0;
   for (let next = 0, count = queued; next < count; next++) {
-    for (let arc = offsets[queue[next] + 1] - 1, start = offsets[queue[next]]; arc >= start; arc--) {
+    const start = offsets[queue[next]];
+    let arc = offsets[queue[next] + 1] - 1;
+    work += arc + 1 - start;
+    for (; arc >= start; arc--) {
       const neighbour = neighbours[arc];
+      if (neighbour >= owned) continue;
       // Vertices leave roughly in the order of their numbers, so this skips about half of all arcs.
       if (neighbour < lowest) break;
       const before = degree[neighbour];
@@ -59,15 +105,27 @@ function removeAll(
       if (before === level + 1) queue[count++] = neighbour;
     }
   }
+  return work;
 }
 
-/** The ghosts that leave while some owned vertex may remain, in that order. */
-function ghostsByEstimate({ first, last }: TwoWayShard, estimates: Int32Array): Int32Array {
-  if (last - first === estimates.length) return new Int32Array(0);
-  const highest = greatestOf(estimates.subarray(first, last));
-  const ghosts = new Int32Array(estimates.length);
-  let count = 0;
-  for (let v = 0; v < estimates.length; v++)
-    if (estimates[v] <= highest && (v < first || v >= last)) ghosts[count++] = v;
-  return orderByKey(estimates, highest + 1, ghosts.subarray(0, count));
+/** List k holds an owned vertex once for each ghost of estimate k that it loses before its own estimate is reached. */
+function lossesByLevel({ owned, size, all: { offsets, neighbours } }: Shard, estimates: Int32Array): Lists {
+  if (size === owned) return { offsets: new Int32Array(1), neighbours: new Int32Array(0) };
+  const levels = greatestOf(estimates.subarray(0, owned));
+  const starts = new Int32Array(levels + 2);
+  for (let v = 0; v < owned; v++) {
+    for (let arc = offsets[v], end = offsets[v + 1], own = estimates[v]; arc < end; arc++) {
+      const u = neighbours[arc];
+      if (u >= owned && estimates[u] < own) starts[estimates[u] + 2]++;
+    }
+  }
+  for (let level = 0; level < levels; level++) starts[level + 2] += starts[level + 1];
+  const losers = new Int32Array(starts[levels + 1]);
+  for (let v = 0; v < owned; v++) {
+    for (let arc = offsets[v], end = offsets[v + 1], own = estimates[v]; arc < end; arc++) {
+      const u = neighbours[arc];
+      if (u >= owned && estimates[u] < own) losers[starts[estimates[u] + 1]++] = v;
+    }
+  }
+  return { offsets: starts.subarray(0, levels + 1), neighbours: losers };
 }

@@ -1,15 +1,15 @@
 /**
- * PageRank: the share of its time that a walk spends at each vertex, if it follows an arc with probability `damping`
+ * PageRank (Brin and Page, 1998): the share of its time that a walk spends at each vertex, if it follows an arc with probability `damping`
  * and otherwise, or where there is none, jumps to any vertex. Every vertex adds up its arcs in one order, so the
  * ranks are the same to the last bit on any number of shards.
  */
 import * as z from 'zod';
-import { planCuts, shardCount } from '../../graph/cuts.ts';
-import { vertexValues } from '../../graph/gather.ts';
+import { shardCount } from '../../graph/cuts.ts';
+import { converge } from '../../program/converge.ts';
 import { exportVertices, type TopVertex } from '../../results/vertex-table.ts';
 import { type Analysis, countOf, type Findings } from '../analysis.ts';
 import { positiveNumber, wholeNumber } from '../options.ts';
-import { isFinished, iterate, type Schedule } from './iterate.ts';
+import { iterate, type Schedule } from './iterate.ts';
 
 const DEFAULTS = { damping: 0.85, tolerance: 1e-6, mostIterations: 2000 } as const;
 
@@ -45,21 +45,16 @@ export const pagerank: Analysis<z.infer<typeof options>, RankFindings> = {
       mostIterations: iterations ?? DEFAULTS.mostIterations,
       tolerance: iterations === undefined ? tolerance : -1,
       accelerated: iterations === undefined && !graph.directed,
+      isSingle: iterations === undefined && tolerance >= DEFAULTS.tolerance && !graph.weighted,
     };
-    const bytesPerArc = 5 + (graph.weighted ? (graph.directed ? 16 : 8) : 0);
-    const cuts = planCuts(run, graph, { bytesPerArc, bytesPerVertex: 64, bytesPerGhost: 52 });
-    const shards = shardCount(cuts);
-    let round = await run.superstep(iterate, shards, { graph, cuts, schedule });
-    while (!isFinished(round.result, schedule)) {
-      round = await run.superstep(iterate, shards, { graph, cuts, schedule, progress: round.result }, round);
-      run.trace({ change: round.result.change });
-    }
-    const converged = round.result.change <= tolerance;
-    if (!converged && iterations === undefined)
-      run.warn(`pagerank had not converged after ${round.result.iterations} iterations.`);
-    const columns = [{ name: 'rank', type: 'real' as const, values: vertexValues(cuts, round, 'rank') }];
+    const { cuts, rounds, totals, values } = await converge(run, graph, iterate, schedule, {
+      trace: ({ totals: { change } }): Record<string, number> => (change >= 0 ? { change } : {}),
+    });
+    const converged = totals.change <= tolerance;
+    if (!converged && iterations === undefined) run.warn(`pagerank had not converged after ${rounds - 1} iterations.`);
+    const columns = [{ name: 'rank', type: 'real' as const, values: values('rank') }];
     const { top } = await exportVertices(run, graph, { name: 'pagerank', columns });
-    return { shards, converged, iterations: round.result.iterations, top };
+    return { shards: shardCount(cuts), converged, iterations: rounds - 1, top };
   },
   describe: ({ converged, iterations, top }): string =>
     `${converged ? 'converged' : 'stopped'} after ${countOf(iterations, 'iteration')}${top[0] ? `; highest is ${top[0].vertex}, at ${top[0].value.toPrecision(3)}` : ''}`,

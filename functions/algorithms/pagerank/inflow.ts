@@ -1,63 +1,38 @@
-import { countsOf, greatestOf, lowerBound } from '../../graph/arrays.ts';
-import { type Arena, addressOf, Kernels } from '../../wasm/arena.ts';
+import { lowerBound } from '../../graph/arrays.ts';
+import type { Weights } from '../../graph/weights.ts';
+import type { Arcs } from '../../program/lists.ts';
+import { Arena, addressOf, Kernels } from '../../wasm/arena.ts';
 import { binary } from '../../wasm/generated/inflow.ts';
-import type { Links } from './links.ts';
 
-const kernels = new Kernels<{ sumLists(...args: number[]): void }>(binary);
+const kernels = new Kernels<Record<'sumSingles' | 'sumDoubles', (...args: number[]) => void>>(binary);
 
-/** Lists pass through the kernel's memory this many arcs at a time, unless one is longer. */
-const CHUNK_ARCS = 1 << 15;
+/** Lists pass through the kernel's memory this many arcs, and as many lists, at a time, unless one is longer. */
+const CHUNK = 1 << 15;
 
-const windowArcs = ({ offsets }: Links): number => Math.max(CHUNK_ARCS, greatestOf(countsOf(offsets)));
-
-/** What reaches each owned vertex along its arcs. */
-export class Inflow {
-  /** What each local vertex gives along an arc of weight 1. The caller sets it. */
-  readonly shares: Float64Array;
-  private readonly sums: Float64Array;
-  private readonly offsets: Int32Array;
-  private readonly window: Int32Array;
-
-  static bytes(links: Links): number {
-    return 8 * links.size + 12 * links.offsets.length + 4 * windowArcs(links);
+/** Sets `sums` to what reaches each owned vertex along its arcs, added up in the order of its list. */
+export function sumInflow({ offsets, neighbours, weights }: Arcs, shares: Weights, sums: Float64Array): void {
+  if (weights) {
+    for (let v = 0; v < sums.length; v++) {
+      let sum = 0;
+      for (let arc = offsets[v], end = offsets[v + 1]; arc < end; arc++) sum += weights[arc] * shares[neighbours[arc]];
+      sums[v] = sum;
+    }
+    return;
   }
-
-  constructor(
-    private readonly arena: Arena,
-    private readonly links: Links,
-  ) {
-    this.shares = arena.zeroed(Float64Array, links.size);
-    this.sums = arena.blank(Float64Array, links.outflow.length);
-    this.offsets = arena.copyOf(links.offsets);
-    this.window = arena.blank(Int32Array, windowArcs(links));
-  }
-
-  compute(): Float64Array {
-    const { offsets, window, shares, sums, links } = this;
-    if (links.weights.length > 0) return sumWeighted(links, shares, sums);
-    const { sumLists } = this.arena.kernels(kernels);
+  let longest = CHUNK;
+  for (let v = 0; v < sums.length; v++) longest = Math.max(longest, offsets[v + 1] - offsets[v]);
+  Arena.borrow(shares.byteLength + 4 * longest + 12 * (CHUNK + 1), (arena) => {
+    const sumLists = arena.kernels(kernels)[shares instanceof Float32Array ? 'sumSingles' : 'sumDoubles'];
+    const table = arena.copyOf(shares);
+    const [window, starts] = [longest, CHUNK + 1].map((length) => arena.blank(Int32Array, length));
+    const results = arena.blank(Float64Array, CHUNK);
     for (let from = 0; from < sums.length; ) {
-      const to = lowerBound(offsets, offsets[from] + window.length + 1, from) - 1;
-      window.set(links.neighbours.subarray(offsets[from], offsets[to]));
-      sumLists(
-        addressOf(offsets) + 4 * from,
-        to - from,
-        offsets[from],
-        addressOf(window),
-        addressOf(shares),
-        addressOf(sums) + 8 * from,
-      );
+      const to = Math.min(from + CHUNK, lowerBound(offsets, offsets[from] + longest + 1, from) - 1);
+      window.set(neighbours.subarray(offsets[from], offsets[to]));
+      starts.set(offsets.subarray(from, to + 1));
+      sumLists(addressOf(starts), to - from, offsets[from], ...[window, table, results].map(addressOf));
+      sums.set(results.subarray(0, to - from), from);
       from = to;
     }
-    return sums;
-  }
-}
-
-function sumWeighted({ offsets, neighbours, weights }: Links, shares: Float64Array, sums: Float64Array): Float64Array {
-  for (let v = 0; v < sums.length; v++) {
-    let sum = 0;
-    for (let arc = offsets[v], end = offsets[v + 1]; arc < end; arc++) sum += weights[arc] * shares[neighbours[arc]];
-    sums[v] = sum;
-  }
-  return sums;
+  });
 }

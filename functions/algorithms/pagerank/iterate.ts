@@ -1,13 +1,10 @@
-/** One superstep of PageRank: one iteration or, where one shard has the whole graph, as many as there is time for. */
-import { defineStep } from '../../engine/contract.ts';
-import { largest, sum } from '../../engine/fold.ts';
-import { type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
-import type { Graph } from '../../graph/graph.ts';
-import { receiveHalo, sendHalo } from '../../graph/halo.ts';
-import { shardKey } from '../../graph/shard.ts';
-import { Arena } from '../../wasm/arena.ts';
-import { Inflow } from './inflow.ts';
-import { type Links, loadLinks } from './links.ts';
+/** PageRank's rounds. Round 0 sets the first ranks, and each later one is a step of the power method. */
+import type { Weights } from '../../graph/weights.ts';
+import { defineRounds } from '../../program/converge.ts';
+import { field } from '../../program/fields.ts';
+import type { Arcs } from '../../program/lists.ts';
+import type { GraphFacts } from '../../program/rounds.ts';
+import { sumInflow } from './inflow.ts';
 
 export interface Schedule {
   readonly damping: number;
@@ -16,79 +13,82 @@ export interface Schedule {
   readonly tolerance: number;
   /** Use Chebyshev's recurrence, which needs real eigenvalues, so an undirected graph. */
   readonly accelerated: boolean;
+  /** Shares are rounded to single precision, which halves the mail. The tolerance must be well above that rounding. */
+  readonly isSingle: boolean;
 }
 
-export interface Progress {
-  readonly iterations: number;
-  /** The rank of vertices with no way out. */
-  readonly sunk: number;
-  /** The greatest relative change that the last iteration called for. */
-  readonly change: number;
-}
-
-export interface RankArgs {
-  readonly graph: Graph;
-  readonly cuts: Cuts;
-  readonly schedule: Schedule;
-  /** Absent in the first superstep. */
-  readonly progress?: Progress;
-}
-
-/** Multiples of this add up exactly, so that their sum does not depend on the shards. */
-const GRAIN = 2 ** -50;
-
-export const isFinished = ({ iterations, change }: Progress, { mostIterations, tolerance }: Schedule): boolean =>
-  iterations >= mostIterations || (iterations > 0 && change <= tolerance);
-
-export const iterate = defineStep({
+export const iterate = defineRounds({
   name: 'pagerank.iterate',
-  async map(task, { graph, cuts, schedule, progress: before }: RankArgs): Promise<Progress> {
-    const isAlone = shardCount(cuts) === 1;
-    const key = shardKey(`pagerank ${graph.weighted} ${cuts}`, graph, rangeOf(cuts, task.index));
-    const links = await task.cached(
-      key,
-      async () => (await task.restore<Links>('links')) ?? loadLinks(task, graph, cuts),
-    );
-    if (!before && !isAlone) task.save('links', links);
-    task.reserve(links.neighbours.byteLength + links.weights.byteLength + 12 * links.border.length + 40 * links.size);
-
-    let ranks = (await task.restore<{ values: Float64Array }>('rank'))?.values ?? firstRanks(links, graph, schedule);
-    let older = (await task.restore<{ values: Float64Array }>('older'))?.values ?? ranks.slice();
-    const inflow = new Inflow(new Arena(Inflow.bytes(links)), links);
-    const { shares } = inflow;
-    let progress = { iterations: 0, change: 0, sunk: share(links, ranks, shares), ...before };
-    await receiveHalo(task, links, shares);
-    for (let goesOn = before !== undefined || isAlone; goesOn; ) {
-      const base = (1 - schedule.damping + schedule.damping * progress.sunk) / graph.vertices;
-      const change = advance(
-        inflow.compute(),
-        ranks,
-        older,
-        base,
-        schedule.damping,
-        boostAt(progress.iterations, schedule),
-      );
-      [ranks, older] = [older, ranks];
-      progress = { iterations: progress.iterations + 1, change, sunk: share(links, ranks, shares) };
-      goesOn = isAlone && !isFinished(progress, schedule) && !task.shouldYield();
-    }
-    sendHalo(task, links, shares);
-    task.save('rank', { values: ranks });
-    if (schedule.accelerated) task.save('older', { values: older });
-    return progress;
-  },
-  reduce: (reports: Progress[]): Progress => ({
-    iterations: reports[0].iterations,
-    sunk: sum(reports.map((report) => report.sunk)),
-    change: largest(reports.map((report) => report.change)),
+  arcs: ['out', 'in'],
+  weights: 'total',
+  fields: ({ isSingle, accelerated }: Schedule) => ({
+    /** What a vertex gives along an arc of weight 1. */
+    shared: { share: field<Weights>(isSingle ? Float32Array : Float64Array) },
+    own: {
+      rank: field(Float64Array),
+      /** The rank before last. */
+      older: field(Float64Array, 0, accelerated ? 1 : 0),
+      /** The out-degree, or the weight of the arcs out. */
+      outflow: field(Float64Array),
+    },
+    scratch: { inflow: field(Float64Array) },
   }),
+  ghosts: 'all',
+  /** `sunk` is the rank of vertices with no way out, and `change` the greatest that was called for, relative to the rank. */
+  totals: { sunk: 'sum', change: 'max' },
+  cost: () => ({ bytesPerVertex: 8, bytesPerGhost: 8 }),
+  round(round): void {
+    const { args, graph, shard, number } = round;
+    const { share, rank, older, outflow, inflow } = round.values;
+    if (number === 0) {
+      measureOutflow(shard.out, outflow);
+      setFirstRanks(shard.in, graph, args, rank);
+      if (args.accelerated) older.set(rank);
+      if (graph.directed) round.narrow('out', new Uint8Array(shard.out.neighbours.length));
+    } else {
+      sumInflow(shard.in, share, inflow);
+      const base = (1 - args.damping + args.damping * round.totals.sunk) / graph.vertices;
+      round.add('change', advance(inflow, rank, older, base, args.damping, boostAt(number - 1, args)));
+    }
+    for (let v = 0; v < rank.length; v++) if (outflow[v] === 0) round.add('sunk', rank[v]);
+    round.add('sunk', divide(rank, outflow, share));
+  },
+  until: ({ change }, rounds, { mostIterations, tolerance }) =>
+    rounds > mostIterations || (rounds > 1 && Math.max(0, change) <= tolerance),
 });
 
+/** What rounding takes from all shares is below 2^-23, so in multiples of this it adds up exactly, in any order. */
+const GRAIN = 2 ** -75;
+
+/** Sets the shares, and returns the rank that rounding kept out of them. That is spread evenly, so ranks still sum to 1. */
+function divide(ranks: Float64Array, outflow: Float64Array, shares: Weights): number {
+  let grains = 0;
+  for (let v = 0; v < ranks.length; v++) {
+    if (outflow[v] === 0) continue;
+    shares[v] = ranks[v] / outflow[v];
+    grains += Math.trunc((ranks[v] - shares[v] * outflow[v]) / GRAIN);
+  }
+  return grains * GRAIN;
+}
+
+function measureOutflow({ offsets, weights }: Arcs, outflow: Float64Array): void {
+  for (let v = 0; v < outflow.length; v++) {
+    if (weights) for (let arc = offsets[v]; arc < offsets[v + 1]; arc++) outflow[v] += weights[arc];
+    else outflow[v] = offsets[v + 1] - offsets[v];
+  }
+}
+
 /** Even, as the definition has it; or, to save iterations, near the degrees that an undirected graph's ranks follow. */
-function firstRanks({ outflow, offsets }: Links, graph: Graph, { accelerated, damping }: Schedule): Float64Array {
+function setFirstRanks(
+  { offsets }: Arcs,
+  graph: GraphFacts,
+  { accelerated, damping }: Schedule,
+  ranks: Float64Array,
+): void {
   const byDegree = accelerated && graph.edges > 0 ? damping : 0;
   const perArc = byDegree / Math.max(1, 2 * graph.edges);
-  return outflow.map((_, v) => (1 - byDegree) / graph.vertices + perArc * (offsets[v + 1] - offsets[v]));
+  for (let v = 0; v < ranks.length; v++)
+    ranks[v] = (1 - byDegree) / graph.vertices + perArc * (offsets[v + 1] - offsets[v]);
 }
 
 /** How far past a plain iteration to go, from the ranks before last. Errors then shrink by 0.56 an iteration, not 0.85. */
@@ -98,17 +98,7 @@ function boostAt(iteration: number, { accelerated, damping }: Schedule): number 
   return accelerated && iteration > 0 ? boost : 1;
 }
 
-/** Sets what each owned vertex gives along an arc of weight 1, and returns the rank of those that have no arcs. */
-function share({ outflow, first }: Links, ranks: Float64Array, shares: Float64Array): number {
-  let sunk = 0;
-  for (let v = 0; v < ranks.length; v++) {
-    if (outflow[v] > 0) shares[first + v] = ranks[v] / outflow[v];
-    else sunk += Math.round(ranks[v] / GRAIN) * GRAIN;
-  }
-  return sunk;
-}
-
-/** Overwrites `older` with the next ranks. */
+/** Moves the ranks on, and returns the greatest relative change that a plain iteration would make. */
 function advance(
   inflow: Float64Array,
   ranks: Float64Array,
@@ -119,10 +109,14 @@ function advance(
 ): number {
   let change = 0;
   for (let v = 0; v < ranks.length; v++) {
-    const rank = base + damping * inflow[v];
+    let rank = base + damping * inflow[v];
     const relative = Math.abs(rank - ranks[v]) / Math.max(rank, base);
     if (relative > change) change = relative;
-    older[v] = boost * rank + (1 - boost) * older[v];
+    if (older.length > 0) {
+      rank = boost * rank + (1 - boost) * older[v];
+      older[v] = ranks[v];
+    }
+    ranks[v] = rank;
   }
   return change;
 }

@@ -8,9 +8,9 @@ import { type Cuts, cutByWork, planCuts, rangeOf, shardCount } from '../../graph
 import { edgeCutsOf } from '../../graph/edge-values.ts';
 import { findVertices, vertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { suggestIds } from '../../graph/similar-ids.ts';
 import { mergeProgress, type Progress, progressOf, sweep } from '../../graph/sweep.ts';
 import { loadTwoWayShard } from '../../graph/two-way-shard.ts';
+import { suggestIds } from '../../program/similar-ids.ts';
 import { exportEdges } from '../../results/edge-table.ts';
 import { exportVertices, type TopVertex } from '../../results/vertex-table.ts';
 import { type Analysis, countOf, countOfVertices, type Findings } from '../analysis.ts';

@@ -9,7 +9,7 @@ import type { Block, Graph } from '../../graph/graph.ts';
 import { type Ids, idsOf } from '../../graph/ids.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import { type Bins, binDistances, cumulative, mergeBins, reachedIn } from './distribution.ts';
-import { columnsOf, type Labels, listLabels, readLabels } from './labels.ts';
+import { columnsOf, gatherLabels, type LabelFields, type Labels, listLabels, readLabels } from './labels.ts';
 import type { Piece } from './pieces.ts';
 
 export const PATHS_TABLE = 'sssp';
@@ -27,6 +27,8 @@ const PREVIOUS: Column = { name: 'previous_distance', type: 'real' };
 export interface TreeExport {
   readonly source: string;
   readonly labels: readonly Piece[];
+  /** In place of `labels`. */
+  readonly fields?: LabelFields;
   /** The labels before the batch. With them, the vertices whose distance changed are written too. */
   readonly previous?: readonly Piece[];
   /** Which labels to store with the results. */
@@ -69,7 +71,9 @@ const writeTrees = defineStep({
     const changes = new TableWriter(task, CHANGES_TABLE, [...columns, PREVIOUS]);
     const exported: ExportedTree[] = [];
     for (const tree of trees) {
-      const labels = await readLabels(task, tree.labels, range);
+      const labels = await (tree.fields
+        ? gatherLabels(task, tree.fields, range)
+        : readLabels(task, tree.labels, range));
       const parents = labels.parents.slice();
       const parentIds = await nameVertices(task, graph, parents);
       const source = several ? idsOf([tree.source]) : undefined;

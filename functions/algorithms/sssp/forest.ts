@@ -1,15 +1,14 @@
 /** Works out and exports a tree for each source, a few sources at a time. */
 import type { Run } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
-import { type Cuts, shardCount } from '../../graph/cuts.ts';
+import type { Graph } from '../../graph/graph.ts';
 import type { Findings } from '../analysis.ts';
 import { type Bins, type CumulativePoint, cumulative, mergeBins, reachedIn } from './distribution.ts';
 import { exportTrees, type TreeExport, writeCumulative } from './export.ts';
-import type { Grown, Tree } from './grow.ts';
-import { type Network, planNetwork } from './network.ts';
+import type { Grown, Tree } from './labels.ts';
 
 /** Trees that grow together share their supersteps and their reading of the graph, and each needs its own labels. */
-const TREES_AT_ONCE = 8;
+export const TREES_AT_ONCE = 8;
 
 export interface SourceFindings {
   readonly source: string;
@@ -30,35 +29,33 @@ export interface PathFindings extends Findings {
 }
 
 export interface ForestWork {
-  grow(place: { network: Network; cuts: Cuts }, trees: readonly Tree[]): Promise<Grown>;
+  grow(trees: readonly Tree[]): Promise<Grown>;
+  readonly shards: number;
   /** Whether the trees' labels are those from before a batch. */
   readonly isUpdate: boolean;
   readonly keep: TreeExport['keep'];
   readonly exact: boolean;
 }
 
-export const planForest = (run: Run, network: Network, trees: number): Cuts =>
-  planNetwork(run, network, Math.min(trees, TREES_AT_ONCE));
-
 /** Returns what was found, and the trees with their labels as they are now stored. */
-export async function tendForest(
+export async function growAndExport(
   run: Run,
-  network: Network,
+  graph: Graph,
   before: readonly Tree[],
-  { grow, isUpdate, keep, exact }: ForestWork,
+  { grow, shards, isUpdate, keep, exact }: ForestWork,
 ): Promise<{ found: PathFindings; trees: Tree[] }> {
-  const cuts = planForest(run, network, before.length);
   const several = before.length > 1;
   const trees: Tree[] = [];
   const counted: { source: string; bins: Bins; changed: number }[] = [];
   for (let first = 0; first < before.length; first += TREES_AT_ONCE) {
     const wave = before.slice(first, first + TREES_AT_ONCE);
-    const grown = await grow({ network, cuts }, wave);
-    const exports = grown.trees.map(({ source, labels }, i) => {
-      return { source, labels, keep, previous: isUpdate ? wave[i].labels : undefined };
+    const grown = await grow(wave);
+    const exports = grown.trees.map(({ source, labels, fields }, i) => {
+      return { source, labels, fields, keep, previous: isUpdate ? wave[i].labels : undefined };
     });
-    for (const [i, { bins, changed, kept }] of (await exportTrees(run, network.graph, exports, several)).entries()) {
-      trees.push({ ...grown.trees[i], labels: keep === 'all' ? kept : [...wave[i].labels, ...kept] });
+    for (const [i, { bins, changed, kept }] of (await exportTrees(run, graph, exports, several)).entries()) {
+      const { fields: _, ...tree } = grown.trees[i];
+      trees.push({ ...tree, labels: keep === 'all' ? kept : [...wave[i].labels, ...kept] });
       counted.push({ source: wave[i].source, bins, changed });
     }
     if (grown.chain) run.discard(grown.chain);
@@ -66,7 +63,7 @@ export async function tendForest(
   if (several) await run.superstep(writeCumulative, 1, counted);
   const all = mergeBins(counted.map(({ bins }) => bins));
   const found = {
-    shards: shardCount(cuts),
+    shards,
     reached: reachedIn(all),
     exact,
     ...(isUpdate ? { changed: sum(counted.map(({ changed }) => changed)) } : {}),

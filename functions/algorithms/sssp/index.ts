@@ -1,17 +1,15 @@
 /** Shortest paths from one source or several. Weights are finite and not negative. */
 import * as z from 'zod';
-import { defineStep, type Run } from '../../engine/contract.ts';
-import { InputError } from '../../engine/errors.ts';
-import { planTasks } from '../../engine/planner.ts';
-import { type Cuts, cutByWork, rangeOf, shardCount } from '../../graph/cuts.ts';
-import { findVertices } from '../../graph/gather.ts';
+import type { Run } from '../../engine/contract.ts';
+import { type Cuts, shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { suggestIds } from '../../graph/similar-ids.ts';
+import { converge, planRounds } from '../../program/converge.ts';
+import { locate } from '../../program/locate.ts';
 import { type Analysis, countOf, formatCount } from '../analysis.ts';
 import { option } from '../options.ts';
-import { type PathFindings, tendForest } from './forest.ts';
-import { growTrees, type Tree } from './grow.ts';
-import { NO_CHANGES } from './network.ts';
+import { growTrees } from './dijkstra.ts';
+import { growAndExport, type PathFindings, TREES_AT_ONCE } from './forest.ts';
+import type { Grown, LabelFields, Tree } from './labels.ts';
 
 const MOST_SOURCES = 100;
 
@@ -40,33 +38,21 @@ export interface FirstPaths extends PathFindings {
   readonly trees?: readonly Tree[];
 }
 
-interface FindArgs {
-  readonly graph: Graph;
-  readonly cuts: Cuts;
-  readonly sources: readonly string[];
-}
+const adviseOnCommas = (id: string): string | undefined =>
+  id.includes(',') ? 'For several sources, repeat the option: --source a --source b.' : undefined;
 
-const findSources = defineStep({
-  name: 'sssp.find',
-  map: (task, { graph, cuts, sources }: FindArgs): Promise<number[]> =>
-    findVertices(task, graph, rangeOf(cuts, task.index), sources),
-  reduce: (reports: number[][], { sources }: FindArgs): number[] =>
-    sources.map((_, i) => Math.max(...reports.map((found) => found[i]))),
-});
-
-async function plantTrees(run: Run, graph: Graph, sources: readonly string[]): Promise<Tree[]> {
-  const tasks = planTasks(run, { bytes: () => 0, seconds: graph.vertices / 2e7 });
-  const cuts = cutByWork(graph, tasks, (block) => block.to - block.from);
-  const { result } = await run.superstep(findSources, shardCount(cuts), { graph, cuts, sources });
-  const unknown = sources.find((_, i) => result[i] < 0);
-  if (unknown === undefined)
-    return sources.map((source, i) => ({ source, vertex: result[i], labels: [], doubtful: [] }));
-  const remedies = [
-    await suggestIds(run, graph, unknown),
-    unknown.includes(',') && 'For several sources, repeat the option: --source a --source b.',
-  ];
-  const remedy = remedies.filter(Boolean).join(' ') || 'Give its id exactly as the input spells it.';
-  throw new InputError(`The source ${JSON.stringify(unknown)} is not a vertex of the graph. ${remedy}`);
+async function grow(run: Run, graph: Graph, cuts: Cuts, trees: readonly Tree[]): Promise<Grown> {
+  const sources = trees.map(({ vertex }) => vertex);
+  const { values, last } = await converge(run, graph, growTrees, sources, {
+    cuts,
+    trace: ({ totals }) => ({ marked: 0, settled: totals.settled }),
+  });
+  const fieldsOf = (i: number): LabelFields => ({
+    distances: values('distances', i),
+    levels: values('levels', i),
+    parents: values('parents', i),
+  });
+  return { chain: last, trees: trees.map((tree, i) => ({ ...tree, fields: fieldsOf(i) })) };
 }
 
 export const sssp: Analysis<z.infer<typeof options>, FirstPaths> = {
@@ -82,17 +68,16 @@ export const sssp: Analysis<z.infer<typeof options>, FirstPaths> = {
     keepGraph: true,
   }),
   async run(run, graph, { source = [] }): Promise<FirstPaths> {
-    const { found, trees } = await tendForest(
-      run,
-      { graph, changes: NO_CHANGES },
-      await plantTrees(run, graph, source),
-      {
-        grow: (place, wave) => growTrees(run, place, wave),
-        isUpdate: false,
-        keep: 'all',
-        exact: true,
-      },
-    );
+    const vertices = await locate(run, graph, source, 'source', adviseOnCommas);
+    const bare = source.map((id, i): Tree => ({ source: id, vertex: vertices[i], labels: [], doubtful: [] }));
+    const cuts = planRounds(run, graph, growTrees, vertices.slice(0, TREES_AT_ONCE));
+    const { found, trees } = await growAndExport(run, graph, bare, {
+      grow: (some) => grow(run, graph, cuts, some),
+      shards: shardCount(cuts),
+      isUpdate: false,
+      keep: 'all',
+      exact: true,
+    });
     return { ...found, trees };
   },
   describe({ sources, reached, maxDistance, exact, changed }): string {

@@ -6,8 +6,9 @@
  * better label never makes a worse offer, however the sum rounds, so the labels do not depend on the order of the
  * work. A count of all hops would not have that second property.
  */
-import type { Reader } from '../../engine/contract.ts';
-import { pick } from '../../graph/arrays.ts';
+import type { Outcome, Reader } from '../../engine/contract.ts';
+import { pick, sequence } from '../../graph/arrays.ts';
+import { gatherValues, type VertexValues } from '../../graph/gather.ts';
 import type { Range } from '../../graph/graph.ts';
 import { type Piece, piecesIn, positionsIn } from './pieces.ts';
 
@@ -28,6 +29,24 @@ export interface LabelList extends LabelColumns {
 
 /** As stored. Without `vertices`, which are sorted, it has a label for every vertex of its piece. */
 export type LabelPatch = LabelColumns & Partial<LabelList>;
+
+export interface Tree {
+  /** The source, as the user names it and as the graph numbers it. */
+  readonly source: string;
+  readonly vertex: number;
+  readonly labels: readonly Piece[];
+  /** Vertices that `approx` marked without their descendants, which the next exact update marks with them. */
+  readonly doubtful: readonly Piece[];
+}
+
+/** A tree's labels as the rounds that grew it left them. */
+export type LabelFields = Readonly<Record<keyof LabelColumns, VertexValues>>;
+
+export interface Grown {
+  /** With their new labels, which last until `chain` is discarded. */
+  readonly trees: readonly (Tree & { readonly fields?: LabelFields })[];
+  readonly chain?: Outcome;
+}
 
 /** The level of the offer that a vertex with this label makes. */
 export const levelOf = (offer: number, distance: number, level: number): number => (offer === distance ? level + 1 : 0);
@@ -103,4 +122,14 @@ export async function readLabels(reader: Reader, pieces: readonly Piece[], range
     labels = isWhole ? wholeLabels(patch, range) : applyPatch(labels ?? unreached(range), patch, piece);
   }
   return labels ?? unreached(range);
+}
+
+export async function gatherLabels(reader: Reader, fields: LabelFields, { from, to }: Range): Promise<Labels> {
+  const vertices = sequence(from, to);
+  const [distances, levels, parents] = await Promise.all([
+    gatherValues<Float64Array>(reader, fields.distances, vertices),
+    gatherValues<Int32Array>(reader, fields.levels, vertices),
+    gatherValues<Int32Array>(reader, fields.parents, vertices),
+  ]);
+  return { from, to, distances, levels, parents };
 }

@@ -1,7 +1,7 @@
 /** One shard's part of one tree of shortest paths, and all that can be done to it without another shard. */
-import { concatenate, IntList, lowerBound } from '../../graph/arrays.ts';
-import { beats, columnsOf, type LabelPatch, type Labels, levelOf, listLabels, NO_PARENT } from './labels.ts';
-import { DistanceQueue } from './queue.ts';
+import { concatenate, IntList, lowerBound } from '../../../graph/arrays.ts';
+import { beats, columnsOf, type LabelPatch, type Labels, levelOf, listLabels, NO_PARENT } from '../labels.ts';
+import { DistanceQueue } from '../queue.ts';
 import type { ArcLists, ShardArcs } from './shard-arcs.ts';
 
 const DIFFERS = 1;

@@ -1,6 +1,6 @@
-import { lowerBound } from '../../graph/arrays.ts';
-import { type Cuts, ownerOf } from '../../graph/cuts.ts';
-import { positionsIn } from './pieces.ts';
+import { lowerBound } from '../../../graph/arrays.ts';
+import { type Cuts, ownerOf } from '../../../graph/cuts.ts';
+import { positionsIn } from '../pieces.ts';
 import type { ArcLists } from './shard-arcs.ts';
 
 const NOTHING_LEFT = 0x7fffffff;

@@ -1,14 +1,23 @@
 /** One shard's arcs, fetched a page at a time as they are needed, and used in the form in which they are stored. */
-import { heldBytes, type NumberArray } from '../../engine/bundle.ts';
-import type { Reader, Task } from '../../engine/contract.ts';
-import { largest, sum } from '../../engine/fold.ts';
-import { collect, readAhead } from '../../engine/read-ahead.ts';
-import { lowerBound, offsetsOf } from '../../graph/arrays.ts';
-import { type Block, blockRefs, blocksIn, type Degrees, type Graph, IN, OUT, type Range } from '../../graph/graph.ts';
-import { shardKey } from '../../graph/shard.ts';
-import { narrowed, type Weights } from '../../graph/weights.ts';
+import { heldBytes, type NumberArray } from '../../../engine/bundle.ts';
+import type { Reader, Task } from '../../../engine/contract.ts';
+import { largest, sum } from '../../../engine/fold.ts';
+import { collect, readAhead } from '../../../engine/read-ahead.ts';
+import { lowerBound, offsetsOf } from '../../../graph/arrays.ts';
+import {
+  type Block,
+  blockRefs,
+  blocksIn,
+  type Degrees,
+  type Graph,
+  IN,
+  OUT,
+  type Range,
+} from '../../../graph/graph.ts';
+import { shardKey } from '../../../graph/shard.ts';
+import { narrowed, type Weights } from '../../../graph/weights.ts';
+import { positionsIn } from '../pieces.ts';
 import { type ArcChanges, type Network, readChanges, type Way } from './network.ts';
-import { positionsIn } from './pieces.ts';
 
 /** Each fetch waits for the store, so after this many the rest of the shard comes at once. */
 const MOST_FETCHES = 12;

@@ -1,9 +1,9 @@
 /** The ids that a user may have meant by one that the graph does not have. Each task looks through its own range. */
 import { defineStep, type Run } from '../engine/contract.ts';
 import { planTasks } from '../engine/planner.ts';
-import { type Cuts, cutByWork, rangeOf, shardCount } from './cuts.ts';
-import { blockRefs, blocksIn, type Graph } from './graph.ts';
-import { type Ids, idAt } from './ids.ts';
+import { type Cuts, cutByWork, rangeOf, shardCount } from '../graph/cuts.ts';
+import { blockRefs, blocksIn, type Graph } from '../graph/graph.ts';
+import { type Ids, idAt } from '../graph/ids.ts';
 
 const MOST_SUGGESTIONS = 3;
 const IDS_PER_SECOND = 1e6;

@@ -1,10 +1,11 @@
 /** The graph as it stands: the stored blocks, which never change, and the arcs that batches have set since. */
-import type { Reader, Run } from '../../engine/contract.ts';
-import { sum } from '../../engine/fold.ts';
-import { concatenate, IntList, orderOf, pick } from '../../graph/arrays.ts';
-import { type Cuts, planCuts } from '../../graph/cuts.ts';
-import type { Block, Graph, Range } from '../../graph/graph.ts';
-import { type Piece, piecesIn, positionsIn } from './pieces.ts';
+import type { Reader, Run } from '../../../engine/contract.ts';
+import { sum } from '../../../engine/fold.ts';
+import { concatenate, IntList, orderOf, pick } from '../../../graph/arrays.ts';
+import { type Cuts, planCuts } from '../../../graph/cuts.ts';
+import type { Block, Graph, Range } from '../../../graph/graph.ts';
+import { TREES_AT_ONCE } from '../forest.ts';
+import { type Piece, piecesIn, positionsIn } from '../pieces.ts';
 
 /** Arcs as seen from the vertex that they leave, or the one that they enter. */
 export type Way = 'outward' | 'inward';
@@ -84,8 +85,9 @@ const BYTES_PER_BLOCK_VERTEX = 16;
 /** While layers are being merged. */
 const BYTES_PER_CHANGE = 56;
 
-/** Shards that can each hold their arcs, and the labels and offers of that many trees. */
-export function planNetwork(run: Pick<Run, 'settings' | 'spread'>, { graph, changes }: Network, trees: number): Cuts {
+/** Shards that can each hold their arcs, and the labels and offers of as many of the trees as grow at once. */
+export function planNetwork(run: Pick<Run, 'settings' | 'spread'>, { graph, changes }: Network, sources: number): Cuts {
+  const trees = Math.min(sources, TREES_AT_ONCE);
   const pieces = [...changes.outward, ...changes.inward];
   const ways = pieces.length > 0 ? waysOf(graph).length : 1;
   const bytesPerArc = ways * (4 + (graph.columns.least ?? 4));

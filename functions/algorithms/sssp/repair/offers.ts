@@ -1,5 +1,5 @@
-import { grown } from '../../graph/arrays.ts';
-import { beats, type LabelList, type Labels, levelOf } from './labels.ts';
+import { grown } from '../../../graph/arrays.ts';
+import { beats, type LabelList, type Labels, levelOf } from '../labels.ts';
 import type { ArcLists } from './shard-arcs.ts';
 
 /** The best offer to each vertex of another shard, of those that beat the label that it last saved. */

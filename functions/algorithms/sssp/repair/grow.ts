@@ -1,5 +1,8 @@
 /**
- * Grows trees of shortest paths, from nothing or from the labels that they had before a batch of changes.
+ * Repairs trees of shortest paths after a batch of changes (Riazi, Srinivasan, Das, Bhowmick and Norris, 2018).
+ *
+ * It stays outside the rounds of `program/`, which load a shard's lists and ghosts whole: a batch touches few vertices,
+ * so a repair fetches only the blocks that it reaches, and reads other shards' labels where they lie.
  *
  * In a superstep each shard runs Dijkstra's algorithm from the offers that it was sent, so one shard takes one
  * superstep. After a batch, a vertex whose path is broken is *marked*: it loses its label, and so do its descendants.
@@ -9,26 +12,17 @@
  * least that far, so a nearer label is safe to build on, and no other is ever asked for. That is what keeps a cycle
  * that was cut off from counting to infinity. An open vertex asks for the last time once no mark is on its way.
  */
-import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
-import { sum } from '../../engine/fold.ts';
-import { concatenate } from '../../graph/arrays.ts';
-import { type Cuts, ownerOf, rangeOf, shardCount } from '../../graph/cuts.ts';
-import type { Range } from '../../graph/graph.ts';
-import { NO_PARENT } from './labels.ts';
+import { defineStep, type Outcome, type Run, type Task } from '../../../engine/contract.ts';
+import { sum } from '../../../engine/fold.ts';
+import { concatenate } from '../../../graph/arrays.ts';
+import { type Cuts, ownerOf, rangeOf, shardCount } from '../../../graph/cuts.ts';
+import type { Range } from '../../../graph/graph.ts';
+import { type Grown, NO_PARENT, type Tree } from '../labels.ts';
+import { type Piece, piecesIn, positionsIn } from '../pieces.ts';
 import { type Network, readChanges } from './network.ts';
-import { type Piece, piecesIn, positionsIn } from './pieces.ts';
 import { distinct, type News, patchName, type TreeState, TreeWork, Workplace } from './tree-work.ts';
 
 export type Repair = 'joint' | 'inc' | 'approx';
-
-export interface Tree {
-  /** The source, as the user names it and as the graph numbers it. */
-  readonly source: string;
-  readonly vertex: number;
-  readonly labels: readonly Piece[];
-  /** Vertices that `approx` marked without their descendants, which the next exact update marks with them. */
-  readonly doubtful: readonly Piece[];
-}
 
 interface Place {
   readonly network: Network;
@@ -128,7 +122,7 @@ interface RelaxArgs extends Place {
 }
 
 const relax = defineStep({
-  name: 'sssp.relax',
+  name: 'sssp.repair',
   async map(task, { network, cuts, trees, isJoint }: RelaxArgs): Promise<Standing[]> {
     const place = new Workplace(task, network, cuts);
     const works: TreeWork[] = [];
@@ -178,12 +172,6 @@ function trace(run: Run, standings: readonly Standing[]): void {
   run.trace({ marked: sum(standings.map((s) => s.marked)), settled: sum(standings.map((s) => s.settled)) });
 }
 
-export interface Grown {
-  /** With their new labels, which last until `chain` is discarded. */
-  readonly trees: readonly Tree[];
-  readonly chain?: Outcome;
-}
-
 /** Runs supersteps after `first` until no shard has news for another, or an open vertex. */
 async function converge(
   run: Run,
@@ -218,8 +206,8 @@ async function converge(
   }
 }
 
-/** The trees of these sources, from nothing. */
-export async function growTrees(run: Run, place: Place, sources: readonly Tree[]): Promise<Grown> {
+/** The trees of these sources, from nothing, on a graph that batches have changed. */
+export async function regrowTrees(run: Run, place: Place, sources: readonly Tree[]): Promise<Grown> {
   const trees = sources.map((tree) => ({ ...tree, labels: [], doubtful: [] }));
   const seeds = trees.map(({ vertex }) => ({ start: [], seed: vertex, asking: [] }));
   const owners = trees.map(({ vertex }) => ownerOf(place.cuts, vertex));

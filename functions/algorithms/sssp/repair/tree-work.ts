@@ -2,11 +2,10 @@
  * What one task does for one tree across the shard's border. It looks at other shards' labels by reading what they
  * last saved. So a question costs no superstep, and a shard is woken only by news that changes it.
  */
-import type { Saved, Task } from '../../engine/contract.ts';
-import { IntList } from '../../graph/arrays.ts';
-import { type Cuts, rangeOf } from '../../graph/cuts.ts';
-import type { Range } from '../../graph/graph.ts';
-import { ArcWalk, type Visit } from './arc-walk.ts';
+import type { Saved, Task } from '../../../engine/contract.ts';
+import { IntList } from '../../../graph/arrays.ts';
+import { type Cuts, rangeOf } from '../../../graph/cuts.ts';
+import type { Range } from '../../../graph/graph.ts';
 import {
   applyPatch,
   beats,
@@ -19,10 +18,11 @@ import {
   readLabels,
   unreached,
   wholeLabels,
-} from './labels.ts';
+} from '../labels.ts';
+import { type Piece, piecesIn } from '../pieces.ts';
+import { ArcWalk, type Visit } from './arc-walk.ts';
 import { type ArcChanges, entering, type Network, type Way } from './network.ts';
 import { Offers } from './offers.ts';
-import { type Piece, piecesIn } from './pieces.ts';
 import { type ArcLists, changesAsLists, ShardArcs } from './shard-arcs.ts';
 import { ShardTree } from './shard-tree.ts';
 

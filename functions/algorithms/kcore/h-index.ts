@@ -1,0 +1,64 @@
+import { greatestOf, IntList } from '../../graph/arrays.ts';
+import type { Shard } from '../../program/shard.ts';
+
+/** Past this many visits to each arc, peeling afresh is the quicker way. */
+const MOST_PASSES = 2;
+
+/**
+ * Reaches the same estimates as `peelCores`, and sooner when few must fall. A vertex's *support* is its neighbours whose
+ * estimate is at least its own. One with too few takes the h-index of its neighbours: the largest h such that h of
+ * them have an estimate of at least h (Lü, Zhou, Zhang and Stanley, 2016).
+ *
+ * False if it gave up. The estimates are upper bounds either way.
+ */
+export function lowerByHIndex(shard: Shard, estimates: Int32Array, support: Int32Array): boolean {
+  const { owned } = shard;
+  const { offsets, neighbours } = shard.all;
+  const queue = new IntList();
+  for (let v = 0; v < owned; v++) {
+    support[v] = countFrom(estimates[v], estimates, neighbours, offsets[v], offsets[v + 1]);
+    if (support[v] < estimates[v]) queue.push(v);
+  }
+  const counts = new Int32Array(greatestOf(estimates.subarray(0, owned)) + 1);
+  let budget = MOST_PASSES * neighbours.length;
+  for (let next = 0; next < queue.length; next++) {
+    const v = queue.values[next];
+    const [start, end, before] = [offsets[v], offsets[v + 1], estimates[v]];
+    budget -= 2 * (end - start);
+    if (budget < 0) return false;
+    tally(counts, before, estimates, neighbours, start, end);
+    let h = before;
+    let atLeast = counts[h];
+    while (atLeast < h) atLeast += counts[--h];
+    estimates[v] = h;
+    support[v] = atLeast;
+    for (let arc = start; arc < end; arc++) {
+      const u = neighbours[arc];
+      if (u < owned && estimates[u] > h && estimates[u] <= before && support[u]-- === estimates[u]) queue.push(u);
+    }
+  }
+  return true;
+}
+
+function countFrom(least: number, estimates: Int32Array, neighbours: Int32Array, start: number, end: number): number {
+  let count = 0;
+  // Adds 1 if the estimate is at least `least`, without a branch.
+  for (let arc = start; arc < end; arc++) count += (least - 1 - estimates[neighbours[arc]]) >>> 31;
+  return count;
+}
+
+/** Counts the neighbours by estimate, with all those above `most` counted at it. */
+function tally(
+  counts: Int32Array,
+  most: number,
+  estimates: Int32Array,
+  neighbours: Int32Array,
+  start: number,
+  end: number,
+): void {
+  counts.fill(0, 0, most + 1);
+  for (let arc = start; arc < end; arc++) {
+    const excess = estimates[neighbours[arc]] - most;
+    counts[most + (excess & (excess >> 31))]++;
+  }
+}

@@ -1,0 +1,173 @@
+/**
+ * Shortest paths from nothing. In each round a shard takes what its ghosts now offer, and runs Dijkstra's algorithm
+ * (1959) from the vertices that gained. So a lone shard takes one round, and several take as many as a shortest path
+ * changes shards. `labels.ts` says what a level is, and why the tree does not depend on the order of the work.
+ *
+ * Trees from several sources grow side by side: vertex v's label in tree t is at `v * trees + t`.
+ */
+import { defineRounds } from '../../program/converge.ts';
+import { field } from '../../program/fields.ts';
+import type { Arcs } from '../../program/lists.ts';
+import type { Shard } from '../../program/shard.ts';
+import { beats, type LabelColumns, levelOf, NO_PARENT } from './labels.ts';
+import { DistanceQueue } from './queue.ts';
+
+interface Trees extends LabelColumns {
+  /** 1 where a vertex has a label that it has yet to offer to its neighbours. */
+  readonly waiting: Uint8Array;
+}
+
+type PathShard = Shard<'in' | 'out'>;
+
+export const growTrees = defineRounds({
+  name: 'sssp.relax',
+  arcs: ['in', 'out'],
+  weights: 'least',
+  fields: ({ length: trees }: readonly number[]) => ({
+    shared: { distances: field(Float64Array, Infinity, trees), levels: field(Int32Array, 0, trees) },
+    own: { parents: field(Int32Array, NO_PARENT, trees) },
+    scratch: { waiting: field(Uint8Array, 0, trees) },
+  }),
+  ghosts: 'news',
+  /** `nearest` is the least distance that changed. No later offer starts from a nearer vertex. */
+  totals: { nearest: 'min', settled: 'sum' },
+  settles: true,
+  cost: () => ({ bytesPerSharedArc: 4, bytesPerVertex: 36 }),
+  round(round): void {
+    const { shard, values, args: sources, place } = round;
+    const trees = sources.length;
+    if (place === undefined && round.number === 0) plant(shard, values, sources);
+    else if (place === undefined) takeOffers(shard, values, trees);
+    for (let tree = place ?? 0; tree < trees; tree++) {
+      const { nearest, settled, isDone } = dijkstra(shard, values, trees, tree, round.isDue);
+      round.add('nearest', nearest);
+      round.add('settled', settled);
+      if (isDone) continue;
+      round.pause(tree);
+      return;
+    }
+    if (round.number === 0 || shard.size === shard.owned) return;
+    // Arcs with ghosts serve to come in, and arcs among owned vertices to go out.
+    const useful = (way: 'in' | 'out', serves: Service): void =>
+      round.narrow(way, markUseful(shard[way], shard.owned, values.distances, trees, round.totals.nearest, serves));
+    useful('in', { comesIn: true, goesOut: !round.graph.directed });
+    if (round.graph.directed) useful('out', { comesIn: false, goesOut: true });
+  },
+});
+
+function plant({ owned, vertices }: PathShard, { distances, waiting }: Trees, sources: readonly number[]): void {
+  for (const [tree, source] of sources.entries()) {
+    const v = vertices.subarray(0, owned).indexOf(source);
+    if (v < 0) continue;
+    distances[v * sources.length + tree] = 0;
+    waiting[v * sources.length + tree] = 1;
+  }
+}
+
+/** Gives label i the offer if that is better. True if its neighbours must hear of it: a new parent alone is no news. */
+function improve(labels: Trees, i: number, distance: number, level: number, parent: number): boolean {
+  if (!beats(distance, level, parent, labels, i)) return false;
+  const isNews = distance < labels.distances[i] || level < labels.levels[i];
+  labels.distances[i] = distance;
+  labels.levels[i] = level;
+  labels.parents[i] = parent;
+  if (isNews) labels.waiting[i] = 1;
+  return isNews;
+}
+
+/** Relaxes the arcs that come in from ghosts. A ghost that there is no news of is at an infinite distance. */
+function takeOffers(
+  { owned, vertices, in: { offsets, neighbours, weights } }: PathShard,
+  labels: Trees,
+  trees: number,
+): void {
+  const { distances, levels } = labels;
+  for (let tree = 0; tree < trees; tree++) {
+    for (let v = 0, i = tree; v < owned; v++, i += trees) {
+      for (let arc = offsets[v], end = offsets[v + 1]; arc < end; arc++) {
+        const u = neighbours[arc];
+        if (u < owned) continue;
+        const distance = distances[u * trees + tree];
+        const offer = distance + (weights ? weights[arc] : 1);
+        if (offer > distances[i] || offer === Infinity) continue;
+        improve(labels, i, offer, levelOf(offer, distance, levels[u * trees + tree]), vertices[u]);
+      }
+    }
+  }
+}
+
+/** Dijkstra's algorithm within the shard, from the vertices that are waiting. */
+function dijkstra(
+  shard: PathShard,
+  labels: Trees,
+  trees: number,
+  tree: number,
+  isDue: (work: number) => boolean,
+): { nearest: number; settled: number; isDone: boolean } {
+  const { distances, waiting } = labels;
+  const queue = new DistanceQueue();
+  let [nearest, settled] = [Infinity, 0];
+  for (let v = 0, i = tree; v < shard.owned; v++, i += trees) {
+    if (!waiting[i]) continue;
+    queue.add(v, distances[i]);
+    nearest = Math.min(nearest, distances[i]);
+  }
+  while (queue.size > 0) {
+    // In order, their lists lie near each other.
+    const batch = queue.take().sort();
+    let work = 0;
+    for (let at = 0; at < batch.length; at++) {
+      if (!waiting[batch[at] * trees + tree]) continue;
+      waiting[batch[at] * trees + tree] = 0;
+      work += relax(shard, labels, trees, tree, batch[at], queue);
+      settled++;
+    }
+    if (queue.size > 0 && isDue(work)) return { nearest, settled, isDone: false };
+  }
+  return { nearest, settled, isDone: true };
+}
+
+/** Offers a path through v to its owned neighbours, and returns a measure of the work. */
+function relax(shard: PathShard, labels: Trees, trees: number, tree: number, v: number, queue: DistanceQueue): number {
+  const { owned } = shard;
+  const { offsets, neighbours, weights } = shard.out;
+  const { distances } = labels;
+  const distance = distances[v * trees + tree];
+  const end = offsets[v + 1];
+  for (let arc = offsets[v]; arc < end; arc++) {
+    const u = neighbours[arc];
+    if (u >= owned) continue;
+    const offer = distance + (weights ? weights[arc] : 1);
+    if (offer > distances[u * trees + tree]) continue;
+    const level = levelOf(offer, distance, labels.levels[v * trees + tree]);
+    if (improve(labels, u * trees + tree, offer, level, shard.vertices[v])) queue.add(u, offer);
+  }
+  return 1 + end - offsets[v];
+}
+
+interface Service {
+  readonly comesIn: boolean;
+  readonly goesOut: boolean;
+}
+
+/** Marks the arcs that could yet carry a winning offer in some tree. */
+function markUseful(
+  { offsets, neighbours, weights }: Arcs,
+  owned: number,
+  distances: Float64Array,
+  trees: number,
+  nearest: number,
+  { comesIn, goesOut }: Service,
+): Uint8Array {
+  const farthest = new Float64Array(owned);
+  for (let i = 0; i < owned * trees; i++) farthest[(i / trees) | 0] = Math.max(farthest[(i / trees) | 0], distances[i]);
+  const marks = new Uint8Array(neighbours.length);
+  for (let v = 0; v < owned; v++) {
+    for (let arc = offsets[v], end = offsets[v + 1]; arc < end; arc++) {
+      const u = neighbours[arc];
+      if (u < owned ? !goesOut : !comesIn) continue;
+      marks[arc] = nearest + (weights ? weights[arc] : 1) <= farthest[u < owned ? u : v] ? 1 : 0;
+    }
+  }
+  return marks;
+}

@@ -1,0 +1,124 @@
+/** Repeats a program's rounds until no shard has news. It owns the shards, their waking, and the trace. */
+import { defineStep, type Outcome, type Run, type Step } from '../engine/contract.ts';
+import { sum } from '../engine/fold.ts';
+import { type Cuts, planCuts, shardCount } from '../graph/cuts.ts';
+import type { VertexValues } from '../graph/gather.ts';
+import type { Graph } from '../graph/graph.ts';
+import type { Fields } from './fields.ts';
+import type { Way } from './lists.ts';
+import { shardCostOf } from './needs.ts';
+import { advance, type RoundOrder, type RoundReport, runRounds, type Standing } from './round-task.ts';
+import type { AnyRounds, RoundsDefinition } from './rounds.ts';
+import { type Folds, RunningTotals, type Subtotals, type Totals } from './totals.ts';
+
+type None = Record<never, never>;
+
+/** A program that workers know. `Kept` names the fields that outlast it. */
+export interface Rounds<Args, Kept extends string, T extends Folds> {
+  readonly definition: AnyRounds;
+  readonly step: Step<RoundOrder, RoundReport | null, RoundReport[]>;
+  /** Never set: it carries the types. */
+  readonly types?: { args: Args; kept: Kept; totals: T };
+}
+
+/** Declares a program at module level, which is how a map worker comes to know it. */
+export function defineRounds<
+  Args,
+  const W extends Way,
+  Shared extends Fields = None,
+  Own extends Fields = None,
+  Scratch extends Fields = None,
+  const T extends Folds = None,
+>(given: RoundsDefinition<Args, W, Shared, Own, Scratch, T>): Rounds<Args, (keyof Shared | keyof Own) & string, T> {
+  const definition = given as unknown as AnyRounds;
+  const step = defineStep({
+    name: given.name,
+    map: (task, order: RoundOrder) => runRounds(task, definition, order),
+    reduce: (reports: (RoundReport | null)[]) => reports.filter((report) => report !== null),
+  });
+  return { definition, step };
+}
+
+export interface Converged<Args, Kept extends string, T extends Folds> {
+  readonly cuts: Cuts;
+  readonly rounds: number;
+  /** False when `mostSupersteps` stopped it. */
+  readonly isComplete: boolean;
+  /** Of the last round. */
+  readonly totals: Totals<T>;
+  /** Over each shard's latest round, whenever that was. */
+  readonly latest: Totals<T>;
+  /** As `steer` left them. */
+  readonly args: Args;
+  readonly last: Outcome;
+  /** One of a field's values for every vertex, where the shards left it. */
+  values(field: Kept, column?: number): VertexValues;
+}
+
+export interface ConvergeOptions<T extends Folds> {
+  /** Keeps that one's shards and `own` fields. Rounds count from 0 again, and shared fields start afresh. */
+  readonly after?: Pick<Converged<unknown, string, Folds>, 'cuts' | 'last'>;
+  /** In place of the planner's. */
+  readonly cuts?: Cuts;
+  /** Stops at the end of the round that reaches this many. */
+  readonly mostSupersteps?: number;
+  /** A superstep's figures, in place of the count of changed vertices. */
+  trace?(figures: { changed: number; totals: Totals<T>; latest: Totals<T> }): Parameters<Run['trace']>[0];
+}
+
+export function planRounds<Args>(run: Run, graph: Graph, rounds: Rounds<Args, string, Folds>, args: Args): Cuts {
+  return planCuts(run, graph, shardCostOf(rounds.definition, graph, args));
+}
+
+export async function converge<Args, Kept extends string, T extends Folds>(
+  run: Run,
+  graph: Graph,
+  rounds: Rounds<Args, Kept, T>,
+  args: NoInfer<Args>,
+  options: ConvergeOptions<T> = {},
+): Promise<Converged<Args, Kept, T>> {
+  const { definition: program, step } = rounds;
+  const { after, mostSupersteps = Infinity, trace = ({ changed }) => ({ changed }) } = options;
+  const cuts = after?.cuts ?? options.cuts ?? planRounds(run, graph, rounds, args);
+  const all = [...Array(shardCount(cuts)).keys()];
+  const fold = (subtotals: readonly Subtotals[]): RunningTotals<T> =>
+    new RunningTotals(program.totals as T, ...subtotals);
+  const byShard: Subtotals[] = all.map(() => ({}));
+  let standing: Standing = { args, number: 0, totals: {} };
+  let last = after?.last;
+  let tasks = all;
+  let paused: RoundOrder['paused'];
+  let awake: number[] = [];
+  for (let supersteps = 1; ; supersteps++) {
+    const order: RoundOrder = { graph, cuts, ...standing, carriesOn: after !== undefined, paused };
+    const outcome: Outcome<RoundReport[]> = await run.superstep(step, tasks, order, last);
+    const { result: reports, receivers } = outcome;
+    last = outcome;
+    if (reports[0]?.reached) [standing, paused] = [reports[0].reached, undefined];
+    const added = fold([paused?.added ?? {}, ...reports.map((report) => report.added)]);
+    for (const { shard, added } of reports) byShard[shard] = paused ? fold([byShard[shard], added]).subtotals : added;
+    const { totals } = added;
+    const latest = fold(byShard).totals;
+    run.trace(trace({ changed: sum(reports.map((report) => report.changed)), totals, latest }));
+
+    awake.push(...reports.filter((report) => report.isAwake).map((report) => report.shard));
+    const places = reports.flatMap(({ shard, place }) => (place === undefined ? [] : [[shard, place] as const]));
+    if (places.length > 0) {
+      paused = { places: Object.fromEntries(places), added: added.subtotals };
+      tasks = [...places.map(([shard]) => shard), ...receivers];
+      continue;
+    }
+    tasks = program.until ? all : [...awake, ...receivers];
+    const isComplete = program.until?.(totals, standing.number + 1, standing.args) ?? tasks.length === 0;
+    standing = advance(program, standing, added as RunningTotals<never>);
+    [paused, awake] = [undefined, []];
+    if (!isComplete && supersteps < mostSupersteps) continue;
+
+    const { shared, own } = program.fields(standing.args);
+    const values = (name: string, column = 0): VertexValues => {
+      const { width } = { ...shared, ...own }[name];
+      return { cuts, saved: outcome.saved(name), ...(width > 1 && { width, column }) };
+    };
+    return { cuts, rounds: standing.number, isComplete, totals, latest, args: standing.args as Args, last, values };
+  }
+}

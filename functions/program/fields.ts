@@ -1,0 +1,226 @@
+/** A field is a typed value, or a row of them, for each vertex. Owners tell other shards what became of their ghosts. */
+import type { NumberArray } from '../engine/bundle.ts';
+import type { Ref, Task } from '../engine/contract.ts';
+import { collect } from '../engine/read-ahead.ts';
+import { arrayLike, IntList } from '../graph/arrays.ts';
+import type { Range } from '../graph/graph.ts';
+import type { Border, LocalVertices } from './shard.ts';
+
+export interface Field<T extends NumberArray = NumberArray> {
+  readonly type: { new (length: number): T; readonly BYTES_PER_ELEMENT: number };
+  /** What every vertex starts with. */
+  readonly initial: number;
+  /** Values for each vertex. Vertex v's are at `v * width` onwards. */
+  readonly width: number;
+}
+
+export function field<T extends NumberArray>(type: Field<T>['type'], initial = 0, width = 1): Field<T> {
+  return { type, initial, width };
+}
+
+export type Fields = Readonly<Record<string, Field>>;
+export type Values<F extends Fields> = { readonly [Name in keyof F]: F[Name] extends Field<infer T> ? T : never };
+
+export interface FieldGroups<
+  Shared extends Fields = Fields,
+  Own extends Fields = Fields,
+  Scratch extends Fields = Fields,
+> {
+  /** Held for ghosts too. When one of a vertex's shared values changes, all of them are sent. */
+  readonly shared?: Shared;
+  /** Held for owned vertices, from round to round. */
+  readonly own?: Own;
+  /** Held for owned vertices, within one round. */
+  readonly scratch?: Scratch;
+}
+
+/**
+ * What a ghost's shared values are.
+ * - `latest`: its owner's, as of the last round. Changes are sent, and each shard saves its ghosts' values.
+ * - `news`: its owner's if they changed in the last round, and else the initial ones. Nothing is saved.
+ * - `all`: as `latest`, but all are sent in every round and none is saved. For programs in which most change.
+ */
+export type GhostValues = 'latest' | 'news' | 'all';
+
+export const bytesOfFields = (fields: Fields = {}): number =>
+  Object.values(fields).reduce((bytes, { type, width }) => bytes + type.BYTES_PER_ELEMENT * width, 0);
+
+/** The shared values of some of the sender's border with the receiver: all of it, if there are no `positions`. */
+export type News = Readonly<Record<`.${string}`, NumberArray>> & { readonly positions?: Int32Array };
+
+type Arrays = Record<string, NumberArray>;
+
+const GHOSTS = 'fields.ghosts';
+const PAUSED = 'fields.paused';
+
+/** What a shard's fields were when it last saved them. */
+export interface SavedFields {
+  readonly owned: Arrays;
+  readonly ghosts?: Arrays;
+  /** Scratch fields, and which vertices had changed and which ghosts were heard of, when a round was cut short. */
+  readonly paused?: Arrays;
+}
+
+/** Which of them a task takes up: none, the `own` fields alone, all that lasts from round to round, or a paused round's. */
+export type Carried = 'nothing' | 'own' | 'round' | 'pause';
+
+export async function restoreFields(
+  task: Task,
+  groups: FieldGroups,
+  mode: GhostValues,
+  carried: Carried,
+): Promise<SavedFields> {
+  if (carried === 'nothing') return { owned: {} };
+  const names = Object.keys({ ...(carried === 'own' ? {} : groups.shared), ...groups.own });
+  const hasGhosts = carried === 'pause' || (carried === 'round' && mode === 'latest');
+  const wanted = [...names, ...(hasGhosts ? [GHOSTS] : []), ...(carried === 'pause' ? [PAUSED] : [])];
+  const present = wanted.filter((name) => task.savedRef(name));
+  const bundles = await collect(task.stream<Arrays>(present.map((name) => task.savedRef(name) as Ref)));
+  const saved = (name: string): Arrays | undefined => bundles[present.indexOf(name)];
+  const owned = Object.fromEntries(names.map((name) => [name, (saved(name) as Arrays).values]));
+  return { owned, ghosts: saved(GHOSTS), paused: saved(PAUSED) };
+}
+
+/** One shard's fields, as a task holds them. */
+export class ShardFields {
+  readonly values: Arrays = {};
+  /** The ghosts whose values came in for this round. */
+  heard: Int32Array;
+  private readonly shared: readonly [name: string, field: Field][];
+  private readonly changed: Uint8Array;
+  private before: NumberArray[] = [];
+
+  constructor(
+    private readonly groups: FieldGroups,
+    private readonly mode: GhostValues,
+    private readonly shard: LocalVertices & Border,
+    { owned, ghosts, paused }: SavedFields,
+  ) {
+    this.shared = Object.entries(groups.shared ?? {});
+    for (const [name, { width }] of this.shared) {
+      const values = shard.size === shard.owned && owned[name] ? owned[name] : fresh(this.field(name), shard.size);
+      if (owned[name] && values !== owned[name]) values.set(owned[name]);
+      if (ghosts) values.set(ghosts[name], shard.owned * width);
+      this.values[name] = values;
+    }
+    for (const [name, own] of Object.entries({ ...groups.own, ...groups.scratch })) {
+      this.values[name] = owned[name] ?? paused?.[name] ?? fresh(own, shard.owned);
+    }
+    this.changed = paused ? Uint8Array.from(paused['.changed']) : new Uint8Array(shard.owned);
+    this.heard = Int32Array.from(paused?.['.heard'] ?? []);
+  }
+
+  /** Takes in the news of each owner, which come in order. */
+  receive(letters: readonly (News & { readonly sender: number })[]): void {
+    const heard = new IntList();
+    for (const news of letters) {
+      const { positions, sender } = news;
+      const [first, last] = [this.shard.ghostCuts[sender], this.shard.ghostCuts[sender + 1]];
+      for (const [name, { width }] of this.shared) {
+        const theirs = this.values[name].subarray(first * width, last * width);
+        if (positions) putRows(theirs, positions, width, news[`.${name}`]);
+        else theirs.set(news[`.${name}`]);
+      }
+      if (this.mode === 'all') continue;
+      if (positions) for (let i = 0; i < positions.length; i++) heard.push(first + positions[i]);
+      else for (let ghost = first; ghost < last; ghost++) heard.push(ghost);
+    }
+    this.heard = heard.view();
+  }
+
+  /** Changes are counted from here. */
+  beginStretch(): void {
+    const compared = this.mode === 'all' ? [] : this.shared;
+    this.before = compared.map(([name, { width }]) => this.values[name].slice(0, this.shard.owned * width));
+  }
+
+  endStretch(): void {
+    for (const [i, before] of this.before.entries()) {
+      const [name, { width }] = this.shared[i];
+      markChanges(before, this.values[name], width, this.changed);
+    }
+    this.before = [];
+  }
+
+  /** How many owned vertices have changed in this round. */
+  get changes(): number {
+    if (this.mode === 'all') return this.shard.owned;
+    let count = 0;
+    for (let v = 0; v < this.changed.length; v++) count += this.changed[v];
+    return count;
+  }
+
+  /** For another round in the same task. */
+  nextRound(): void {
+    this.changed.fill(0);
+    for (const [name, { initial }] of Object.entries(this.groups.scratch ?? {})) this.values[name].fill(initial);
+  }
+
+  /** What each other shard should hear of this round. `filter` gets that shard's vertices among our ghosts. */
+  *news(filter?: (theirs: Range) => (vertex: number) => boolean): Generator<[shard: number, news: News]> {
+    const { border, borderCuts, ghostCuts } = this.shard;
+    for (let shard = 0; shard + 1 < borderCuts.length && this.shared.length > 0; shard++) {
+      let told = border.subarray(borderCuts[shard], borderCuts[shard + 1]);
+      let positions: Int32Array | undefined;
+      if (told.length > 0 && this.mode !== 'all') {
+        positions = changedAmong(told, this.changed, filter?.({ from: ghostCuts[shard], to: ghostCuts[shard + 1] }));
+        if (positions.length < told.length) told = takeRows(told, positions, 1);
+        else positions = undefined;
+      }
+      if (told.length === 0) continue;
+      const columns = this.shared.map(([name, { width }]) => [`.${name}`, takeRows(this.values[name], told, width)]);
+      yield [shard, { positions, ...Object.fromEntries(columns) }];
+    }
+  }
+
+  /** Each field's owned values go under its own name, where other steps can gather them. */
+  save(task: Task, isPaused: boolean): void {
+    const { owned, size } = this.shard;
+    const ownedPart = (name: string): NumberArray => this.values[name].subarray(0, owned * this.field(name).width);
+    for (const name of Object.keys({ ...this.groups.shared, ...this.groups.own }))
+      task.save(name, { values: ownedPart(name) });
+    if (size > owned && this.shared.length > 0 && (isPaused || this.mode === 'latest')) {
+      const ghosts = this.shared.map(([name, { width }]) => [name, this.values[name].subarray(owned * width)]);
+      task.save(GHOSTS, Object.fromEntries(ghosts));
+    }
+    if (!isPaused) return;
+    const scratch = Object.keys(this.groups.scratch ?? {}).map((name) => [name, this.values[name]]);
+    task.save(PAUSED, { ...Object.fromEntries(scratch), '.changed': this.changed, '.heard': this.heard });
+  }
+
+  private field(name: string): Field {
+    return (this.groups.shared?.[name] ?? this.groups.own?.[name]) as Field;
+  }
+}
+
+function fresh({ type, initial, width }: Field, vertices: number): NumberArray {
+  const values = new type(vertices * width);
+  return initial === 0 ? values : values.fill(initial);
+}
+
+function markChanges(before: NumberArray, after: NumberArray, width: number, changed: Uint8Array): void {
+  for (let i = 0; i < before.length; i++) {
+    if (before[i] !== after[i] && !Object.is(before[i], after[i])) changed[(i / width) | 0] = 1;
+  }
+}
+
+function changedAmong(vertices: Int32Array, changed: Uint8Array, matters?: (vertex: number) => boolean): Int32Array {
+  const positions = new IntList();
+  for (let i = 0; i < vertices.length; i++)
+    if (changed[vertices[i]] && (!matters || matters(vertices[i]))) positions.push(i);
+  return positions.view();
+}
+
+function takeRows<T extends NumberArray>(values: T, rows: Int32Array, width: number): T {
+  const taken = arrayLike(values, rows.length * width);
+  for (let i = 0, at = 0; i < rows.length; i++) {
+    for (let from = rows[i] * width, end = from + width; from < end; from++) taken[at++] = values[from];
+  }
+  return taken;
+}
+
+function putRows(values: NumberArray, rows: Int32Array, width: number, source: NumberArray): void {
+  for (let i = 0, at = 0; i < rows.length; i++) {
+    for (let to = rows[i] * width, end = to + width; to < end; to++) values[to] = source[at++];
+  }
+}

@@ -1,0 +1,118 @@
+/** A range's neighbour lists as a program asks for them: by the way that arcs point, with or without weights. */
+import type { Reader } from '../engine/contract.ts';
+import { type Lists, loadColumns } from '../graph/adjacency.ts';
+import { arrayLike } from '../graph/arrays.ts';
+import { type ArcColumn, type Graph, IN, OUT, type Range } from '../graph/graph.ts';
+import type { Weights } from '../graph/weights.ts';
+
+/**
+ * Which neighbours a list holds. In an undirected graph `out` and `in` are `all`. `higher` lists each edge once, at its
+ * end of lower degree, and goes with no other way and no shared field.
+ */
+export type Way = 'all' | 'out' | 'in' | 'higher';
+
+/** How the rows between two vertices make one weight: the least of theirs, or their total. */
+export type WeightFold = 'least' | 'total';
+
+export interface ArcRequest<W extends Way = Way> {
+  readonly arcs: readonly W[];
+  readonly weights?: WeightFold;
+}
+
+/** Vertex v's neighbours are `neighbours[offsets[v]]` up to `neighbours[offsets[v + 1]]`. */
+export interface Arcs extends Lists {
+  /** One for each arc. Absent where none were asked for, or the graph has none. */
+  readonly weights?: Weights | Uint8Array;
+}
+
+/** Every arc of the range, before it is sorted into ways. */
+export interface Incident extends Lists {
+  readonly direction?: Uint8Array;
+  readonly outward?: Arcs['weights'];
+  readonly inward?: Arcs['weights'];
+}
+
+const DIRECTIONS: Readonly<Record<Way, number>> = { all: OUT | IN, higher: OUT | IN, out: OUT, in: IN };
+
+/** The way under which a list is held, so that an undirected graph's are held once. */
+export const heldAs = (graph: Graph, way: Way): Way => (graph.directed || way === 'higher' ? way : 'all');
+
+export const heldWays = (graph: Graph, { arcs }: ArcRequest): Way[] => [...new Set(arcs.map((w) => heldAs(graph, w)))];
+
+/** The directions, as bits, in which a vertex's arc must point for the far end to list the vertex. */
+export function listedBy({ arcs }: ArcRequest): number {
+  return arcs.reduce((bits, way) => bits | (way === 'in' ? OUT : way === 'out' ? IN : OUT | IN), 0);
+}
+
+/** The stored columns that the request needs beside the neighbours. */
+export function columnsFor(
+  graph: Graph,
+  request: ArcRequest,
+): Partial<Record<'direction' | 'outward' | 'inward', ArcColumn>> {
+  const ways = heldWays(graph, request);
+  const fold = graph.weighted ? request.weights : undefined;
+  return {
+    direction: ways.some((way) => way === 'in' || way === 'out') ? 'direction' : undefined,
+    outward: ways.some((way) => way !== 'in') ? fold : undefined,
+    inward: fold && graph.directed && ways.some((way) => way !== 'out') ? `${fold}In` : undefined,
+  };
+}
+
+export async function loadIncident(reader: Reader, graph: Graph, range: Range, request: ArcRequest): Promise<Incident> {
+  const { direction, outward, inward } = columnsFor(graph, request);
+  const names = [direction, outward, inward].filter((name) => name !== undefined);
+  const side = request.arcs.includes('higher') ? 'higher' : 'both';
+  const { offsets, columns } = await loadColumns(reader, graph, range, side, ['neighbours', ...names]);
+  return {
+    offsets,
+    neighbours: columns.neighbours,
+    direction: direction && columns.direction,
+    outward: outward && (columns[outward] as Arcs['weights']),
+    inward: inward && (columns[inward] as Arcs['weights']),
+  };
+}
+
+/** One way's lists. With `inPlace`, the incident arcs are used up. */
+export function listsOf(incident: Incident, way: Way, fold: WeightFold | undefined, inPlace: boolean): Arcs {
+  const { offsets, neighbours, direction, outward, inward } = incident;
+  const isOneWay = way === 'in' || way === 'out';
+  const weights = way === 'in' ? inward : isOneWay || !inward || !outward ? outward : eitherWay(outward, inward, fold);
+  const arcs = { offsets, neighbours, weights };
+  if (isOneWay && direction) return keepArcs(arcs, direction, DIRECTIONS[way], inPlace);
+  return inPlace
+    ? arcs
+    : { ...arcs, neighbours: neighbours.slice(), offsets: offsets.slice(), weights: weights?.slice() };
+}
+
+function eitherWay(outward: ArrayLike<number>, inward: ArrayLike<number>, fold?: WeightFold): Float64Array {
+  const weights = new Float64Array(outward.length);
+  for (let arc = 0; arc < weights.length; arc++) {
+    weights[arc] = fold === 'least' ? Math.min(outward[arc], inward[arc]) : outward[arc] + inward[arc];
+  }
+  return weights;
+}
+
+export function countMarked(marks: Uint8Array, bits: number): number {
+  let count = 0;
+  for (let arc = 0; arc < marks.length; arc++) count += -(marks[arc] & bits) >>> 31;
+  return count;
+}
+
+/** The arcs whose mark has one of the bits. */
+export function keepArcs(arcs: Arcs, marks: Uint8Array, bits: number, inPlace: boolean): Arcs {
+  const count = countMarked(marks, bits);
+  const kept = <T extends Int32Array | NonNullable<Arcs['weights']>>(values: T): T => {
+    const target = inPlace ? values : arrayLike(values, count);
+    for (let arc = 0, at = 0; at < count; arc++) {
+      target[at] = values[arc];
+      // Moves on if the arc is kept, without a branch that would often be wrong.
+      at += -(marks[arc] & bits) >>> 31;
+    }
+    return target.subarray(0, count) as T;
+  };
+  const offsets = new Int32Array(arcs.offsets.length);
+  for (let v = 1, arc = 0, total = 0; v < offsets.length; offsets[v++] = total) {
+    for (const end = arcs.offsets[v]; arc < end; arc++) total += -(marks[arc] & bits) >>> 31;
+  }
+  return { offsets, neighbours: kept(arcs.neighbours), weights: arcs.weights && kept(arcs.weights) };
+}

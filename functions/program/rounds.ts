@@ -1,0 +1,100 @@
+/**
+ * What an iterative analysis declares, and what it is given in each round.
+ *
+ * In a round, each shard that is awake works on its own vertices against what it last heard of its ghosts. A round is
+ * one superstep, with two exceptions: a lone shard runs round after round in one, and a round that a shard pauses goes
+ * on in the next. Neither changes what a round sees, so results depend on no clock.
+ */
+import type { Task } from '../engine/contract.ts';
+import type { Cuts } from '../graph/cuts.ts';
+import type { Graph, Range } from '../graph/graph.ts';
+import type { FieldGroups, Fields, GhostValues, Values } from './fields.ts';
+import type { ArcRequest, Way } from './lists.ts';
+import type { Letter, Sender } from './scatter.ts';
+import type { Border, Shard } from './shard.ts';
+import type { Folds, Totals } from './totals.ts';
+
+export type GraphFacts = Pick<Graph, 'vertices' | 'edges' | 'directed' | 'weighted' | 'maxDegree'>;
+
+/** The part of a round that users' own analyses see. */
+export interface BasicRound<Args, W extends Way, F extends Fields, T extends Folds> {
+  readonly args: Args;
+  /** From 0. */
+  readonly number: number;
+  readonly graph: GraphFacts;
+  readonly shard: Shard<W>;
+  /** Each field's values, by local vertex. Change only the owned ones. */
+  readonly values: Values<F>;
+  /** The ghosts that there is news of, in order. Empty when ghosts' values are `all`. */
+  readonly heard: Int32Array;
+  /** What the shards added in the round before. */
+  readonly totals: Totals<T>;
+  add(total: keyof T & string, value: number): void;
+  /** Takes the work done since the last call, in arcs or the like. True when it is time to `pause` and return. */
+  isDue(work: number): boolean;
+  /** The round is called again, with its fields as they are and this `place`. */
+  pause(place: number): void;
+  /** Undefined unless the round was paused. */
+  readonly place: number | undefined;
+}
+
+export interface Round<Args, W extends Way, F extends Fields, T extends Folds>
+  extends BasicRound<Args, W, F, T>,
+    Sender {
+  readonly task: Task;
+  readonly graph: Graph;
+  readonly cuts: Cuts;
+  readonly border: Border;
+  /** What was sent with `send` in the round before, by sender. A receiver wakes. */
+  readonly mail: readonly Letter[];
+  /** Runs this shard in the next round, news or not. */
+  stayAwake(): void;
+  /** Says that arcs whose mark is 0 will never matter again. They are dropped if enough are. */
+  narrow(way: W, marks: Uint8Array): void;
+}
+
+/** What a round holds and takes beside its lists and fields. */
+export interface RoundCost {
+  readonly bytesPerArc?: number;
+  /** Beside that, where there are several shards. */
+  readonly bytesPerSharedArc?: number;
+  readonly bytesPerVertex?: number;
+  readonly bytesPerGhost?: number;
+}
+
+export interface RoundsDefinition<
+  Args,
+  W extends Way,
+  Shared extends Fields,
+  Own extends Fields,
+  Scratch extends Fields,
+  T extends Folds,
+> extends ArcRequest<W> {
+  /** The step's name, as `analysis.verb`. */
+  readonly name: string;
+  fields(args: Args): FieldGroups<Shared, Own, Scratch>;
+  /** @default 'latest' */
+  readonly ghosts?: GhostValues;
+  readonly totals?: T;
+  /**
+   * A round leaves nothing for its own shard to do, so only news or mail wakes it. Otherwise a shard also runs again
+   * after a round that changed one of its shared values.
+   */
+  readonly settles?: boolean;
+  /** Rounds read `border` though they share no field. */
+  readonly usesBorder?: boolean;
+  cost?(args: Args, graph: Graph): RoundCost;
+
+  /** Sets values before round 0, those of ghosts too. Every shard must give a vertex the same, so they are not sent. */
+  start?(round: Round<Args, W, Shared & Own & Scratch, T>): void;
+  round(round: Round<Args, W, Shared & Own & Scratch, T>): void | Promise<void>;
+  /** For one other shard, whose vertices are the ghosts in `theirs`: which changed vertices it needs to hear of. */
+  matters?(values: Values<Shared>, theirs: Range): (vertex: number) => boolean;
+  /** With this, every shard runs in every round until it holds. Without, rounds end when no shard is awake. */
+  until?(totals: Totals<T>, rounds: number, args: Args): boolean;
+  /** The arguments of the next round, for work that has phases. */
+  steer?(args: Args, totals: Totals<T>): Args;
+}
+
+/** A definition whose own types no longer matter. */
+export type AnyRounds = RoundsDefinition<unknown, Way, Fields, Fields, Fields, Folds>;

@@ -1,0 +1,178 @@
+/** Opens a task's shard: its lists in local numbers, its ghosts, and its border. Every program's is opened here. */
+import type { Ref, Task } from '../engine/contract.ts';
+import { collect } from '../engine/read-ahead.ts';
+import { IntList, lowerBound, offsetsOf, sequence } from '../graph/arrays.ts';
+import { type Cuts, Owners, rangeOf, shardCount } from '../graph/cuts.ts';
+import type { Graph, Range } from '../graph/graph.ts';
+import { VertexSet } from '../graph/vertex-set.ts';
+import {
+  type ArcRequest,
+  type Arcs,
+  heldAs,
+  heldWays,
+  type Incident,
+  listedBy,
+  listsOf,
+  loadIncident,
+  type Way,
+} from './lists.ts';
+
+/**
+ * The vertices that a shard touches have local numbers: first those that it owns, then its ghosts, which are their
+ * neighbours in other shards. Only an owned vertex has lists. A list is in the order of the neighbours' graph-wide
+ * numbers, so it is the same whatever the shards.
+ */
+export interface LocalVertices {
+  /** Local vertices below this are owned. */
+  readonly owned: number;
+  /** How many local vertices there are, ghosts included. */
+  readonly size: number;
+  /** Each local vertex's number in the whole graph. Numbers rise with degree. */
+  readonly vertices: Int32Array;
+}
+
+export type Shard<W extends Way = 'all'> = LocalVertices & Readonly<Record<W, Arcs>>;
+
+/** A shard's ghosts from one owner are that owner's border with the shard, and both list them in the same order. */
+export interface Border {
+  /** The ghosts that shard s owns are the local vertices `ghostCuts[s]` up to `ghostCuts[s + 1]`. */
+  readonly ghostCuts: Int32Array;
+  /** The owned vertices that shard s has as ghosts are `border[borderCuts[s]]` up to `border[borderCuts[s + 1]]`. */
+  readonly border: Int32Array;
+  readonly borderCuts: Int32Array;
+}
+
+/** A graph, and how it is cut. */
+export interface Sharding {
+  readonly graph: Graph;
+  readonly cuts: Cuts;
+}
+
+export interface ShardRequest<W extends Way = Way> extends ArcRequest<W> {
+  /** Whether owners will tell other shards about their ghosts. */
+  readonly hasBorder: boolean;
+}
+
+interface Outline extends LocalVertices, Border {}
+
+/** A shard as a task holds it. */
+export class OpenShard<W extends Way = Way> {
+  private readonly unsaved = new Set<string>();
+
+  private constructor(
+    private readonly graph: Graph,
+    private readonly ways: readonly W[],
+    readonly outline: Outline,
+    private readonly lists: Map<Way, Arcs>,
+  ) {}
+
+  /** What an earlier superstep of the chain saved, or else built from the stored graph. */
+  static async open<W extends Way>(task: Task, sharding: Sharding, request: ShardRequest<W>): Promise<OpenShard<W>> {
+    const { graph, cuts } = sharding;
+    const ways = heldWays(graph, request);
+    const names = [OUTLINE, ...ways.map(listsName)];
+    const refs = names.flatMap((name) => task.savedRef(name) ?? []);
+    const isSaved = refs.length === names.length;
+    const isAlone = shardCount(cuts) === 1;
+    const build = (): Promise<Prepared> => prepare(task, sharding, request);
+    const [outline, ...lists] = await (isSaved
+      ? task.cached(refs.map(({ key, section }) => key + section).join(' '), () => restore(task, refs))
+      : build());
+    const open = new OpenShard(graph, request.arcs, outline, new Map(ways.map((way, i) => [way, lists[i]])));
+    // To read a prepared shard is several times quicker than to prepare it, except for a lone one.
+    if (!isSaved && !isAlone) for (const name of names) open.unsaved.add(name);
+    return open;
+  }
+
+  get shard(): Shard<W> {
+    const { owned, size, vertices } = this.outline;
+    const lists = this.ways.map((way) => [way, this.arcs(way)]);
+    return { owned, size, vertices, ...Object.fromEntries(lists) };
+  }
+
+  arcs(way: Way): Arcs {
+    return this.lists.get(heldAs(this.graph, way)) as Arcs;
+  }
+
+  get arcCount(): number {
+    return [...this.lists.values()].reduce((count, { neighbours }) => count + neighbours.length, 0);
+  }
+
+  replace(way: Way, arcs: Arcs): void {
+    this.lists.set(heldAs(this.graph, way), arcs);
+    this.unsaved.add(listsName(heldAs(this.graph, way)));
+  }
+
+  /** For a chain that will open the shard again. */
+  save(task: Task): void {
+    if (this.unsaved.has(OUTLINE)) task.save(OUTLINE, this.outline);
+    for (const [way, arcs] of this.lists) if (this.unsaved.has(listsName(way))) task.save(listsName(way), arcs);
+  }
+}
+
+/** For one superstep that needs a shard and nothing else of a program. */
+export async function openShard<W extends Way>(task: Task, at: Sharding, request: ArcRequest<W>): Promise<Shard<W>> {
+  return (await OpenShard.open(task, at, { ...request, hasBorder: false })).shard;
+}
+
+const OUTLINE = 'shard.outline';
+const listsName = (way: Way): string => `shard.${way}`;
+
+type Prepared = [Outline, ...Arcs[]];
+
+async function restore(task: Task, refs: readonly Ref[]): Promise<Prepared> {
+  return (await collect(task.stream<Outline | Arcs>(refs))) as Prepared;
+}
+
+async function prepare(task: Task, { graph, cuts }: Sharding, request: ShardRequest): Promise<Prepared> {
+  const range = rangeOf(cuts, task.index);
+  const incident = await loadIncident(task, graph, range, request);
+  const border = borderOf(request.hasBorder ? incident : undefined, cuts, range, listedBy(request));
+  const ways = heldWays(graph, request);
+  const lists = ways.map((way, i) => listsOf(incident, way, request.weights, i === ways.length - 1));
+  const ghosts = numberLocally(graph, range, lists);
+  const owned = range.to - range.from;
+  const vertices = sequence(range.from, range.to + ghosts.length);
+  vertices.set(ghosts, owned);
+  const ghostCuts = Int32Array.from(cuts, (cut) => owned + lowerBound(ghosts, cut));
+  return [{ owned, size: vertices.length, vertices, ghostCuts, ...border }, ...lists];
+}
+
+/** Renumbers the lists in place, and gives the ghosts in order. */
+function numberLocally(graph: Graph, { from, to }: Range, lists: readonly Arcs[]): Int32Array {
+  const owned = to - from;
+  if (owned === graph.vertices) return new Int32Array(0);
+  const set = new VertexSet(graph.vertices);
+  for (const { neighbours } of lists) {
+    for (let arc = 0; arc < neighbours.length; arc++)
+      if ((neighbours[arc] - from) >>> 0 >= owned) set.add(neighbours[arc]);
+  }
+  const ghosts = set.seal();
+  for (const { neighbours } of lists) {
+    for (let arc = 0; arc < neighbours.length; arc++) {
+      const local = neighbours[arc] - from;
+      neighbours[arc] = local >>> 0 < owned ? local : owned + set.rank(neighbours[arc]);
+    }
+  }
+  return ghosts;
+}
+
+function borderOf(incident: Incident | undefined, cuts: Cuts, own: Range, bits: number): Omit<Border, 'ghostCuts'> {
+  const borders = Array.from({ length: shardCount(cuts) }, () => new IntList());
+  if (incident && borders.length > 1) {
+    const { offsets, neighbours, direction } = incident;
+    const owners = new Owners(cuts);
+    for (let v = 0; v < own.to - own.from; v++) {
+      for (let arc = offsets[v], end = offsets[v + 1], listedUpTo = 0; arc < end; arc++) {
+        if (neighbours[arc] < listedUpTo || (direction && !(direction[arc] & bits))) continue;
+        const owner = owners.of(neighbours[arc]);
+        listedUpTo = owners.cuts[owner + 1];
+        if (listedUpTo !== own.to) borders[owner].push(v);
+      }
+    }
+  }
+  const borderCuts = offsetsOf(Int32Array.from(borders, (list) => list.length));
+  const border = new Int32Array(borderCuts[borders.length]);
+  for (const [shard, list] of borders.entries()) border.set(list.view(), borderCuts[shard]);
+  return { border, borderCuts };
+}
