@@ -38,6 +38,8 @@ export interface SweepDefinition<Args, Place extends Bundle, Report>
   work(task: Task, args: Args, place: Place | undefined): Promise<Stretch<Place, Report>>;
   /** Takes in mail at the start of every superstep, for tasks that write to each other before all have ended. */
   receive?(task: Task, args: Args): Promise<void>;
+  /** Makes one report of a superstep's, for reports that would swell the journal. Their order must not matter. */
+  merge?(a: Report, b: Report): Report;
 }
 
 interface Stop<Report> {
@@ -46,12 +48,15 @@ interface Stop<Report> {
   readonly report?: Report;
 }
 
+const reportsOf = <Report>(stops: readonly Stop<Report>[]): Report[] =>
+  stops.flatMap(({ report }) => (report === undefined ? [] : [report]));
+
 export type Sweep<Args, Report> = Step<{ args: Args; isFirst: boolean }, Stop<Report>, Stop<Report>[]>;
 
 export function defineSweep<Args, Place extends Bundle, Report = never>(
   definition: SweepDefinition<Args, Place, Report>,
 ): Sweep<Args, Report> {
-  const { name, isExport, bytes, work, receive } = definition;
+  const { name, isExport, bytes, work, receive, merge } = definition;
   const saved = defineState<(Place & { isAtEnd?: true }) | { isAtEnd: true }>(`${name}.place`);
   return defineStep({
     name,
@@ -64,7 +69,12 @@ export function defineSweep<Args, Place extends Bundle, Report = never>(
       if (next || receive) saved.save(task, next ?? { isAtEnd: true });
       return { task: task.index, isDone: !next, report };
     },
-    reduce: (stops) => stops,
+    reduce(stops): Stop<Report>[] {
+      const reports = reportsOf(stops);
+      if (!merge || reports.length === 0) return stops;
+      const report = reports.reduce((a, b) => merge(a, b));
+      return stops.map((stop, i) => ({ ...stop, report: i === 0 ? report : undefined }));
+    },
   });
 }
 
@@ -86,10 +96,8 @@ export async function sweep<Args, Report>(
   for (let last = await run.superstep(step, tasks, { args, isFirst: true }, after); ; ) {
     stops.push(...last.result);
     const unfinished = last.result.filter((stop) => !stop.isDone).map((stop) => stop.task);
-    if (unfinished.length === 0) {
-      const ordered = stops.sort((a, b) => a.task - b.task);
-      return { last, reports: ordered.flatMap(({ report }) => (report === undefined ? [] : [report])) };
-    }
+    run.trace({ unfinished: unfinished.length });
+    if (unfinished.length === 0) return { last, reports: reportsOf(stops.sort((a, b) => a.task - b.task)) };
     last = await run.superstep(step, [...unfinished, ...last.receivers], { args, isFirst: false }, last);
   }
 }

@@ -13,7 +13,7 @@ export function addCounts(a: readonly (string | bigint)[], b: readonly (string |
  * Counts the leaves of a pivoting tree. One with h held vertices and p pivots stands for C(p, j) cliques of h + j
  * vertices. Leaves are counted at most 64 to an instruction, so within one task doubles hold their numbers exactly.
  */
-export class LeafTally {
+export class LeafCounts {
   private readonly byHeld: Float64Array[] = [];
   /** The pairs of h and p that have leaves. */
   private readonly used = new IntList();

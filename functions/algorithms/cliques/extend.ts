@@ -5,6 +5,7 @@
  *
  * A superstep takes one level a step further. A task stops when it has sent a wave's worth and saves the records that
  * it has not used. The deepest level goes first, so a shard never has more than one wave waiting at each level.
+ * That order is why this is no `sweep`, and a record, which goes to several shards, is no row to scatter.
  */
 import { heldBytes } from '../../engine/bundle.ts';
 import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
@@ -17,6 +18,8 @@ import { type Cuts, cutByWork, measureShards, rangeOf, shardCount } from '../../
 import { nameVertices } from '../../graph/gather.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { shardKey } from '../../graph/shard.ts';
+import { defineState, type State } from '../../program/state.ts';
+import { Pace } from '../../program/sweep.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import type { Counts } from './counts.ts';
 import { LIST_TABLE, listColumns } from './list.ts';
@@ -25,7 +28,7 @@ import { Outbox, type Records } from './records.ts';
 /** A task holds a wave that it received, a copy of what it leaves of that, and the wave that it sends. */
 const WAVES_HELD = 4;
 const MOST_WAVE_BYTES = 64 * MB;
-/** Extensions between looks at the clock. */
+/** Extensions before the first look at the clock. */
 const STRETCH = 1024;
 const SECONDS_PER_WORK = 2e-8;
 
@@ -55,6 +58,8 @@ interface Backlog extends Records {
   readonly next: number;
 }
 
+const backlogOf = (size: number): State<Backlog> => defineState(`backlog ${size}`);
+
 const waveBytes = (task: Task): number => Math.min(MOST_WAVE_BYTES, task.memory / (2 * WAVES_HELD));
 
 /** One task's part in a wave. */
@@ -70,13 +75,14 @@ class Extender {
   private readonly clique: Int32Array;
   private readonly isCandidate: Int32Array;
   private kept = new Int32Array(64);
-  private extensions = 0;
+  private readonly pace: Pace;
 
   constructor(
-    private readonly task: Task,
+    task: Task,
     private readonly shard: Adjacency,
     private readonly args: WaveArgs,
   ) {
+    this.pace = new Pace(task, STRETCH);
     this.outbox = new Outbox(task, args.cuts, waveBytes(task) / 4, args.senders);
     this.mostRowInts = waveBytes(task) / (8 + (args.list?.idBytes ?? 0));
     this.clique = new Int32Array(args.size + 1);
@@ -136,8 +142,7 @@ class Extender {
   }
 
   private stopsAt(vertex: number): boolean {
-    const isLate = ++this.extensions % STRETCH === 0 && this.task.shouldYield();
-    this.isStopped = isLate || this.outbox.isFull || this.rows.length >= this.mostRowInts;
+    this.isStopped = this.pace.isDue(1) || this.outbox.isFull || this.rows.length >= this.mostRowInts;
     this.next = vertex;
     return this.isStopped;
   }
@@ -164,8 +169,7 @@ const extendWave = defineStep({
     );
     task.reserve(heldBytes(shard) + graph.vertices / 2 + WAVES_HELD * waveBytes(task));
     const extender = new Extender(task, shard, args);
-    const name = `backlog ${size}`;
-    const backlog = await task.restore<Backlog>(name);
+    const backlog = await backlogOf(size).find(task);
     const left: Int32Array[] = [];
     if (size === 0) extender.start(backlog?.next ?? 0);
     else if (backlog) left.push(extender.extend(backlog.records, backlog.next));
@@ -176,7 +180,7 @@ const extendWave = defineStep({
     const { isStopped, next, outbox, cliques, rows } = extender;
     outbox.close();
     const none = new Int32Array(0);
-    if (isStopped || backlog) task.save(name, { records: isStopped ? concatenate(left, none) : none, next });
+    if (isStopped || backlog) backlogOf(size).save(task, { records: isStopped ? concatenate(left, none) : none, next });
     if (rows.length > 0) await writeRows(task, args, rows.view());
     return { cliques, sent: outbox.sent, unfinished: isStopped ? [task.index] : [] };
   },

@@ -1,10 +1,12 @@
 /**
- * Counts cliques by pivoting (Jain and Seshadhri). A clique among the candidates either lies within a pivot and its
- * neighbours, where the pivot is optional, or holds a first vertex that is not adjacent to the pivot. So each clique
- * belongs to one leaf of the tree, as all of its held vertices and some of its pivots.
+ * Counts cliques by pivoting (Jain and Seshadhri, "The power of pivoting for exact clique counting", 2020).
+ *
+ * A clique among the candidates either lies within a pivot and its neighbours, where the pivot is optional, or holds a
+ * first vertex that is not adjacent to the pivot. So each clique belongs to one leaf of the tree, as all of its held
+ * vertices and some of its pivots.
  */
 import type { BitGraph } from '../../graph/bit-graph.ts';
-import { addCounts, type Counts, LeafTally } from './counts.ts';
+import { addCounts, type Counts, LeafCounts } from './counts.ts';
 import { defineSearch, type SearchArgs } from './search.ts';
 import type { Walk } from './walk.ts';
 
@@ -17,7 +19,7 @@ export interface CliqueArgs extends SearchArgs {
 const COUNTED_LEVELS = 3;
 
 export class PivotTree {
-  readonly leaves = new LeafTally();
+  readonly leaves = new LeafCounts();
 
   constructor(
     private readonly local: BitGraph,

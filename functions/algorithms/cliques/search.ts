@@ -1,11 +1,12 @@
 /** Runs a search in the neighbourhood of every root: shared out over tasks, in batches, pausing for the clock. */
-import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
+import type { Run, Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { planShards, taskMemory } from '../../engine/planner.ts';
 import { BitGraph } from '../../graph/bit-graph.ts';
 import { type Cuts, rangeOf } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { type Batch, batchBytes, loadBatch, neighbourhoodBytes, type Selection } from '../../graph/neighbourhoods.ts';
+import { defineSweep, sweep } from '../../program/sweep.ts';
 import { Walk } from './walk.ts';
 
 /** Stretches between looks at the clock start in proportion to the batch, and double to some tens of milliseconds. */
@@ -49,15 +50,10 @@ interface Search<Args, Found> {
   merge(a: Found, b: Found): Found;
 }
 
-interface Place {
+/** A node of a root's search tree, by the branches that lead to it. */
+interface SearchNode {
   readonly root: number;
   readonly path: readonly number[];
-}
-
-interface Progress<Found> {
-  readonly unfinished: number[];
-  /** Of the tasks that finished: one merged value, or none. */
-  readonly found: Found[];
 }
 
 /** A guess at the work of searching a block's roots: their pairs of neighbours, each times the length of a row. */
@@ -81,13 +77,13 @@ export function planSearch(run: Run, graph: Graph, depth: number, writingSeconds
   return { graph, shards };
 }
 
-/** Returns the place to go on from, if time ran out. */
+/** Returns the node to go on from, if time ran out. A `Pace` would not do: a search must unwind to look at the clock. */
 async function searchRoots<Found>(
   { task, local, walk }: SearchContext<Found>,
   { graph, shards, cuts }: SearchArgs,
   searcher: Searcher<Found>,
   first: number | undefined,
-): Promise<Place | undefined> {
+): Promise<SearchNode | undefined> {
   const { from, to } = cuts ? rangeOf(cuts, task.index) : { from: task.index, to: graph.vertices };
   for (let next = first ?? from; next < to; ) {
     const batch = await loadBatch(task, graph, { from: next, to, stride: cuts ? 1 : shards }, searcher);
@@ -117,35 +113,17 @@ export function defineSearch<Args extends SearchArgs, Found>({
   open,
   merge,
 }: Search<Args, Found>): (run: Run, args: Args) => Promise<Found> {
-  const join = (parts: Progress<Found>[]): Progress<Found> => {
-    const found = parts.flatMap((part) => part.found);
-    return {
-      unfinished: parts.flatMap((part) => part.unfinished),
-      found: found.length > 0 ? [found.reduce((a, b) => merge(a, b))] : [],
-    };
-  };
-  const step = defineStep({
+  const step = defineSweep<Args, SearchNode & { found: Found }, Found>({
     name,
     isExport,
-    async map(task, args: Args): Promise<Progress<Found>> {
-      const saved = await task.restore<Place & { found: Found }>('place');
-      const context = { task, local: new BitGraph(), walk: new Walk(saved?.path), earlier: saved?.found };
+    merge,
+    async work(task, args, place) {
+      const context = { task, local: new BitGraph(), walk: new Walk(place?.path), earlier: place?.found };
       const searcher = await open(context, args);
-      const place = await searchRoots(context, args, searcher, saved?.root);
+      const node = await searchRoots(context, args, searcher, place?.root);
       const found = await searcher.close();
-      if (!place) return { unfinished: [], found: [found] };
-      task.save('place', { ...place, found });
-      return { unfinished: [task.index], found: [] };
+      return node ? { next: { ...node, found } } : { report: found };
     },
-    reduce: join,
   });
-  return async (run, args) => {
-    let found: Found[] = [];
-    for (let last: Outcome<Progress<Found>> | undefined; !last || last.result.unfinished.length > 0; ) {
-      last = await run.superstep(step, last?.result.unfinished ?? args.shards, args, last);
-      run.trace({ unfinished: last.result.unfinished.length });
-      found = join([{ unfinished: [], found }, last.result]).found;
-    }
-    return found[0];
-  };
+  return async (run, args) => (await sweep(run, step, args.shards, args)).reports.reduce((a, b) => merge(a, b));
 }

@@ -1,6 +1,8 @@
 /**
- * Bron-Kerbosch with Tomita's pivots, in each root's neighbourhood (Eppstein, Löffler and Strash). A clique is
- * maximal when no candidate is left, and no *excluded* vertex is adjacent to all of it. The excluded are the
+ * Bron-Kerbosch with Tomita's pivots, in each root's neighbourhood (Eppstein, Löffler and Strash, "Listing all maximal
+ * cliques in sparse graphs in near-optimal time", 2010).
+ *
+ * A clique is maximal when no candidate is left, and no *excluded* vertex is adjacent to all of it. The excluded are the
  * candidates already tried, and the root's lower neighbours, which are known only by their outer rows.
  */
 import { popcount } from '../../graph/arrays.ts';

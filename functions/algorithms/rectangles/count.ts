@@ -1,6 +1,11 @@
-/** Counts rectangles without listing them: p paths between the same two vertices make p(p - 1) / 2. */
-import { defineStep, type Run, type Task } from '../../engine/contract.ts';
-import { mergeProgress, Pace, type Progress, progressOf, streamLists, sweep } from '../../graph/sweep.ts';
+/**
+ * Counts rectangles without listing them: p paths between the same two vertices make p(p - 1) / 2. This is Chiba and
+ * Nishizeki's C4 ("Arboricity and subgraph listing algorithms", 1985).
+ */
+import type { Run, Task } from '../../engine/contract.ts';
+import { shardCount } from '../../graph/cuts.ts';
+import { streamLists } from '../../graph/sweep.ts';
+import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { blocksOfTops, loadSides, type RectangleArgs } from './paths.ts';
 
 /** A sum of whole numbers below 2^52 that stays exact, and is a double nearly all the time. */
@@ -71,31 +76,23 @@ async function countFrom(task: Task, args: RectangleArgs, next: number, found: E
       const end = block.offsets[top - block.from + 1];
       if (end - start < 2) continue;
       countTop(top, block.neighbours, start, end);
-      if (pace.shouldYieldAfter(end - start)) return top + 1;
+      if (pace.isDue(end - start)) return top + 1;
     }
   }
   return undefined;
 }
 
-interface Counted extends Progress {
-  /** In this superstep, as a decimal. */
-  readonly count: string;
-}
-
-const totalOf = (parts: readonly Counted[]): bigint => parts.reduce((total, part) => total + BigInt(part.count), 0n);
-
-const pair = defineStep({
+/** Each stretch reports its count as a decimal. */
+const pair = defineSweep<RectangleArgs, { top: number }, string>({
   name: 'rectangles.pair',
-  async map(task, args: RectangleArgs): Promise<Counted> {
-    const place = await task.restore<{ next: number }>('place');
+  async work(task, args, place) {
     const found = new ExactSum();
-    const next = await countFrom(task, args, place?.next ?? args.cuts[task.index], found);
-    if (next !== undefined) task.save('place', { next });
-    return { ...progressOf(task, next === undefined), count: `${found.total}` };
+    const top = await countFrom(task, args, place?.top ?? args.cuts[task.index], found);
+    return { next: top === undefined ? undefined : { top }, report: `${found.total}` };
   },
-  reduce: (reports: Counted[]): Counted => ({ ...mergeProgress(reports), count: `${totalOf(reports)}` }),
 });
 
 export async function countRectangles(run: Run, args: RectangleArgs): Promise<bigint> {
-  return totalOf((await sweep(run, pair, args)).map((round) => round.result));
+  const { reports } = await sweep(run, pair, shardCount(args.cuts), args);
+  return reports.reduce((total, count) => total + BigInt(count), 0n);
 }

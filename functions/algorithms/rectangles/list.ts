@@ -1,18 +1,20 @@
 /** Writes every rectangle once, in cycle order: each path with each earlier path between the same two vertices. */
 import { heldBytes } from '../../engine/bundle.ts';
-import { type Column, defineStep, type Run, type Task } from '../../engine/contract.ts';
+import type { Column, Run, Task } from '../../engine/contract.ts';
+import { shardCount } from '../../graph/cuts.ts';
 import { gatherIds } from '../../graph/gather.ts';
 import { blockRefs, type Graph } from '../../graph/graph.ts';
 import type { Ids } from '../../graph/ids.ts';
 import { listingCost } from '../../graph/listing-cost.ts';
-import { mergeProgress, Pace, type Progress, progressOf, streamLists, sweep } from '../../graph/sweep.ts';
+import { streamLists } from '../../graph/sweep.ts';
+import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import { blocksOfTops, loadSides, planSides, type RectangleArgs, type Sides } from './paths.ts';
 
 const COLUMNS = ['v1', 'v2', 'v3', 'v4'].map((name): Column => ({ name, type: 'text' }));
 
 /** One top can have more rectangles than a task has time for, so a place also says how many of its paths are done. */
-interface Place {
+interface NextPath {
   readonly top: number;
   readonly paths: number;
 }
@@ -55,8 +57,8 @@ async function listFrom(
   task: Task,
   args: RectangleArgs,
   writer: TableWriter,
-  place: Place,
-): Promise<Place | undefined> {
+  place: NextPath,
+): Promise<NextPath | undefined> {
   const { graph } = args;
   const sides = await loadSides(task, args);
   const ids = await gatherIds(task, graph, sides.vertices);
@@ -85,27 +87,25 @@ async function listFrom(
       for (let path = top === place.top ? place.paths : 0; path < paths.count; path++) {
         const rows = writePairs(topIds, top - from, path);
         if (writer.isFull) await writer.flush();
-        if (pace.shouldYieldAfter(1 + rows)) return { top, paths: path + 1 };
+        if (pace.isDue(1 + rows)) return { top, paths: path + 1 };
       }
     }
   }
   return undefined;
 }
 
-const writeRectangles = defineStep({
+const writeRectangles = defineSweep<RectangleArgs, NextPath>({
   name: 'rectangles.list',
   isExport: true,
-  async map(task, args: RectangleArgs): Promise<Progress> {
+  async work(task, args, place = { top: args.cuts[task.index], paths: 0 }) {
     const writer = new TableWriter(task, 'rectangles-list', COLUMNS);
-    const place = (await task.restore<Place>('place')) ?? { top: args.cuts[task.index], paths: 0 };
     const next = await listFrom(task, args, writer, place);
     await writer.close();
-    if (next) task.save('place', next);
-    return progressOf(task, !next);
+    return { next };
   },
-  reduce: mergeProgress,
 });
 
 export async function listRectangles(run: Run, graph: Graph, count: number): Promise<void> {
-  await sweep(run, writeRectangles, { graph, cuts: planSides(run, graph, listingCost(run, graph, 4 * count)) });
+  const cuts = planSides(run, graph, listingCost(run, graph, 4 * count));
+  await sweep(run, writeRectangles, shardCount(cuts), { graph, cuts });
 }

@@ -47,6 +47,7 @@ export function planSides(run: Run, graph: Graph, extra: ListingCost = NO_LISTIN
   });
 }
 
+/** Not `openShard`: a top's neighbours stream past in graph-wide numbers, and need the shard's `set` to be looked up. */
 export async function loadSides(task: Task, { graph, cuts }: RectangleArgs): Promise<Sides> {
   const shard = await loadShard(task, graph, rangeOf(cuts, task.index));
   task.reserve(ARC_BYTES * shard.neighbours.length + VERTEX_BYTES * shard.vertices.length);
