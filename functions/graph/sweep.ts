@@ -14,12 +14,16 @@ export async function* streamLists(
   side: Side,
 ): AsyncGenerator<Adjacency> {
   const degrees = reader.stream<Degrees>(blockRefs(graph, blocks, 'degrees'))[Symbol.asyncIterator]();
-  let next = 0;
-  for await (const { values } of reader.stream<{ values: Int32Array }>(
-    blockRefs(graph, blocks, `${side}.neighbours`),
-  )) {
-    const { from, to } = blocks[next++];
-    yield { from, to, offsets: offsetsOf((await degrees.next()).value[side]), neighbours: values };
+  const refs = blockRefs(graph, blocks, `${side}.neighbours`);
+  const neighbours = reader.stream<{ values: Int32Array }>(refs)[Symbol.asyncIterator]();
+  try {
+    for (const { from, to } of blocks) {
+      // Together, so that the store is waited for once.
+      const [sizes, lists] = await Promise.all([degrees.next(), neighbours.next()]);
+      yield { from, to, offsets: offsetsOf(sizes.value[side]), neighbours: lists.value.values };
+    }
+  } finally {
+    await Promise.all([degrees.return?.(), neighbours.return?.()]);
   }
 }
 

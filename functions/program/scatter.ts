@@ -22,6 +22,8 @@ export interface Channel<C> {
   /** Each row goes to the shard whose range holds its key. Rows keep their order. */
   scatter(from: Sender, cuts: Cuts, rows: Rows<C>): void;
   send(from: Sender, to: number, rows: Rows<C>): void;
+  /** For a task that reads several kinds in one pass over its inbox. */
+  carries(letter: Letter): letter is Rows<C> & Letter;
   /** This channel's messages among those given, by sender. */
   pick(mail: readonly Letter[]): (Rows<C> & Letter)[];
   /** This channel's messages in the task's inbox, one at a time. */
@@ -33,6 +35,7 @@ export function defineChannel<C extends Columns<C> = object>(channel: string): C
   const send = (from: Sender, to: number, rows: Bundle): void => from.send(to, { ...rows, channel });
   return {
     send,
+    carries: isOurs,
     scatter(from, cuts, rows): void {
       for (const [owner, theirs] of splitByOwner(cuts, rows)) send(from, owner, theirs);
     },

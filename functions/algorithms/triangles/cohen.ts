@@ -1,40 +1,24 @@
 /**
- * `cohen`: takes the graph as bare edge records. Two rounds attach the degrees of both ends to each record and bin it
- * under the end of lower degree. Each bin's pairs then go through the shared join.
+ * `cohen` (Cohen, "Graph twiddling in a MapReduce world", 2009): takes the graph as bare edge records. Two rounds attach
+ * the degrees of both ends to each record and bin it under the end of lower degree.
+ * Each bin's pairs then go through the shared join.
  */
 import { defineStep, type Run, type Task } from '../../engine/contract.ts';
 import { nothing, sum } from '../../engine/fold.ts';
 import { collect } from '../../engine/read-ahead.ts';
 import { type Lists, loadDegrees, totalDegrees } from '../../graph/adjacency.ts';
-import { offsetsOf, orderByKey, pick } from '../../graph/arrays.ts';
-import { type Cuts, ownerOf, rangeOf, shardCount } from '../../graph/cuts.ts';
+import { offsetsOf } from '../../graph/arrays.ts';
+import { rangeOf, shardCount } from '../../graph/cuts.ts';
 import { blocksIn, type Graph, type Range } from '../../graph/graph.ts';
 import { localize } from '../../graph/shard.ts';
 import { streamLists } from '../../graph/sweep.ts';
-import { emitWedges, finishJoin, type JoinArgs, mergeWaves, planJoin, type WaveReport } from './join.ts';
+import { defineChannel } from '../../program/scatter.ts';
+import { emitWedges, finishJoin, type JoinArgs, mergeWaves, planJoin, savedBins, type WaveReport } from './join.ts';
 import type { ClusteredCounts } from './tally.ts';
 
-/** Edge records, each addressed to the owner of its key. */
-interface Records {
-  readonly keys: Int32Array;
-  readonly others: Int32Array;
-}
-
-interface WithDegrees extends Records {
-  /** Of the other end. */
-  readonly degrees: Int32Array;
-}
-
-function sendRecords<T extends Records>(task: Task, cuts: Cuts, records: T): void {
-  const owners = records.keys.map((key) => ownerOf(cuts, key));
-  const order = orderByKey(owners, shardCount(cuts));
-  for (let start = 0, end = 0; start < order.length; start = end) {
-    const owner = owners[order[start]];
-    while (end < order.length && owners[order[end]] === owner) end++;
-    const fields = Object.entries(records).map(([name, values]) => [name, pick(values, order.subarray(start, end))]);
-    task.send(owner, Object.fromEntries(fields));
-  }
-}
+/** An edge is sent to the owner of one end, its key, with the other end and at first with that end's degree. */
+const withDegrees = defineChannel<{ others: Int32Array; degrees: Int32Array }>('triangles.degrees');
+const binnedEdges = defineChannel<{ others: Int32Array }>('triangles.edges');
 
 const attachDegree = defineStep({
   name: 'triangles.attach',
@@ -49,7 +33,7 @@ const attachDegree = defineStep({
         others.fill(from + list, offsets[list], offsets[list + 1]);
         degrees.fill(own[from + list - range.from], offsets[list], offsets[list + 1]);
       }
-      sendRecords<WithDegrees>(task, cuts, { keys: neighbours, others, degrees });
+      withDegrees.scatter(task, cuts, { keys: neighbours, others, degrees });
     }
     return null;
   },
@@ -63,7 +47,7 @@ const binEdges = defineStep({
     const degrees = await loadDegrees(task, graph, range);
     const own = totalDegrees(degrees);
     task.reserve(8 * sum(degrees.lower));
-    for await (const { keys, others, degrees: theirs } of task.inbox<WithDegrees>()) {
+    for await (const { keys, others, degrees: theirs } of withDegrees.receive(task)) {
       for (let i = 0; i < keys.length; i++) {
         // The other end has the lower number, so it takes the edge when the degrees are equal.
         if (own[keys[i] - range.from] < theirs[i]) continue;
@@ -71,7 +55,7 @@ const binEdges = defineStep({
         keys[i] = others[i];
         others[i] = key;
       }
-      sendRecords(task, cuts, { keys, others });
+      binnedEdges.scatter(task, cuts, { keys, others });
     }
     return null;
   },
@@ -80,7 +64,7 @@ const binEdges = defineStep({
 
 async function collectBins(task: Task, { from, to }: Range): Promise<Lists> {
   const sizes = new Int32Array(to - from);
-  const inbox = await collect(task.inbox<Records>());
+  const inbox = await collect(binnedEdges.receive(task));
   for (const { keys } of inbox) for (let i = 0; i < keys.length; i++) sizes[keys[i] - from]++;
   const offsets = offsetsOf(sizes);
   task.reserve(12 * offsets[to - from]);
@@ -100,7 +84,7 @@ const pairBins = defineStep({
   async map(task, args: JoinArgs): Promise<WaveReport> {
     const range = rangeOf(args.cuts, task.index);
     const bins = await collectBins(task, range);
-    task.save('bins', bins);
+    savedBins.save(task, bins);
     return emitWedges(task, args, async () =>
       localize(args.graph, { ...range, offsets: bins.offsets, neighbours: bins.neighbours.slice() }),
     );

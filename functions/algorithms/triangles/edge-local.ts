@@ -1,52 +1,43 @@
 /**
- * `edge-local`: brings both ends' lists to each edge, and intersects them. A shard holds the higher neighbours of its
- * own vertices, and streams past them those of the vertices that they name. No wedge leaves the shard.
+ * `edge-local`: the *forward* algorithm (Schank and Wagner, "Finding, counting and listing all triangles in large graphs",
+ * 2005). With N(v) for the higher neighbours of v:
+ *
+ *   for each middle v                         streamMiddles
+ *     mark N(v)                               Counter.visit
+ *     for each centre u with v in N(u)        closeFans
+ *       for each high w after v in N(u)       closeFan
+ *         if w is marked, u v w is a triangle
+ *
+ * A task holds its centres' lists, and streams its middles' past them. No wedge leaves the task.
  */
-import { defineStep, type Run, type Task } from '../../engine/contract.ts';
-import { largest, sum } from '../../engine/fold.ts';
-import { planShards } from '../../engine/planner.ts';
+import type { Run } from '../../engine/contract.ts';
+import { largest } from '../../engine/fold.ts';
+import { planTasks } from '../../engine/planner.ts';
 import { pick, sequence } from '../../graph/arrays.ts';
-import { type Cuts, cutByWork, measureShards, rangeOf } from '../../graph/cuts.ts';
-import type { Block, Graph } from '../../graph/graph.ts';
-import { type ListingCost, NO_LISTING } from '../../graph/listing-cost.ts';
-import { loadShard } from '../../graph/shard.ts';
-import { mergeProgress, Pace, type Progress, progressOf, sweep, sweepBytes } from '../../graph/sweep.ts';
+import { type Cuts, cutByWork, measureShards, shardCount } from '../../graph/cuts.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { closeFans, mark, unmark } from './close.ts';
-import { type Batch, batchBytes, streamMiddles } from './middles.ts';
-import { type ClusteredCounts, type Credits, Tally, type TriangleArgs, totalTriangles } from './tally.ts';
-import { ARC_BYTES, indexWedges, VERTEX_BYTES, type Wedges, wedgeBytes } from './wedges.ts';
+import { type Grid, loadWedges, planGrid, taskCount } from './grid.ts';
+import { type Batch, streamMiddles } from './middles.ts';
+import {
+  type ClusteredCounts,
+  clusteredCounts,
+  collectCredits,
+  OWNER_BYTES,
+  saveClustering,
+  sendCredits,
+  type Transitivity,
+  totalTriangles,
+} from './tally.ts';
+import type { Wedges } from './wedges.ts';
 
-/** Indexing an arc and fetching its fan miss the cache, and cost about as much as this many wedges. */
-const ARC_WORK = 150;
-const WEDGES_PER_SECOND = 1e9;
-
-const workOf = (block: Block): number => block.wedges + ARC_WORK * (block.higher + block.to - block.from);
-
-/** Shards of equal work. A listing adds time, and memory for ids and rows. */
-export function planEdgeLocal(run: Run, graph: Graph, extra: ListingCost = NO_LISTING): Cuts {
-  const bytes = (shards: number): number => {
-    const cuts = cutByWork(graph, shards, workOf);
-    const shardBytes = (arcs: number, shard: number): number => {
-      const local = cuts[shard + 1] - cuts[shard] + Math.min(arcs, graph.vertices - cuts[shard + 1]);
-      return ARC_BYTES * arcs + (VERTEX_BYTES + extra.vertexBytes) * local;
-    };
-    const fullest = largest(measureShards(graph, cuts, (block) => block.higher).map(shardBytes));
-    return fullest + sweepBytes(graph, 'higher') + batchBytes(graph) + extra.bytes;
-  };
-  const seconds = sum(graph.blocks.map(workOf)) / WEDGES_PER_SECOND + extra.seconds;
-  return cutByWork(graph, planShards(run, { bytes, seconds }), workOf);
-}
-
-export async function loadWedges(task: Task, { graph, cuts }: TriangleArgs): Promise<Wedges> {
-  const shard = await loadShard(task, graph, rangeOf(cuts, task.index), 'higher');
-  task.reserve(wedgeBytes(shard));
-  return indexWedges(shard);
-}
-
-/** Where a sweep goes on: the batch that starts at a middle, after so many visits to its middles. */
-interface Place {
+/** Where a task goes on: in the batch that starts at a middle, after so many visits to its middles. */
+interface NextVisit {
   readonly middle: number;
   readonly visits: number;
+  /** `Counter.counts` so far. */
+  readonly counts: Float64Array;
 }
 
 /** Lists of this many arcs stay in the processor's cache while a batch is closed against them. */
@@ -54,17 +45,15 @@ const TILE_ARCS = 1 << 19;
 /** With fewer fans than this, marking a middle again would cost more than the cache saves. */
 const LEAST_FANS = 24;
 
-/** One task's counting: by local number for middles and highs, and straight into the tally for centres. */
 class Counter {
-  readonly counts: Float64Array;
   private readonly cells: Int32Array;
 
+  /** `counts` are the triangles at each local vertex. The centres come first, so a list's number is its centre's. */
   constructor(
     private readonly wedges: Wedges,
-    private readonly centreCounts: Float64Array,
+    private readonly counts: Float64Array,
     private readonly pace: Pace,
   ) {
-    this.counts = new Float64Array(wedges.vertices.length);
     this.cells = new Int32Array(wedges.vertices.length);
   }
 
@@ -86,7 +75,7 @@ class Counter {
           let to = Math.min(from + LEAST_FANS, last);
           while (to < last && fans[2 * to + 1] < tileEnd) to++;
           nextFan[i] = to;
-          if (++visits > done && this.pace.shouldYieldAfter(this.visit(batch, i, from, to))) return visits;
+          if (++visits > done && this.pace.isDue(this.visit(batch, i, from, to))) return visits;
         }
         if (nextFan[i] < last) waiting[kept++] = i;
       }
@@ -100,43 +89,46 @@ class Counter {
     const { cells, counts } = this;
     const { offsets, neighbours, fans } = this.wedges;
     mark(cells, batch.neighbours, batch.offsets[i], batch.offsets[i + 1]);
-    counts[batch.middles[i]] += closeFans(cells, offsets, neighbours, fans, from, to, this.centreCounts);
+    counts[batch.middles[i]] += closeFans(cells, offsets, neighbours, fans, from, to, counts);
     unmark(cells, batch.neighbours, batch.offsets[i], batch.offsets[i + 1], counts);
     return to - from + batch.offsets[i + 1] - batch.offsets[i];
   }
 }
 
-/** Returns where to go on, or null at the end. */
-async function countFrom(task: Task, args: TriangleArgs, tally: Tally, place: Place): Promise<Place | null> {
-  const wedges = await loadWedges(task, args);
-  const counter = new Counter(wedges, tally.values, new Pace(task));
-  let next: Place | null = null;
-  for await (const batch of streamMiddles(task, args.graph, wedges, place.middle)) {
-    const middle = batch.middles[0];
-    const visits = counter.count(batch, middle === place.middle ? place.visits : 0);
-    if (visits === undefined) continue;
-    next = { middle, visits };
-    break;
-  }
-  tally.distribute(wedges.vertices, counter.counts);
-  return next;
-}
-
-const intersect = defineStep({
+/** `cuts` say who owns the vertices' counts. A lone task totals them itself, and reports. */
+const intersect = defineSweep<Grid & { cuts: Cuts }, NextVisit, Transitivity>({
   name: 'triangles.intersect',
-  async map(task, args: TriangleArgs): Promise<Progress> {
-    const tally = await Tally.open(task, args.cuts);
-    for await (const credits of task.inbox<Credits>()) tally.receive(credits);
-    const { place } = (await task.restore<{ place: Place | null }>('place')) ?? { place: { middle: 0, visits: 0 } };
-    const next = place && (await countFrom(task, args, tally, place));
-    task.save('place', { place: next });
-    return progressOf(task, !next);
+  async receive(task, { cuts }) {
+    if (task.index < shardCount(cuts)) await collectCredits(task, cuts);
   },
-  reduce: mergeProgress,
+  async work(task, args, place) {
+    const wedges = await loadWedges(task, args);
+    const counts = place?.counts ?? new Float64Array(wedges.vertices.length);
+    const counter = new Counter(wedges, counts, new Pace(task));
+    for await (const batch of streamMiddles(task, args.graph, wedges, place?.middle ?? 0)) {
+      const middle = batch.middles[0];
+      const visits = counter.count(batch, middle === place?.middle ? place.visits : 0);
+      if (visits !== undefined) return { next: { middle, visits, counts } };
+    }
+    if (taskCount(args) === 1) return { report: await saveClustering(task, args, counts) };
+    sendCredits(task, args.cuts, wedges.vertices, counts);
+    return {};
+  },
 });
+
+/** Every task writes to nearly every owner, so owners are as few as keep their mail short beside a task's reading. */
+function planOwners(run: Run, graph: Graph, tasks: number): Cuts {
+  const bytes = (owners: number): number =>
+    OWNER_BYTES * largest(measureShards(graph, cutByWork(graph, owners), ({ from, to }) => to - from));
+  return cutByWork(graph, Math.min(tasks, planTasks(run, { bytes }, Math.ceil(4 * Math.sqrt(tasks)))));
+}
 
 /** The default pass. Other analyses reach it through `sharedTriangles`. */
 export async function countTriangles(run: Run, graph: Graph): Promise<ClusteredCounts> {
-  const args = { graph, cuts: planEdgeLocal(run, graph) };
-  return totalTriangles(run, args, (await sweep(run, intersect, args)).at(-1));
+  const grid = planGrid(run, graph);
+  const shards = taskCount(grid);
+  const cuts = planOwners(run, graph, shards);
+  const { last, reports } = await sweep(run, intersect, shards, { ...grid, cuts });
+  if (shards === 1) return clusteredCounts(cuts, last, reports[0]);
+  return { ...(await totalTriangles(run, { graph, cuts }, last)), shards };
 }

@@ -1,5 +1,8 @@
 /**
  * The join that `node-iterator` and `cohen` share: each wedge travels to the shard that would own its closing edge.
+ * It is the second round of NodeIterator++ (Suri and Vassilvitskii, "Counting triangles and the curse of the last
+ * reducer", 2011).
+ *
  * A superstep closes the last wave and sends the next. The methods differ only in the lists that make the wedges.
  */
 import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
@@ -7,12 +10,15 @@ import { sum } from '../../engine/fold.ts';
 import { MB } from '../../engine/memory.ts';
 import { taskMemory } from '../../engine/planner.ts';
 import type { Lists } from '../../graph/adjacency.ts';
-import { type Cuts, linearWork, planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
+import { type Cuts, linearWork, ownerOf, planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { loadShard, localize, type Shard, shardKey } from '../../graph/shard.ts';
+import type { Rows } from '../../program/scatter.ts';
+import type { Sharding } from '../../program/shard.ts';
+import { defineState } from '../../program/state.ts';
 import { closeFan, mark, unmark } from './close.ts';
-import { type ClusteredCounts, type Credits, Tally, type TriangleArgs, totalTriangles } from './tally.ts';
-import { allUnsent, sendWave, type Unsent, type Wave, type WedgeMessage } from './waves.ts';
+import { type ClusteredCounts, collectCredits, credits, sendCredits, totalTriangles } from './tally.ts';
+import { allUnsent, type Fans, fanChannel, sendWave, type Unsent, type Wave } from './waves.ts';
 import { indexWedges, VERTEX_BYTES, type Wedges, wedgeBytes } from './wedges.ts';
 
 /** Of a task's memory, for the wave that it sends. As much again is kept for the wave that it is sent. */
@@ -23,7 +29,7 @@ const ARC_BYTES = 16;
 const ARC_WORK = 8;
 const WEDGES_PER_SECOND = 1e8;
 
-export interface JoinArgs extends TriangleArgs, Wave {
+export interface JoinArgs extends Sharding, Wave {
   /** Which lists make the wedges: the stored higher neighbours, or those that each task saved as `bins`. */
   readonly lists: 'higher' | 'bins';
 }
@@ -36,6 +42,9 @@ export interface WaveReport {
   /** Bytes yet to be sent to each shard. */
   readonly awaited: readonly number[];
 }
+
+export const savedBins = defineState<Lists>('bins');
+const savedUnsent = defineState<Unsent>('unsent');
 
 export function planJoin(run: Run, graph: Graph, lists: JoinArgs['lists']): JoinArgs {
   const room = Math.min(MOST_WAVE_BYTES, Math.floor(WAVE_SHARE * taskMemory(run)));
@@ -68,7 +77,7 @@ class Closer {
   }
 
   /** Uses the message up, and returns what its centres are owed. */
-  close({ centres, middles, offsets, highs }: WedgeMessage): Credits {
+  close({ keys: middles, centres, offsets, highs }: Fans): Rows<{ counts: Int32Array }> {
     const { cells, counts } = this;
     const { set, first, vertices, neighbours, offsets: lists } = this.shard;
     for (let i = 0; i < highs.length; i++) highs[i] = set.has(highs[i]) ? set.rank(highs[i]) : vertices.length;
@@ -87,34 +96,38 @@ class Closer {
       }
       unmark(cells, neighbours, lists[list], lists[list + 1], counts);
     }
-    return { kind: 'credits', vertices: centres.slice(0, credited), counts: owed.slice(0, credited) };
+    return { keys: centres.slice(0, credited), counts: owed.slice(0, credited) };
   }
 }
 
 /** Closes the wedges in the inbox while there is time, and returns how many messages must wait. */
 async function closeInbox(task: Task, cuts: Cuts, loadLists: () => Promise<Shard>): Promise<number> {
-  const tally = await Tally.open(task, cuts);
   let closer: Closer | undefined;
   let deferred = 0;
-  for await (const message of task.inbox<WedgeMessage | Credits>()) {
-    if (message.kind === 'credits') {
-      tally.receive(message);
-    } else if (closer && task.shouldYield()) {
-      task.send(task.index, message);
-      deferred++;
-    } else {
-      closer ??= new Closer(await loadLists());
-      const credits = closer.close(message);
-      if (credits.vertices.length > 0) task.send(message.origin, credits);
+  // One pass over the inbox serves both channels.
+  async function* closeAndPassCredits(): AsyncGenerator<Rows<{ counts: Int32Array | Float64Array }>> {
+    for await (const letter of task.inbox()) {
+      if (credits.carries(letter)) yield letter;
+      else if (!fanChannel.carries(letter)) continue;
+      else if (closer && task.shouldYield()) {
+        fanChannel.send(task, task.index, letter);
+        deferred++;
+      } else {
+        closer ??= new Closer(await loadLists());
+        const owed = closer.close(letter);
+        // A message's centres have one owner.
+        if (owed.keys.length > 0) credits.send(task, ownerOf(cuts, owed.keys[0]), owed);
+      }
     }
   }
-  if (closer) tally.distribute(closer.shard.vertices, closer.counts);
+  await collectCredits(task, cuts, closeAndPassCredits());
+  if (closer) sendCredits(task, cuts, closer.shard.vertices, closer.counts);
   return deferred;
 }
 
 /** Sends the task's next wave, if it has one and there is room. `loadLists` gives the lists that make its wedges. */
 export async function emitWedges(task: Task, args: JoinArgs, loadLists: () => Promise<Shard>): Promise<WaveReport> {
-  let unsent = await task.restore<Unsent>('unsent');
+  let unsent = await savedUnsent.find(task);
   let sent = 0;
   if (!unsent || (args.room > 0 && sum(unsent.bytes) > 0)) {
     const range = rangeOf(args.cuts, task.index);
@@ -126,7 +139,7 @@ export async function emitWedges(task: Task, args: JoinArgs, loadLists: () => Pr
     unsent ??= allUnsent(wedges, args.cuts);
     sent = sendWave(task, args, wedges, unsent);
   }
-  task.save('unsent', unsent);
+  savedUnsent.save(task, unsent);
   return { sent, deferred: 0, awaited: [...unsent.bytes] };
 }
 
@@ -148,8 +161,7 @@ const join = defineStep({
       return stored;
     };
     const deferred = await closeInbox(task, args.cuts, loadStored);
-    const loadBins = async (): Promise<Shard> =>
-      localize(args.graph, { ...range, ...((await task.restore('bins')) as Lists) });
+    const loadBins = async (): Promise<Shard> => localize(args.graph, { ...range, ...(await savedBins.restore(task)) });
     const report = await emitWedges(task, args, args.lists === 'bins' ? loadBins : loadStored);
     return { ...report, deferred };
   },

@@ -1,26 +1,19 @@
 /** Writes every triangle once, by the same sweep as `edge-local`. */
-
 import { heldBytes } from '../../engine/bundle.ts';
-import { type Column, defineStep, type Run, type Task } from '../../engine/contract.ts';
+import type { Column, Run, Task } from '../../engine/contract.ts';
 import { gatherIds } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { listingCost } from '../../graph/listing-cost.ts';
-import { mergeProgress, Pace, type Progress, progressOf, sweep } from '../../graph/sweep.ts';
+import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { TableWriter } from '../../results/table-writer.ts';
-import { loadWedges, planEdgeLocal } from './edge-local.ts';
+import { type Grid, loadWedges, planGrid, taskCount } from './grid.ts';
 import { streamMiddles } from './middles.ts';
-import type { TriangleArgs } from './tally.ts';
 import { wedgeBytes } from './wedges.ts';
 
 const COLUMNS = ['v1', 'v2', 'v3'].map((name): Column => ({ name, type: 'text' }));
 
 /** Returns the middle vertex at which to go on, if time ran out. */
-async function listFrom(
-  task: Task,
-  args: TriangleArgs,
-  writer: TableWriter,
-  next: number,
-): Promise<number | undefined> {
+async function listFrom(task: Task, args: Grid, writer: TableWriter, next: number): Promise<number | undefined> {
   const wedges = await loadWedges(task, args);
   const { vertices, first, offsets, neighbours, fans, fanOffsets } = wedges;
   const ids = await gatherIds(task, args.graph, vertices);
@@ -45,25 +38,24 @@ async function listFrom(
         writeFan(middle, fan);
         if (writer.isFull) await writer.flush();
       }
-      if (pace.shouldYieldAfter((fanOffsets[middle + 1] - fanOffsets[middle]) * closers.length)) return middle + 1;
+      if (pace.isDue((fanOffsets[middle + 1] - fanOffsets[middle]) * closers.length)) return middle + 1;
     }
   }
   return undefined;
 }
 
-const writeTriangles = defineStep({
+const writeTriangles = defineSweep<Grid, { middle: number }>({
   name: 'triangles.list',
   isExport: true,
-  async map(task, args: TriangleArgs): Promise<Progress> {
+  async work(task, grid, place) {
     const writer = new TableWriter(task, 'triangles-list', COLUMNS);
-    const next = await listFrom(task, args, writer, (await task.restore<{ next: number }>('place'))?.next ?? 0);
+    const middle = await listFrom(task, grid, writer, place?.middle ?? 0);
     await writer.close();
-    if (next !== undefined) task.save('place', { next });
-    return progressOf(task, next === undefined);
+    return { next: middle === undefined ? undefined : { middle } };
   },
-  reduce: mergeProgress,
 });
 
 export async function listTriangles(run: Run, graph: Graph, count: number): Promise<void> {
-  await sweep(run, writeTriangles, { graph, cuts: planEdgeLocal(run, graph, listingCost(run, graph, 3 * count)) });
+  const grid = planGrid(run, graph, listingCost(run, graph, 3 * count));
+  await sweep(run, writeTriangles, taskCount(grid), grid);
 }

@@ -1,16 +1,13 @@
-/** A triangle is found by one shard and counts for three vertices. Credits carry it to their owners. */
+/** A triangle is found by one task and counts for three vertices. Credits carry it to their owners. */
 import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { loadDegrees, totalDegrees } from '../../graph/adjacency.ts';
-import { IntList, pick, sequence } from '../../graph/arrays.ts';
-import { byOwner, type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
-import { gatherValues, type VertexValues, vertexValues } from '../../graph/gather.ts';
-import type { Graph } from '../../graph/graph.ts';
-
-export interface TriangleArgs {
-  readonly graph: Graph;
-  readonly cuts: Cuts;
-}
+import { sequence } from '../../graph/arrays.ts';
+import { type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
+import { gatherValues, type VertexValues } from '../../graph/gather.ts';
+import { defineChannel, type Rows } from '../../program/scatter.ts';
+import type { Sharding } from '../../program/shard.ts';
+import { defineState } from '../../program/state.ts';
 
 /** What `run.shared('triangles')` holds, whichever analysis found it. */
 export interface TriangleCounts {
@@ -20,94 +17,119 @@ export interface TriangleCounts {
 }
 
 export interface ClusteredCounts extends TriangleCounts {
+  /** The tasks that counted. */
+  readonly shards: number;
   readonly clustering: VertexValues;
   readonly transitivity: number;
 }
 
-export interface Credits {
-  readonly kind: 'credits';
-  readonly vertices: Int32Array;
+interface Credits {
   readonly counts: Float64Array | Int32Array;
 }
 
-/** The triangles known so far of the vertices that a task owns. It is saved with the task. */
-export class Tally {
-  private constructor(
-    private readonly task: Task,
-    private readonly cuts: Cuts,
-    readonly values: Float64Array,
-  ) {}
+export const credits = defineChannel<Credits>('triangles.credits');
+/** The triangles known so far of the vertices that a task owns. */
+export const ownedTriangles = defineState<{ values: Float64Array }>('triangles');
+const ownedClustering = defineState<{ values: Float64Array }>('clustering');
 
-  static async open(task: Task, cuts: Cuts): Promise<Tally> {
-    const { from, to } = rangeOf(cuts, task.index);
-    const state = (await task.restore<{ values: Float64Array }>('triangles')) ?? {
-      values: new Float64Array(to - from),
-    };
-    task.save('triangles', state);
-    return new Tally(task, cuts, state.values);
-  }
+/** What an owner holds for each of its vertices: degrees, triangles and clustering, and their stored copies. */
+export const OWNER_BYTES = 44;
 
-  receive({ vertices, counts }: Omit<Credits, 'kind'>): void {
-    const from = this.cuts[this.task.index];
-    for (let i = 0; i < vertices.length; i++) this.values[vertices[i] - from] += counts[i];
+/** Passes those counts of the sorted vertices that are not 0 to their owners. */
+export function sendCredits(task: Task, cuts: Cuts, vertices: Int32Array, counts: Float64Array): void {
+  let credited = 0;
+  let most = 0;
+  for (let i = 0; i < counts.length; i++) {
+    if (counts[i] > 0) credited++;
+    if (counts[i] > most) most = counts[i];
   }
-
-  /** Passes the counts of the sorted vertices to their owners. */
-  distribute(vertices: Int32Array, counts: Float64Array): void {
-    for (const [owner, start, end] of byOwner(this.cuts, vertices)) {
-      const found = new IntList();
-      for (let i = start; i < end; i++) if (counts[i] > 0) found.push(i);
-      const credits = { vertices: pick(vertices, found.view()), counts: pick(counts, found.view()) };
-      if (owner === this.task.index) this.receive(credits);
-      else if (found.length > 0) this.task.send(owner, { kind: 'credits', ...credits } satisfies Credits);
-    }
+  // Integers travel packed.
+  const rows = { keys: new Int32Array(credited), counts: new (most < 2 ** 31 ? Int32Array : Float64Array)(credited) };
+  for (let i = 0, at = 0; at < credited; i++) {
+    if (counts[i] === 0) continue;
+    rows.keys[at] = vertices[i];
+    rows.counts[at++] = counts[i];
   }
+  credits.scatter(task, cuts, rows);
 }
 
-interface Totals {
+/** Adds credits, by default all in the inbox, to the task's `ownedTriangles`. Gives the sums, if there were any. */
+export async function collectCredits(
+  task: Task,
+  cuts: Cuts,
+  mail: AsyncIterable<Rows<Credits>> = credits.receive(task),
+): Promise<Float64Array | undefined> {
+  const { from, to } = rangeOf(cuts, task.index);
+  let values: Float64Array | undefined;
+  for await (const { keys, counts } of mail) {
+    values ??= (await ownedTriangles.find(task))?.values ?? new Float64Array(to - from);
+    for (let i = 0; i < keys.length; i++) values[keys[i] - from] += counts[i];
+  }
+  if (values) ownedTriangles.save(task, { values });
+  return values;
+}
+
+export interface Transitivity {
   /** Three for each triangle. */
   readonly corners: number;
   /** Pairs of neighbours of one vertex. */
   readonly pairs: number;
 }
 
+/** Saves the final counts of the task's vertices, and their clustering coefficients (Watts and Strogatz, 1998). */
+export async function saveClustering(
+  task: Task,
+  { graph, cuts }: Sharding,
+  counts: Float64Array | Promise<Float64Array>,
+): Promise<Transitivity> {
+  const [sides, triangles] = await Promise.all([loadDegrees(task, graph, rangeOf(cuts, task.index)), counts]);
+  const degrees = totalDegrees(sides);
+  const clustering = new Float64Array(degrees.length);
+  let [corners, pairs] = [0, 0];
+  for (let i = 0; i < degrees.length; i++) {
+    const possible = (degrees[i] * (degrees[i] - 1)) / 2;
+    if (possible > 0) clustering[i] = triangles[i] / possible;
+    corners += triangles[i];
+    pairs += possible;
+  }
+  ownedTriangles.save(task, { values: triangles });
+  ownedClustering.save(task, { values: clustering });
+  return { corners, pairs };
+}
+
+/** `last` is the superstep in which every owner called `saveClustering`. */
+export function clusteredCounts(cuts: Cuts, last: Outcome, { corners, pairs }: Transitivity): ClusteredCounts {
+  return {
+    count: corners / 3,
+    shards: shardCount(cuts),
+    perVertex: { cuts, saved: ownedTriangles.savedIn(last) },
+    clustering: { cuts, saved: ownedClustering.savedIn(last) },
+    transitivity: pairs === 0 ? 0 : corners / pairs,
+  };
+}
+
+interface TotalArgs extends Sharding {
+  /** Counts that another analysis has made. */
+  readonly known?: VertexValues;
+}
+
+async function finalCounts(task: Task, { cuts, known }: TotalArgs): Promise<Float64Array> {
+  const { from, to } = rangeOf(cuts, task.index);
+  if (known) return new Float64Array(await gatherValues(task, known, sequence(from, to)));
+  return (await collectCredits(task, cuts)) ?? (await ownedTriangles.find(task))?.values ?? new Float64Array(to - from);
+}
+
 const total = defineStep({
   name: 'triangles.total',
-  async map(task, { graph, cuts, known }: TriangleArgs & { known?: VertexValues }): Promise<Totals> {
-    const range = rangeOf(cuts, task.index);
-    const tally = await Tally.open(task, cuts);
-    for await (const credits of task.inbox<Credits>()) tally.receive(credits);
-    if (known) tally.values.set(await gatherValues(task, known, sequence(range.from, range.to)));
-    const degrees = totalDegrees(await loadDegrees(task, graph, range));
-    const clustering = new Float64Array(degrees.length);
-    let [corners, pairs] = [0, 0];
-    for (let i = 0; i < degrees.length; i++) {
-      const possible = (degrees[i] * (degrees[i] - 1)) / 2;
-      if (possible > 0) clustering[i] = tally.values[i] / possible;
-      corners += tally.values[i];
-      pairs += possible;
-    }
-    task.save('clustering', { values: clustering });
-    return { corners, pairs };
-  },
-  reduce: (reports: Totals[]): Totals => ({
+  map: (task, args: TotalArgs): Promise<Transitivity> => saveClustering(task, args, finalCounts(task, args)),
+  reduce: (reports: Transitivity[]): Transitivity => ({
     corners: sum(reports.map((report) => report.corners)),
     pairs: sum(reports.map((report) => report.pairs)),
   }),
 });
 
 /** The last superstep of every method: takes in the credits that `after` sent, or counts already `known`. */
-export async function totalTriangles(
-  run: Run,
-  args: TriangleArgs & { known?: VertexValues },
-  after?: Outcome,
-): Promise<ClusteredCounts> {
+export async function totalTriangles(run: Run, args: TotalArgs, after?: Outcome): Promise<ClusteredCounts> {
   const totalled = await run.superstep(total, shardCount(args.cuts), args, after);
-  const { corners, pairs } = totalled.result;
-  return {
-    count: corners / 3,
-    perVertex: vertexValues(args.cuts, totalled, 'triangles'),
-    clustering: vertexValues(args.cuts, totalled, 'clustering'),
-    transitivity: pairs === 0 ? 0 : corners / pairs,
-  };
+  return clusteredCounts(args.cuts, totalled, totalled.result);
 }

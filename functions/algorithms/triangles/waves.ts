@@ -10,6 +10,7 @@ import { sum } from '../../engine/fold.ts';
 import { MB } from '../../engine/memory.ts';
 import { lowerBound } from '../../graph/arrays.ts';
 import { byOwner, type Cuts, shardCount } from '../../graph/cuts.ts';
+import { defineChannel, type Rows } from '../../program/scatter.ts';
 import type { Wedges } from './wedges.ts';
 
 /** Receivers hold one message at a time, and look at the clock between messages. */
@@ -17,17 +18,13 @@ const MESSAGE_BYTES = MB;
 const FAN_BYTES = 12;
 const WEDGE_BYTES = 4;
 
-/** Fan i is a wedge of `centres[i]` and `middles[i]` with each of `highs[offsets[i]]` up to `highs[offsets[i + 1]]`. */
-export interface WedgeMessage {
-  readonly kind: 'wedges';
-  /** The shard that owns the centres. */
-  readonly origin: number;
-  readonly centres: Int32Array;
-  /** In rising order. */
-  readonly middles: Int32Array;
-  readonly offsets: Int32Array;
-  readonly highs: Int32Array;
-}
+/**
+ * Fan i is a wedge of `centres[i]` and the middle `keys[i]` with each of `highs[offsets[i]]` up to
+ * `highs[offsets[i + 1]]`. The middles rise.
+ */
+export type Fans = Rows<{ readonly centres: Int32Array; readonly offsets: Int32Array; readonly highs: Int32Array }>;
+
+export const fanChannel = defineChannel<Fans>('triangles.fans');
 
 /** For each receiver, the next fan to send it and the bytes still to go. */
 export interface Unsent {
@@ -62,9 +59,9 @@ export function sendWave(task: Task, { cuts, room, awaited }: Wave, wedges: Wedg
   for (const [receiver, left] of unsent.bytes.entries()) {
     const share = awaited ? left * (room / Math.max(owed, awaited[receiver], 1)) : room / shardCount(cuts);
     for (let quota = Math.min(left, share); quota > 0; ) {
-      const message = packFans(task.index, wedges, unsent.next[receiver], Math.min(quota, MESSAGE_BYTES));
+      const message = packFans(wedges, unsent.next[receiver], Math.min(quota, MESSAGE_BYTES));
       const bytes = FAN_BYTES * message.centres.length + WEDGE_BYTES * message.highs.length;
-      task.send(receiver, message);
+      fanChannel.send(task, receiver, message);
       unsent.next[receiver] += message.centres.length;
       unsent.bytes[receiver] -= bytes;
       quota -= bytes;
@@ -75,7 +72,7 @@ export function sendWave(task: Task, { cuts, room, awaited }: Wave, wedges: Wedg
 }
 
 /** The fewest fans, from `firstFan` on, that make up the bytes. */
-function packFans(origin: number, wedges: Wedges, firstFan: number, bytes: number): WedgeMessage {
+function packFans(wedges: Wedges, firstFan: number, bytes: number): Fans {
   const { vertices, neighbours, fans, fanOffsets } = wedges;
   let [count, size] = [0, 0];
   while (FAN_BYTES * count + WEDGE_BYTES * size < bytes) size += sizeOf(wedges, firstFan + count++);
@@ -91,5 +88,5 @@ function packFans(origin: number, wedges: Wedges, firstFan: number, bytes: numbe
     }
     offsets[i + 1] = at;
   }
-  return { kind: 'wedges', origin, centres, middles, offsets, highs };
+  return { keys: middles, centres, offsets, highs };
 }

@@ -20,17 +20,20 @@ export const VERTEX_BYTES = 40;
 export const wedgeBytes = ({ neighbours, vertices }: Shard): number =>
   ARC_BYTES * neighbours.length + VERTEX_BYTES * vertices.length;
 
-export function indexWedges(shard: Shard): Wedges {
+/** Only of middles below the local vertex `limit`. */
+export function indexWedges(shard: Shard, limit = shard.vertices.length): Wedges {
   const { offsets, neighbours } = shard;
   const [lists, size] = [offsets.length - 1, shard.vertices.length];
   const starts = new Int32Array(size + 2);
   for (let list = 0; list < lists; list++) {
-    for (let arc = offsets[list], last = offsets[list + 1] - 1; arc < last; arc++) starts[neighbours[arc] + 2]++;
+    for (let arc = offsets[list], last = offsets[list + 1] - 1; arc < last && neighbours[arc] < limit; arc++) {
+      starts[neighbours[arc] + 2]++;
+    }
   }
   for (let v = 0; v < size; v++) starts[v + 2] += starts[v + 1];
   const fans = new Int32Array(2 * starts[size + 1]);
   for (let list = 0; list < lists; list++) {
-    for (let arc = offsets[list], last = offsets[list + 1] - 1; arc < last; arc++) {
+    for (let arc = offsets[list], last = offsets[list + 1] - 1; arc < last && neighbours[arc] < limit; arc++) {
       const at = 2 * starts[neighbours[arc] + 1]++;
       fans[at] = list;
       fans[at + 1] = arc + 1;
