@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { summaryIn } from '../functions/results/download.ts';
+import { summaryIn } from '../functions/delivery/download.ts';
 import { benchFolder, GRAPHSTEP, workFolder } from './measure.ts';
 
 export interface Rival {

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
 import { Command } from 'commander';
-import { summaryIn } from '../functions/results/download.ts';
+import { summaryIn } from '../functions/delivery/download.ts';
 import { hubOf, rmat } from './graphs.ts';
 import { GRAPHSTEP, measure, tableHead, tableRow, workFolder } from './measure.ts';
 

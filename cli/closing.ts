@@ -1,12 +1,14 @@
 /** The few lines that end a run: what was found, and where it is. */
+
 import path from 'node:path';
-import { countOf } from '../functions/algorithms/analysis.ts';
-import { analyses } from '../functions/algorithms/registry.ts';
-import type { KeptGraphs } from '../functions/job/kept-graph.ts';
+import { builtIn } from '../functions/algorithms/registry.ts';
+import type { KeptGraphs } from '../functions/held/kept-graph.ts';
+import { countOf } from '../functions/program/numbers.ts';
 import { describeSize } from '../functions/results/size.ts';
 import type { AnalysisSummary, Summary, UpdateSummary } from '../functions/results/summary.ts';
 import type { StepSummary } from '../functions/workflow/program.ts';
-import { readMarker } from './result-folder.ts';
+import { isInS3 } from '../runners/destination.ts';
+import { readMarker } from '../runners/folder/result-folder.ts';
 import { showWarnings } from './warnings.ts';
 
 function describeUpdate({ insertions, deletions, newVertices }: UpdateSummary): string {
@@ -15,15 +17,11 @@ function describeUpdate({ insertions, deletions, newVertices }: UpdateSummary): 
 }
 
 function describeEntry(name: string, entry: AnalysisSummary & Partial<StepSummary>): string {
-  return entry.headline ?? analyses.find((analysis) => analysis.name === name)?.describe(entry) ?? 'see summary.json';
+  return entry.headline ?? builtIn(name)?.describe(entry) ?? 'see summary.json';
 }
 
-export function printSummary(summary: Summary & KeptGraphs, folder: string, asJson = false): void {
-  showWarnings(summary.warnings);
-  if (asJson) {
-    process.stdout.write(`${JSON.stringify(summary, null, 2)}\n`);
-    return;
-  }
+/** `place` is a folder or an `s3://` prefix, with its last separator. */
+function linesOf(summary: Summary & KeptGraphs, place: string, hasGraphs: boolean): string {
   const { duplicates, selfLoops } = summary.graph;
   const dropped = [
     duplicates > 0 && countOf(duplicates, 'repeated row'),
@@ -34,15 +32,25 @@ export function printSummary(summary: Summary & KeptGraphs, folder: string, asJs
   const lines = update ? [[`batch ${update.number}`, describeUpdate(update)]] : [];
   lines.push(['graph', dropped.length > 0 && !update ? `${size} (dropped ${dropped.join(' and ')})` : size]);
   for (const [name, found] of Object.entries(summary.analyses)) {
-    if (update && name !== 'sssp') continue;
+    if (update && !builtIn(name)?.isUpdatable) continue;
     lines.push([name, describeEntry(name, found)]);
   }
   const files = [...Object.keys(summary.tables).map((table) => `${table}.csv`), 'summary.json', 'report.html'];
   lines.push(['took', `${summary.seconds.toFixed(1)} s on ${countOf(summary.shards, 'shard')}`]);
-  lines.push(['results', `${path.join(folder, path.sep)}: ${files.join(', ')}`]);
-  // A stack's graphs stay in its bucket, and were named when the run ended.
-  const kept = readMarker(folder, 'results')?.stack ? [] : Object.values(summary.graphs ?? {});
-  if (kept.length > 0) lines.push(['kept', kept.map(({ location }) => path.join(folder, location)).join(', ')]);
+  lines.push(['results', `${place}: ${files.join(', ')}`]);
+  const kept = hasGraphs ? Object.values(summary.graphs ?? {}) : [];
+  if (kept.length > 0) lines.push(['kept', kept.map(({ location }) => place + location).join(', ')]);
   const width = Math.max(...lines.map(([label]) => label.length));
-  process.stdout.write(lines.map(([label, text]) => `${label.padEnd(width)}  ${text}\n`).join(''));
+  return lines.map(([label, text]) => `${label.padEnd(width)}  ${text}\n`).join('');
+}
+
+/** Ends a command whose results went to `out`, which may be in S3. */
+export function announce(summary: Summary, out: string, { json, stack }: { json?: boolean; stack?: string }): void {
+  showWarnings(summary.warnings);
+  const inS3 = isInS3(out);
+  const place = inS3 ? out.replace(/\/?$/, '/') : path.join(out, path.sep);
+  // A stack's graphs stay in its bucket, and were named when the run ended.
+  const hasGraphs = !(inS3 ? stack : readMarker(out, 'results')?.stack);
+  process.stdout.write(json ? `${JSON.stringify(summary, null, 2)}\n` : linesOf(summary, place, hasGraphs));
+  if (inS3) process.stderr.write(`Uploaded the results to ${place}\n`);
 }

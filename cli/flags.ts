@@ -1,8 +1,8 @@
 /** Flags and their help, made from option schemas. Values stay as text: the schemas check them. */
 import { type Command, Option } from 'commander';
 import type * as z from 'zod';
-import { helpOf, type OptionHelp } from '../functions/algorithms/options.ts';
 import type { GivenOptions } from '../functions/job/job.ts';
+import { helpOf, type OptionHelp } from '../functions/program/options.ts';
 
 export const DEFAULT_STACK = 'graphstep';
 

@@ -8,6 +8,7 @@ import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { NEW_INBOX_ADVICE } from '../functions/aws/new-inbox.ts';
+import { resolveNumericProps } from '../functions/aws/numeric-props.ts';
 import type { StackOutputs } from '../functions/aws/outputs.ts';
 import { RUN_MACHINE_VARIABLE } from '../functions/aws/settings.ts';
 import { reduceMemoryMb, SMALL_FUNCTION_MB } from '../functions/engine/billing.ts';
@@ -16,7 +17,7 @@ import { watchEndings } from './endings.ts';
 import { createFunction, type FunctionContext } from './functions.ts';
 import { createMachines } from './machines.ts';
 import { createAlarm, createDashboard } from './monitoring.ts';
-import { type GraphstepProps, resolveNumericProps } from './props.ts';
+import type { GraphstepProps } from './props.ts';
 import { sqlCode } from './sql-code.ts';
 import { createTrigger } from './trigger.ts';
 

@@ -3,8 +3,8 @@ import { type IKey, Key } from 'aws-cdk-lib/aws-kms';
 import { Architecture } from 'aws-cdk-lib/aws-lambda';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { type ITopic, Topic } from 'aws-cdk-lib/aws-sns';
+import { NUMERIC_PROP_NAMES } from '../functions/aws/numeric-props.ts';
 import { Graphstep } from './graphstep.ts';
-import { NUMERIC_PROP_NAMES } from './props.ts';
 
 const ARCHITECTURES = [Architecture.ARM_64, Architecture.X86_64];
 

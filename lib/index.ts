@@ -1,18 +1,18 @@
 /** graphstep from code: the jobs of `graphstep run`, on this machine or on a stack. It prints nothing. */
 import path from 'node:path';
-import { connect } from '../cli/commands/on-stack.ts';
-import { isAddress, isInS3, placeInS3 } from '../cli/destination.ts';
-import { inputFor, type LocalRequest, requestFor } from '../cli/request.ts';
-import { startJob } from '../cli/start-job.ts';
+import { tableFile } from '../functions/delivery/ownership.ts';
+import { addressIn, chunksOf, folderPlace } from '../functions/delivery/place.ts';
 import { InputError } from '../functions/engine/errors.ts';
 import { resultsPrefix } from '../functions/engine/keys.ts';
 import type { Status } from '../functions/engine/status.ts';
-import type { KeptGraphs } from '../functions/job/kept-graph.ts';
-import { tableFile } from '../functions/results/ownership.ts';
-import { addressIn, chunksOf, folderPlace } from '../functions/results/place.ts';
+import type { KeptGraphs } from '../functions/held/kept-graph.ts';
 import type { Summary } from '../functions/results/summary.ts';
 import type { Workflow } from '../functions/workflow/format.ts';
 import type { StepSummary } from '../functions/workflow/program.ts';
+import { isAddress, isInS3, placeInS3 } from '../runners/destination.ts';
+import { connect } from '../runners/on-stack.ts';
+import { inputFor, type LocalRequest, requestFor } from '../runners/request.ts';
+import { startJob } from '../runners/start-job.ts';
 import type { AnalysisName, FindingsOf } from './findings.ts';
 import { type Row, readTableFile } from './rows.ts';
 

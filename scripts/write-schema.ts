@@ -2,7 +2,7 @@
 import { execSync } from 'node:child_process';
 import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { workflowSchema } from '../functions/workflow/schema.ts';
+import { workflowSchema } from '../functions/job/workflow-schema.ts';
 
 const FILE = 'schema/workflow.schema.json';
 const root = new URL('..', import.meta.url);

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import type { Status } from '../../functions/engine/status.ts';
 import { isLive } from '../../functions/updates/queue.ts';
-import { cancelEmbedded, embeddedStatus } from '../embedded/standing.ts';
-import { describeStatus } from '../progress.ts';
+import { cancelEmbedded, embeddedStatus } from '../../runners/embedded/standing.ts';
+import { describeStatus } from '../../runners/progress.ts';
 import { commandOnRun, locate } from './locate.ts';
 
 export function addCancel(program: Command): void {

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import type { Command } from 'commander';
 import { baseRunOf } from '../../functions/updates/job.ts';
-import { announce } from '../announce.ts';
+import { connect, followAndFetch } from '../../runners/on-stack.ts';
+import { announce } from '../closing.ts';
 import { DEFAULT_STACK } from '../flags.ts';
-import { connect, followAndFetch } from './on-stack.ts';
 import { addOutputFlags, type OutputFlags } from './run.ts';
 
 export function addFetch(program: Command): void {

@@ -7,9 +7,9 @@ import { InputError } from '../../functions/engine/errors.ts';
 import { generateOptions, generators } from '../../functions/generate/generators.ts';
 import { type Model, weightsFor } from '../../functions/generate/models.ts';
 import { parseOptions } from '../../functions/job/job.ts';
-import { counted } from '../../functions/report/numbers.ts';
+import { countOf } from '../../functions/program/numbers.ts';
 import { writeDigits } from '../../functions/results/table-writer.ts';
-import { isAddress } from '../destination.ts';
+import { isAddress } from '../../runners/destination.ts';
 import { addFlags, givenFlags } from '../flags.ts';
 
 const SPACE = 32;
@@ -81,7 +81,7 @@ export function addGenerate(program: Command): void {
           throw new InputError(`${file} exists. Name a file with --out.`);
         }
         const rows = await writeEdgeList(model, { seed, weighted, prefix: Buffer.from(flags.idPrefix ?? '') }, file);
-        if (file) process.stderr.write(`Wrote ${counted(rows, 'row')} to ${file}\n`);
+        if (file) process.stderr.write(`Wrote ${countOf(rows, 'row')} to ${file}\n`);
       });
   }
 }

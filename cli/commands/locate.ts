@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import type { Command } from 'commander';
 import { InputError } from '../../functions/engine/errors.ts';
+import { readMarker } from '../../runners/folder/result-folder.ts';
+import { connect } from '../../runners/on-stack.ts';
+import type { DeployedStack } from '../../runners/stack/index.ts';
 import { DEFAULT_STACK } from '../flags.ts';
-import { readMarker } from '../result-folder.ts';
-import type { DeployedStack } from '../stack/index.ts';
-import { connect } from './on-stack.ts';
 
 /** A run or an update. One that is not on a stack is in its folder. */
 export type Located = { readonly run: string } & (

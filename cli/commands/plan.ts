@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import * as z from 'zod';
-import { toggle, wholeNumber } from '../../functions/algorithms/options.ts';
+import { resolveNumericProps } from '../../functions/aws/numeric-props.ts';
 import { SETTINGS_VARIABLE, type StackSettings } from '../../functions/aws/settings.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 import { beginInvocation, createHost } from '../../functions/engine/host.ts';
@@ -11,11 +11,11 @@ import { parseOptions, type RunOptions, resolveJob } from '../../functions/job/j
 import { planJob, readingOf } from '../../functions/plan/index.ts';
 import { describeGraph, type Profile, profileInput } from '../../functions/plan/profile.ts';
 import { formatPlan } from '../../functions/plan/text.ts';
-import { resolveNumericProps } from '../../infra/props.ts';
-import { isStream, locateInput, openInput } from '../embedded/inputs.ts';
+import { toggle, wholeNumber } from '../../functions/program/options.ts';
+import { isStream, locateInput, openInput } from '../../runners/inputs.ts';
+import { connect } from '../../runners/on-stack.ts';
+import { checkOrder, isWorkflowFile } from '../../runners/request.ts';
 import { addFlags, givenFlags } from '../flags.ts';
-import { checkOrder, isWorkflowFile } from '../request.ts';
-import { connect } from './on-stack.ts';
 import { addJobFlags, requestOf } from './run.ts';
 
 const platformOptions = z.object({

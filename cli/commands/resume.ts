@@ -4,14 +4,14 @@ import { InputError } from '../../functions/engine/errors.ts';
 import { limitOptions } from '../../functions/job/index.ts';
 import { parseOptions } from '../../functions/job/job.ts';
 import { baseRunOf } from '../../functions/updates/job.ts';
-import { announce } from '../announce.ts';
-import { uploadOrKeep } from '../destination.ts';
-import { resumeEmbedded } from '../embedded/runner.ts';
+import { uploadOrKeep } from '../../runners/destination.ts';
+import { resumeEmbedded } from '../../runners/embedded/runner.ts';
+import { readMarker } from '../../runners/folder/result-folder.ts';
+import { followAndFetch } from '../../runners/on-stack.ts';
+import { withProgress } from '../../runners/progress.ts';
+import { announce } from '../closing.ts';
 import { addFlags, givenFlags } from '../flags.ts';
-import { withProgress } from '../progress.ts';
-import { readMarker } from '../result-folder.ts';
 import { commandOnRun, locate } from './locate.ts';
-import { followAndFetch } from './on-stack.ts';
 import { addOutputFlags, type OutputFlags } from './run.ts';
 
 const HELP = `

@@ -4,12 +4,12 @@ import { analyses } from '../../functions/algorithms/registry.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 import { readOptions } from '../../functions/ingest/read/index.ts';
 import { type GivenOptions, keepOptions, resolveJob, runOptions } from '../../functions/job/job.ts';
-import { announce } from '../announce.ts';
+import { defaultFolder } from '../../runners/folder/result-folder.ts';
+import { withProgress } from '../../runners/progress.ts';
+import { checkOrder, inputFor, isWorkflowFile, requestFor } from '../../runners/request.ts';
+import { startJob } from '../../runners/start-job.ts';
+import { announce } from '../closing.ts';
 import { addFlags, flagText, givenFlags, optionsOf } from '../flags.ts';
-import { withProgress } from '../progress.ts';
-import { checkOrder, inputFor, isWorkflowFile, requestFor } from '../request.ts';
-import { defaultFolder } from '../result-folder.ts';
-import { startJob } from '../start-job.ts';
 
 export interface OutputFlags {
   readonly out?: string;

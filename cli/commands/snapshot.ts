@@ -1,21 +1,21 @@
 import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
+import { Holdings } from '../../functions/delivery/ownership.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 import { collect, readAhead } from '../../functions/engine/read-ahead.ts';
 import type { Store } from '../../functions/engine/store.ts';
-import { counted, vertexCount } from '../../functions/report/numbers.ts';
-import { Holdings } from '../../functions/results/ownership.ts';
+import { countOf, countOfVertices } from '../../functions/program/numbers.ts';
 import { baseRunOf } from '../../functions/updates/job.ts';
 import { latestNumber, padNumber, readSnapshot } from '../../functions/updates/snapshot.ts';
-import { announce } from '../announce.ts';
-import { isInS3, placeInS3, withDestination } from '../destination.ts';
-import { openFolder } from '../embedded/runner.ts';
-import { writeSnapshotTables } from '../embedded/snapshot.ts';
+import { isInS3, placeInS3, withDestination } from '../../runners/destination.ts';
+import { openFolder } from '../../runners/embedded/runner.ts';
+import { writeSnapshotTables } from '../../runners/embedded/snapshot.ts';
+import { withLock } from '../../runners/folder/folder-lock.ts';
+import { snapshotFootprint } from '../../runners/folder/footprint.ts';
+import { readMarker } from '../../runners/folder/result-folder.ts';
+import { checkOutsideStack, connect } from '../../runners/on-stack.ts';
+import { announce } from '../closing.ts';
 import { DEFAULT_STACK } from '../flags.ts';
-import { withLock } from '../folder-lock.ts';
-import { snapshotFootprint } from '../footprint.ts';
-import { readMarker } from '../result-folder.ts';
-import { checkOutsideStack, connect } from './on-stack.ts';
 import { addOutputFlags, type OutputFlags } from './run.ts';
 
 function parseNumber(text: string): number {
@@ -47,7 +47,7 @@ async function listSnapshots(store: Store, run: string, asJson = false): Promise
   );
   if (asJson) return JSON.stringify(rows, null, 2);
   const line = ({ number, vertices, edges, exact }: (typeof rows)[number]): string =>
-    `${padNumber(number)}  ${vertexCount(vertices)}, ${counted(edges, 'edge')}${exact ? '' : ', not exact'}`;
+    `${padNumber(number)}  ${countOfVertices(vertices)}, ${countOf(edges, 'edge')}${exact ? '' : ', not exact'}`;
   return rows.map(line).join('\n');
 }
 

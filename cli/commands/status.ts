@@ -2,9 +2,9 @@ import type { Command } from 'commander';
 import type { Status } from '../../functions/engine/status.ts';
 import { baseRunOf } from '../../functions/updates/job.ts';
 import { type QueueState, readQueue } from '../../functions/updates/queue.ts';
-import { openFolder } from '../embedded/runner.ts';
-import { embeddedStatus } from '../embedded/standing.ts';
-import { describeStatus } from '../progress.ts';
+import { openFolder } from '../../runners/embedded/runner.ts';
+import { embeddedStatus } from '../../runners/embedded/standing.ts';
+import { describeStatus } from '../../runners/progress.ts';
 import { commandOnRun, type Located, locate } from './locate.ts';
 
 /** With `updates` once the run has been sent a batch. */

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { InputError } from '../../functions/engine/errors.ts';
 import { resolveUpdate, updateFlags } from '../../functions/job/job.ts';
-import { printSummary } from '../closing.ts';
-import { updateEmbedded } from '../embedded/runner.ts';
+import { updateEmbedded } from '../../runners/embedded/runner.ts';
+import { pathsRunIn } from '../../runners/folder/result-folder.ts';
+import { updateOnStack } from '../../runners/on-stack.ts';
+import { withProgress } from '../../runners/progress.ts';
+import { announce } from '../closing.ts';
 import { addFlags, givenFlags } from '../flags.ts';
-import { withProgress } from '../progress.ts';
-import { pathsRunIn } from '../result-folder.ts';
-import { updateOnStack } from './on-stack.ts';
 import { addOutputFlags, type OutputFlags } from './run.ts';
 
 const BATCH_HELP = `
@@ -36,6 +36,6 @@ export function addUpdate(program: Command): void {
     const summary = stack
       ? await updateOnStack(flags.stack ?? stack, run, options, batch, folder, flags)
       : await withProgress((onStatus) => updateEmbedded(run, options, batch, { ...flags, folder, onStatus }));
-    printSummary(summary, folder, flags.json);
+    announce(summary, folder, flags);
   });
 }

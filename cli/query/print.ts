@@ -1,5 +1,5 @@
 /** An answer as text, a piece at a time. */
-import { formatCount } from '../../functions/algorithms/analysis.ts';
+import { formatCount } from '../../functions/program/numbers.ts';
 import { csvField } from '../../functions/results/table-writer.ts';
 import type { Answer, Cell } from '../../functions/sql/answer.ts';
 

@@ -12,8 +12,8 @@ import type { InputLocation } from '../../functions/ingest/read/index.ts';
 import { type SqlTable, sqlNames } from '../../functions/sql/views.ts';
 import { readSideFile } from '../../functions/tables/side-file.ts';
 import type { Table } from '../../functions/tables/table.ts';
-import { isStream, locateInput, openInput, spool } from '../embedded/inputs.ts';
-import { localPlatform } from '../embedded/runner.ts';
+import { localPlatform } from '../../runners/embedded/runner.ts';
+import { isStream, locateInput, openInput, spool } from '../../runners/inputs.ts';
 
 const RUN = 'side';
 

@@ -2,6 +2,7 @@ import type * as z from 'zod';
 import type { Run } from '../engine/contract.ts';
 import type { VertexValues } from '../graph/gather.ts';
 import type { Graph } from '../graph/graph.ts';
+import type { View } from '../program/view.ts';
 import type { Table } from '../tables/table.ts';
 
 /** What ingest must keep, beyond the simple undirected graph. */
@@ -23,6 +24,8 @@ export interface Findings {
   readonly method?: string;
   /** Vertices that are not 0 here induce a graph that later steps of a workflow can use. It is left out of the summary. */
   readonly selection?: VertexValues;
+  /** What an updatable analysis has left among the results for updates, and its objects. It is left out of the summary. */
+  readonly retained?: { readonly state: unknown; readonly keys: readonly string[] };
 }
 
 /** For each table option that was given, by its name, the table that it names. */
@@ -30,10 +33,24 @@ export type SideTables = Readonly<Record<string, Table | undefined>>;
 
 export type IdleOptions = Readonly<Record<string, string | false>>;
 
+/** The graph that an analysis gives to later steps of a workflow. */
+export interface GivenGraph {
+  /**
+   * - `selection`: that of its findings.
+   * - `listed vertices`, `listed edges`: those of its main table.
+   * - `summed weights`: the whole graph, with the weights of repeated rows added up.
+   */
+  readonly of: 'selection' | 'listed vertices' | 'listed edges' | 'summed weights';
+  /** It gives none without this option. */
+  readonly onlyWith?: string;
+}
+
 export interface Analysis<Options = never, Found extends Findings = Findings> {
   readonly name: string;
   /** One line of help. */
   readonly description: string;
+  /** What other tools call it, for "Did you mean". */
+  readonly otherNames?: readonly string[];
   /** The first is the default. */
   readonly methods: readonly string[];
   /** Keys are flag names. A refinement's message is shown as it is. */
@@ -43,6 +60,13 @@ export interface Analysis<Options = never, Found extends Findings = Findings> {
   /** The options that change nothing beside these options and this method, each with the end of "--name does nothing ...". */
   idle?(options: Options, method: string | undefined): IdleOptions;
   needs?(options: Options): GraphNeeds;
+  /** The tables that it writes, each named after it: `name` or `name-something`. By default, only `name`. */
+  tables?(options: Options): readonly (string | false)[];
+  readonly gives?: GivenGraph;
+  /** `graphstep update` keeps its results current. */
+  readonly isUpdatable?: boolean;
+  /** What the report shows. Without one, it lists the plain figures and the `top` vertices. */
+  readonly view?: View<Found>;
   /** A program of the superstep contract. `method` is undefined unless the user chose one. */
   run(run: Run, graph: Graph, options: Options, method: string | undefined, tables?: SideTables): Promise<Found>;
   /** What was found, in a line, for the end of a run. */
@@ -51,14 +75,6 @@ export interface Analysis<Options = never, Found extends Findings = Findings> {
 
 export type AnyAnalysis = Analysis<unknown, Findings>;
 
-/** A count as people read it. */
-export function formatCount(count: number | string): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+export function tablesWrittenBy(analysis: AnyAnalysis, options: unknown): string[] {
+  return (analysis.tables?.(options) ?? [analysis.name]).filter((table) => table !== false);
 }
-
-/** A count with its noun, in the singular for 1. */
-export function countOf(count: number | string, one: string, many = `${one}s`): string {
-  return `${formatCount(count)} ${Number(count) === 1 ? one : many}`;
-}
-
-export const countOfVertices = (count: number): string => countOf(count, 'vertex', 'vertices');

@@ -1,7 +1,8 @@
 /** Connected components, ignoring direction: the weak ones of a directed graph. Each is named after its vertex of highest degree. */
+
 import * as z from 'zod';
 import { defineStep, type Run } from '../engine/contract.ts';
-import { type Histogram, nothing } from '../engine/fold.ts';
+import { type Histogram, nothing, sum } from '../engine/fold.ts';
 import { finishComponents, shareComponents } from '../graph/components.ts';
 import { type Cuts, planCuts, rangeOf, shardCount } from '../graph/cuts.ts';
 import { DisjointSets } from '../graph/disjoint-sets.ts';
@@ -9,8 +10,10 @@ import type { VertexValues } from '../graph/gather.ts';
 import type { Graph } from '../graph/graph.ts';
 import { type LabelSizes, measureLabels } from '../graph/label-sizes.ts';
 import { loadShard, type Shard } from '../graph/shard.ts';
+import { countOf, countOfVertices, formatCount, headlineOf, percent } from '../program/numbers.ts';
+import { card, prose, type Shown, strong, type View } from '../program/view.ts';
 import { exportVertices } from '../results/vertex-table.ts';
-import { type Analysis, countOf, countOfVertices, type Findings, formatCount } from './analysis.ts';
+import type { Analysis, Findings } from './analysis.ts';
 
 export interface ComponentFindings extends Findings {
   readonly count: number;
@@ -50,11 +53,32 @@ export function findComponents(run: Run, graph: Graph): Promise<{ labels: Vertex
   });
 }
 
+const view: View<ComponentFindings> = {
+  shows: ['count', 'largest', 'weak'],
+  draw({ count, weak, largest: size, histogram }): Shown {
+    const share = percent(size / sum(Object.entries(histogram).map(([each, times]) => +each * times)));
+    const split = prose`The graph falls into ${strong(countOf(count, weak ? 'weak component' : 'component'))}. The largest has ${strong(countOfVertices(size))} (${share}).`;
+    return {
+      lead: count === 1 ? prose`The graph is ${strong(weak ? 'weakly connected' : 'connected')}.` : split,
+      headlines: [
+        {
+          label: weak ? 'Weak components' : 'Components',
+          value: headlineOf(count),
+          note: count > 1 ? `${share} in the largest` : undefined,
+        },
+      ],
+      cards: [count > 1 && card('Component sizes', { sizes: histogram, unit: 'components' })],
+    };
+  },
+};
+
 export const components: Analysis<object, ComponentFindings> = {
   name: 'components',
   description: 'the connected component of every vertex',
+  otherNames: ['wcc', 'cc', 'connected', 'connected-components', 'weakly-connected-components'],
   methods: ['union-find'],
   options: z.object({}),
+  view,
   async run(run, graph): Promise<ComponentFindings> {
     const { labels, sizes } = await findComponents(run, graph);
     await exportVertices(run, graph, {

@@ -1,4 +1,5 @@
 /** Each vertex's number of distinct neighbours and, in a directed graph, of those that point to it and that it points to. */
+
 import * as z from 'zod';
 import { defineStep } from '../engine/contract.ts';
 import { type Histogram, nothing } from '../engine/fold.ts';
@@ -6,8 +7,10 @@ import { loadDegrees, loadDirections, totalDegrees } from '../graph/adjacency.ts
 import { type Cuts, planCuts, rangeOf, shardCount } from '../graph/cuts.ts';
 import { vertexValues } from '../graph/gather.ts';
 import { type Graph, IN, OUT } from '../graph/graph.ts';
+import { formatCount, spell } from '../program/numbers.ts';
+import { prose, type Shown, strong, type View } from '../program/view.ts';
 import { exportVertices, type TopVertex } from '../results/vertex-table.ts';
-import { type Analysis, type Findings, formatCount } from './analysis.ts';
+import type { Analysis, Findings } from './analysis.ts';
 
 export interface DegreeFindings extends Findings {
   readonly maxDegree: number;
@@ -39,11 +42,23 @@ const countDegrees = defineStep({
   reduce: nothing,
 });
 
+const view: View<DegreeFindings> = {
+  top: { title: 'Top vertices by degree', measure: 'degree' },
+  shows: ['meanDegree', 'maxDegree'],
+  draw({ meanDegree, maxDegree, histogram }): Shown {
+    return {
+      lead: prose`A vertex has ${strong(spell(meanDegree, 3))} ${spell(meanDegree, 3) === '1' ? 'neighbour' : 'neighbours'} on average, and ${strong(spell(maxDegree))} at most.`,
+      cards: [{ degrees: histogram }],
+    };
+  },
+};
+
 export const degrees: Analysis<object, DegreeFindings> = {
   name: 'degrees',
   description: 'the number of neighbours of every vertex',
   methods: ['count'],
   options: z.object({}),
+  view,
   needs: () => ({ direction: true }),
   async run(run, graph): Promise<DegreeFindings> {
     const cuts = planCuts(run, graph, { bytesPerArc: graph.directed ? 1 : 0, bytesPerVertex: 36, bytesPerGhost: 0 });

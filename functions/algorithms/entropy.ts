@@ -2,6 +2,7 @@
  * Vertex entropy (Tee, Parisis and Wakeman): local measures of how much a vertex's failure matters. The 1-sphere of a
  * vertex of degree d in t triangles has d + t edges, so one triangle pass gives them all.
  */
+
 import * as z from 'zod';
 import { defineStep } from '../engine/contract.ts';
 import { nothing } from '../engine/fold.ts';
@@ -9,6 +10,7 @@ import { sequence } from '../graph/arrays.ts';
 import { rangeOf, shardCount } from '../graph/cuts.ts';
 import { gatherDegrees, gatherValues, type VertexValues, vertexValues } from '../graph/gather.ts';
 import type { Graph } from '../graph/graph.ts';
+import type { View } from '../program/view.ts';
 import { exportVertices, type TopVertex } from '../results/vertex-table.ts';
 import type { Analysis, Findings } from './analysis.ts';
 import { sharedTriangles } from './triangles/index.ts';
@@ -41,11 +43,20 @@ const score = defineStep({
   reduce: nothing,
 });
 
+const view: View<EntropyFindings> = {
+  title: 'Critical vertices',
+  top: { title: 'Most critical vertices', measure: 'normalized entropy' },
+  draw: () => ({
+    lead: 'High normalized entropy flags a vertex whose neighbours have few edges among them, so that its failure matters.',
+  }),
+};
+
 export const entropy: Analysis<object, EntropyFindings> = {
   name: 'entropy',
   description: "how critical every vertex is, by its neighbourhood's entropy",
   methods: ['local'],
   options: z.object({}),
+  view,
   async run(run, graph): Promise<EntropyFindings> {
     const { perVertex: triangles } = await sharedTriangles(run, graph);
     const shards = shardCount(triangles.cuts);

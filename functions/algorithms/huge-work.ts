@@ -2,7 +2,7 @@
 import type { Run } from '../engine/contract.ts';
 import { sum } from '../engine/fold.ts';
 import type { Graph } from '../graph/graph.ts';
-import { formatCount } from './analysis.ts';
+import { formatCount } from '../program/numbers.ts';
 
 /** Of one core. */
 const HUGE_SECONDS = 120;

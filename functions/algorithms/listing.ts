@@ -1,7 +1,8 @@
 /** Listings can dwarf their graph, so each is counted first and refused if it is too long. */
 import { InputError } from '../engine/errors.ts';
-import { countOf, formatCount, type IdleOptions } from './analysis.ts';
-import { toggle, wholeNumber } from './options.ts';
+import { countOf, formatCount } from '../program/numbers.ts';
+import { toggle, wholeNumber } from '../program/options.ts';
+import type { IdleOptions } from './analysis.ts';
 
 /** A few gigabytes of CSV. */
 const DEFAULT_LIST_LIMIT = 100_000_000;

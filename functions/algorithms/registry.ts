@@ -17,12 +17,12 @@ import { sssp } from './sssp/index.ts';
 import { triangles } from './triangles/index.ts';
 
 /** Analyses named together run in this order: trusses before triangles, whose counts they find on the way. */
-export const analyses: readonly AnyAnalysis[] = [
+const byName = {
   kcore,
   ktruss,
   triangles,
   cliques,
-  maximalCliques,
+  'maximal-cliques': maximalCliques,
   rectangles,
   sssp,
   degrees,
@@ -34,7 +34,13 @@ export const analyses: readonly AnyAnalysis[] = [
   entropy,
   embed,
   links,
-];
+};
+
+export type BuiltIns = typeof byName;
+
+export const analyses: readonly AnyAnalysis[] = Object.values(byName);
+
+export const builtIn = (name: string): AnyAnalysis | undefined => analyses.find((analysis) => analysis.name === name);
 
 /** What a file gets when nothing names an analysis. */
 export const defaultAnalyses: readonly string[] = ['kcore', 'triangles', 'ktruss'];

@@ -8,8 +8,9 @@ import { gatherDegrees, gatherIds } from '../graph/gather.ts';
 import { type Graph, IN, OUT } from '../graph/graph.ts';
 import { compareIds } from '../graph/ids.ts';
 import { loadShard } from '../graph/shard.ts';
+import { countOf } from '../program/numbers.ts';
 import { TableWriter } from '../results/table-writer.ts';
-import { type Analysis, countOf, type Findings } from './analysis.ts';
+import type { Analysis, Findings } from './analysis.ts';
 
 export interface SimplifyFindings extends Findings {
   /** Rows of the table. */
@@ -69,6 +70,7 @@ export const simplify: Analysis<object, SimplifyFindings> = {
   description: 'the edge list without repeats or self-loops, with summed weights',
   methods: ['merge'],
   options: z.object({}),
+  gives: { of: 'summed weights' },
   needs: () => ({ direction: true, weights: 'total', weightsByDefault: true }),
   async run(run, graph): Promise<SimplifyFindings> {
     const perVertex = 32 + (3 * sum(graph.blocks.map((block) => block.idBytes))) / Math.max(1, graph.vertices);

@@ -1,10 +1,10 @@
 /** Checks a job against the stack's limits, records it, and starts its execution. */
 import { InputError } from '../engine/errors.ts';
 import { beginInvocation, type Host } from '../engine/host.ts';
+import { isKeptKey } from '../held/kept-graph.ts';
 import type { InputLocation } from '../ingest/read/index.ts';
 import { createRun, defaultAnalyses, parseJob } from '../job/index.ts';
 import { type Job, locateSideFiles, resolveUpdate, resolveWhole } from '../job/job.ts';
-import { isKeptKey } from '../job/kept-graph.ts';
 import { updateId } from '../updates/job.ts';
 import { enqueue } from '../updates/queue.ts';
 import { RunMachine } from './executions.ts';

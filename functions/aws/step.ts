@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { scratchPrefix } from '../engine/keys.ts';
 import type { Cursor } from '../engine/reduce.ts';
-import { EXECUTION_EVENTS, type MapKind, superstepEvents } from './quotas.ts';
+import { EXECUTION_EVENTS, type MapKind, superstepEvents } from '../job/quotas.ts';
 import { executionName } from './run-id.ts';
 import type { StackSettings } from './settings.ts';
 

@@ -1,9 +1,10 @@
 /** What a key in the inbox asks for, and where its run is recorded. */
-import { helpOf } from '../algorithms/options.ts';
+
 import { analyses as known } from '../algorithms/registry.ts';
 import { InputError } from '../engine/errors.ts';
 import type { InputLocation } from '../ingest/read/index.ts';
 import type { Job } from '../job/job.ts';
+import { helpOf } from '../program/options.ts';
 
 /** Uploads here start nothing. Job files and `graphstep run --stack` can read them. */
 export const DATA_PREFIX = 'data/';

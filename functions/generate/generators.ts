@@ -1,7 +1,7 @@
 /** The random graph models by name, with their options. */
 import * as z from 'zod';
-import { type Option, option, toggle, toNumber, wholeNumber } from '../algorithms/options.ts';
 import { InputError } from '../engine/errors.ts';
+import { type Option, option, toggle, toNumber, wholeNumber } from '../program/options.ts';
 import { kronecker, lognormal, type Model } from './models.ts';
 
 const MOST_VERTICES = 2 ** 30;

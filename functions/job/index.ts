@@ -13,11 +13,11 @@ import { type GivenOptions, type Job, parseOptions, type RunOptions, runOptions 
 import { runJob } from './program.ts';
 
 export { defaultAnalyses } from '../algorithms/registry.ts';
+export { fetchResults } from '../delivery/download.ts';
 export { failRun, reopenRun } from '../engine/lifecycle.ts';
 export { runTask, type TaskRequest } from '../engine/map.ts';
 export type { Cursor, ReduceRequest } from '../engine/reduce.ts';
 export { readStatus, type Status } from '../engine/status.ts';
-export { fetchResults } from '../results/download.ts';
 export { type Job, parseJob } from './job.ts';
 
 /** The highest limits that a job, or a resume, may ask for. */

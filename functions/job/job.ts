@@ -1,18 +1,18 @@
 /** What the user asked for, checked whole before anything runs. */
 import * as z from 'zod';
 import type { AnyAnalysis } from '../algorithms/analysis.ts';
-import { option, positiveNumber, toggle, wholeNumber } from '../algorithms/options.ts';
+import { didYouMean, nearestAnalysis, nearestName } from '../algorithms/nearest.ts';
 import { analyses } from '../algorithms/registry.ts';
 import { defineStepsOnDemand } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { LEAST_WORKER_MEMORY_MB } from '../engine/memory.ts';
 import { MOST_TASKS } from '../engine/planner.ts';
 import { type InputLocation, type ReadOptions, readOptions } from '../ingest/read/index.ts';
+import { option, positiveNumber, toggle, wholeNumber } from '../program/options.ts';
+import { type GivenOptions, parseOptions, tablesNamedIn } from '../program/parse-options.ts';
 import { type UpdateMethod, updateOptions } from '../updates/job.ts';
 import type { CheckedWorkflow } from '../workflow/check.ts';
 import { sideFilesOf, type Workflow } from '../workflow/format.ts';
-import { didYouMean, nearestAnalysis, nearestName } from './nearest.ts';
-import { type GivenOptions, parseOptions, tablesNamedIn } from './options.ts';
 
 export { type GivenOptions, parseOptions };
 

@@ -1,21 +1,19 @@
 /** A job as a program of the engine: one ingest, then each analysis on the same stored graph, or a workflow's steps. */
-import type { Findings, GraphNeeds } from '../algorithms/analysis.ts';
-import type { FirstPaths } from '../algorithms/sssp/index.ts';
-import type { Tree } from '../algorithms/sssp/labels.ts';
-import { NO_CHANGES } from '../algorithms/sssp/repair/network.ts';
+
+import type { GraphNeeds } from '../algorithms/analysis.ts';
 import { addTables, type WrittenTable } from '../engine/checkpoint.ts';
 import type { Run } from '../engine/contract.ts';
 import type { StagedRun } from '../engine/coordinator.ts';
 import { largest } from '../engine/fold.ts';
+import { type InputGraph, loadInput, viewFor } from '../held/input-graph.ts';
+import { KEPT_NEEDS, type KeptGraphs, keepGraph } from '../held/kept-graph.ts';
 import { type AnalysisSummary, summarizeStage } from '../results/summary.ts';
 import { readSideFile } from '../tables/side-file.ts';
 import type { Table } from '../tables/table.ts';
+import { firstSnapshot } from '../updates/first-snapshot.ts';
 import type { Ending } from '../updates/publish.ts';
-import { SNAPSHOT_FORMAT, type Snapshot } from '../updates/snapshot.ts';
 import { INPUT } from '../workflow/format.ts';
-import { type InputGraph, loadInput, viewFor } from './input-graph.ts';
 import { type Job, loadWorkflows, locateSideFiles, type ResolvedJob, resolveWhole } from './job.ts';
-import { KEPT_NEEDS, type KeptGraphs, keepGraph } from './kept-graph.ts';
 import { warningsOfIdleOptions, warningsOfUnused } from './unheeded.ts';
 
 interface Loaded extends KeptGraphs {
@@ -46,25 +44,6 @@ async function load(run: Run, job: Job, resolved: ResolvedJob): Promise<Loaded> 
   return { input, tables, graphs: resolved.keepsInput ? { [INPUT]: await keepGraph(run, INPUT, input) } : undefined };
 }
 
-function firstSnapshot(id: string, { run, read }: ResolvedJob, input: InputGraph, trees: readonly Tree[]): Snapshot {
-  const weight = `${read.weight}`.toLowerCase() === 'none' ? 'none' : undefined;
-  // Batches change degrees, and nothing counts them again.
-  const { degrees: _, ...graph } = input.summary;
-  return {
-    format: SNAPSHOT_FORMAT,
-    number: 0,
-    madeBy: id,
-    exact: true,
-    layers: 0,
-    graph,
-    input: input.input,
-    options: { shards: run.shards, 'worker-memory': run['worker-memory'], weight },
-    added: [],
-    changes: NO_CHANGES,
-    trees,
-  };
-}
-
 async function runAnalyses(run: StagedRun, resolved: ResolvedJob, loaded: Loaded): Promise<Found> {
   const input = loaded.input as InputGraph;
   const analyses: Record<string, AnalysisSummary> = {};
@@ -75,8 +54,8 @@ async function runAnalyses(run: StagedRun, resolved: ResolvedJob, loaded: Loaded
     const { value, ledger } = await run.stage(analysis.name, () =>
       analysis.run(run, graph, options, method, loaded.tables),
     );
-    const { trees, selection: _, ...found }: Findings & Pick<FirstPaths, 'trees'> = value;
-    if (trees) kept = { snapshot: firstSnapshot(run.id, resolved, input, trees), stored: graph };
+    const { retained, selection: _, ...found } = value;
+    if (retained) kept = { snapshot: firstSnapshot(run.id, resolved, input, retained.state), stored: graph };
     analyses[analysis.name] = { method: method ?? analysis.methods[0], ...found, ...summarizeStage(ledger) };
     addTables(tables, ledger.tables);
   }

@@ -1,8 +1,8 @@
 /** Warnings that a job will not heed something: an option that it was given, or what its file says of itself. */
 import type { GraphNeeds, IdleOptions } from '../algorithms/analysis.ts';
+import { KEPT_NEEDS } from '../held/kept-graph.ts';
 import type { Unused } from '../ingest/read/index.ts';
 import type { ResolvedJob } from './job.ts';
-import { KEPT_NEEDS } from './kept-graph.ts';
 
 const listed = (names: readonly string[], word: string): string =>
   names.length > 1 ? `${names.slice(0, -1).join(', ')} ${word} ${names.at(-1)}` : names[0];

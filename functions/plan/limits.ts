@@ -1,11 +1,12 @@
 /** The limits that a planned job would run into, each with its remedy. */
-import { formatCount } from '../algorithms/analysis.ts';
-import { MAX_SUPERSTEPS } from '../aws/quotas.ts';
+
 import type { Settings } from '../engine/contract.ts';
 import { MB } from '../engine/memory.ts';
 import { MOST_TASKS, taskMemory } from '../engine/planner.ts';
 import { MOST_VERTICES } from '../ingest/assemble.ts';
 import type { Platform } from '../job/index.ts';
+import { MAX_SUPERSTEPS } from '../job/quotas.ts';
+import { formatCount } from '../program/numbers.ts';
 import type { Timing } from './aws-model.ts';
 import type { StoredGraph } from './stored-graph.ts';
 

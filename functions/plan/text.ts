@@ -1,6 +1,7 @@
 /** A plan as people read it. */
-import { formatCount } from '../algorithms/analysis.ts';
+
 import { sum } from '../engine/fold.ts';
+import { formatCount } from '../program/numbers.ts';
 import type { JobPlan, StagePlan } from './index.ts';
 
 const HEADER = ['', 'shards', 'memory', 'supersteps', 'GETs', 'PUTs', 'read', 'written', 'time', 'cost'];

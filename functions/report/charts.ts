@@ -2,8 +2,9 @@
  * Charts as SVG. Labels are placed by percentages, and marks drawn in a square that is stretched to fit, so a chart
  * takes any size with no script, and its text and lines stay the same size on a phone.
  */
+
+import type { Amount } from '../program/numbers.ts';
 import { type Content, type Html, html } from './html.ts';
-import type { Amount } from './numbers.ts';
 import { type Scale, type ScaleOptions, scaleFor } from './scales.ts';
 
 export interface Axis extends ScaleOptions {

@@ -1,10 +1,11 @@
 /** Where the time went, and what the same work would cost. */
 import { largest, sum } from '../engine/fold.ts';
 import { estimateCost, noUsage, type Usage } from '../engine/usage.ts';
+import { byteSize, countOf, dollars, duration, spell } from '../program/numbers.ts';
+import type { Heading } from '../program/view.ts';
 import type { StageSummary, Summary } from '../results/summary.ts';
 import { html } from './html.ts';
-import { card, factList, type Heading, meter, type Section, strong, table } from './layout.ts';
-import { byteSize, counted, dollars, duration, spell } from './numbers.ts';
+import { card, factList, meter, type Section, strong, table } from './layout.ts';
 
 const HEADINGS: readonly Heading[] = [
   { title: 'step', holds: 'text' },
@@ -51,11 +52,11 @@ export function costSection(summary: Summary, stages: readonly (readonly [string
     ['Worker time', duration(usage.workerSeconds)],
     ['Peak worker memory', `${spell(usage.peakWorkerMemoryMb)} MB`],
     ['State transitions', spell(usage.stateTransitions)],
-    ['Read', `${byteSize(usage.bytesRead)} in ${counted(usage.gets, 'request')}`],
-    ['Written', `${byteSize(usage.bytesWritten)} in ${counted(usage.puts, 'request')}`],
+    ['Read', `${byteSize(usage.bytesRead)} in ${countOf(usage.gets, 'request')}`],
+    ['Written', `${byteSize(usage.bytesWritten)} in ${countOf(usage.puts, 'request')}`],
   ]);
   const tables = Object.entries(summary.tables).map(([name, { columns, rows: count }]) => [
-    html`${name}.csv<small>${columns.length > 8 ? counted(columns.length, 'column') : columns.map((column) => column.name).join(', ')}</small>`,
+    html`${name}.csv<small>${columns.length > 8 ? countOf(columns.length, 'column') : columns.map((column) => column.name).join(', ')}</small>`,
     spell(count),
   ]);
   return {

@@ -1,9 +1,9 @@
 /** Charts of histograms. */
 import type { Histogram } from '../engine/fold.ts';
+import { countOfVertices, percent, spell } from '../program/numbers.ts';
 import { type Bar, barChart, type Point, pointChart } from './charts.ts';
 import { type Html, html } from './html.ts';
 import { card, table } from './layout.ts';
-import { percent, spell, vertexCount } from './numbers.ts';
 import { isSkewed } from './scales.ts';
 
 const MOST_BARS = 120;
@@ -69,7 +69,7 @@ export function degreeCard(histogram: Histogram): Html | undefined {
   const points = pointsOf(histogram);
   if (points.length === 0) return undefined;
   const isBinned = points[points.length - 1][0] >= EXACT_BELOW;
-  const lonely = isBinned && histogram[0] > 0 && ` Not shown: ${vertexCount(histogram[0])} with none.`;
+  const lonely = isBinned && histogram[0] > 0 && ` Not shown: ${countOfVertices(histogram[0])} with none.`;
   const caption = html`Vertices by their number of neighbours${isBinned && `, averaged over ranges from ${EXACT_BELOW} up`}.${lonely}`;
   return card('Degree distribution', degreeChart(histogram), caption);
 }

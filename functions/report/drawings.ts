@@ -1,9 +1,10 @@
 /** Pictures of vertices. */
+
 import { largest } from '../engine/fold.ts';
+import { countOf, countOfVertices, spell } from '../program/numbers.ts';
+import type { Innermost, PlacedVertex } from '../program/view.ts';
 import { dotPath, type Point, stretched } from './charts.ts';
 import { type Html, html } from './html.ts';
-import type { Innermost } from './innermost.ts';
-import { counted, spell, vertexCount } from './numbers.ts';
 
 /** Long labels take room from the circle, so that they stay legible on a phone. */
 const RING = { radius: 190, leastRadius: 104, longestLabel: 13, characterWidth: 8, gap: 11 } as const;
@@ -67,17 +68,10 @@ export function ringDrawing({ vertices, adjacency }: Innermost): Html {
     const angle = Math.round(3600 * turns[v] + (isLeft ? 900 : -900)) / 10;
     const radius = Math.round(25 + 30 * (list.length / most) ** 2) / 10;
     const label = html`<text transform="rotate(${angle})" x="${(isLeft ? -1 : 1) * (reach + RING.gap)}" dy="4"${isLeft && html` text-anchor="end"`}>${labels[v]}</text>`;
-    return html`<g><title>${vertices[v]}: ${counted(list.length, 'neighbour')} here</title><path d="${chords.join('')}"/><circle cx="${xs[v]}" cy="${ys[v]}" r="${radius}"/>${label}</g>`;
+    return html`<g><title>${vertices[v]}: ${countOf(list.length, 'neighbour')} here</title><path d="${chords.join('')}"/><circle cx="${xs[v]}" cy="${ys[v]}" r="${radius}"/>${label}</g>`;
   });
   const ink = Math.min(0.6, 4.5 / Math.sqrt(arcs)).toFixed(2);
   return html`<svg class="ring" style="--chord:${ink}" viewBox="${-half} ${-half} ${2 * half} ${2 * half}" role="img" aria-label="${vertices.length} vertices and the edges among them">${marks}</svg>`;
-}
-
-export interface PlacedVertex {
-  readonly vertex: string;
-  readonly x: number;
-  readonly y: number;
-  readonly degree: number;
 }
 
 const MOST_NAMED = 8;
@@ -111,5 +105,5 @@ export function embeddingDrawing(points: readonly PlacedVertex[]): Html {
     return html`<text x="${(100 * x).toFixed(1)}%" y="${(100 - 100 * y).toFixed(1)}%" dy="4" ${side}>${shorten(vertex, 14)}</text>`;
   });
   const rings = html`<path class="named" d="${dotPath(named.map(({ at }) => at))}"/>`;
-  return html`<svg class="cloud" role="img" aria-label="${vertexCount(points.length)} of the embedding">${stretched([dots, rings])}${labels}</svg>`;
+  return html`<svg class="cloud" role="img" aria-label="${countOfVertices(points.length)} of the embedding">${stretched([dots, rings])}${labels}</svg>`;
 }

@@ -1,55 +1,18 @@
-/**
- * A section for each entry of `summary.analyses`. A workflow names its steps freely, so each view picks the entries
- * that have its figures. Whatever no view shows is listed plainly.
- */
-import { formatCount } from '../algorithms/analysis.ts';
+/** A section for each entry of `summary.analyses`. Whatever its view does not show is listed plainly. */
+
+import { builtIn } from '../algorithms/registry.ts';
 import { largest } from '../engine/fold.ts';
+import { countOfVertices, formatCount, linkCount, spell } from '../program/numbers.ts';
 import type { AnalysisSummary, GraphSummary } from '../results/summary.ts';
 import type { TopVertex } from '../results/vertex-table.ts';
 import { type Html, html } from './html.ts';
 import { card, type Fact, factList, idList, meter, type Section, strong, table, vertexId } from './layout.ts';
-import { linkCount, spell, vertexCount } from './numbers.ts';
-import { views } from './views.ts';
-
-/** An entry, and where it stands. */
-export interface Entry<Figures = object> {
-  readonly figures: Figures;
-  /** The analysis or the type of step. */
-  readonly kind: string;
-  /** Absent if it ran on another graph than the summary describes. */
-  readonly graph?: GraphSummary;
-}
-
-export interface View {
-  /** The figures that an entry must have, and the others that need no listing once the view is shown. */
-  readonly needs: readonly string[];
-  readonly shows?: readonly string[];
-  /** For figures that do not say whose they are. */
-  readonly kind?: string;
-  draw(entry: Entry<never>): Partial<Section>;
-}
+import { type StepView, stepViews } from './step-views.ts';
+import { drawShown } from './views.ts';
 
 /** Shown with the step's time and cost, or in its heading. */
 const BOOKKEEPING = ['method', 'shards', 'supersteps', 'seconds', 'exportSeconds', 'type', 'analysis', 'step', 'graph'];
 const LONGEST_TOP = 20;
-
-const TITLES = new Map([
-  ['pagerank', 'PageRank'],
-  ['cdf', 'Cumulative distribution'],
-  ['embed', 'Embedding'],
-  ['entropy', 'Critical vertices'],
-  ['links', 'Link prediction'],
-]);
-
-/** The heading of `top`, and the name of its values. */
-const TOPS = new Map([
-  ['kcore', ['Top vertices by core number', 'core number']],
-  ['triangles', ['Top vertices by triangles', 'triangles']],
-  ['degrees', ['Top vertices by degree', 'degree']],
-  ['pagerank', ['Top vertices by PageRank', 'rank']],
-  ['entropy', ['Most critical vertices', 'normalized entropy']],
-  ['sphere', ['Largest spheres', 'vertices']],
-]);
 
 /** `maxCore` and `max_core` become "Max core". */
 export function labelOf(name: string): string {
@@ -57,11 +20,10 @@ export function labelOf(name: string): string {
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
-function topCard(top: unknown, kind: string): Html | undefined {
+function topCard(top: unknown, { title, measure } = { title: 'Top vertices', measure: 'value' }): Html | undefined {
   if (!Array.isArray(top)) return undefined;
   const rows: TopVertex[] = top.filter((row) => typeof row?.value === 'number').slice(0, LONGEST_TOP);
   if (rows.length === 0) return undefined;
-  const [title, measure] = TOPS.get(kind) ?? ['Top vertices', 'value'];
   if (rows.length > 1 && rows.every(({ value }) => value === rows[0].value)) {
     const caption = `These tie at ${spell(rows[0].value)}, and come in order of degree.`;
     return card(title, idList(rows.map(({ vertex }) => vertex)), caption);
@@ -87,19 +49,16 @@ function factsOf(figures: object, hidden: ReadonlySet<string>): Fact[] {
 /** A workflow's step lists what it made. */
 function graphMadeBy({ outputs }: AnalysisSummary): Html | undefined {
   const made = Array.isArray(outputs) ? outputs.find((output) => output.kind === 'graph') : undefined;
-  return made && html` It makes a graph of ${strong(vertexCount(made.vertices))} and ${strong(linkCount(made))}.`;
+  return made && html` It makes a graph of ${strong(countOfVertices(made.vertices))} and ${strong(linkCount(made))}.`;
 }
 
-function describe(entry: Entry<AnalysisSummary>): Partial<Section> {
-  const { figures, kind } = entry;
-  const view = views.find(
-    (each) => (each.kind ?? kind) === kind && each.needs.every((name) => figures[name] !== undefined),
-  );
-  const drawn = view?.draw(entry as Entry<never>) ?? {};
-  const facts = factsOf(figures, new Set([...BOOKKEEPING, ...(view?.needs ?? []), ...(view?.shows ?? [])]));
+/** `graph` is absent if the entry is of another graph than the summary describes. */
+function describe(figures: AnalysisSummary, view: StepView, graph?: GraphSummary): Partial<Section> {
+  const drawn = view.section?.(figures as never) ?? drawShown(view.draw?.(figures as never, graph) ?? {}, graph);
+  const facts = factsOf(figures, new Set([...BOOKKEEPING, ...(view.shows ?? [])]));
   const cards = [
     ...(drawn.cards ?? []),
-    topCard(figures.top, kind),
+    topCard(figures.top, view.top),
     facts.length > 0 && card('Figures', factList(facts)),
   ];
   return { ...drawn, lead: [drawn.lead, graphMadeBy(figures)], cards };
@@ -108,14 +67,15 @@ function describe(entry: Entry<AnalysisSummary>): Partial<Section> {
 export function entrySection(name: string, figures: AnalysisSummary, graph?: GraphSummary): Section {
   const kind = `${figures.type ?? figures.analysis ?? figures.step ?? name}`;
   const isOnInput = figures.graph === undefined || figures.graph === 'input';
+  const view: StepView = builtIn(kind)?.view ?? stepViews.get(kind) ?? {};
   let drawn: Partial<Section>;
   try {
-    drawn = describe({ figures, kind, graph: isOnInput ? graph : undefined });
+    drawn = describe(figures, view, isOnInput ? graph : undefined);
   } catch (error) {
     // The tables are sound, and a run is not lost for the sake of a picture.
     drawn = { lead: `This step could not be drawn (${(error as Error).message}). Its figures are in summary.json.` };
   }
-  const title = drawn.title ?? TITLES.get(kind) ?? labelOf(kind);
+  const title = view.title ?? labelOf(kind);
   const isNamed = name !== kind;
   const notes = [
     isNamed && title,

@@ -1,11 +1,13 @@
 /** `report.html`: one page made from the summary alone, with no script and nothing to fetch. */
+import { builtIn } from '../algorithms/registry.ts';
+import { countOf, dollars, duration } from '../program/numbers.ts';
+import type { Headline } from '../program/view.ts';
 import type { Summary } from '../results/summary.ts';
 import { convergenceSection } from './convergence.ts';
 import { costSection } from './costs.ts';
 import { entrySection } from './findings.ts';
 import { type Content, Html, html } from './html.ts';
-import type { Headline, Section } from './layout.ts';
-import { counted, dollars, duration } from './numbers.ts';
+import type { Section } from './layout.ts';
 import { graphSection, inputOf } from './overview.ts';
 import { STYLE } from './style.ts';
 
@@ -36,12 +38,12 @@ function arrange(sections: readonly Section[]): Html[] {
 
 const warningsOf = ({ warnings }: Summary): Content =>
   warnings.length > 0 &&
-  html`<aside><h2>${counted(warnings.length, 'warning')}</h2><ul>${warnings.map((text) => html`<li>${text}</li>`)}</ul></aside>`;
+  html`<aside><h2>${countOf(warnings.length, 'warning')}</h2><ul>${warnings.map((text) => html`<li>${text}</li>`)}</ul></aside>`;
 
 function sectionsOf(summary: Summary): Section[] {
   const entries = Object.entries(summary.analyses);
   // A folder keeps the run's other analyses beside an update of its shortest paths.
-  const isCurrent = (name: string): boolean => !summary.update || name === 'sssp';
+  const isCurrent = (name: string): boolean => !summary.update || builtIn(name)?.isUpdatable === true;
   const current = entries.filter(([name]) => isCurrent(name));
   const found = entries.map(([name, figures]): Section => {
     if (isCurrent(name)) return entrySection(name, figures, summary.graph);
@@ -62,7 +64,7 @@ export function renderReport(summary: Summary): string {
   const headlines = sections.flatMap((section) => section.headlines ?? []).slice(0, MOST_HEADLINES);
   const about = [
     summary.update && `after batch ${summary.update.number}`,
-    `${duration(summary.seconds)} on ${counted(summary.shards, 'shard')}`,
+    `${duration(summary.seconds)} on ${countOf(summary.shards, 'shard')}`,
     `would cost about ${dollars(summary.usage.estimatedCost)} at AWS prices`,
   ];
   return html`<!doctype html>

@@ -1,12 +1,6 @@
 /** The pieces that sections are made of. */
+import type { Heading, Headline } from '../program/view.ts';
 import { type Content, type Html, html } from './html.ts';
-
-/** A figure for the top of the page. */
-export interface Headline {
-  readonly label: string;
-  readonly value: string;
-  readonly note?: string;
-}
 
 export interface Section {
   readonly title: string;
@@ -37,12 +31,6 @@ export const factList = (facts: readonly (Fact | false | undefined)[]): Html =>
 /** A bar of one or two parts, each a share of the full width. */
 export const meter = (...shares: number[]): Html =>
   html`<span class="meter">${shares.map((share) => html`<i style="width:${Math.round(1000 * Math.max(0, share || 0)) / 10}%"></i>`)}</span>`;
-
-export interface Heading {
-  readonly title: string;
-  /** Short numbers by default. `digits` may wrap, and a phone leaves out what is `extra`. */
-  readonly holds?: 'text' | 'digits' | 'meter' | 'extra';
-}
 
 export function table(headings: readonly Heading[], rows: readonly (readonly Content[])[]): Html {
   const classes = headings.map(({ holds }) => holds && html` class="${holds}"`);

@@ -1,10 +1,11 @@
 /** The graph itself: its size, its degrees, and how its file was read. */
 import type { InputSummary } from '../ingest/read/summary.ts';
+import { byteSize, countOf, countOfVertices, headlineOf, linkCount, spell } from '../program/numbers.ts';
+import type { Headline } from '../program/view.ts';
 import type { Summary, UpdateSummary } from '../results/summary.ts';
 import { degreeCard } from './distributions.ts';
 import { type Html, html } from './html.ts';
-import { card, factList, type Headline, type Section, strong } from './layout.ts';
-import { byteSize, counted, headlineOf, linkCount, spell, vertexCount } from './numbers.ts';
+import { card, factList, type Section, strong } from './layout.ts';
 
 /** Results from an earlier release, or from a stored graph, may lack any of it. */
 export const inputOf = (summary: Summary): Partial<InputSummary> => summary.input ?? {};
@@ -28,7 +29,7 @@ function inputCard(summary: Summary): Html {
     'How the input was read',
     factList([
       format && ['Format', listed(format, encoding, compression)],
-      bytes !== undefined && ['Size', listed(byteSize(bytes), files > 1 && counted(files, 'file'))],
+      bytes !== undefined && ['Size', listed(byteSize(bytes), files > 1 && countOf(files, 'file'))],
       delimiter !== undefined && ['Delimiter', listed(delimiter, header ? 'with a header' : 'no header')],
       columns && ['Source', column(columns.source)],
       columns && ['Target', column(columns.target)],
@@ -71,7 +72,7 @@ export function graphSection(summary: Summary): Section {
   return {
     title: 'Graph',
     tag: [directed ? 'directed' : 'undirected', weighted && 'weighted'].filter(Boolean).join(' · '),
-    lead: html`${strong(vertexCount(vertices))} and ${strong(linkCount(summary.graph))}${counting}.`,
+    lead: html`${strong(countOfVertices(vertices))} and ${strong(linkCount(summary.graph))}${counting}.`,
     headlines,
     cards: [degrees && degreeCard(degrees), summary.update && updateCard(summary.update), inputCard(summary)],
   };

@@ -3,11 +3,11 @@
  * range and one to count, and a scatter plot takes one. None depends on the order of rows or the number of shards.
  */
 import * as z from 'zod';
-import { type Option, option, toggle, wholeNumber } from '../algorithms/options.ts';
 import { defineStep, type Run, type Task } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { sum } from '../engine/fold.ts';
 import { MOST_TASKS, planShards } from '../engine/planner.ts';
+import { type Option, option, toggle, wholeNumber } from '../program/options.ts';
 import { partsFor, readRows } from '../tables/rows.ts';
 import { columnOf, type Table } from '../tables/table.ts';
 import { binEdges, binOf, type Extent } from './bins.ts';

@@ -1,5 +1,5 @@
 /** Axes: where a value falls, from 0 to 1, and which values to label. */
-import { type Amount, brief, log10, powerOfTen, rounded, spell } from './numbers.ts';
+import { type Amount, brief, log10, powerOfTen, rounded, spell } from '../program/numbers.ts';
 
 export interface Scale {
   at(amount: Amount): number;

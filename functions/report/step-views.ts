@@ -1,10 +1,12 @@
-/** How a workflow's plots and query results are drawn. */
+/** How the steps of a workflow that are not analyses are drawn. */
+import { view as partitionView } from '../algorithms/communities/findings.ts';
+import type { Histogram } from '../engine/fold.ts';
+import { countOf, spell } from '../program/numbers.ts';
+import type { Heading, View } from '../program/view.ts';
 import { type Bar, barChart, type Point, pointChart } from './charts.ts';
 import { cumulativeChart } from './distributions.ts';
-import type { Entry } from './findings.ts';
 import { type Html, html } from './html.ts';
-import { card, type Heading, type Section, table } from './layout.ts';
-import { counted, spell } from './numbers.ts';
+import { card, type Section, table } from './layout.ts';
 import type { Plot } from './plots.ts';
 
 const MOST_ROWS = 20;
@@ -13,7 +15,7 @@ function histogramChart({ x, xs, ys, whole, logX, logY }: Plot): Html {
   const shift = whole && !logX ? 0.5 : 0;
   const bars = ys.map((value, i): Bar => {
     const [first, last] = [xs[i], whole ? xs[i + 1] - 1 : xs[i + 1]];
-    const tip = `${spell(first)}${last > first ? ` to ${spell(last)}` : ''}: ${counted(value, 'row')}`;
+    const tip = `${spell(first)}${last > first ? ` to ${spell(last)}` : ''}: ${countOf(value, 'row')}`;
     // A column with one value has one bin, of no width.
     const margin = xs[i] === xs[i + 1] ? Math.abs(first) / 10 || 1 : 0;
     return { from: first - shift - margin, to: xs[i + 1] - shift + margin, value, tip };
@@ -30,7 +32,7 @@ function chartOf(plot: Plot): Html {
   return pointChart(points, across, { title: y, isLog: logY, whole: ys.every(Number.isInteger) }, 'dots');
 }
 
-export function plotSection({ figures: { plot } }: Entry<{ plot: Plot }>): Partial<Section> {
+function plotSection({ plot }: { plot: Plot }): Partial<Section> {
   const { kind, x, y, rows, skipped, sampled, xs } = plot;
   const names = {
     histogram: `Histogram of ${x}`,
@@ -39,11 +41,11 @@ export function plotSection({ figures: { plot } }: Entry<{ plot: Plot }>): Parti
   };
   const caption = [
     sampled
-      ? `A sample of ${counted(xs.length, 'distinct point')} from ${counted(rows, 'row')}.`
-      : `${counted(rows, 'row')}.`,
-    skipped > 0 && ` Left out: ${counted(skipped, 'row')} with no value that the axes can show.`,
+      ? `A sample of ${countOf(xs.length, 'distinct point')} from ${countOf(rows, 'row')}.`
+      : `${countOf(rows, 'row')}.`,
+    skipped > 0 && ` Left out: ${countOf(skipped, 'row')} with no value that the axes can show.`,
   ];
-  return { title: 'Plot', cards: [card(plot.title ?? names[kind], xs.length > 0 && chartOf(plot), caption)] };
+  return { cards: [card(plot.title ?? names[kind], xs.length > 0 && chartOf(plot), caption)] };
 }
 
 /** The first rows of a step's table. */
@@ -52,9 +54,7 @@ interface Preview {
   readonly rows: readonly (readonly unknown[])[];
 }
 
-export function previewSection({
-  figures: { preview, rows: count = 0 },
-}: Entry<{ preview: Preview; rows?: number }>): Partial<Section> {
+function previewSection({ preview, rows: count = 0 }: { preview: Preview; rows?: number }): Partial<Section> {
   const rows = preview.rows.slice(0, MOST_ROWS);
   const headings = preview.columns.map(
     (title, i): Heading => ({ title, holds: rows.some((row) => typeof row[i] === 'string') ? 'text' : undefined }),
@@ -64,6 +64,20 @@ export function previewSection({
       typeof cell === 'number' && !Number.isInteger(cell) ? spell(cell, 6) : html`<bdi>${`${cell ?? ''}`}</bdi>`,
     ),
   );
-  const title = count > rows.length ? `The first ${rows.length} of ${spell(count)} rows` : counted(rows.length, 'row');
+  const title = count > rows.length ? `The first ${rows.length} of ${spell(count)} rows` : countOf(rows.length, 'row');
   return { cards: [card(title, table(headings, cells))] };
 }
+
+export interface StepView extends View<never> {
+  /** In place of `draw`, for what no analysis shows. */
+  section?(figures: never): Partial<Section>;
+}
+
+/** By type of step. */
+export const stepViews: ReadonlyMap<string, StepView> = new Map<string, StepView>([
+  ['plot', { section: plotSection }],
+  ['query', { shows: ['rows'], section: previewSection }],
+  ['info', { shows: ['density'], draw: ({ degrees }: { degrees: Histogram }) => ({ cards: [{ degrees }] }) }],
+  ['evaluate', partitionView],
+  ['cdf', { title: 'Cumulative distribution' }],
+]);

@@ -1,4 +1,4 @@
-import { countOf, countOfVertices } from '../algorithms/analysis.ts';
+import { countOf, countOfVertices } from '../program/numbers.ts';
 import type { GraphSummary } from './summary.ts';
 
 /** A directed graph is given by its arcs alone: beside them, a count of edges reads as a contradiction. */

@@ -1,12 +1,10 @@
 /** `summary.json`: written last, it describes a run and marks it complete. */
 import type { WrittenTable } from '../engine/checkpoint.ts';
 import type { Histogram } from '../engine/fold.ts';
-import { resultsPrefix, summaryKey, tablePrefix } from '../engine/keys.ts';
+import { summaryKey } from '../engine/keys.ts';
 import type { Ledger, TraceEntry } from '../engine/ledger.ts';
-import type { RunRecord } from '../engine/status.ts';
-import { getJson, putJson, type Store } from '../engine/store.ts';
-import { estimateCost, type Usage } from '../engine/usage.ts';
-import { REPORT_FILE, renderReport } from '../report/index.ts';
+import { getJson, type Store } from '../engine/store.ts';
+import type { Usage } from '../engine/usage.ts';
 
 export const SUMMARY_FORMAT = 1;
 
@@ -76,37 +74,15 @@ export interface Summary {
 /** What a program knows of its summary. */
 export type Results = Omit<Summary, 'format' | 'run' | 'seconds' | 'usage'>;
 
-const rounded = (usage: Usage): Usage => ({ ...usage, workerSeconds: Math.round(usage.workerSeconds * 1000) / 1000 });
+export const roundedUsage = (usage: Usage): Usage => ({
+  ...usage,
+  workerSeconds: Math.round(usage.workerSeconds * 1000) / 1000,
+});
 
 export function summarizeStage({ trace, seconds, exportSeconds, usage }: Ledger): StageSummary {
-  return { supersteps: trace.length, seconds, exportSeconds, usage: rounded(usage), trace };
+  return { supersteps: trace.length, seconds, exportSeconds, usage: roundedUsage(usage), trace };
 }
 
 export function readSummary(store: Store, run: string): Promise<Summary> {
   return getJson<Summary>(store, summaryKey(run));
-}
-
-export async function publishResults(
-  store: Store,
-  run: string,
-  results: Results,
-  usage: Usage,
-  record: RunRecord,
-): Promise<void> {
-  // An analysis that started again on more shards may have left parts of its first try.
-  for (const [table, { parts }] of Object.entries(results.tables)) {
-    const prefix = tablePrefix(run, table);
-    const wanted = new Set(parts.map((part) => prefix + part));
-    const strays = (await store.list(prefix)).map(({ key }) => key).filter((key) => !wanted.has(key));
-    if (strays.length > 0) await store.delete(strays);
-  }
-  const summary: Summary = {
-    format: SUMMARY_FORMAT,
-    run,
-    ...results,
-    seconds: (Date.now() - Date.parse(record.createdAt)) / 1000,
-    usage: { ...rounded(usage), estimatedCost: Number(estimateCost(usage, record.billedMemoryMb).toPrecision(4)) },
-  };
-  await store.put(resultsPrefix(run) + REPORT_FILE, [Buffer.from(renderReport(summary))]);
-  await putJson(store, summaryKey(run), summary);
 }

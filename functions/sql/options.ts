@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { option } from '../algorithms/options.ts';
 import { InputError } from '../engine/errors.ts';
+import { option } from '../program/options.ts';
 import { namedQueries, namedSql } from './named.ts';
 import type { Schemas } from './views.ts';
 

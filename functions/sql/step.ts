@@ -6,7 +6,7 @@ import { type Column, defineStep, type Run, type Task } from '../engine/contract
 import { InputError, TaskTooLarge } from '../engine/errors.ts';
 import { MB } from '../engine/memory.ts';
 import { readAhead } from '../engine/read-ahead.ts';
-import { readPart } from '../results/download.ts';
+import { readPart } from '../results/part.ts';
 import { TableWriter } from '../results/table-writer.ts';
 import type { Table } from '../tables/table.ts';
 import type { Answer, Cell } from './answer.ts';

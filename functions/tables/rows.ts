@@ -8,7 +8,7 @@
 import type { Reader } from '../engine/contract.ts';
 import { readAhead } from '../engine/read-ahead.ts';
 import { parseNumber, parsePlainNumber } from '../ingest/read/rows/numbers.ts';
-import { readPart } from '../results/download.ts';
+import { readPart } from '../results/part.ts';
 import type { Table } from './table.ts';
 
 const COMMA = 44;

@@ -2,7 +2,7 @@
  * Reads a user's delimited file, or a folder of them, into a `Table` in scratch space. One task streams it in bounded
  * memory, and goes on in another superstep if time runs short. Cells keep their spelling, whatever their column's type.
  */
-import { countOf } from '../algorithms/analysis.ts';
+
 import { type Column, defineStep, type Reader, type Run, type TablePart, type Task } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { partName, scratchPrefix } from '../engine/keys.ts';
@@ -16,6 +16,7 @@ import type { Place } from '../ingest/read/detect/sample.ts';
 import type { InputLocation } from '../ingest/read/options.ts';
 import { Fields, INCOMPLETE } from '../ingest/read/rows/fields.ts';
 import { TextWindow } from '../ingest/read/rows/window.ts';
+import { countOf } from '../program/numbers.ts';
 import { TableWriter } from '../results/table-writer.ts';
 import { findSideLayout, type SideLayout, type SideOptions } from './side-header.ts';
 import type { Table } from './table.ts';

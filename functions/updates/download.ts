@@ -1,7 +1,7 @@
+import { deliverFiles } from '../delivery/deliver.ts';
+import { type FetchOptions, stageResults, summaryIn, writeSummary } from '../delivery/download.ts';
+import { folderPlace, withStaging } from '../delivery/place.ts';
 import type { Store } from '../engine/store.ts';
-import { deliverFiles } from '../results/deliver.ts';
-import { type FetchOptions, stageResults, summaryIn, writeSummary } from '../results/download.ts';
-import { folderPlace, withStaging } from '../results/place.ts';
 import type { Summary } from '../results/summary.ts';
 import { baseRunOf } from './job.ts';
 

@@ -1,7 +1,7 @@
 /** An update is a run of its own, below the run that it changes, with its own journal, status and error. */
 import * as z from 'zod';
-import { option } from '../algorithms/options.ts';
 import type { InputLocation } from '../ingest/read/index.ts';
+import { option } from '../program/options.ts';
 import { padNumber } from './snapshot.ts';
 
 /** The first is the default. */

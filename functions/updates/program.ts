@@ -1,11 +1,12 @@
 /** An update as a program of the engine: take in the batch, repair each tree, and export. */
-import { formatCount } from '../algorithms/analysis.ts';
+
 import { type ForestWork, growAndExport } from '../algorithms/sssp/forest.ts';
 import { regrowTrees, repairTrees } from '../algorithms/sssp/repair/grow.ts';
 import { type Changes, entering, planNetwork } from '../algorithms/sssp/repair/network.ts';
 import type { Run } from '../engine/contract.ts';
 import type { StagedRun } from '../engine/coordinator.ts';
 import { shardCount } from '../graph/cuts.ts';
+import { formatCount } from '../program/numbers.ts';
 import { type Results, summarizeStage, type UpdateSummary } from '../results/summary.ts';
 import { isDueForCompaction, mergeLayers } from './compact.ts';
 import { countEdges, mergeAbsences, NO_ABSENCES } from './count-edges.ts';

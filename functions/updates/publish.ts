@@ -1,12 +1,13 @@
 /** Commits a snapshot, and keeps the run's pointer to its current tables. */
 import { PATHS_TABLE } from '../algorithms/sssp/export.ts';
+import { publishResults } from '../delivery/publish.ts';
 import { InputError } from '../engine/errors.ts';
 import { resultsPrefix, summaryKey, tablePrefix } from '../engine/keys.ts';
 import type { RunRecord } from '../engine/status.ts';
 import { deletePrefix, ifPresent, putJson, type Store } from '../engine/store.ts';
 import type { Usage } from '../engine/usage.ts';
 import type { Graph } from '../graph/graph.ts';
-import { publishResults, type Results } from '../results/summary.ts';
+import type { Results } from '../results/summary.ts';
 import { baseRunOf, type Version } from './job.ts';
 import { findSnapshot, graphKey, type Snapshot, snapshotKey } from './snapshot.ts';
 

@@ -1,12 +1,12 @@
 /** Checks a workflow whole, before anything runs, and works out what each of its graphs must carry. */
 import * as z from 'zod';
 import type { GraphNeeds } from '../algorithms/analysis.ts';
-import { toggle } from '../algorithms/options.ts';
+import { didYouMean, nearestAnalysis, nearestName } from '../algorithms/nearest.ts';
 import { InputError } from '../engine/errors.ts';
+import { KEPT_NEEDS } from '../held/kept-graph.ts';
 import { readOptions } from '../ingest/read/index.ts';
-import { KEPT_NEEDS } from '../job/kept-graph.ts';
-import { didYouMean, nearestAnalysis, nearestName } from '../job/nearest.ts';
-import { type GivenOptions, parseOptions, tablesNamedIn } from '../job/options.ts';
+import { toggle } from '../program/options.ts';
+import { type GivenOptions, parseOptions, tablesNamedIn } from '../program/parse-options.ts';
 import type { SideOptions } from '../tables/side-file.ts';
 import { INPUT, NAME, type Workflow } from './format.ts';
 import type { Outputs, StepType } from './step-type.ts';
@@ -59,7 +59,7 @@ export const sideOptions = (): z.ZodObject & z.ZodType<SideOptions> =>
 
 /** The switches that a step may have beside its type's own options. */
 export function switchesOf(type: StepType): z.ZodObject & z.ZodType<Partial<Record<string, boolean>>> {
-  const hasChoice = type.takesGraph && type.name !== 'simplify';
+  const hasChoice = type.takesGraph && !type.alwaysUsesWeights;
   return z.object({
     ...(hasChoice ? { weighted: toggle("use the graph's weights, or ignore them") } : {}),
     ...(type.build ? { keep: toggle('keep its graph with the results, for later runs to start from') } : {}),

@@ -1,5 +1,5 @@
 /** Options that several kinds of step share. */
-import { type Option, option } from '../algorithms/options.ts';
+import { type Option, option } from '../program/options.ts';
 
 const asName = (given: unknown): string | undefined => (typeof given === 'string' && given !== '' ? given : undefined);
 

@@ -1,6 +1,5 @@
 /** A checked workflow as a program of the engine: its steps in order, each a stage with an entry in the summary. */
 import type { Findings } from '../algorithms/analysis.ts';
-import type { FirstPaths } from '../algorithms/sssp/index.ts';
 import { addTables, type WrittenTable } from '../engine/checkpoint.ts';
 import type { Column, Run } from '../engine/contract.ts';
 import type { StagedRun } from '../engine/coordinator.ts';
@@ -9,8 +8,8 @@ import { largest } from '../engine/fold.ts';
 import { tablePrefix } from '../engine/keys.ts';
 import { Ledger } from '../engine/ledger.ts';
 import { addUsage } from '../engine/usage.ts';
-import { foldsOf, viewFor } from '../job/input-graph.ts';
-import { type HeldGraph, type KeptGraph, keepGraph } from '../job/kept-graph.ts';
+import { foldsOf, viewFor } from '../held/input-graph.ts';
+import { type HeldGraph, type KeptGraph, keepGraph } from '../held/kept-graph.ts';
 import { describeSize } from '../results/size.ts';
 import { type AnalysisSummary, type GraphSummary, summarizeStage } from '../results/summary.ts';
 import { resultTable, type Table } from '../tables/table.ts';
@@ -113,10 +112,9 @@ async function runStep(
   const context = contextOf(run, step, workspace);
   const renaming = type.writesAs === undefined ? undefined : { from: type.writesAs, to: name };
   const ran = await run.stage(name, async () => (await type.run?.(context)) ?? {}, renaming);
-  const { selection: _, trees, ...found }: Partial<Findings & FirstPaths> = ran.value;
-  // sssp leaves its labels with the results, for updates that cannot follow a workflow.
-  const labels = new Set(trees?.flatMap((tree) => tree.labels.map((piece) => piece.key)));
-  if (trees) await run.once('workflow.tidy', ({ store }) => store.delete([...labels]));
+  const { selection: _, retained, ...found }: Partial<Findings> = ran.value;
+  // No update can follow a workflow.
+  if (retained) await run.once('workflow.tidy', ({ store }) => store.delete([...retained.keys]));
 
   const built = await run.stage(name, async () => {
     if (!type.build || demands.length === 0) return undefined;

@@ -3,8 +3,8 @@ import type * as z from 'zod';
 import type { GraphNeeds, IdleOptions } from '../algorithms/analysis.ts';
 import type { Run } from '../engine/contract.ts';
 import type { Graph } from '../graph/graph.ts';
+import type { HeldGraph } from '../held/kept-graph.ts';
 import type { Assembly } from '../ingest/assemble.ts';
-import type { HeldGraph } from '../job/kept-graph.ts';
 import type { Table } from '../tables/table.ts';
 
 export interface StepContext<Options> {
@@ -51,6 +51,8 @@ export interface StepType<Options = unknown, Found extends object = object> {
   readonly takesGraph: boolean;
   /** Its graph has weights of its own, so those that later steps need are not asked of the graph that it takes. */
   readonly makesWeights?: boolean;
+  /** It has no "weighted" switch. */
+  readonly alwaysUsesWeights?: boolean;
   /** The name under which `run` writes tables, if not the step's. */
   readonly writesAs?: string;
   needs?(options: Options): GraphNeeds;

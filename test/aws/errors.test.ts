@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { pickOutputs } from '../../cli/stack/find-stack.ts';
 import { unwrapFailure } from '../../functions/aws/failures.ts';
 import { OUTPUT_NAMES } from '../../functions/aws/outputs.ts';
 import { explain } from '../../functions/aws/sdk.ts';
 import { InputError } from '../../functions/engine/errors.ts';
+import { pickOutputs } from '../../runners/stack/find-stack.ts';
 
 const thrown = { Error: 'TypeError', Cause: JSON.stringify({ errorType: 'TypeError', errorMessage: 'boom' }) };
 const ofChild = (description) => ({ Error: 'States.TaskFailed', Cause: JSON.stringify(description) });

@@ -1,14 +1,14 @@
 import { LambdaClient } from '@aws-sdk/client-lambda';
 import { afterEach, expect, test, vi } from 'vitest';
-import { judgeFanOut, judgeQuota } from '../../cli/stack/checks.ts';
 import { fittedSettings } from '../../functions/aws/fitted-settings.ts';
 import { logger } from '../../functions/aws/log.ts';
+import { resolveNumericProps } from '../../functions/aws/numeric-props.ts';
 import { executionName } from '../../functions/aws/run-id.ts';
 import { planStep } from '../../functions/aws/step.ts';
 import { createHost } from '../../functions/engine/host.ts';
 import { readRecord, readStatus } from '../../functions/engine/status.ts';
 import { createRun, reduce, resumeRun } from '../../functions/job/index.ts';
-import { resolveNumericProps } from '../../infra/props.ts';
+import { judgeFanOut, judgeQuota } from '../../runners/stack/checks.ts';
 import { MemoryStore } from '../support/memory-store.ts';
 
 afterEach(() => vi.restoreAllMocks());

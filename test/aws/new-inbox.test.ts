@@ -1,8 +1,8 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { judgeAge } from '../../cli/stack/checks.ts';
 import { s3Client } from '../../functions/aws/s3-store.ts';
 import { startUpload } from '../../functions/aws/start-upload.ts';
 import { findUpload } from '../../functions/aws/upload-event.ts';
+import { judgeAge } from '../../runners/stack/checks.ts';
 
 const notFound = Object.assign(new Error('NotFound'), { $metadata: { httpStatusCode: 404 } });
 const eventOf = (key, version?) => ({ detail: { object: { key, etag: 'abc', 'version-id': version } } });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { EXECUTION_EVENTS, MAX_HISTORY_EVENTS, superstepEvents } from '../../functions/aws/quotas.ts';
+import { resolveNumericProps } from '../../functions/aws/numeric-props.ts';
 import { planStep } from '../../functions/aws/step.ts';
-import { resolveNumericProps } from '../../infra/props.ts';
+import { EXECUTION_EVENTS, MAX_HISTORY_EVENTS, superstepEvents } from '../../functions/job/quotas.ts';
 
 const settings = resolveNumericProps({});
 const cursor = (tasks, state = 'running') => ({ run: 'r', superstep: 1, tasks, state });

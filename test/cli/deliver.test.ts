@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { deliverFiles } from '../../functions/results/deliver.ts';
+import { deliverFiles } from '../../functions/delivery/deliver.ts';
 import { workspace } from '../support/command.ts';
 import { MemoryStore } from '../support/memory-store.ts';
 

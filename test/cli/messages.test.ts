@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { describeStatus } from '../../cli/progress.ts';
+import { describeStatus } from '../../runners/progress.ts';
 import { bin, workspace } from '../support/command.ts';
 
 const files = { 'edges.csv': 'source,target\na,b\n', 'flow.json': '{"steps": [{"type": "degrees"}]}' };

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { requestFootprint } from '../../cli/footprint.ts';
-import { requestFor } from '../../cli/request.ts';
 import { InputError, runAnalyses } from '../../dist/lib/index.js';
+import { requestFootprint } from '../../runners/folder/footprint.ts';
+import { requestFor } from '../../runners/request.ts';
 import { sampleGraph, sampleJobs } from '../support/analyses.ts';
 import { workspace } from '../support/command.ts';
 import { runJob } from '../support/run-job.ts';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { ownerOf, withLock } from '../../cli/folder-lock.ts';
+import { ownerOf, withLock } from '../../runners/folder/folder-lock.ts';
 import { workspace } from '../support/command.ts';
 import { withMishap } from '../support/mishaps.ts';
 

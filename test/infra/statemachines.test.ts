@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import validate from 'asl-validator';
 import { expect, test } from 'vitest';
-import { MAX_RETRIES } from '../../functions/aws/quotas.ts';
+import { resolveNumericProps } from '../../functions/aws/numeric-props.ts';
 import { planStep } from '../../functions/aws/step.ts';
-import { resolveNumericProps } from '../../infra/props.ts';
+import { MAX_RETRIES } from '../../functions/job/quotas.ts';
 
 const read = (name) => readFileSync(new URL(`../../statemachines/${name}.asl.json`, import.meta.url), 'utf8');
 

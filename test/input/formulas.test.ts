@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { FormulaFilter } from '../../functions/results/formulas.ts';
+import { FormulaFilter } from '../../functions/delivery/formulas.ts';
 import { csvField } from '../../functions/results/table-writer.ts';
 import { checkProperty } from '../support/graphs.ts';
 import { parseCsv } from '../support/run-job.ts';

@@ -2,11 +2,11 @@
 import { GetFunctionEventInvokeConfigCommand, InvokeCommand, paginateListFunctions } from '@aws-sdk/client-lambda';
 import { PutObjectCommand } from '@aws-sdk/client-s3';
 import { beforeAll, expect, test } from 'vitest';
-import { openStack } from '../../cli/stack/index.ts';
 import { s3Client } from '../../functions/aws/s3-store.ts';
 import { readSummary } from '../../functions/results/summary.ts';
 import { deploy } from '../../localstack/deploy.ts';
 import { configuredPort, instanceAt } from '../../localstack/instance.ts';
+import { openStack } from '../../runners/stack/index.ts';
 import { recordedRoles } from './calls.ts';
 import { childrenOf, ending, historyOf, superstepsOf } from './executions.ts';
 import { chainOfCliques, eventually, lambda } from './stack.ts';

@@ -6,9 +6,9 @@ import { join } from 'node:path';
 import { LambdaClient, paginateListFunctions } from '@aws-sdk/client-lambda';
 import { PutObjectCommand } from '@aws-sdk/client-s3';
 import { afterAll, vi } from 'vitest';
-import { openStack } from '../../cli/stack/index.ts';
 import { s3Client } from '../../functions/aws/s3-store.ts';
 import { testStack } from '../../localstack/test-stack.ts';
+import { openStack } from '../../runners/stack/index.ts';
 
 export const stack = await openStack(testStack.stackName);
 export const inbox = stack.outputs.InboxBucket;

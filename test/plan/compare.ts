@@ -1,11 +1,12 @@
 /** Plans a job, runs it in memory, and gives both. The plan's tests and its benchmark share this. */
+
+import { resolveNumericProps } from '../../functions/aws/numeric-props.ts';
 import { beginInvocation, createHost } from '../../functions/engine/host.ts';
 import type { Usage } from '../../functions/engine/usage.ts';
 import { resolveJob } from '../../functions/job/job.ts';
 import { planJob, readingOf } from '../../functions/plan/index.ts';
 import { profileInput } from '../../functions/plan/profile.ts';
 import type { Summary } from '../../functions/results/summary.ts';
-import { resolveNumericProps } from '../../infra/props.ts';
 import { MemoryStore } from '../support/memory-store.ts';
 import { runJob } from '../support/run-job.ts';
 

@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
+import { fetchResults } from '../../functions/delivery/download.ts';
+import { brief, percent, spell } from '../../functions/program/numbers.ts';
 import { renderReport } from '../../functions/report/index.ts';
-import { brief, percent, spell } from '../../functions/report/numbers.ts';
-import { fetchResults } from '../../functions/results/download.ts';
 import { sampleGraph } from '../support/analyses.ts';
 import { workspace } from '../support/command.ts';
 import { runUpdate } from '../support/paths.ts';
@@ -60,7 +60,7 @@ test('ids, names and warnings stay text', () => {
   expect(page).toContain('<li>&#60;script&#62;&#9216;</li>');
 });
 
-test('a step is drawn by its figures, and an unknown one is listed', () => {
+test('a step is drawn by its type, and an unknown one is listed', () => {
   const page = pageWith({ ...STEPS, dense: { ...run.summary.analyses.kcore, type: 'kcore', graph: 'giant' } });
   expect(page).not.toMatch(BROKEN);
   for (const words of [
@@ -79,7 +79,7 @@ test('a step is drawn by its figures, and an unknown one is listed', () => {
 });
 
 test('a step that cannot be drawn costs only its own section', () => {
-  const page = pageWith({ odd: { picture: 3 }, kcore: run.summary.analyses.kcore });
+  const page = pageWith({ odd: { type: 'embed', picture: 3 }, kcore: run.summary.analyses.kcore });
   expect(page).toMatch(/could not be drawn.*Core distribution/s);
 });
 

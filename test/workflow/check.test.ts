@@ -3,8 +3,8 @@ import { describe, expect, it } from 'vitest';
 import * as z from 'zod';
 import { analyses } from '../../functions/algorithms/registry.ts';
 import { prepareRequest } from '../../functions/job/request.ts';
+import { workflowSchema } from '../../functions/job/workflow-schema.ts';
 import { checkWorkflow, switchesOf } from '../../functions/workflow/check.ts';
-import { workflowSchema } from '../../functions/workflow/schema.ts';
 import { stepTypes } from '../../functions/workflow/steps/index.ts';
 
 const readJson = (file: string) => JSON.parse(fs.readFileSync(new URL(`../../${file}`, import.meta.url), 'utf8'));

@@ -1,16 +1,19 @@
 /** How many cliques there are of each size from 3 to k: exactly, or estimated from a sample. */
+
 import * as z from 'zod';
 import type { Column, Run } from '../../engine/contract.ts';
 import { InputError } from '../../engine/errors.ts';
 import { shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { type ListingCost, listingCost } from '../../graph/listing-cost.ts';
+import { countOf, formatCount } from '../../program/numbers.ts';
+import { option, positiveNumber, toNumber, wholeNumber } from '../../program/options.ts';
 import { exportSmallTable } from '../../results/small-table.ts';
-import { type Analysis, countOf, type Findings, formatCount, type IdleOptions } from '../analysis.ts';
+import type { Analysis, IdleOptions } from '../analysis.ts';
 import { checkListing, idleListing, listingOptions } from '../listing.ts';
-import { option, positiveNumber, toNumber, wholeNumber } from '../options.ts';
 import type { Counts } from './counts.ts';
 import { countByExtension, planExtension } from './extend.ts';
+import { type CliqueFindings, view } from './findings.ts';
 import { LIST_TABLE, listCliques, listColumns } from './list.ts';
 import { countByPivots } from './pivot.ts';
 import { CONFIDENCE, estimateFrom, sampleCliques } from './sample.ts';
@@ -43,16 +46,6 @@ const options = z
   .refine(({ sample, list }) => !list || !sample, '--sample only estimates counts: leave out --sample or --list.');
 
 type Options = z.infer<typeof options>;
-
-export interface CliqueFindings extends Findings {
-  readonly k: number | 'all';
-  /** False when the counts are estimates. */
-  readonly exact: boolean;
-  /** Decimal strings, by size. */
-  readonly counts: Record<number, string>;
-  readonly sample?: { readonly probability: number; readonly seed: number; readonly confidence: number };
-  readonly intervals?: Record<number, { readonly low: string; readonly high: string | null }>;
-}
 
 /** No clique has more vertices than this. */
 const sizeLimit = (graph: Graph, k: number | 'all'): number =>
@@ -124,6 +117,8 @@ export const cliques: Analysis<Options, CliqueFindings> = {
   description: 'the number of cliques of each size up to --k',
   methods: ['pivot', 'extend'],
   options,
+  tables: ({ list = false }) => ['cliques', list && LIST_TABLE],
+  view,
   check({ sample }, method): void {
     if (sample !== undefined && method === 'extend')
       throw new InputError('--sample works with --method pivot, not extend.');

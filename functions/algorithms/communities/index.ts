@@ -1,15 +1,18 @@
 /** Communities: groups of vertices with more edges among them than to the rest. Each method gives every vertex one. */
+
 import * as z from 'zod';
 import type { Run } from '../../engine/contract.ts';
 import { InputError } from '../../engine/errors.ts';
 import { planCuts, type ShardCost } from '../../graph/cuts.ts';
 import type { VertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
+import { countOf, formatCount } from '../../program/numbers.ts';
+import { positiveNumber, tableOption, wholeNumber } from '../../program/options.ts';
 import { exportVertices } from '../../results/vertex-table.ts';
-import { type Analysis, countOf, type Findings, formatCount } from '../analysis.ts';
-import { positiveNumber, tableOption, wholeNumber } from '../options.ts';
+import type { Analysis, Findings } from '../analysis.ts';
 import { connectedParts } from './connect.ts';
 import { type Evaluation, evaluatePartition } from './evaluate.ts';
+import { view } from './findings.ts';
 import { clusterPoints } from './kmeans.ts';
 import type { BaseLevel } from './level.ts';
 import { louvain } from './louvain.ts';
@@ -73,8 +76,10 @@ async function findLabels(run: Run, level: BaseLevel, method: string, given: Opt
 export const communities: Analysis<Options, CommunityFindings> = {
   name: 'communities',
   description: 'groups of vertices that are densely linked',
+  otherNames: ['community', 'leiden', 'label-propagation', 'cdlp', 'modularity'],
   methods: ['louvain', 'lpa', 'spectral', 'pic'],
   options,
+  view,
   needs: () => ({ weights: 'total', nonNegativeWeights: true }),
   check: chooseMethod,
   async run(run, graph, given, asked, tables): Promise<CommunityFindings> {

@@ -2,7 +2,7 @@
 
 import type { Outcome, Run } from '../../engine/contract.ts';
 import type { VertexValues } from '../../graph/gather.ts';
-import { countOfVertices } from '../analysis.ts';
+import { countOfVertices } from '../../program/numbers.ts';
 import type { BaseLevel } from './level.ts';
 import { type Rules, settle } from './rounds.ts';
 

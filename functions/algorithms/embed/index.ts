@@ -1,11 +1,13 @@
 /** Embeddings: a vector for each vertex, such that vertices near each other in the graph point the same way. */
+
 import * as z from 'zod';
 import { shardCount } from '../../graph/cuts.ts';
-import { type Analysis, countOf, type Findings, type IdleOptions } from '../analysis.ts';
-import { type Option, positiveNumber, wholeNumber } from '../options.ts';
+import { countOf } from '../../program/numbers.ts';
+import { type Option, positiveNumber, wholeNumber } from '../../program/options.ts';
+import type { Analysis, IdleOptions } from '../analysis.ts';
 import { writeVectors } from './export.ts';
+import { type EmbedFindings, view } from './findings.ts';
 import type { Recipe } from './method.ts';
-import type { Point } from './picture.ts';
 import { storedVectors } from './pieces.ts';
 import { PRODUCTS } from './spectral.ts';
 import { planTraining, trainVectors } from './train.ts';
@@ -27,18 +29,13 @@ const options = z.object({
   negatives: wholeNumber(`vcne: negative edges a vertex in each iteration (default: ${VCNE.negatives})`, 1, 100),
 });
 
-export interface EmbedFindings extends Findings {
-  readonly vertices: number;
-  readonly dimensions: number;
-  readonly seed: number;
-  readonly picture: { readonly points: readonly Point[] };
-}
-
 export const embed: Analysis<z.infer<typeof options>, EmbedFindings> = {
   name: 'embed',
   description: 'a vector for every vertex, for machine learning',
+  otherNames: ['embeddings', 'node2vec', 'deepwalk'],
   methods: ['spectral', 'vcne'],
   options,
+  view,
   idle(_, method): IdleOptions {
     const reason = method !== 'vcne' && 'without --method vcne';
     return { rate: reason, negatives: reason };

@@ -5,9 +5,10 @@
  * its own as far as its neighbours' last known estimates allow; when no shard has anything to tell another, they are
  * exact (Montresor, De Pellegrini and Miorandi, "Distributed k-core decomposition", 2013).
  */
+
 import * as z from 'zod';
 import { defineStep, type Run } from '../../engine/contract.ts';
-import { type Histogram, nothing } from '../../engine/fold.ts';
+import { nothing } from '../../engine/fold.ts';
 import { finishComponents, shareComponents } from '../../graph/components.ts';
 import { rangeOf, shardCount } from '../../graph/cuts.ts';
 import { DisjointSets } from '../../graph/disjoint-sets.ts';
@@ -15,30 +16,19 @@ import { gatherValues, type VertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { loadShard } from '../../graph/shard.ts';
 import { converge } from '../../program/converge.ts';
+import { countOfVertices, formatCount } from '../../program/numbers.ts';
+import { wholeNumber } from '../../program/options.ts';
 import type { Sharding } from '../../program/shard.ts';
-import { type Innermost, sampleInnermost } from '../../report/innermost.ts';
-import { exportVertices, type TopVertex, type VertexColumn } from '../../results/vertex-table.ts';
-import { type Analysis, countOfVertices, type Findings, formatCount } from '../analysis.ts';
-import { wholeNumber } from '../options.ts';
+import { exportVertices, type VertexColumn } from '../../results/vertex-table.ts';
+import type { Analysis } from '../analysis.ts';
+import { sampleInnermost } from '../innermost.ts';
 import { lowerEstimates } from './estimate.ts';
+import { type CoreFindings, view } from './findings.ts';
 
 const options = z.object({
   k: wholeNumber('keep only the vertices of the k-core, and label its components', 0),
   estimate: wholeNumber('stop after N supersteps, and give upper bounds', 1),
 });
-
-export interface CoreFindings extends Findings {
-  readonly maxCore: number;
-  /** False when `--estimate` stopped the run early: every figure is then an upper bound. */
-  readonly exact: boolean;
-  /** Vertices by core number, over the whole graph. */
-  readonly histogram: Histogram;
-  readonly top: readonly TopVertex[];
-  readonly innermost?: Innermost;
-  readonly k?: number;
-  /** Of the k-core. */
-  readonly vertices?: number;
-}
 
 const connectCore = defineStep({
   name: 'kcore.connect',
@@ -77,8 +67,11 @@ export async function findCores(run: Run, graph: Graph, mostSupersteps = Infinit
 export const kcore: Analysis<z.infer<typeof options>, CoreFindings> = {
   name: 'kcore',
   description: 'the core number of every vertex',
+  otherNames: ['coreness', 'core-number'],
   methods: ['local'],
   options,
+  gives: { of: 'listed vertices', onlyWith: 'k' },
+  view,
   async run(run, graph, { k, estimate }): Promise<CoreFindings> {
     const { cores, maxCore, exact } = await findCores(run, graph, estimate);
     const { cuts } = cores;

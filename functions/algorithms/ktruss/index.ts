@@ -5,9 +5,10 @@
  * One pass counts each edge's triangles, which bounds its truss number. Either method then lowers the bounds, and never
  * past the truth, so a run can stop at any round.
  */
+
 import * as z from 'zod';
 import { defineStep, type Run } from '../../engine/contract.ts';
-import { type Histogram, nothing } from '../../engine/fold.ts';
+import { nothing } from '../../engine/fold.ts';
 import { finishComponents, shareComponents } from '../../graph/components.ts';
 import { type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
 import { DisjointSets } from '../../graph/disjoint-sets.ts';
@@ -16,10 +17,12 @@ import { vertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { loadHigherLists } from '../../graph/higher-lists.ts';
 import { localize } from '../../graph/shard.ts';
-import { type Innermost, sampleInnermost } from '../../report/innermost.ts';
+import { countOf, formatCount } from '../../program/numbers.ts';
+import { wholeNumber } from '../../program/options.ts';
 import { type EdgeColumn, exportEdges } from '../../results/edge-table.ts';
-import { type Analysis, countOf, type Findings, formatCount } from '../analysis.ts';
-import { wholeNumber } from '../options.ts';
+import type { Analysis } from '../analysis.ts';
+import { sampleInnermost } from '../innermost.ts';
+import { type TrussFindings, view } from './findings.ts';
 import { lowerLocally } from './local.ts';
 import { peelByThreshold } from './peel.ts';
 import { surveyGraph } from './plan.ts';
@@ -40,15 +43,6 @@ export interface Trusses {
   readonly maxTruss: number;
   /** False when `--estimate` stopped the run early: the truss numbers are then upper bounds. */
   readonly exact: boolean;
-}
-
-export interface TrussFindings extends Findings, Pick<Trusses, 'maxTruss' | 'exact'> {
-  /** Edges by truss number, over the whole graph. */
-  readonly histogram: Histogram;
-  readonly innermost?: Innermost;
-  readonly k?: number;
-  /** Of the k-truss. */
-  readonly edges?: number;
 }
 
 const connectTruss = defineStep({
@@ -99,6 +93,8 @@ export const ktruss: Analysis<z.infer<typeof options>, TrussFindings> = {
   description: 'the support and truss number of every edge',
   methods: ['local', 'peel'],
   options,
+  gives: { of: 'listed edges', onlyWith: 'k' },
+  view,
   async run(run, graph, { k, estimate }, chosen): Promise<TrussFindings> {
     const { method, cuts, support, truss, maxTruss, exact } = await findTrusses(run, graph, chosen, estimate);
     const columns: EdgeColumn[] = [

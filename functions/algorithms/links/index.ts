@@ -1,20 +1,23 @@
 /** Link prediction: how likely an edge is between two vertices, by the cosine of their vectors or the Jaccard index. */
+
 import * as z from 'zod';
 import { defineStep, type Run, type Saved, savedBy } from '../../engine/contract.ts';
 import { nothing } from '../../engine/fold.ts';
 import { type Cuts, planCuts, shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
+import { countOf } from '../../program/numbers.ts';
+import { positiveNumber, tableOption, wholeNumber } from '../../program/options.ts';
 import { joinPairs, type Pairs } from '../../tables/join.ts';
 import type { Table } from '../../tables/table.ts';
-import { type Analysis, countOf, type Findings, type IdleOptions } from '../analysis.ts';
+import type { Analysis, IdleOptions } from '../analysis.ts';
 import { dimensionsOption, seedOption } from '../embed/index.ts';
 import { type Layout, storedVectors } from '../embed/pieces.ts';
 import { planTraining, trainVectors } from '../embed/train.ts';
-import { positiveNumber, tableOption, wholeNumber } from '../options.ts';
-import { type Evaluation, evaluate } from './evaluate.ts';
+import { evaluate } from './evaluate.ts';
+import { type LinkFindings, view } from './findings.ts';
 import { proposePairs, proposingSeconds, warnOfProposing } from './propose.ts';
 import { type Scoring, scorePairs } from './score.ts';
-import { countHidden, type Hidden, holdoutOf } from './split.ts';
+import { countHidden, holdoutOf } from './split.ts';
 import { scoreColumn, writePairs } from './table.ts';
 
 /** More dimensions than `embed` has: unrelated vectors then agree less by chance, and none is written out. */
@@ -34,14 +37,6 @@ const options = z
     ({ top, pairs, holdout }) => [top, pairs, holdout].filter((given) => given !== undefined).length <= 1,
     'links takes only one of --top, --pairs and --holdout.',
   );
-
-export interface LinkFindings extends Findings, Partial<Evaluation> {
-  /** The rows of links.csv. */
-  readonly pairs: number;
-  /** Rows of `--pairs` that name an id which the graph does not have. */
-  readonly unknown?: number;
-  readonly hidden?: Hidden;
-}
 
 interface Plan extends Layout {
   readonly seed: number;
@@ -101,8 +96,11 @@ function planLinks(
 export const links: Analysis<z.infer<typeof options>, LinkFindings> = {
   name: 'links',
   description: 'pairs of vertices that are likely to have an edge',
+  otherNames: ['link-prediction'],
   methods: ['embedding', 'jaccard'],
   options,
+  tables: ({ holdout }) => ['links', holdout !== undefined && 'links-holdout'],
+  view,
   idle: ({ holdout }, method): IdleOptions => ({
     dimensions: method === 'jaccard' && 'with --method jaccard',
     seed: method === 'jaccard' && holdout === undefined && 'with --method jaccard, unless there is a --holdout',

@@ -7,8 +7,8 @@ import { IntList } from '../../graph/arrays.ts';
 import { rangeOf, shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { mix } from '../../graph/random.ts';
+import { countOf, formatCount } from '../../program/numbers.ts';
 import type { Pairs } from '../../tables/join.ts';
-import { countOf, formatCount } from '../analysis.ts';
 import { type Holdout, lotOf } from '../embed/holdout.ts';
 import type { Layout } from '../embed/pieces.ts';
 

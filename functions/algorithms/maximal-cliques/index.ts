@@ -1,4 +1,5 @@
 /** The cliques that no vertex can be added to, or only one of the largest. */
+
 import * as z from 'zod';
 import type { Run } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
@@ -7,12 +8,14 @@ import { gatherIds } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { idAt } from '../../graph/ids.ts';
 import { listingCost } from '../../graph/listing-cost.ts';
+import { countOfVertices, formatCount } from '../../program/numbers.ts';
+import { toggle, wholeNumber } from '../../program/options.ts';
 import { exportSmallTable } from '../../results/small-table.ts';
-import { type Analysis, countOfVertices, type Findings, formatCount, type IdleOptions } from '../analysis.ts';
+import type { Analysis, IdleOptions } from '../analysis.ts';
 import { planSearch, searchWork } from '../cliques/search.ts';
 import { checkListing, idleListing, listingOptions } from '../listing.ts';
-import { toggle, wholeNumber } from '../options.ts';
 import type { Clique } from './clique.ts';
+import { type MaximalFindings, view } from './findings.ts';
 import { findMaximum } from './maximum.ts';
 import { countMaximal, LIST_COLUMNS, LIST_TABLE, listMaximal } from './steps.ts';
 
@@ -25,17 +28,6 @@ const options = z.object({
 });
 
 type Options = z.infer<typeof options>;
-
-export interface MaximalFindings extends Findings {
-  readonly minSize: number;
-  /** Decimal strings: in all, and by size. `--maximum` does not count. */
-  readonly count?: string;
-  readonly counts?: Record<number, string>;
-  /** 0 if no clique has `minSize` vertices. */
-  readonly maxSize: number;
-  /** The ids of one clique of `maxSize` vertices. */
-  readonly maximum: readonly string[];
-}
 
 function nameClique(run: Run, graph: Graph, clique: Clique): Promise<string[]> {
   return run.once('maximum clique', async (reader) => {
@@ -78,6 +70,8 @@ export const maximalCliques: Analysis<Options, MaximalFindings> = {
   description: 'the cliques that lie in no larger one, and a largest clique',
   methods: ['pivot'],
   options,
+  tables: ({ list = false, maximum = false }) => [!maximum && 'maximal-cliques', (list || maximum) && LIST_TABLE],
+  view,
   idle(given): IdleOptions {
     const reason = 'with --maximum, which always lists its one clique';
     return given.maximum ? { list: reason, 'list-limit': reason } : idleListing(given);

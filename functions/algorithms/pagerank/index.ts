@@ -3,12 +3,15 @@
  * and otherwise, or where there is none, jumps to any vertex. Every vertex adds up its arcs in one order, so the
  * ranks are the same to the last bit on any number of shards.
  */
+
 import * as z from 'zod';
 import { shardCount } from '../../graph/cuts.ts';
 import { converge } from '../../program/converge.ts';
-import { exportVertices, type TopVertex } from '../../results/vertex-table.ts';
-import { type Analysis, countOf, type Findings } from '../analysis.ts';
-import { positiveNumber, wholeNumber } from '../options.ts';
+import { countOf } from '../../program/numbers.ts';
+import { positiveNumber, wholeNumber } from '../../program/options.ts';
+import { exportVertices } from '../../results/vertex-table.ts';
+import type { Analysis } from '../analysis.ts';
+import { type RankFindings, view } from './findings.ts';
 import { iterate, type Schedule } from './iterate.ts';
 
 const DEFAULTS = { damping: 0.85, tolerance: 1e-6, mostIterations: 2000 } as const;
@@ -23,17 +26,13 @@ const options = z.object({
   ),
 });
 
-export interface RankFindings extends Findings {
-  readonly converged: boolean;
-  readonly iterations: number;
-  readonly top: readonly TopVertex[];
-}
-
 export const pagerank: Analysis<z.infer<typeof options>, RankFindings> = {
   name: 'pagerank',
   description: 'the PageRank of every vertex',
+  otherNames: ['pr', 'rank'],
   methods: ['power'],
   options,
+  view,
   needs: () => ({ direction: true, weights: 'total', nonNegativeWeights: true }),
   async run(
     run,

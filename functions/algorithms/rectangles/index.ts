@@ -4,26 +4,27 @@
  * Only paths whose first vertex is their highest are walked. Each edge then costs the degree of its smaller end,
  * so the work is O(edges^1.5) however many rectangles there are.
  */
+
 import * as z from 'zod';
 import { shardCount } from '../../graph/cuts.ts';
-import { type Analysis, countOf, type Findings } from '../analysis.ts';
+import { countOf } from '../../program/numbers.ts';
+import type { Analysis } from '../analysis.ts';
 import { checkListing, idleListing, listingOptions } from '../listing.ts';
 import { countRectangles } from './count.ts';
+import { type RectangleFindings, view } from './findings.ts';
 import { listRectangles } from './list.ts';
 import { planSides } from './paths.ts';
 
 const options = z.object(listingOptions);
 
-export interface RectangleFindings extends Findings {
-  /** A decimal, since it can pass 2^53. */
-  readonly count: string;
-}
-
 export const rectangles: Analysis<z.infer<typeof options>, RectangleFindings> = {
   name: 'rectangles',
   description: 'the number of cycles of four vertices',
+  otherNames: ['squares', 'butterflies'],
   methods: ['pairs'],
   options,
+  tables: ({ list = false }) => [list && 'rectangles-list'],
+  view,
   idle: idleListing,
   async run(run, graph, { list, 'list-limit': limit }): Promise<RectangleFindings> {
     const cuts = planSides(run, graph);

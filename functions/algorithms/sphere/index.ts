@@ -1,4 +1,5 @@
 /** The sphere of radius j around a vertex: the vertices within j hops of it, itself included, and all edges among them. */
+
 import * as z from 'zod';
 import { defineStep, type Outcome, type Run } from '../../engine/contract.ts';
 import { InputError } from '../../engine/errors.ts';
@@ -10,12 +11,14 @@ import { findVertices, vertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { mergeProgress, type Progress, progressOf, sweep } from '../../graph/sweep.ts';
 import { loadTwoWayShard } from '../../graph/two-way-shard.ts';
+import { countOf, countOfVertices } from '../../program/numbers.ts';
+import { option, wholeNumber } from '../../program/options.ts';
 import { suggestIds } from '../../program/similar-ids.ts';
 import { exportEdges } from '../../results/edge-table.ts';
 import { exportVertices, type TopVertex } from '../../results/vertex-table.ts';
-import { type Analysis, countOf, countOfVertices, type Findings } from '../analysis.ts';
+import type { Analysis } from '../analysis.ts';
 import { type PathWork, warnOfManyPaths } from '../huge-work.ts';
-import { option, wholeNumber } from '../options.ts';
+import { type SphereFindings, view } from './findings.ts';
 import { GROUP_SIZE, SphereGroup } from './group.ts';
 import { openSizes, runWave, seed } from './waves.ts';
 
@@ -44,16 +47,6 @@ const options = z
     ),
   })
   .refine(({ radius }) => radius !== undefined, 'sphere needs --radius, as in --radius 2.');
-
-export interface SphereFindings extends Findings {
-  readonly radius: number;
-  /** The spheres with the most vertices. */
-  readonly top: readonly TopVertex[];
-  /** With `--center`, it and its sphere's size. */
-  readonly center?: string;
-  readonly vertices?: number;
-  readonly edges?: number;
-}
 
 /** With one shard nothing need be sent. Each task has the graph, and takes a range of centres. */
 const measureAlone = defineStep({
@@ -134,8 +127,12 @@ async function oneSphere(run: Run, graph: Graph, cuts: Cuts, radius: number, cen
 export const sphere: Analysis<z.infer<typeof options>, SphereFindings> = {
   name: 'sphere',
   description: 'the size of the neighbourhood within some hops of every vertex, or of one',
+  otherNames: ['ego', 'k-hop'],
   methods: ['bit-parallel'],
   options,
+  tables: ({ center }) => ['sphere', center !== undefined && 'sphere-edges'],
+  gives: { of: 'selection', onlyWith: 'center' },
+  view,
   async run(run, graph, { radius = 1, center }): Promise<SphereFindings> {
     const cuts = planCuts(run, graph, { bytesPerArc: 12, bytesPerVertex: 100, bytesPerGhost: 84 });
     const shards = shardCount(cuts);

@@ -1,13 +1,17 @@
 /** Shortest paths from one source or several. Weights are finite and not negative. */
+
 import * as z from 'zod';
 import type { Run } from '../../engine/contract.ts';
 import { type Cuts, shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { converge, planRounds } from '../../program/converge.ts';
 import { locate } from '../../program/locate.ts';
-import { type Analysis, countOf, formatCount } from '../analysis.ts';
-import { option } from '../options.ts';
+import { countOf, formatCount } from '../../program/numbers.ts';
+import { option } from '../../program/options.ts';
+import type { Analysis } from '../analysis.ts';
 import { growTrees } from './dijkstra.ts';
+import { CUMULATIVE_TABLE, PATHS_TABLE } from './export.ts';
+import { view } from './findings.ts';
 import { growAndExport, type PathFindings, TREES_AT_ONCE } from './forest.ts';
 import type { Grown, LabelFields, Tree } from './labels.ts';
 
@@ -33,11 +37,6 @@ const options = z
     `sssp takes at most ${MOST_SOURCES} sources. Share them among several runs.`,
   );
 
-/** The job takes `trees` out of the summary, and makes the first snapshot of them. */
-export interface FirstPaths extends PathFindings {
-  readonly trees?: readonly Tree[];
-}
-
 const adviseOnCommas = (id: string): string | undefined =>
   id.includes(',') ? 'For several sources, repeat the option: --source a --source b.' : undefined;
 
@@ -55,11 +54,15 @@ async function grow(run: Run, graph: Graph, cuts: Cuts, trees: readonly Tree[]):
   return { chain: last, trees: trees.map((tree, i) => ({ ...tree, fields: fieldsOf(i) })) };
 }
 
-export const sssp: Analysis<z.infer<typeof options>, FirstPaths> = {
+export const sssp: Analysis<z.infer<typeof options>, PathFindings> = {
   name: 'sssp',
   description: 'shortest paths from a source, which `graphstep update` keeps current',
+  otherNames: ['bfs', 'shortest-paths', 'paths', 'distances'],
   methods: ['dijkstra'],
   options,
+  tables: ({ source = [] }) => [PATHS_TABLE, source.length > 1 && CUMULATIVE_TABLE],
+  isUpdatable: true,
+  view,
   needs: () => ({
     direction: true,
     weights: 'least',
@@ -67,7 +70,7 @@ export const sssp: Analysis<z.infer<typeof options>, FirstPaths> = {
     nonNegativeWeights: true,
     keepGraph: true,
   }),
-  async run(run, graph, { source = [] }): Promise<FirstPaths> {
+  async run(run, graph, { source = [] }): Promise<PathFindings> {
     const vertices = await locate(run, graph, source, 'source', adviseOnCommas);
     const bare = source.map((id, i): Tree => ({ source: id, vertex: vertices[i], labels: [], doubtful: [] }));
     const cuts = planRounds(run, graph, growTrees, vertices.slice(0, TREES_AT_ONCE));
@@ -78,7 +81,8 @@ export const sssp: Analysis<z.infer<typeof options>, FirstPaths> = {
       keep: 'all',
       exact: true,
     });
-    return { ...found, trees };
+    const keys = new Set(trees.flatMap(({ labels }) => labels.map(({ key }) => key)));
+    return { ...found, retained: { state: trees, keys: [...keys] } };
   },
   describe({ sources, reached, maxDistance, exact, changed }): string {
     const counted =

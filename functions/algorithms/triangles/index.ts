@@ -4,15 +4,18 @@
  * Every method orients each edge towards its end of higher degree and looks for the edge that closes each pair of a
  * vertex's out-neighbours. So a triangle is found once, hubs make no pairs, and the work is O(edges^1.5).
  */
+
 import * as z from 'zod';
 import type { Run } from '../../engine/contract.ts';
 import { shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { exportVertices, type TopVertex } from '../../results/vertex-table.ts';
-import { type Analysis, countOf, type Findings } from '../analysis.ts';
+import { countOf } from '../../program/numbers.ts';
+import { exportVertices } from '../../results/vertex-table.ts';
+import type { Analysis } from '../analysis.ts';
 import { checkListing, idleListing, listingOptions } from '../listing.ts';
 import { countByCohen } from './cohen.ts';
 import { countTriangles } from './edge-local.ts';
+import { type TriangleFindings, view } from './findings.ts';
 import { countByNodeIterator } from './join.ts';
 import { listTriangles } from './list.ts';
 import { type ClusteredCounts, type TriangleCounts, totalTriangles } from './tally.ts';
@@ -27,13 +30,6 @@ const methods: Readonly<Record<string, (run: Run, graph: Graph) => Promise<Clust
   cohen: countByCohen,
 };
 
-export interface TriangleFindings extends Findings {
-  readonly count: number;
-  /** The share of two-edge paths that an edge closes. */
-  readonly transitivity: number;
-  readonly top: readonly TopVertex[];
-}
-
 /** The counts of the job's one triangle pass, which an earlier analysis may have made. */
 export function sharedTriangles(run: Run, graph: Graph): Promise<TriangleCounts> {
   return run.shared<TriangleCounts>('triangles', () => countTriangles(run, graph));
@@ -47,8 +43,11 @@ async function withClustering(run: Run, graph: Graph, counts: TriangleCounts): P
 export const triangles: Analysis<z.infer<typeof options>, TriangleFindings> = {
   name: 'triangles',
   description: 'the triangles at every vertex, and its clustering coefficient',
+  otherNames: ['tc', 'lcc', 'clustering', 'triangle-count'],
   methods: Object.keys(methods),
   options,
+  tables: ({ list = false }) => ['triangles', list && 'triangles-list'],
+  view,
   idle: idleListing,
   async run(run, graph, { list, 'list-limit': limit }, method): Promise<TriangleFindings> {
     const { count, transitivity, perVertex, clustering } = method

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { option, toggle } from '../../algorithms/options.ts';
+import { option, toggle } from '../../program/options.ts';
 
 const FORMATS = ['edges', 'adjacency', 'matrix-market', 'konect', 'dimacs', 'metis', 'pajek', 'parquet'] as const;
 export type Format = (typeof FORMATS)[number];

@@ -1,6 +1,7 @@
 /** Tells the user how the input was read, and what was odd about it. */
-import { countOf, countOfVertices, formatCount } from '../../algorithms/analysis.ts';
+
 import { InputError } from '../../engine/errors.ts';
+import { countOf, countOfVertices, formatCount } from '../../program/numbers.ts';
 import { UNMARKED } from './bytes/encodings.ts';
 import type { Declared, Layout } from './layout.ts';
 import { delimiterName } from './options.ts';

@@ -1,41 +1,27 @@
 /** Any registered analysis, as a step. */
-import type { AnyAnalysis, Findings } from '../../algorithms/analysis.ts';
+import { type AnyAnalysis, type Findings, tablesWrittenBy } from '../../algorithms/analysis.ts';
 import { InputError } from '../../engine/errors.ts';
-import type { HeldGraph } from '../../job/kept-graph.ts';
+import type { HeldGraph } from '../../held/kept-graph.ts';
 import { joinNumbers } from '../../tables/join.ts';
 import { deriveGraph } from '../derive.ts';
 import { type BuildContext, defineStepType, type Outputs, type StepType } from '../step-type.ts';
 
 type Options = Readonly<Record<string, unknown>>;
 
-/**
- * What lets a workflow be refused before it runs. An analysis that is not listed may be asked for its graph, which is
- * its `selection`, and the run stops there if it has none.
- */
-const GRAPH_ONLY_WITH: Readonly<Record<string, string>> = { kcore: 'k', ktruss: 'k', sphere: 'center' };
-const NO_GRAPH =
-  /^(triangles|(maximal-)?cliques|rectangles|sssp|degrees|pagerank|components|communities|entropy|embed|links)$/;
-
-function outputsOf({ name }: AnyAnalysis, options: Options): Outputs {
-  const tables = {
-    '': name !== 'rectangles',
-    '-list': options.list === true,
-    '-cdf': Array.isArray(options.source) && options.source.length > 1,
-    '-edges': options.center !== undefined,
-    '-holdout': options.holdout !== undefined,
-  };
-  const hasGraph = name in GRAPH_ONLY_WITH ? options[GRAPH_ONLY_WITH[name]] !== undefined : !NO_GRAPH.test(name);
+function outputsOf(analysis: AnyAnalysis, options: Options): Outputs {
+  const { name, gives } = analysis;
+  const hasGraph = gives && (gives.onlyWith === undefined || options[gives.onlyWith] !== undefined);
   return {
-    tables: Object.entries(tables).flatMap(([suffix, isWritten]) => (isWritten ? suffix : [])),
+    tables: tablesWrittenBy(analysis, options).map((table) => table.slice(name.length)),
     graph: hasGraph ? 'optional' : undefined,
   };
 }
 
-async function graphOf({ name }: AnyAnalysis, context: BuildContext<unknown, Findings>): Promise<HeldGraph> {
+async function graphOf({ name, gives }: AnyAnalysis, context: BuildContext<unknown, Findings>): Promise<HeldGraph> {
   const { run, source, found, table, folds } = context;
-  if (name === 'simplify') return deriveGraph(run, source, { sumsWeights: true, folds });
-  if (name === 'ktruss' && table) return deriveGraph(run, source, { edges: { table }, folds });
-  const listed = !found.selection && name === 'kcore' && table;
+  if (gives?.of === 'summed weights') return deriveGraph(run, source, { sumsWeights: true, folds });
+  if (gives?.of === 'listed edges' && table) return deriveGraph(run, source, { edges: { table }, folds });
+  const listed = gives?.of === 'listed vertices' && table;
   const values = listed ? (await joinNumbers(run, source.graph, table, { column: null })).values : found.selection;
   if (!values)
     throw new InputError(`${name} gives no graph with these options, so no later step can take one from it.`);
@@ -43,7 +29,8 @@ async function graphOf({ name }: AnyAnalysis, context: BuildContext<unknown, Fin
 }
 
 export function analysisStep(analysis: AnyAnalysis): StepType {
-  const { name, description, methods } = analysis;
+  const { name, description, methods, gives } = analysis;
+  const sumsWeights = gives?.of === 'summed weights';
   return defineStepType<unknown, Findings>({
     name,
     description,
@@ -52,9 +39,10 @@ export function analysisStep(analysis: AnyAnalysis): StepType {
     check: analysis.check,
     idle: analysis.idle,
     takesGraph: true,
-    makesWeights: name === 'simplify',
+    makesWeights: sumsWeights,
+    alwaysUsesWeights: sumsWeights,
     writesAs: name,
-    // Only a plain run of sssp can be updated, so nothing is stored for that.
+    // Only a plain run can be updated, so nothing is stored for that.
     needs: (options) => ({ ...analysis.needs?.(options), keepGraph: false }),
     outputs: (options) => outputsOf(analysis, options as Options),
     run: ({ run, graph, options, method, tables }) => analysis.run(run, graph, options, method, tables),

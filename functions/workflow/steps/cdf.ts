@@ -1,7 +1,5 @@
 /** The exact cumulative distribution of a column, by a sample sort of its distinct values. Three supersteps. */
 import * as z from 'zod';
-import { countOf } from '../../algorithms/analysis.ts';
-import { tableOption } from '../../algorithms/options.ts';
 import { heldBytes } from '../../engine/bundle.ts';
 import { type Column, defineStep, type Task } from '../../engine/contract.ts';
 import { InputError } from '../../engine/errors.ts';
@@ -9,6 +7,8 @@ import { sum } from '../../engine/fold.ts';
 import { planShards } from '../../engine/planner.ts';
 import { collect } from '../../engine/read-ahead.ts';
 import { concatenate, grown, lowerBound } from '../../graph/arrays.ts';
+import { countOf } from '../../program/numbers.ts';
+import { tableOption } from '../../program/options.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import { partsFor, readRows } from '../../tables/rows.ts';
 import { columnOf, type Table } from '../../tables/table.ts';

@@ -1,12 +1,12 @@
 /** The graphs of `graphstep generate`, made by the shards that assemble them. */
 import * as z from 'zod';
-import { toggle } from '../../algorithms/options.ts';
 import { defineStep } from '../../engine/contract.ts';
 import { InputError } from '../../engine/errors.ts';
 import { type Generator, generateOptions, generators } from '../../generate/generators.ts';
 import { type Model, weightsFor } from '../../generate/models.ts';
 import { type PieceReport, planPieces, savePiece } from '../../ingest/pieces.ts';
 import { RowCollector } from '../../ingest/row-collector.ts';
+import { toggle } from '../../program/options.ts';
 import { assembleDerived } from '../derive.ts';
 import { choiceOption } from '../options.ts';
 import { defineStepType } from '../step-type.ts';

@@ -1,8 +1,8 @@
 /** Steps that take a graph and a table of labels. */
 import * as z from 'zod';
-import { countOf, countOfVertices, formatCount } from '../../algorithms/analysis.ts';
 import { type Evaluation, evaluatePartition } from '../../algorithms/communities/evaluate.ts';
-import { tableOption } from '../../algorithms/options.ts';
+import { countOf, countOfVertices, formatCount } from '../../program/numbers.ts';
+import { tableOption } from '../../program/options.ts';
 import { exportSmallTable } from '../../results/small-table.ts';
 import { type JoinedLabels, joinLabels } from '../../tables/join.ts';
 import { coarsenGraph } from '../coarsen.ts';

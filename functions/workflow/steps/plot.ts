@@ -1,4 +1,4 @@
-import { tableOption } from '../../algorithms/options.ts';
+import { tableOption } from '../../program/options.ts';
 import { makePlot, plotOptions } from '../../report/plots.ts';
 import { choiceOption } from '../options.ts';
 import { defineStepType } from '../step-type.ts';

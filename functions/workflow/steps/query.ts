@@ -1,5 +1,5 @@
-import { countOf } from '../../algorithms/analysis.ts';
-import { tableOption } from '../../algorithms/options.ts';
+import { countOf } from '../../program/numbers.ts';
+import { tableOption } from '../../program/options.ts';
 import { queryOptions, runQuery } from '../../sql/step.ts';
 import { defineStepType } from '../step-type.ts';
 

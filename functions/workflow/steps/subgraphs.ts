@@ -1,7 +1,7 @@
 /** Steps that keep part of a graph. */
 import * as z from 'zod';
 import { findComponents } from '../../algorithms/components.ts';
-import { tableOption, toggle } from '../../algorithms/options.ts';
+import { tableOption, toggle } from '../../program/options.ts';
 import { joinNumbers } from '../../tables/join.ts';
 import { deriveGraph } from '../derive.ts';
 import { columnOption, columnPairOption } from '../options.ts';

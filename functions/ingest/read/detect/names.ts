@@ -1,6 +1,7 @@
 /** What the names of columns mean. */
-import { countOf } from '../../../algorithms/analysis.ts';
+
 import { InputError } from '../../../engine/errors.ts';
+import { countOf } from '../../../program/numbers.ts';
 import { quoted } from '../rows/sink.ts';
 
 export interface Endpoints {

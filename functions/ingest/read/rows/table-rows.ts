@@ -1,4 +1,4 @@
-import { countOf } from '../../../algorithms/analysis.ts';
+import { countOf } from '../../../program/numbers.ts';
 import type { Layout } from '../layout.ts';
 import { delimiterName } from '../options.ts';
 import { Fields, INCOMPLETE } from './fields.ts';

@@ -1,0 +1,38 @@
+/** The embedded map worker, as a thread or a process: the same `runTask` that the map function calls. */
+import { parentPort } from 'node:worker_threads';
+import { type Failure, toFailure } from '../../functions/engine/errors.ts';
+import { FolderStore } from '../../functions/engine/folder-store.ts';
+import { createHost, type Host } from '../../functions/engine/host.ts';
+import { runTask, type TaskRequest } from '../../functions/job/index.ts';
+import { openInput } from '../inputs.ts';
+
+export interface Order extends TaskRequest {
+  /** The store's folder. A worker serves only one. */
+  readonly root: string;
+}
+
+export interface Answer {
+  readonly failure?: Failure;
+}
+
+let host: Host | undefined;
+
+async function serve({ root, ...request }: Order): Promise<Answer> {
+  host ??= createHost({ store: new FolderStore(root), openInput });
+  try {
+    await runTask(host, request);
+    return {};
+  } catch (error) {
+    if (process.env.GRAPHSTEP_DEBUG) console.error(error);
+    return { failure: toFailure(error) };
+  }
+}
+
+if (parentPort) {
+  parentPort.on('message', async (order: Order) => parentPort?.postMessage(await serve(order)));
+} else {
+  process.on('message', async (order: Order) => process.send?.(await serve(order)));
+  // Ctrl-C reaches the whole process group, and the command decides what it means.
+  process.on('SIGINT', () => undefined);
+  process.on('disconnect', () => process.exit());
+}
