@@ -1,6 +1,7 @@
 /**
- * Vertex entropy (Tee, Parisis and Wakeman): local measures of how much a vertex's failure matters. The 1-sphere of a
- * vertex of degree d in t triangles has d + t edges, so one triangle pass gives them all.
+ * Vertex entropy (Tee, Parisis and Wakeman, "Vertex entropy as a critical node measure in network monitoring", 2017):
+ * local measures of how much a vertex's failure matters. The 1-sphere of a vertex of degree d in t triangles has d + t
+ * edges, so one triangle pass gives them all.
  */
 
 import * as z from 'zod';
@@ -8,14 +9,16 @@ import { defineStep } from '../engine/contract.ts';
 import { nothing } from '../engine/fold.ts';
 import { sequence } from '../graph/arrays.ts';
 import { rangeOf, shardCount } from '../graph/cuts.ts';
-import { gatherDegrees, gatherValues, type VertexValues, vertexValues } from '../graph/gather.ts';
+import { gatherDegrees, gatherValues, type VertexValues } from '../graph/gather.ts';
 import type { Graph } from '../graph/graph.ts';
+import { defineState } from '../program/state.ts';
 import type { View } from '../program/view.ts';
 import { exportVertices, type TopVertex } from '../results/vertex-table.ts';
 import type { Analysis, Findings } from './analysis.ts';
 import { sharedTriangles } from './triangles/index.ts';
 
 const COLUMNS = ['sphere_clustering', 'entropy', 'normalized_entropy'] as const;
+const savedColumns = COLUMNS.map((name) => defineState<{ values: Float64Array }>(`entropy.${name}`));
 
 export interface EntropyFindings extends Findings {
   /** By normalized entropy. */
@@ -37,7 +40,7 @@ const score = defineStep({
       entropy[i] = Math.log2(degree) / degree;
       normalized[i] = entropy[i] / clustering[i];
     }
-    for (const [i, name] of COLUMNS.entries()) task.save(name, { values: columns[i] });
+    for (const [i, state] of savedColumns.entries()) state.save(task, { values: columns[i] });
     return null;
   },
   reduce: nothing,
@@ -61,10 +64,10 @@ export const entropy: Analysis<object, EntropyFindings> = {
     const { perVertex: triangles } = await sharedTriangles(run, graph);
     const shards = shardCount(triangles.cuts);
     const scored = await run.superstep(score, shards, { graph, triangles });
-    const columns = COLUMNS.map((name) => ({
+    const columns = COLUMNS.map((name, i) => ({
       name,
       type: 'real' as const,
-      values: vertexValues(triangles.cuts, scored, name),
+      values: { cuts: triangles.cuts, saved: savedColumns[i].savedIn(scored) },
     }));
     const { top } = await exportVertices(run, graph, { name: 'entropy', columns, rankBy: COLUMNS.length - 1 });
     return { shards, top };

@@ -1,7 +1,7 @@
 import type { AnyAnalysis } from './analysis.ts';
 import { cliques } from './cliques/index.ts';
 import { communities } from './communities/index.ts';
-import { components } from './components.ts';
+import { components } from './components/index.ts';
 import { degrees } from './degrees.ts';
 import { embed } from './embed/index.ts';
 import { entropy } from './entropy.ts';

@@ -1,4 +1,5 @@
 /** The graph with one edge a pair, or an ordered pair if it is directed. Weights are summed, or rows counted if there are none. */
+
 import * as z from 'zod';
 import { type Column, defineStep } from '../engine/contract.ts';
 import { sum } from '../engine/fold.ts';
@@ -7,8 +8,8 @@ import { type Cuts, planCuts, rangeOf, shardCount } from '../graph/cuts.ts';
 import { gatherDegrees, gatherIds } from '../graph/gather.ts';
 import { type Graph, IN, OUT } from '../graph/graph.ts';
 import { compareIds } from '../graph/ids.ts';
-import { loadShard } from '../graph/shard.ts';
 import { countOf } from '../program/numbers.ts';
+import { openShard } from '../program/shard.ts';
 import { TableWriter } from '../results/table-writer.ts';
 import type { Analysis, Findings } from './analysis.ts';
 
@@ -31,9 +32,11 @@ const writeSimple = defineStep({
   name: 'simplify.write',
   async map(task, { graph, cuts }: { graph: Graph; cuts: Cuts }): Promise<number> {
     const range = rangeOf(cuts, task.index);
-    const { vertices, last, offsets, neighbours } = await loadShard(task, graph, range, 'higher');
+    const { vertices, owned, higher } = await openShard(task, { graph, cuts }, { arcs: ['higher'] });
+    const { offsets, neighbours } = higher;
     const ids = await gatherIds(task, graph, vertices);
     const degrees = await gatherDegrees(task, graph, vertices);
+    // The layer would fold the two directions' weights into one, and each needs its own row.
     const outward = await loadWeights(task, graph, range, 'higher', 'total');
     const inward = graph.directed ? await loadWeights(task, graph, range, 'higher', 'totalIn') : outward;
     const directions = graph.directed ? await loadDirections(task, graph, range, 'higher') : undefined;
@@ -49,8 +52,7 @@ const writeSimple = defineStep({
       writer.endRow();
       rows++;
     };
-    // With higher lists only, the owned vertices come first.
-    for (let u = 0; u < last; u++) {
+    for (let u = 0; u < owned; u++) {
       for (let arc = offsets[u]; arc < offsets[u + 1]; arc++) {
         const v = neighbours[arc];
         const ways = directions?.[arc] ?? (compareIds(ids, u, ids, v) < 0 ? OUT : IN);

@@ -39,26 +39,6 @@ export async function loadShard(
   return localize(graph, await loadAdjacency(reader, graph, range, side));
 }
 
-/** A list for every local vertex: an owned one's own, and for a ghost the owned vertices that list it. */
-export function withGhostLists({ vertices, first, last, offsets, neighbours }: Omit<Shard, 'set'>): Lists {
-  const size = vertices.length;
-  const starts = new Int32Array(size + 2);
-  for (let arc = 0; arc < neighbours.length; arc++) starts[neighbours[arc] + 2]++;
-  for (let v = first; v < last; v++) starts[v + 2] = offsets[v - first + 1] - offsets[v - first];
-  for (let v = 0; v < size; v++) starts[v + 2] += starts[v + 1];
-  const lists = new Int32Array(starts[size + 1]);
-  lists.set(neighbours, starts[first + 1]);
-  for (let v = first; v < last; v++) {
-    const end = offsets[v - first + 1];
-    let arc = offsets[v - first];
-    starts[v + 1] += end - arc;
-    for (; arc < end; arc++) {
-      if ((neighbours[arc] - first) >>> 0 >= last - first) lists[starts[neighbours[arc] + 1]++] = v;
-    }
-  }
-  return { offsets: starts.subarray(0, size + 1), neighbours: lists };
-}
-
 /** A key for `Task.cached`. */
 export const shardKey = (form: string, graph: Graph, { from, to }: Range): string =>
   `${form} ${graph.parts[0]} ${from}-${to}`;

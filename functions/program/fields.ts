@@ -211,7 +211,7 @@ function changedAmong(vertices: Int32Array, changed: Uint8Array, matters?: (vert
   return positions.view();
 }
 
-function takeRows<T extends NumberArray>(values: T, rows: Int32Array, width: number): T {
+export function takeRows<T extends NumberArray>(values: T, rows: Int32Array, width: number): T {
   const taken = arrayLike(values, rows.length * width);
   for (let i = 0, at = 0; i < rows.length; i++) {
     for (let from = rows[i] * width, end = from + width; from < end; from++) taken[at++] = values[from];

@@ -168,7 +168,7 @@ class ShardRounds {
         open.replace(way, keepArcs(open.arcs(way), marks, 1, false));
       },
     };
-    if (number === 0 && place === undefined) program.start?.(round);
+    if (number === 0 && place === undefined) await program.start?.(round);
     fields.beginStretch();
     await program.round(round);
     fields.endStretch();

@@ -83,10 +83,12 @@ export interface RoundsDefinition<
   readonly settles?: boolean;
   /** Rounds read `border` though they share no field. */
   readonly usesBorder?: boolean;
+  /** False for a program that finds a vertex's owner from its number and `cuts`, so that shards must be ranges. */
+  readonly placed?: boolean;
   cost?(args: Args, graph: Graph): RoundCost;
 
   /** Sets values before round 0, those of ghosts too. Every shard must give a vertex the same, so they are not sent. */
-  start?(round: Round<Args, W, Shared & Own & Scratch, T>): void;
+  start?(round: Round<Args, W, Shared & Own & Scratch, T>): void | Promise<void>;
   round(round: Round<Args, W, Shared & Own & Scratch, T>): void | Promise<void>;
   /** For one other shard, whose vertices are the ghosts in `theirs`: which changed vertices it needs to hear of. */
   matters?(values: Values<Shared>, theirs: Range): (vertex: number) => boolean;

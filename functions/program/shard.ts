@@ -139,7 +139,7 @@ async function prepare(task: Task, { graph, cuts }: Sharding, request: ShardRequ
 }
 
 /** Renumbers the lists in place, and gives the ghosts in order. */
-function numberLocally(graph: Graph, { from, to }: Range, lists: readonly Arcs[]): Int32Array {
+export function numberLocally(graph: Pick<Graph, 'vertices'>, { from, to }: Range, lists: readonly Arcs[]): Int32Array {
   const owned = to - from;
   if (owned === graph.vertices) return new Int32Array(0);
   const set = new VertexSet(graph.vertices);

@@ -14,6 +14,7 @@ import { concatenate, IntList, pick } from '../graph/arrays.ts';
 import { byOwner, type Cuts } from '../graph/cuts.ts';
 import { type Graph, IN, OUT } from '../graph/graph.ts';
 import type { InputLocation } from '../ingest/read/index.ts';
+import { splitByOwner } from '../program/scatter.ts';
 import { type Batch, readBatchFile } from './batch-file.ts';
 import { type Absences, addAbsence, NO_ABSENCES, type Touched } from './count-edges.ts';
 import { numberIds, storeIds, UNKNOWN } from './number-ids.ts';
@@ -123,13 +124,9 @@ function sendTouched(task: Task, folded: Folded, directed: boolean, cuts: Cuts):
   const directions = new Uint8Array(vertices.length).fill(OUT);
   if (all.order)
     for (let i = 0; i < directions.length; i++) if (vertices[all.order[i]] !== all.vertices[i]) directions[i] = IN;
-  for (const [shard, start, end] of byOwner(cuts, all.vertices)) {
-    const touched: Touched = {
-      ...sliceChanges(all, start, end),
-      directions: directions.subarray(start, end),
-      expecting: expecting.subarray(start, end),
-    };
-    task.send(shard, touched);
+  const rows = { keys: all.vertices, neighbours: all.neighbours, weights: all.weights, directions, expecting };
+  for (const [shard, { keys, ...columns }] of splitByOwner(cuts, rows)) {
+    task.send(shard, { vertices: keys, ...columns } satisfies Touched);
   }
 }
 

@@ -2,11 +2,12 @@
  * Contracts each label's vertices to one. A shard sums its own edges by pair of labels and sends the sums to a task that
  * the first label picks, which adds them up. So what is assembled is one row for each edge of the coarse graph.
  */
+
 import { heldBytes } from '../engine/bundle.ts';
 import { defineStep, type Run, savedBy, type Task } from '../engine/contract.ts';
 import { nothing } from '../engine/fold.ts';
 import { collect } from '../engine/read-ahead.ts';
-import { concatenate, lowerBound, orderOf, pick } from '../graph/arrays.ts';
+import { lowerBound, orderOf, pick, sequence } from '../graph/arrays.ts';
 import { byOwner, type Cuts, shardCount } from '../graph/cuts.ts';
 import { gatherValues } from '../graph/gather.ts';
 import type { Graph } from '../graph/graph.ts';
@@ -17,8 +18,8 @@ import type { HeldGraph } from '../held/kept-graph.ts';
 import type { Assembly } from '../ingest/assemble.ts';
 import { type PieceReport, savePiece } from '../ingest/pieces.ts';
 import { RowCollector } from '../ingest/row-collector.ts';
+import { defineChannel, joinRows } from '../program/scatter.ts';
 import { TableWriter } from '../results/table-writer.ts';
-import { groupsOf } from '../tables/id-lists.ts';
 import type { JoinedLabels, LabelNames } from '../tables/join.ts';
 import { assembleDerived, coderFor, planDerivation } from './derive.ts';
 import { loadOwnEdges, withTotalsOnly } from './edges.ts';
@@ -47,14 +48,8 @@ const blankSums = (length: number): Sums => ({
   sizes: new Int32Array(length),
 });
 
-function mapSums(change: <T extends Int32Array | Float64Array>(field: (sums: Sums) => T) => T): Sums {
-  return {
-    firsts: change((sums) => sums.firsts),
-    seconds: change((sums) => sums.seconds),
-    weights: change((sums) => sums.weights),
-    sizes: change((sums) => sums.sizes),
-  };
-}
+/** A row's key is the task that adds it up. */
+const partialSums = defineChannel<Sums>('coarsen.sums');
 
 /** One entry for each pair among the first `length`, in order. */
 function merge({ firsts, seconds, weights, sizes }: Sums, length: number): Sums {
@@ -103,12 +98,7 @@ const sumShard = defineStep({
     const merged = merge(sums, length);
     // Labels are mostly hubs, so their owners would not share the work.
     const adders = merged.firsts.map((label) => (mix(label) >>> 0) % shardCount(cuts));
-    for (const [adder, positions] of groupsOf(adders, shardCount(cuts))) {
-      task.send(
-        adder,
-        mapSums((field) => pick(field(merged), positions)),
-      );
-    }
+    partialSums.scatter(task, [...sequence(0, shardCount(cuts) + 1)], { keys: adders, ...merged });
     return null;
   },
   reduce: nothing,
@@ -133,9 +123,9 @@ async function gatherNames(task: Task, { values, names }: JoinedLabels, labels: 
 const addSums = defineStep({
   name: 'coarsen.add',
   async map(task, { graph, labels, table }: CoarsenArgs): Promise<PieceReport> {
-    const inbox = await collect(task.inbox<Sums>());
+    const inbox = await collect(partialSums.receive(task));
     task.reserve(4 * heldBytes(inbox));
-    const all = mapSums((field) => concatenate(inbox.map(field), field(blankSums(0))));
+    const all = joinRows(inbox) ?? blankSums(0);
     const { firsts, seconds, weights, sizes } = merge(all, all.firsts.length);
     const set = new VertexSet(graph.vertices).addAll(firsts).addAll(seconds);
     const names = await gatherNames(task, labels, set.seal());

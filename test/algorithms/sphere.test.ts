@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { RunningTask } from '../../functions/engine/task.ts';
 import { checkProperty, type Edge, edgeLists, neighboursOf, shardCounts, toText } from '../support/graphs.ts';
 import { runJob } from '../support/run-job.ts';
 
@@ -63,5 +64,17 @@ test('waves grow while spheres stay small', async () => {
 
 test('a missing radius and an unknown centre are refused by name', async () => {
   await expect(runJob('sphere', '1 2\n')).rejects.toThrow(/needs --radius/);
-  await expect(runJob('sphere', '1 2\n', { radius: 1, center: '01' })).rejects.toThrow(/--center 01 is not a vertex/);
+  await expect(runJob('sphere', '1 2\n', { radius: 1, center: '01' })).rejects.toThrow(/center "01" is not a vertex/);
+});
+
+test('a wave of many groups goes on from the group at which it paused', async () => {
+  const edges = Array.from({ length: 400 }, (_, i): Edge => [`${i % 200}`, `${(i * 7 + (i >> 3)) % 200}`]);
+  const run = () => runJob('sphere', toText(edges), { shards: 3, radius: 2 });
+  const whole = await run();
+  // Waves are sized by the time limit, so it stays long, and the clock is said to have run out.
+  const spy = vi.spyOn(RunningTask.prototype, 'shouldYield').mockReturnValue(true);
+  onTestFinished(() => spy.mockRestore());
+  const paused = await run();
+  expect(paused.summary.analyses.sphere.supersteps).toBeGreaterThan(whole.summary.analyses.sphere.supersteps);
+  expect(paused.tables).toEqual(whole.tables);
 });

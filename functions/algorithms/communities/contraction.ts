@@ -1,11 +1,11 @@
 import type { Lists } from '../../graph/adjacency.ts';
 import { grown, offsetsOf, orderByKey } from '../../graph/arrays.ts';
-import { Links, type WeightedLists } from './network.ts';
+import { LabelWeights, type WeightedLists } from './network.ts';
 
 /** Merges the lists that share a label into one, whose arcs lead to labels. Arcs within a label count only as volume. */
 export class Contraction {
   private readonly members: Lists;
-  private readonly links: Links;
+  private readonly links: LabelWeights;
 
   /** Labels are below `labelCount`. `listLabels` has one for each list, and `labelOf` for each value in the lists. */
   constructor(
@@ -17,7 +17,7 @@ export class Contraction {
     const sizes = new Int32Array(labelCount);
     for (let i = 0; i < listLabels.length; i++) sizes[listLabels[i]]++;
     this.members = { offsets: offsetsOf(sizes), neighbours: orderByKey(listLabels, labelCount) };
-    this.links = new Links(labelCount);
+    this.links = new LabelWeights(labelCount);
   }
 
   hasList(label: number): boolean {

@@ -1,13 +1,16 @@
 /**
- * Modularity and normalized cut of any labelling, in two supersteps. Each shard sums the size, volume and cut of the
- * labels on its own vertices, and sends the sums to the owner of the vertex that has the label's number.
+ * Modularity (Newman and Girvan, 2004) and normalized cut (Shi and Malik, 2000) of any labelling, in two supersteps.
+ * Each shard sums the size, volume and cut of the labels on its own vertices, and sends the sums to the owner of the
+ * vertex that has the label's number.
  */
 import { defineStep, type Run } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
-import { byOwner, type Cuts, planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
-import { gatherValues, type VertexValues } from '../../graph/gather.ts';
+import { type Cuts, planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
+import type { VertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { rankLabels } from './labels.ts';
+import { defineChannel } from '../../program/scatter.ts';
+import { defineState } from '../../program/state.ts';
+import { lookUp, rankLabels } from './labels.ts';
 import { type BaseLevel, loadLevel } from './level.ts';
 import { listBytesPerArc } from './network.ts';
 
@@ -29,6 +32,10 @@ interface Sums {
   readonly leaving: Float64Array;
 }
 
+const partialSums = defineChannel<Sums>('communities.sums');
+/** Of the vertices that are communities of their own. */
+const savedLoners = defineState<{ volumes: Float64Array }>('communities.loners');
+
 const blankSums = (count: number): Sums => ({
   sizes: new Int32Array(count),
   volumes: new Float64Array(count),
@@ -38,26 +45,23 @@ const blankSums = (count: number): Sums => ({
 const sumShard = defineStep({
   name: 'communities.sum',
   async map(task, { level, labels: stored }: { level: BaseLevel; labels: VertexValues }): Promise<number> {
-    const { offsets, neighbours, weights, volumes, vertices, first, last } = await loadLevel(task, level);
-    const labels = await gatherValues<Int32Array>(task, stored, vertices);
-    const { members, ranks } = rankLabels(labels.subarray(first, last), level.graph.vertices);
+    const { offsets, neighbours, weights, volumes, vertices, owned } = await loadLevel(task, level);
+    const labels = await lookUp(task, stored, vertices);
+    const { members, ranks } = rankLabels(labels.subarray(0, owned), level.graph.vertices);
     const sums = blankSums(members.length);
     const loners: Float64Array = volumes.filter((_, i) => ranks[i] < 0);
     for (let i = 0; i < ranks.length; i++) {
       if (ranks[i] < 0) continue;
       let leaving = 0;
-      for (let arc = offsets[i], end = offsets[i + 1], label = labels[first + i]; arc < end; arc++) {
+      for (let arc = offsets[i], end = offsets[i + 1], label = labels[i]; arc < end; arc++) {
         if (labels[neighbours[arc]] !== label) leaving += weights.length > 0 ? weights[arc] : 1;
       }
       sums.sizes[ranks[i]]++;
       sums.volumes[ranks[i]] += volumes[i];
       sums.leaving[ranks[i]] += leaving;
     }
-    for (const [owner, start, end] of byOwner(level.cuts, members)) {
-      const fields = Object.entries({ labels: members, ...sums });
-      task.send(owner, Object.fromEntries(fields.map(([name, values]) => [name, values.subarray(start, end)])));
-    }
-    task.save('loners', { volumes: loners });
+    partialSums.scatter(task, level.cuts, { keys: members, ...sums });
+    savedLoners.save(task, { volumes: loners });
     return sum(volumes);
   },
   reduce: (volumes: number[]): number => sum(volumes),
@@ -68,9 +72,9 @@ const scoreLabels = defineStep({
   async map(task, { cuts, total }: { cuts: Cuts; total: number }): Promise<Evaluation> {
     const { from, to } = rangeOf(cuts, task.index);
     const { sizes, volumes, leaving } = blankSums(to - from);
-    for await (const part of task.inbox<Sums & { labels: Int32Array }>()) {
-      for (let i = 0; i < part.labels.length; i++) {
-        const at = part.labels[i] - from;
+    for await (const part of partialSums.receive(task)) {
+      for (let i = 0; i < part.keys.length; i++) {
+        const at = part.keys[i] - from;
         sizes[at] += part.sizes[i];
         volumes[at] += part.volumes[i];
         leaving[at] += part.leaving[i];
@@ -86,7 +90,7 @@ const scoreLabels = defineStep({
       score.normalizedCut += cut / volume;
     };
     for (let at = 0; at < sizes.length; at++) if (sizes[at] > 0) add(sizes[at], volumes[at], leaving[at]);
-    const loners = (await task.restore('loners')) as { volumes: Float64Array };
+    const loners = await savedLoners.restore(task);
     for (const volume of loners.volumes) add(1, volume, volume);
     return score;
   },

@@ -58,6 +58,7 @@ function costOf(graph: Graph, method: string, clusters: number): ShardCost {
   const lists = listBytesPerArc(graph);
   // A graph with no communities hardly shrinks when it is contracted.
   if (method === 'louvain') return { bytesPerArc: lists + 36, bytesPerVertex: 96, bytesPerGhost: 64 };
+  // Propagation plans its own shards. These are for planting seeds and for the scores.
   if (method === 'lpa') return { bytesPerArc: lists, bytesPerVertex: 96, bytesPerGhost: 56 };
   const width = (method === 'pic' ? picWidth : spectralWidth)(clusters);
   // What a shard sends is about as much as its ghosts hold.
@@ -67,8 +68,8 @@ function costOf(graph: Graph, method: string, clusters: number): ShardCost {
 /** Labels each vertex with the highest vertex of its community. */
 async function findLabels(run: Run, level: BaseLevel, method: string, given: Options): Promise<VertexValues> {
   const { resolution = 1, clusters = DEFAULT_CLUSTERS, seed = 1 } = given;
-  if (method === 'louvain') return connectedParts(run, level, await louvain(run, level, { seed, resolution }));
-  if (method === 'lpa') return connectedParts(run, level, await propagateLabels(run, level, { seed }));
+  if (method === 'louvain') return connectedParts(run, level.graph, await louvain(run, level, { seed, resolution }));
+  if (method === 'lpa') return connectedParts(run, level.graph, await propagateLabels(run, level.graph, seed));
   const embedding = await (method === 'pic' ? picEmbedding : spectralEmbedding)(run, level, clusters, seed);
   return clusterPoints(run, embedding, { cuts: level.cuts, clusters, seed });
 }

@@ -1,17 +1,18 @@
 /**
  * Clusters an embedding by direction. One task finds centres on a bounded sample, where restarts cost no supersteps,
- * and a few steps of Lloyd's algorithm over all shards finish them.
+ * and a few steps of Lloyd's algorithm (1982) over all shards finish them.
  */
 import { defineStep, type Outcome, type Run } from '../../engine/contract.ts';
 import { largest, nothing, sum } from '../../engine/fold.ts';
 import { collect } from '../../engine/read-ahead.ts';
 import { concatenate, sequence } from '../../graph/arrays.ts';
 import { type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
-import { type VertexValues, vertexValues } from '../../graph/gather.ts';
+import type { VertexValues } from '../../graph/gather.ts';
 import { mix, Random } from '../../graph/random.ts';
 import { assignPoints, findCentres, moveCentres } from './centres.ts';
+import { labelsIn, savedLabels } from './labels.ts';
 import { addMatrices, type Matrix, mixColumns } from './matrix.ts';
-import type { Embedding, Vectors } from './walk.ts';
+import { type Embedding, savedVectors, type Vectors } from './walk.ts';
 
 const sampleSize = (clusters: number): number => 2000 + 40 * clusters;
 const MOST_STEPS = 4;
@@ -28,7 +29,7 @@ const placePoints = defineStep({
   name: 'communities.place',
   async map(task, { cuts, clusters, seed, mixture }: Clustering & { mixture: Matrix }): Promise<null> {
     const { from, to } = rangeOf(cuts, task.index);
-    const vectors = (await task.restore('vectors')) as Vectors;
+    const vectors = await savedVectors.restore(task);
     const values = mixColumns(vectors.values, vectors.width, mixture);
     const width = mixture.length;
     for (let row = 0; row < values.length; row += width) {
@@ -36,7 +37,7 @@ const placePoints = defineStep({
       for (let at = row; at < row + width; at++) squares += values[at] ** 2;
       for (let at = row; squares > 0 && at < row + width; at++) values[at] /= Math.sqrt(squares);
     }
-    task.save('vectors', { values, width } satisfies Vectors);
+    savedVectors.save(task, { values, width });
     const chance = sampleSize(clusters) / cuts[cuts.length - 1];
     const sampled = sequence(0, to - from).filter((i) => (mix((from + i) ^ mix(seed)) >>> 0) / 2 ** 32 < chance);
     const rows = Array.from(sampled, (i) => values.subarray(i * width, (i + 1) * width));
@@ -69,11 +70,11 @@ interface Members {
 const assignVertices = defineStep({
   name: 'communities.assign',
   async map(task, { cuts, centres }: { cuts: Cuts; centres: readonly number[] }): Promise<Members> {
-    const { values, width } = (await task.restore('vectors')) as Vectors;
+    const { values, width } = await savedVectors.restore(task);
     const { nearest, sums, counts } = assignPoints(values, Float64Array.from(centres), width);
     const highest = new Array<number>(counts.length).fill(0);
     for (let i = 0; i < nearest.length; i++) highest[nearest[i]] = cuts[task.index] + i;
-    task.save('labels', { values: nearest });
+    savedLabels.save(task, { values: nearest });
     return { sums: [...sums], counts: [...counts], highest };
   },
   reduce(reports: Members[]): Members {
@@ -85,8 +86,8 @@ const assignVertices = defineStep({
 const nameClusters = defineStep({
   name: 'communities.name',
   async map(task, { highest }: Pick<Members, 'highest'>): Promise<null> {
-    const { values } = (await task.restore('labels')) as { values: Int32Array };
-    task.save('labels', { values: values.map((cluster) => highest[cluster]) });
+    const { values } = await savedLabels.restore(task);
+    savedLabels.save(task, { values: values.map((cluster) => highest[cluster]) });
     return null;
   },
   reduce: nothing,
@@ -108,7 +109,7 @@ export async function clusterPoints(run: Run, embedding: Embedding, clustering: 
     const shift = Math.sqrt(sum(centres.map((value, at) => (value - moved[at]) ** 2)) / clusters);
     run.trace({ shift });
     if (shift <= SETTLED_SHIFT || step === MOST_STEPS) {
-      return vertexValues(cuts, await run.superstep(nameClusters, shards, { highest }, assigned), 'labels');
+      return labelsIn(cuts, await run.superstep(nameClusters, shards, { highest }, assigned));
     }
     [centres, last] = [moved, assigned];
   }

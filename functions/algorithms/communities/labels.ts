@@ -1,9 +1,16 @@
 /** Labels are scattered over a range as large as the graph. A shard works on the few that it meets, by their ranks. */
 import type { NumberArray } from '../../engine/bundle.ts';
-import { type Reader, type Saved, savedBy } from '../../engine/contract.ts';
+import { type Outcome, type Reader, type Saved, savedBy } from '../../engine/contract.ts';
 import { pick } from '../../graph/arrays.ts';
+import type { Cuts } from '../../graph/cuts.ts';
 import { gatherValues, type VertexValues } from '../../graph/gather.ts';
 import { VertexSet } from '../../graph/vertex-set.ts';
+import { defineState } from '../../program/state.ts';
+
+/** A label for each owned vertex. */
+export const savedLabels = defineState<{ values: Int32Array }>('communities.labels');
+
+export const labelsIn = (cuts: Cuts, outcome: Outcome): VertexValues => ({ cuts, saved: savedLabels.savedIn(outcome) });
 
 export interface Ranked {
   /** The distinct labels, in order. */
@@ -21,9 +28,9 @@ export function rankLabels(labels: Int32Array, limit: number): Ranked {
   return { members, set, ranks };
 }
 
-/** The value of the vertex that each label names. */
-export async function lookUp(reader: Reader, values: VertexValues, labels: Int32Array): Promise<Int32Array> {
-  const { members, ranks } = rankLabels(labels, values.cuts[values.cuts.length - 1]);
+/** The values of vertices in any order, and as often as they come. */
+export async function lookUp(reader: Reader, values: VertexValues, vertices: Int32Array): Promise<Int32Array> {
+  const { members, ranks } = rankLabels(vertices, values.cuts[values.cuts.length - 1]);
   return pick(await gatherValues<Int32Array>(reader, values, members), ranks);
 }
 
@@ -33,7 +40,7 @@ export function streamSaved<T extends object>(reader: Reader, saved: Saved): Asy
 }
 
 /** A value for each of some labels. */
-export interface Tally<Values extends NumberArray = Float64Array> {
+export interface ByLabel<Values extends NumberArray = Float64Array> {
   readonly labels: Int32Array;
   readonly values: Values;
 }
@@ -45,10 +52,10 @@ export function sumByRank(ranks: Int32Array, values: Float64Array, count: number
   return totals;
 }
 
-/** Adds up the tallies that all shards saved, for the labels that this one has met. Saves asking their owners. */
-export async function sumTallies(reader: Reader, saved: Saved, { members, set }: Ranked): Promise<Float64Array> {
+/** Adds up the values that all shards saved, for the labels that this one has met. Saves asking their owners. */
+export async function sumSaved(reader: Reader, saved: Saved, { members, set }: Ranked): Promise<Float64Array> {
   const totals = new Float64Array(members.length);
-  for await (const { labels, values } of streamSaved<Tally>(reader, saved)) {
+  for await (const { labels, values } of streamSaved<ByLabel>(reader, saved)) {
     for (let i = 0; i < labels.length; i++) if (set.has(labels[i])) totals[set.rank(labels[i])] += values[i];
   }
   return totals;

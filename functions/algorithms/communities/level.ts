@@ -1,7 +1,8 @@
 /**
  * A level is the stored graph, or the graph of another level's communities. To make one, each shard contracts its own
  * lists and deals them out by a hash of their labels. The receivers merge them into pieces, and the new level's shards
- * are runs of pieces, its vertices numbered in the order in which the pieces hold them.
+ * are runs of pieces, its vertices numbered in the order in which the pieces hold them. Whole lists
+ * travel, and to a hash and not an owner, so this is no `scatter` of rows.
  */
 import { defineStep, type Reader, type Run, type Saved, savedBy, type Task } from '../../engine/contract.ts';
 import { largest, nothing, sum } from '../../engine/fold.ts';
@@ -9,14 +10,15 @@ import { taskMemory } from '../../engine/planner.ts';
 import { collect } from '../../engine/read-ahead.ts';
 import { concatenate, countsOf, IntList, offsetsOf, pick, sequence } from '../../graph/arrays.ts';
 import { type Cuts, linearWork, measureShards, rangeOf, shardCount } from '../../graph/cuts.ts';
-import { gatherValues, type VertexValues } from '../../graph/gather.ts';
+import type { VertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { mix } from '../../graph/random.ts';
-import { localize, shardKey } from '../../graph/shard.ts';
 import { VertexSet } from '../../graph/vertex-set.ts';
+import { type Border, numberLocally, OpenShard } from '../../program/shard.ts';
+import { defineState } from '../../program/state.ts';
 import { Contraction } from './contraction.ts';
-import { rankLabels, streamSaved } from './labels.ts';
-import { loadWeightedLists, type WeightedLists, type WeightedShard } from './network.ts';
+import { lookUp, rankLabels, streamSaved } from './labels.ts';
+import { hasWeights, type WeightedLists, type WeightedShard, weigh } from './network.ts';
 
 /** A coarse arc, its copy while pieces are joined, and its share of the next contraction. */
 const COARSE_ARC_BYTES = 40;
@@ -45,6 +47,9 @@ interface LabelledLists extends WeightedLists {
   readonly labels: Int32Array;
 }
 
+const savedPiece = defineState<WeightedLists>('communities.piece');
+const savedNumbering = defineState<{ values: Int32Array }>('communities.numbering');
+
 function joinLists(parts: readonly WeightedLists[]): WeightedLists {
   const integers = (read: (part: WeightedLists) => Int32Array): Int32Array =>
     concatenate(parts.map(read), new Int32Array(0));
@@ -70,21 +75,33 @@ export async function verticesOf(reader: Reader, level: CoarseLevel, labels: Int
   return ranks;
 }
 
+function reserved<T extends WeightedShard>(task: Task, shard: T): T {
+  task.reserve(shard.neighbours.byteLength + shard.weights.byteLength + 48 * shard.size);
+  return shard;
+}
+
+/** The border is empty unless it is asked for. */
+export function loadBase(task: Task, level: BaseLevel, hasBorder = false): Promise<WeightedShard & Border> {
+  const { graph, cuts } = level;
+  const weights = hasWeights(graph) ? 'total' : undefined;
+  const { from, to } = rangeOf(cuts, task.index);
+  const borderWith = hasBorder && shardCount(cuts) > 1 ? cuts : '';
+  return task.cached(`communities ${graph.parts[0]} ${weights} ${from}-${to} ${borderWith}`, async () => {
+    const { shard, outline } = await OpenShard.open(task, level, { arcs: ['all'], weights, hasBorder });
+    return reserved(task, { ...outline, ...weigh(shard) });
+  });
+}
+
 export function loadLevel(task: Task, level: Level): Promise<WeightedShard> {
+  if ('graph' in level) return loadBase(task, level);
   const range = rangeOf(level.cuts, task.index);
-  const finish = (lists: WeightedLists): WeightedShard => {
-    const shard = localize({ vertices: vertexCount(level) }, { ...lists, ...range });
-    task.reserve(lists.neighbours.byteLength + lists.weights.byteLength + 48 * shard.vertices.length);
-    return { ...shard, weights: lists.weights, volumes: lists.volumes };
-  };
-  if ('graph' in level) {
-    const key = shardKey(level.graph.weighted ? 'weighted communities' : 'communities', level.graph, range);
-    return task.cached(key, async () => finish(await loadWeightedLists(task, level.graph, range)));
-  }
   const refs = [...sequence(level.runs[task.index], level.runs[task.index + 1])].map((i) => savedBy(level.pieces, i));
   return task.cached(`level ${refs[0].key}`, async () => {
-    const lists = joinLists(await collect(task.stream<WeightedLists>(refs)));
-    return finish({ ...lists, neighbours: await verticesOf(task, level, lists.neighbours) });
+    const joined = joinLists(await collect(task.stream<WeightedLists>(refs)));
+    const lists = { ...joined, neighbours: await verticesOf(task, level, joined.neighbours) };
+    const ghosts = numberLocally({ vertices: vertexCount(level) }, range, [lists]);
+    const vertices = concatenate([sequence(range.from, range.to), ghosts], ghosts);
+    return reserved(task, { ...lists, owned: range.to - range.from, size: vertices.length, vertices });
   });
 }
 
@@ -92,8 +109,8 @@ const contractShard = defineStep({
   name: 'communities.contract',
   async map(task, { level, labels }: { level: Level; labels: VertexValues }): Promise<null> {
     const shard = await loadLevel(task, level);
-    const { members, ranks } = rankLabels(await gatherValues(task, labels, shard.vertices), vertexCount(level));
-    const contraction = new Contraction(shard, ranks.subarray(shard.first, shard.last), ranks, members.length);
+    const { members, ranks } = rankLabels(await lookUp(task, labels, shard.vertices), vertexCount(level));
+    const contraction = new Contraction(shard, ranks.subarray(0, shard.owned), ranks, members.length);
     const dealt = Array.from({ length: shardCount(level.cuts) }, () => new IntList());
     for (let rank = 0; rank < members.length; rank++) {
       if (contraction.hasList(rank)) dealt[(mix(members[rank]) >>> 0) % dealt.length].push(rank);
@@ -132,8 +149,8 @@ const mergePiece = defineStep({
     const contraction = new Contraction(lists, listLabels, all, members.length);
     const own = all.filter((rank) => contraction.hasList(rank));
     const merged = contraction.listsOf(own);
-    task.save('piece', { ...merged, neighbours: pick(members, merged.neighbours) } satisfies WeightedLists);
-    task.save('numbering', { values: pick(members, own) });
+    savedPiece.save(task, { ...merged, neighbours: pick(members, merged.neighbours) });
+    savedNumbering.save(task, { values: pick(members, own) });
     return { vertices: own.length, arcs: merged.neighbours.length };
   },
   reduce: (sizes: PieceSize[]): PieceSize[] => sizes,
@@ -159,5 +176,5 @@ export async function coarsen(run: Run, base: BaseLevel, level: Level, labels: V
   }
   cuts.push(vertices);
   runs.push(merged.result.length);
-  return { cuts, runs, labelLimit, pieces: merged.saved('piece'), numbering: merged.saved('numbering') };
+  return { cuts, runs, labelLimit, pieces: savedPiece.savedIn(merged), numbering: savedNumbering.savedIn(merged) };
 }

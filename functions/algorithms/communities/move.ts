@@ -1,14 +1,16 @@
 /**
  * Local moving, the kernel of both Louvain and label propagation: each vertex in turn takes the label that is worth
- * most to it, until none would. Every move raises one objective, so within a shard it cannot cycle.
+ * most to it, until none would. Only the neighbours of a vertex that moved are visited again (the fast local moving of
+ * Traag, Waltman and van Eck, "From Louvain to Leiden", 2019). Every move raises one objective, so within a shard it
+ * cannot cycle.
  *
  * Shards move at the same time, and two neighbours in different shards would swap labels for ever. So a round puts the
  * labels in an order, and a vertex with such a neighbour may only move up from the label that it began the round with.
  * The next round reverses the order, which lets through what was held back.
  */
 import { sequence } from '../../graph/arrays.ts';
-import { mix, type Random } from '../../graph/random.ts';
-import { Links, type WeightedLists } from './network.ts';
+import { mix, Random } from '../../graph/random.ts';
+import { LabelWeights, type WeightedLists } from './network.ts';
 
 /** A shard's work in one round is at most that of so many visits to each vertex. */
 const MOST_PASSES = 24;
@@ -17,58 +19,133 @@ const LEAST_GAIN = 1e-12;
 /** How many times an arc to a seeded label counts. */
 const SEED_WEIGHT = 2;
 
+/** Random numbers that can go on from where a paused task left them. To draw one again costs far less than a visit. */
+export class Draws {
+  private readonly random: Random;
+
+  constructor(
+    seed: number,
+    stream: number,
+    public count = 0,
+  ) {
+    this.random = new Random(seed, stream);
+    for (let i = 0; i < count; i++) this.random.bits();
+  }
+
+  next(): Random {
+    this.count++;
+    return this.random;
+  }
+}
+
+/** Local moving under way. It is flat, so a task that pauses saves it whole, and the result depends on no clock. */
 export interface Moving {
-  /** List i belongs to local vertex `first + i`. */
-  readonly lists: WeightedLists;
-  readonly first: number;
-  /** For each local vertex, a position in `totals`. Moves change both. */
+  /** For each local vertex, a position in `volumes`. Moves change both. */
   readonly labels: Int32Array;
   /** Each label's volume in the whole graph. */
-  readonly totals: Float64Array;
-  /** The resolution over the graph's volume. At 0 only the neighbours count, which is label propagation. */
-  readonly pressure: number;
-  readonly random: Random;
-  /** Each label's place in the round's order. Needed only with ghosts. */
+  readonly volumes: Float64Array;
+  /** Each label's place in the round's order, and the lowest that each owned vertex may take. Only with ghosts. */
   readonly order?: Int32Array;
-  /** Labels from `from` on are seeded. The vertex of list i stays if `pins[i]` is not negative. */
+  readonly floors?: Int32Array;
+  /** A ring of the `queued` vertices to visit, from `head` on. */
+  readonly queue: Int32Array;
+  readonly isQueued: Uint8Array;
+  /** The order kept the vertex from its best label. */
+  readonly isHeld: Uint8Array;
+  head: number;
+  queued: number;
+  /** The work that is left to the round. */
+  budget: number;
+}
+
+export interface Objective {
+  /** The resolution over the graph's volume: the null model's weight. At 0 this is label propagation. */
+  readonly penalty: number;
+  /** Labels from `from` on are seeded. Owned vertex v stays if `pins[v]` is not negative. */
   readonly seeds?: { readonly from: number; readonly pins: Int32Array };
 }
 
-/** Returns how many vertices may still want to move: those held back by the order, or cut short by the limit. */
-export function moveVertices(moving: Moving): number {
-  const { lists, first, labels, totals, pressure, random, order, seeds } = moving;
-  const { offsets, neighbours, volumes } = lists;
-  const size = volumes.length;
-  const links = new Links(totals.length);
-  const floors = order && floorsOf(moving, order);
-  const seededFrom = seeds?.from ?? totals.length;
-  const queue = shuffled(size, random);
-  const isQueued = new Uint8Array(size).fill(1);
-  const isHeld = new Uint8Array(size);
-  let queued = size;
-  let budget = MOST_PASSES * (size + offsets[size]);
-  for (let head = 0; queued > 0 && budget > 0; head = head + 1 === size ? 0 : head + 1) {
-    const i = queue[head];
-    queued--;
-    isQueued[i] = 0;
-    if (seeds && seeds.pins[i] >= 0) continue;
-    budget -= 1 + offsets[i + 1] - offsets[i];
+export function beginMoving(
+  lists: WeightedLists,
+  { labels, volumes, order }: Pick<Moving, 'labels' | 'volumes' | 'order'>,
+  draws: Draws,
+): Moving {
+  const owned = lists.volumes.length;
+  return {
+    labels,
+    volumes,
+    order,
+    floors: order && floorsOf(lists, labels, order),
+    queue: shuffled(owned, draws),
+    isQueued: new Uint8Array(owned).fill(1),
+    isHeld: new Uint8Array(owned),
+    head: 0,
+    queued: owned,
+    budget: MOST_PASSES * (owned + lists.offsets[owned]),
+  };
+}
 
-    const current = labels[first + i];
-    const price = pressure * volumes[i];
-    const salt = random.bits();
-    links.add(lists, i, labels);
+/** The vertices that may still want to move: those held back by the order, or cut short by the budget. */
+export const countWaiting = ({ queued, isHeld }: Moving): number => isHeld.reduce((held, flag) => held + flag, queued);
+
+/** The clock is asked after about this much work. */
+const STRETCH = 1 << 14;
+
+/** False if it stopped because `isDue`, which takes the work done, said so. */
+export function moveVertices(
+  lists: WeightedLists,
+  moving: Moving,
+  objective: Objective,
+  draws: Draws,
+  isDue: (work: number) => boolean,
+): boolean {
+  const links = new LabelWeights(moving.volumes.length);
+  const stretch = Math.min(STRETCH, 1 + (lists.neighbours.length >> 2));
+  for (let done = 0; moving.queued > 0 && moving.budget > 0; ) {
+    if (done > 0 && isDue(done)) return false;
+    const { budget } = moving;
+    visitQueued(lists, moving, objective, draws, links, Math.max(0, budget - stretch));
+    done = budget - moving.budget;
+  }
+  return true;
+}
+
+/** Goes on until the queue is empty or the budget is down to `leastBudget`. */
+function visitQueued(
+  lists: WeightedLists,
+  moving: Moving,
+  { penalty, seeds }: Objective,
+  draws: Draws,
+  links: LabelWeights,
+  leastBudget: number,
+): void {
+  const { labels, volumes: labelVolumes, order, floors, queue, isQueued, isHeld } = moving;
+  const { offsets, neighbours, volumes } = lists;
+  const owned = volumes.length;
+  const seededFrom = seeds?.from ?? labelVolumes.length;
+  let { head, queued, budget } = moving;
+  for (; queued > 0 && budget > leastBudget; head = head + 1 === owned ? 0 : head + 1) {
+    const v = queue[head];
+    queued--;
+    isQueued[v] = 0;
+    if (seeds && seeds.pins[v] >= 0) continue;
+    budget -= 1 + offsets[v + 1] - offsets[v];
+
+    const current = labels[v];
+    const price = penalty * volumes[v];
+    const salt = draws.next().bits();
+    links.add(lists, v, labels);
     const staying =
-      links.weights[current] * (current >= seededFrom ? SEED_WEIGHT : 1) - price * (totals[current] - volumes[i]);
-    const least = staying + LEAST_GAIN * volumes[i];
+      links.weights[current] * (current >= seededFrom ? SEED_WEIGHT : 1) - price * (labelVolumes[current] - volumes[v]);
+    const least = staying + LEAST_GAIN * volumes[v];
     let best = current;
     let most = least;
     let mostHeld = least;
     for (let j = 0; j < links.count; j++) {
       const label = links.labels[j];
-      const worth = links.weights[label] * (label >= seededFrom ? SEED_WEIGHT : 1) - price * totals[label];
+      const worth = links.weights[label] * (label >= seededFrom ? SEED_WEIGHT : 1) - price * labelVolumes[label];
       if (worth < most || label === current) continue;
-      if (order && floors && order[label] < floors[i]) {
+      if (order && floors && order[label] < floors[v]) {
         mostHeld = Math.max(mostHeld, worth);
       } else if (worth > most || (best !== current && mix(label ^ salt) > mix(best ^ salt))) {
         best = label;
@@ -76,38 +153,38 @@ export function moveVertices(moving: Moving): number {
       }
     }
     links.clear();
-    isHeld[i] = mostHeld > most ? 1 : 0;
+    isHeld[v] = mostHeld > most ? 1 : 0;
     if (best === current) continue;
 
-    labels[first + i] = best;
-    totals[current] -= volumes[i];
-    totals[best] += volumes[i];
-    for (let arc = offsets[i], end = offsets[i + 1]; arc < end; arc++) {
-      const other = neighbours[arc] - first;
-      if (other >>> 0 >= size || isQueued[other] || labels[neighbours[arc]] === best) continue;
+    labels[v] = best;
+    labelVolumes[current] -= volumes[v];
+    labelVolumes[best] += volumes[v];
+    for (let arc = offsets[v], end = offsets[v + 1]; arc < end; arc++) {
+      const other = neighbours[arc];
+      if (other >= owned || isQueued[other] || labels[other] === best) continue;
       isQueued[other] = 1;
-      queue[(head + ++queued) % size] = other;
+      queue[(head + ++queued) % owned] = other;
     }
   }
-  return queued + isHeld.reduce((held, flag) => held + flag, 0);
+  moving.head = head;
+  moving.queued = queued;
+  moving.budget = budget;
 }
 
-/** For each list, the lowest place in the order that its vertex may move to. */
-function floorsOf({ lists, first, labels }: Moving, order: Int32Array): Int32Array {
-  const { offsets, neighbours, volumes } = lists;
+function floorsOf({ offsets, neighbours, volumes }: WeightedLists, labels: Int32Array, order: Int32Array): Int32Array {
   const floors = new Int32Array(volumes.length).fill(-(2 ** 31));
-  for (let i = 0; i < floors.length; i++) {
-    let arc = offsets[i];
-    while (arc < offsets[i + 1] && (neighbours[arc] - first) >>> 0 < floors.length) arc++;
-    if (arc < offsets[i + 1]) floors[i] = order[labels[first + i]];
+  for (let v = 0; v < floors.length; v++) {
+    let arc = offsets[v];
+    while (arc < offsets[v + 1] && neighbours[arc] < floors.length) arc++;
+    if (arc < offsets[v + 1]) floors[v] = order[labels[v]];
   }
   return floors;
 }
 
-function shuffled(size: number, random: Random): Int32Array {
+function shuffled(size: number, draws: Draws): Int32Array {
   const values = sequence(0, size);
   for (let i = size - 1; i > 0; i--) {
-    const j = random.below(i + 1);
+    const j = draws.next().below(i + 1);
     const value = values[i];
     values[i] = values[j];
     values[j] = value;

@@ -1,8 +1,8 @@
 /** A graph as community methods see it: undirected, with a weight on each arc and a volume at each vertex. */
-import type { Reader } from '../../engine/contract.ts';
-import { type Adjacency, type Lists, loadAdjacency, loadWeights } from '../../graph/adjacency.ts';
-import type { Graph, Range } from '../../graph/graph.ts';
-import type { Shard } from '../../graph/shard.ts';
+import type { Lists } from '../../graph/adjacency.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { keepArcs } from '../../program/lists.ts';
+import type { LocalVertices, Shard } from '../../program/shard.ts';
 
 export interface WeightedLists extends Lists {
   /** One for each arc. Empty when every arc weighs 1. */
@@ -11,50 +11,35 @@ export interface WeightedLists extends Lists {
   readonly volumes: Float64Array;
 }
 
-export interface WeightedShard extends Shard, WeightedLists {}
+export interface WeightedShard extends LocalVertices, WeightedLists {}
 
 export const hasWeights = (graph: Graph): boolean => graph.weighted && graph.columns.total !== undefined;
 
-/** What `loadWeightedLists` holds at most. */
+/** What a shard's lists take at most, while they are read and weighed. */
 export const listBytesPerArc = (graph: Graph): number => (hasWeights(graph) ? 20 : 4);
 
-async function loadTotals(reader: Reader, graph: Graph, range: Range): Promise<Float64Array> {
-  const stored = await loadWeights(reader, graph, range, 'both', 'total');
-  const weights = stored instanceof Float64Array ? stored : Float64Array.from(stored);
-  if (graph.columns.totalIn === undefined) return weights;
-  const inward = await loadWeights(reader, graph, range, 'both', 'totalIn');
-  for (let arc = 0; arc < weights.length; arc++) weights[arc] += inward[arc];
-  return weights;
+/** The shard must have `total` weights, or none. An edge of weight 0 is left out: it ties nothing together. */
+export function weigh({ owned, size, vertices, all }: Shard): WeightedShard {
+  const { offsets, neighbours, weights } = all.weights?.includes(0)
+    ? keepArcs(all, marksOf(all.weights), 1, false)
+    : all;
+  const volumes = new Float64Array(owned);
+  const doubles = weights instanceof Float64Array ? weights : new Float64Array(weights ?? []);
+  for (let v = 0; v < owned; v++) {
+    if (weights) for (let arc = offsets[v]; arc < offsets[v + 1]; arc++) volumes[v] += doubles[arc];
+    else volumes[v] = offsets[v + 1] - offsets[v];
+  }
+  return { owned, size, vertices, offsets, neighbours, weights: doubles, volumes };
 }
 
-/** An edge of weight 0 is left out: it ties nothing together. */
-export async function loadWeightedLists(
-  reader: Reader,
-  graph: Graph,
-  range: Range,
-): Promise<Adjacency & WeightedLists> {
-  const lists = await loadAdjacency(reader, graph, range, 'both');
-  const { offsets, neighbours } = lists;
-  const volumes = new Float64Array(range.to - range.from);
-  if (!hasWeights(graph)) {
-    for (let i = 0; i < volumes.length; i++) volumes[i] = offsets[i + 1] - offsets[i];
-    return { ...lists, weights: new Float64Array(0), volumes };
-  }
-  const weights = await loadTotals(reader, graph, range);
-  let kept = 0;
-  for (let i = 0, arc = 0; i < volumes.length; offsets[++i] = kept) {
-    for (; arc < offsets[i + 1]; arc++) {
-      if (weights[arc] === 0) continue;
-      volumes[i] += weights[arc];
-      neighbours[kept] = neighbours[arc];
-      weights[kept++] = weights[arc];
-    }
-  }
-  return { ...lists, neighbours: neighbours.subarray(0, kept), weights: weights.subarray(0, kept), volumes };
+function marksOf(weights: ArrayLike<number>): Uint8Array {
+  const marks = new Uint8Array(weights.length);
+  for (let arc = 0; arc < marks.length; arc++) marks[arc] = weights[arc] > 0 ? 1 : 0;
+  return marks;
 }
 
 /** The weight from one vertex, or one community, to each label that its arcs lead to. */
-export class Links {
+export class LabelWeights {
   /** By label. 0 for all but the first `count` of `labels`. */
   readonly weights: Float64Array;
   readonly labels: Int32Array;

@@ -1,7 +1,7 @@
 /**
- * Power iteration clustering's embedding (Lin and Cohen). Repeated averaging evens out random values within a cluster
- * long before it evens out the clusters. It stops when the values no longer accelerate: when a step only shrinks them.
- * One vector puts many clusters on one line, where some collide, so there are a few.
+ * Power iteration clustering's embedding (Lin and Cohen, 2010). Repeated averaging evens out random values within a
+ * cluster long before it evens out the clusters. It stops when the values no longer accelerate: when a step only
+ * shrinks them. One vector puts many clusters on one line, where some collide, so there are a few.
  */
 import type { Run } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
@@ -23,8 +23,7 @@ export async function picEmbedding(run: Run, level: BaseLevel, clusters: number,
   const walk = { level, seed, padding: 0, width };
   let state: Partial<Embedding> = {};
   for (let cycle = 1; ; cycle++) {
-    const outcome = await applyTerms(run, walk, new Array<Term>(STEPS_A_CYCLE).fill(STEP), state);
-    const { xx, xp, pp } = outcome.result;
+    const { outcome, xx, xp, pp } = await applyTerms(run, walk, new Array<Term>(STEPS_A_CYCLE).fill(STEP), state);
     const centring = matrixOf(width, width, (i, j) => (i === j ? 1 : j === 0 ? -xx[i][0] / (xx[0][0] || 1) : 0));
     const mixture = centring.slice(1);
     const size = (form: Matrix): number => sum(inBasis(form, mixture).map((row, i) => row[i]));

@@ -1,117 +1,85 @@
-/** Local moving across shards. In a round, one superstep, each shard converges against the others' last labels. */
-import { defineStep, type Outcome, type Run, type Saved, type Task } from '../../engine/contract.ts';
+/**
+ * Louvain's local moving across the shards of a level. In a round each shard converges against the others' last labels.
+ *
+ * These are not rounds of `converge`. A coarse level is no stored graph, and a move depends on the volume of each
+ * community, to which shards add that are no neighbours. So every shard reads what every other saved of those volumes,
+ * and reads their labels with them: a level has few rounds, and to send the changed labels would save no request.
+ */
+import type { Outcome, Run, Saved, Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
-import { lowerBound, pick } from '../../graph/arrays.ts';
 import { shardCount } from '../../graph/cuts.ts';
-import { gatherValues, type VertexValues, vertexValues } from '../../graph/gather.ts';
-import { Random } from '../../graph/random.ts';
-import { rankLabels, sumByRank, sumTallies, type Tally } from './labels.ts';
+import type { VertexValues } from '../../graph/gather.ts';
+import { defineState } from '../../program/state.ts';
+import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
+import { type ByLabel, labelsIn, lookUp, rankLabels, savedLabels, sumByRank, sumSaved } from './labels.ts';
 import { type Level, loadLevel, vertexCount } from './level.ts';
-import { moveVertices, orderOfRound } from './move.ts';
+import type { Objective } from './move.ts';
+import { beginRound, type Moves, playRound, type ShardMoving } from './shard-moves.ts';
 
-export interface Rules {
+interface Rules extends Pick<Objective, 'penalty'> {
   readonly seed: number;
-  /** As in `Moving`. */
-  readonly pressure: number;
-  /** Each vertex's seeded label, or -1. Seeded labels follow the vertex numbers, and are fewer than the vertices. */
-  readonly pins?: VertexValues;
 }
 
 interface RoundArgs extends Rules {
   readonly level: Level;
   readonly round: number;
-  /** Without them, every vertex is alone. */
-  readonly labels?: VertexValues;
-  readonly volumes?: Saved;
+  readonly labels: VertexValues;
+  readonly volumes: Saved;
 }
 
-interface Moves {
-  readonly moved: number;
-  readonly waiting: number;
-}
-
-const labelLimit = (level: Level, { pins }: Pick<Rules, 'pins'>): number => (pins ? 2 : 1) * vertexCount(level);
+const savedVolumes = defineState<ByLabel>('communities.volumes');
 
 /** Saves the labels of a shard's own vertices, and its share of each label's volume. */
 export function saveLabels(task: Task, labels: Int32Array, volumes: Float64Array, limit: number): void {
   const { members, ranks } = rankLabels(labels, limit);
-  task.save('labels', { values: labels });
-  task.save('volumes', { labels: members, values: sumByRank(ranks, volumes, members.length) } satisfies Tally);
+  savedLabels.save(task, { values: labels });
+  savedVolumes.save(task, { labels: members, values: sumByRank(ranks, volumes, members.length) });
 }
 
-const moveRound = defineStep({
+const moveRound = defineSweep<RoundArgs, ShardMoving, Omit<Moves, 'labels'>>({
   name: 'communities.move',
-  async map(task, args: RoundArgs): Promise<Moves> {
-    const { level, seed, round, pressure } = args;
+  async work(task, args, paused) {
+    const { level, seed, round, penalty } = args;
     const shard = await loadLevel(task, level);
-    const { first, last, vertices } = shard;
-    const before = args.labels ? await gatherValues<Int32Array>(task, args.labels, vertices) : vertices;
-    const ranked = rankLabels(before, labelLimit(level, args));
-    const { members, ranks: labels } = ranked;
-    const totals = args.volumes ? await sumTallies(task, args.volumes, ranked) : new Float64Array(members.length);
-    const waiting = moveVertices({
-      lists: shard,
-      first,
-      labels,
-      totals,
-      pressure,
-      random: new Random(seed, round * shardCount(level.cuts) + task.index),
-      order: vertices.length > last - first ? orderOfRound(members, seed, round) : undefined,
-      seeds: args.pins && {
-        from: lowerBound(members, vertexCount(level)),
-        pins: await gatherValues(task, args.pins, vertices.subarray(first, last)),
-      },
-    });
-    const after = pick(members, labels.subarray(first, last));
-    if (pressure > 0) saveLabels(task, after, shard.volumes, vertexCount(level));
-    else task.save('labels', { values: after });
-    let moved = 0;
-    for (let i = 0; i < after.length; i++) if (after[i] !== before[first + i]) moved++;
-    return { moved, waiting };
+    const turn = { seed, round, shard: task.index, shards: shardCount(level.cuts) };
+    const begin = async (): Promise<ShardMoving> => {
+      const ranked = rankLabels(await lookUp(task, args.labels, shard.vertices), vertexCount(level));
+      return beginRound(shard, turn, ranked, await sumSaved(task, args.volumes, ranked));
+    };
+    // A paused round reads nothing of other shards, which may have replaced what they had saved.
+    const moving = paused ?? (await begin());
+    const pace = new Pace(task, shard.neighbours.length);
+    const moves = playRound(shard, turn, moving, { penalty }, (work) => pace.isDue(work));
+    if (!moves) return { next: moving };
+    saveLabels(task, moves.labels, shard.volumes, vertexCount(level));
+    return { report: { moved: moves.moved, active: moves.active } };
   },
-  reduce: (reports: Moves[]): Moves => ({
-    moved: sum(reports.map((report) => report.moved)),
-    waiting: sum(reports.map((report) => report.waiting)),
-  }),
 });
 
-export interface Patience {
+export interface StoppingRule {
   readonly mostRounds: number;
-  /** Stop when the vertices that moved or wait to are at most this share of the most that did in a round. */
+  /** Stop when the active vertices are at most this share of the most that were in a round. */
   readonly tolerance: number;
-  /** Stop when they are at most so many. */
-  readonly negligible?: number;
 }
 
-export interface Settled {
-  readonly labels: VertexValues;
-  /** The vertices that might still have moved. */
-  readonly restless: number;
-  readonly hasMoved: boolean;
-}
-
-/** Runs rounds from a superstep that saved `labels` and, unless the pressure is 0, `volumes`. */
-export async function settle(
+/** Runs rounds from a superstep whose tasks called `saveLabels`. */
+export async function moveInRounds(
   run: Run,
   level: Level,
   rules: Rules,
-  { mostRounds, tolerance, negligible = 0 }: Patience,
-  start?: Outcome,
-): Promise<Settled> {
+  { mostRounds, tolerance }: StoppingRule,
+  start: Outcome,
+): Promise<{ labels: VertexValues; hasMoved: boolean }> {
   const { cuts } = level;
-  let last = start;
-  for (let round = 0, peak = 0; ; round++) {
-    const labels = last && vertexValues(cuts, last, 'labels');
-    const volumes = rules.pressure > 0 ? last?.saved('volumes') : undefined;
-    const outcome = await run.superstep(moveRound, shardCount(cuts), { ...rules, level, round, labels, volumes }, last);
-    const { moved, waiting } = outcome.result;
+  for (let round = 0, peak = 0, hasMoved = false, before = start; ; round++) {
+    const args = { ...rules, level, round, labels: labelsIn(cuts, before), volumes: savedVolumes.savedIn(before) };
+    const { reports, last } = await sweep(run, moveRound, shardCount(cuts), args, before);
+    const moved = sum(reports.map((report) => report.moved));
+    const active = sum(reports.map((report) => report.active));
     run.trace({ vertices: vertexCount(level), changed: moved });
-    // A lone shard has seen the effect of all its moves.
-    const restless = waiting + (shardCount(cuts) > 1 ? moved : 0);
-    peak = Math.max(peak, moved + waiting);
-    if (restless <= Math.max(negligible, tolerance * peak) || round + 1 >= mostRounds) {
-      return { labels: vertexValues(cuts, outcome, 'labels'), restless, hasMoved: peak > 0 };
-    }
-    last = outcome;
+    peak = Math.max(peak, active);
+    hasMoved ||= moved + active > 0;
+    if (active <= tolerance * peak || round + 1 >= mostRounds) return { labels: labelsIn(cuts, last), hasMoved };
+    before = last;
   }
 }

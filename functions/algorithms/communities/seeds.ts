@@ -11,15 +11,16 @@ import { InputError } from '../../engine/errors.ts';
 import { nothing } from '../../engine/fold.ts';
 import { sequence } from '../../graph/arrays.ts';
 import { shardCount } from '../../graph/cuts.ts';
-import { gatherValues, type VertexValues, vertexValues } from '../../graph/gather.ts';
+import { gatherValues, type VertexValues } from '../../graph/gather.ts';
 import { countOf } from '../../program/numbers.ts';
+import { defineState } from '../../program/state.ts';
 import { type JoinedLabels, joinLabels } from '../../tables/join.ts';
 import { idColumns, type Table } from '../../tables/table.ts';
 import { connectedParts } from './connect.ts';
-import { rankLabels, streamSaved, type Tally } from './labels.ts';
+import { type ByLabel, labelsIn, lookUp, rankLabels, savedLabels, streamSaved } from './labels.ts';
 import { type BaseLevel, loadLevel } from './level.ts';
 import { propagateLabels } from './lpa.ts';
-import { Links, type WeightedShard } from './network.ts';
+import { LabelWeights, type WeightedShard } from './network.ts';
 
 /** In a table of one column, each seed's label is its own id. */
 export async function readSeeds(run: Run, { graph, cuts }: BaseLevel, table: Table): Promise<JoinedLabels> {
@@ -44,6 +45,9 @@ interface SeedArgs {
 
 const ownVertices = ({ cuts }: BaseLevel, shard: number): Int32Array => sequence(cuts[shard], cuts[shard + 1]);
 
+/** For each seed, the community that it is in and its own label. */
+const savedClaims = defineState<ByLabel<Int32Array>>('communities.claims');
+
 const claimLabels = defineStep({
   name: 'communities.claim',
   async map(task, { level, pins, labels }: SeedArgs): Promise<null> {
@@ -51,7 +55,7 @@ const claimLabels = defineStep({
     const seeds = await gatherValues<Int32Array>(task, pins, vertices);
     const own = await gatherValues<Int32Array>(task, labels, vertices);
     const claims = { labels: own.filter((_, i) => seeds[i] >= 0), values: seeds.filter((seed) => seed >= 0) };
-    task.save('claims', claims satisfies Tally<Int32Array>);
+    savedClaims.save(task, claims);
     return null;
   },
   reduce: nothing,
@@ -62,8 +66,8 @@ function nearestSeeds(shard: WeightedShard, seeds: Int32Array, limit: number): I
   // Rank 0 stands for no seed.
   const { members, ranks } = rankLabels(seeds, limit);
   const shifted = ranks.map((rank) => rank + 1);
-  const links = new Links(members.length + 1);
-  return seeds.subarray(shard.first, shard.last).map((seed, i) => {
+  const links = new LabelWeights(members.length + 1);
+  return seeds.subarray(0, shard.owned).map((seed, i) => {
     if (seed >= 0) return seed;
     links.add(shard, i, shifted);
     links.weights[0] = 0;
@@ -81,13 +85,13 @@ const plantSeeds = defineStep({
     const size = level.graph.vertices;
     const { members, set, ranks } = rankLabels(await gatherValues(task, labels, ownVertices(level, task.index)), size);
     // Of rival claims the last wins, which is that of the seed of highest degree.
-    for await (const { labels: claimed, values } of streamSaved<Tally<Int32Array>>(task, claims)) {
+    for await (const { labels: claimed, values } of streamSaved<ByLabel<Int32Array>>(task, claims)) {
       for (let i = 0; i < claimed.length; i++)
         if (set.has(claimed[i])) members[set.rank(claimed[i])] = size + values[i];
     }
     const shard = await loadLevel(task, level);
-    const seeds = nearestSeeds(shard, await gatherValues(task, pins, shard.vertices), size);
-    task.save('labels', { values: seeds.map((seed, i) => (seed < 0 ? members[ranks[i]] : size + seed)) });
+    const seeds = nearestSeeds(shard, await lookUp(task, pins, shard.vertices), size);
+    savedLabels.save(task, { values: seeds.map((seed, i) => (seed < 0 ? members[ranks[i]] : size + seed)) });
     return null;
   },
   reduce: nothing,
@@ -100,7 +104,7 @@ const keepSeeded = defineStep({
     const seededFrom = level.graph.vertices;
     const labels = await gatherValues<Int32Array>(task, args.labels, ownVertices(level, task.index));
     const parts = await gatherValues<Int32Array>(task, args.parts, ownVertices(level, task.index));
-    task.save('labels', { values: labels.map((label, i) => (label >= seededFrom ? label - seededFrom : parts[i])) });
+    savedLabels.save(task, { values: labels.map((label, i) => (label >= seededFrom ? label - seededFrom : parts[i])) });
     return null;
   },
   reduce: nothing,
@@ -114,10 +118,10 @@ export async function growFromSeeds(
   seed: number,
 ): Promise<VertexValues> {
   const shards = shardCount(level.cuts);
-  const args = { level, pins, labels: await propagateLabels(run, level, { seed }) };
-  const claims = (await run.superstep(claimLabels, shards, args)).saved('claims');
-  const planted = await run.superstep(plantSeeds, shards, { ...args, claims });
-  const labels = await propagateLabels(run, level, { seed, pins }, planted);
-  const parts = await connectedParts(run, level, labels);
-  return vertexValues(level.cuts, await run.superstep(keepSeeded, shards, { level, labels, parts }), 'labels');
+  const args = { level, pins, labels: await propagateLabels(run, level.graph, seed) };
+  const claims = savedClaims.savedIn(await run.superstep(claimLabels, shards, args));
+  const planted = labelsIn(level.cuts, await run.superstep(plantSeeds, shards, { ...args, claims }));
+  const labels = await propagateLabels(run, level.graph, seed, { labels: planted, pins });
+  const parts = await connectedParts(run, level.graph, labels);
+  return labelsIn(level.cuts, await run.superstep(keepSeeded, shards, { level, labels, parts }));
 }

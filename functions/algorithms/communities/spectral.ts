@@ -1,7 +1,8 @@
 /**
- * Spectral clustering's embedding: the leading eigenvectors of the random-walk matrix, by subspace iteration. A
- * Chebyshev polynomial damps all that lies below the weakest vector in hand, which takes about the square root of the
- * products, and so of the supersteps, that plain powers would.
+ * Spectral clustering's embedding (Ng, Jordan and Weiss, 2001): the leading eigenvectors of the random-walk matrix, by
+ * subspace iteration. A Chebyshev polynomial damps all that lies below the weakest vector in hand (Zhou, Saad, Tiago
+ * and Chelikowsky, 2006), which takes about the square root of the products, and so of the supersteps, that plain
+ * powers would.
  */
 import type { Run } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
@@ -15,8 +16,8 @@ const MOST_CYCLES = 5;
 /** Clusters are plain long before the vectors are exact. */
 const TOLERANCE = 0.01;
 /**
- * Padding, as a share of the mean degree. Without it the leading vectors of a sparse graph pick out its small
- * components and dangling trees, and leave all the rest in one cluster.
+ * Padding, as a share of the mean degree (the regularization of Qin and Rohe, 2013). Without it the leading vectors of
+ * a sparse graph pick out its small components and dangling trees, and leave all the rest in one cluster.
  */
 const PADDING = 0.25;
 
@@ -44,8 +45,7 @@ export async function spectralEmbedding(
   const walk = { level, seed, padding, width: spectralWidth(clusters) };
   let state: Partial<Embedding> = {};
   for (let cycle = 1, cut = 0.3; ; cycle++) {
-    const outcome = await applyTerms(run, walk, [...chebyshevTerms(cut), HALF_STEP], state);
-    const { xx, xp, pp } = outcome.result;
+    const { outcome, xx, xp, pp } = await applyTerms(run, walk, [...chebyshevTerms(cut), HALF_STEP], state);
     const pairs = generalEigenpairs(xp, xx);
     // A graph without edges has no vectors, and all its points are the origin.
     if (pairs.length === 0) return { outcome, mixture: xx };

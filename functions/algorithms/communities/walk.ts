@@ -1,13 +1,17 @@
 /**
  * Multiplies a block of vectors X by the random-walk matrix P, which gives each vertex the mean of its neighbours. Both
  * power iteration and the spectral method are polynomials in P. Across shards each product is a superstep, and reduce
- * sees only inner products of whole vectors.
+ * sees only inner products of whole vectors. Those are matrices, and they decide the next width of X. `converge` has
+ * neither, so this is a step of its own.
  */
 import { defineStep, type Outcome, type Run } from '../../engine/contract.ts';
+import { sequence } from '../../graph/arrays.ts';
 import { shardCount } from '../../graph/cuts.ts';
-import { haloOf, receiveHalo, sendHalo } from '../../graph/halo.ts';
 import { mix } from '../../graph/random.ts';
-import { type BaseLevel, loadLevel } from './level.ts';
+import { defineAnnouncement } from '../../program/ghosts.ts';
+import type { Letter } from '../../program/scatter.ts';
+import { defineState } from '../../program/state.ts';
+import { type BaseLevel, loadBase } from './level.ts';
 import { addMatrices, type Matrix, matrixOf, mixColumns } from './matrix.ts';
 import type { WeightedShard } from './network.ts';
 
@@ -25,11 +29,15 @@ export interface Products {
   readonly pp: Matrix;
 }
 
-/** Each shard saved its vertices' rows as `vectors`. */
+/** A row for each of a shard's own vertices. */
 export interface Vectors {
   readonly values: Float64Array;
   readonly width: number;
 }
+
+export const savedVectors = defineState<Vectors>('communities.vectors');
+const savedBefore = defineState<Vectors>('communities.vectors-before');
+const borderRows = defineAnnouncement<{ rows: Float64Array }>('communities.rows');
 
 export interface Walk {
   readonly level: BaseLevel;
@@ -43,17 +51,21 @@ export interface Walk {
 interface WalkArgs extends Walk {
   /** Applied to X first. */
   readonly mixture?: Matrix;
+  /** Those that are left. A task applies the first; a lone shard goes on for as long as it has time. */
   readonly terms: readonly Term[];
-  /** Report the products of the X that the last term is applied to. */
-  readonly measures: boolean;
-  readonly keepsBefore: boolean;
+}
+
+interface Walked {
+  readonly applied: number;
+  /** Of the X that the last term was applied to. */
+  readonly products?: Products;
 }
 
 /** A vertex without edges starts at the origin, since no step would even out its values. */
-function startingValues({ vertices, first, volumes }: WeightedShard, { width, seed }: Walk): Float64Array {
+function startingValues({ vertices, owned, volumes }: WeightedShard, { width, seed }: Walk): Float64Array {
   const values = new Float64Array(vertices.length * width);
   for (let v = 0; v < vertices.length; v++) {
-    if (v >= first && v < first + volumes.length && volumes[v - first] === 0) continue;
+    if (v < owned && volumes[v] === 0) continue;
     const salt = mix(vertices[v] ^ mix(seed + 1));
     values[v * width] = 1;
     for (let j = 1; j < width; j++) values[v * width + j] = mix(salt + Math.imul(j, 0x9e3779b9)) / 2 ** 31;
@@ -118,61 +130,60 @@ function advance({ walk, stay, back }: Term, own: Float64Array, product: Float64
 
 const walkVectors = defineStep({
   name: 'communities.walk',
-  async map(task, args: WalkArgs): Promise<Products | null> {
-    const shard = await loadLevel(task, args.level);
-    const { vertices, first, last } = shard;
-    const halo = haloOf(shard, args.level.cuts);
-    const saved = await task.restore<Vectors>('vectors');
+  async map(task, args: WalkArgs): Promise<Walked> {
+    const { terms } = args;
+    const shard = await loadBase(task, args.level, true);
+    const { size, owned } = shard;
+    const saved = await savedVectors.find(task);
     let width = saved?.width ?? args.width;
-    task.reserve(shard.neighbours.byteLength + 16 * width * (vertices.length + 2 * (last - first)));
-    let values = saved ? new Float64Array(vertices.length * width) : startingValues(shard, args);
-    if (saved) values.set(saved.values, first * width);
-    await receiveHalo(task, halo, values, width);
+    task.reserve(shard.neighbours.byteLength + 16 * width * (size + 2 * owned));
+    let values = saved ? new Float64Array(size * width) : startingValues(shard, args);
+    if (saved) values.set(saved.values);
+    for await (const letter of task.inbox<Letter>()) {
+      // Every vertex is announced, so an owner's rows are those of all its ghosts here, in order.
+      for (const { keys, rows } of borderRows.pick([letter], shard)) values.set(rows, keys[0] * width);
+    }
     if (args.mixture) [values, width] = [mixColumns(values, width, args.mixture), args.mixture.length];
 
     const masses = massesOf(shard, args.padding);
-    const own = values.subarray(first * width, last * width);
-    const restored = args.terms[0].back === 0 ? undefined : await task.restore<Vectors>('before');
-    const before = restored?.values.slice() ?? new Float64Array(own.length);
-    let products: Products | null = null;
-    for (const [t, term] of args.terms.entries()) {
+    const own = values.subarray(0, owned * width);
+    const before =
+      terms[0].back === 0 ? new Float64Array(own.length) : (await savedBefore.restore(task)).values.slice();
+    const isAlone = shardCount(args.level.cuts) === 1;
+    let [applied, products] = [0, undefined as Products | undefined];
+    do {
       const product = multiply(shard, masses, values, width);
-      if (args.measures && t === args.terms.length - 1) {
+      if (applied === terms.length - 1) {
         const inner = (a: Float64Array, b: Float64Array): Matrix => innerProducts(a, b, masses, width);
         products = { xx: inner(own, own), xp: inner(own, product), pp: inner(product, product) };
       }
-      advance(term, own, product, before);
-    }
-    sendHalo(task, halo, values, width);
-    task.save('vectors', { values: own, width } satisfies Vectors);
-    if (args.keepsBefore) task.save('before', { values: before, width } satisfies Vectors);
-    return products;
+      advance(terms[applied++], own, product, before);
+    } while (isAlone && applied < terms.length && !task.shouldYield());
+    borderRows.announce(task, shard, { keys: sequence(0, owned), rows: own });
+    savedVectors.save(task, { values: own, width });
+    if (terms[applied]?.back) savedBefore.save(task, { values: before, width });
+    return { applied, products };
   },
-  reduce(reports: (Products | null)[]): Products | null {
-    const add = (name: keyof Products): Matrix => addMatrices(reports.map((report) => (report as Products)[name]));
-    return reports[0] && { xx: add('xx'), xp: add('xp'), pp: add('pp') };
+  reduce(reports: Walked[]): Walked {
+    const all = reports.flatMap(({ products }) => products ?? []);
+    const add = (name: keyof Products): Matrix => addMatrices(all.map((products) => products[name]));
+    return { applied: reports[0].applied, products: all[0] && { xx: add('xx'), xp: add('xp'), pp: add('pp') } };
   },
 });
 
-/** Applies the mixture, then the terms, of which the first must not look back. A lone shard takes one superstep. */
+/** Applies the mixture, then the terms. The first may look back only if `outcome` left off just before it. */
 export async function applyTerms(
   run: Run,
   walk: Walk,
   terms: readonly Term[],
-  { mixture, outcome }: Partial<Embedding>,
-): Promise<Outcome<Products>> {
-  const shards = shardCount(walk.level.cuts);
-  const batches = shards === 1 ? [terms] : terms.map((term) => [term]);
-  let last = outcome;
-  for (const [i, batch] of batches.entries()) {
-    const next = batches[i + 1]?.[0];
-    const args = { ...walk, terms: batch, measures: !next, keepsBefore: !!next?.back };
-    last = await run.superstep(walkVectors, shards, i === 0 ? { ...args, mixture } : args, last);
-  }
-  return last as Outcome<Products>;
+  { mixture, outcome: after }: Partial<Embedding>,
+): Promise<Products & { outcome: Outcome }> {
+  const outcome = await run.superstep(walkVectors, shardCount(walk.level.cuts), { ...walk, terms, mixture }, after);
+  const { applied, products } = outcome.result;
+  return products ? { ...products, outcome } : applyTerms(run, walk, terms.slice(applied), { outcome });
 }
 
-/** Each vertex's point is its row of the `vectors` that a superstep saved, under the mixture. */
+/** Each vertex's point is its row of a superstep's `savedVectors`, under the mixture. */
 export interface Embedding {
   readonly outcome: Outcome;
   readonly mixture: Matrix;

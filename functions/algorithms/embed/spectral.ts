@@ -2,9 +2,9 @@
  * Vectors from the graph's leading eigenvectors, in three parts. Each stage but the last is one sparse product.
  *
  * 1. Subspace iteration on the adjacency matrix, scaled on both sides by 1 / √(degree + a share of the mean degree).
- *    Without that share, every small component and dangling tree would claim an eigenvector.
+ *    Without that share, every small component and dangling tree would claim an eigenvector (Qin and Rohe, 2013).
  * 2. Smoothing: each round averages the neighbours' vectors, centres them and scales them to length 1. The rounds are
- *    summed, so a vector describes its surroundings at every distance.
+ *    summed, so a vector describes its surroundings at every distance (as in Chen et al.'s FastRP, 2019).
  * 3. Smoothing leaves a few directions far stronger than the rest. A partial whitening evens them out.
  */
 import type { Range } from '../../graph/graph.ts';

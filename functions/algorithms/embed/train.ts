@@ -1,8 +1,13 @@
-/** Trains vectors: a superstep for each stage or, where one shard has the whole graph, as many stages as there is time for. */
+/**
+ * Trains vectors: a superstep for each stage or, where one shard has the whole graph, as many stages as there is time for.
+ *
+ * Vectors are no field of `converge`. Every one changes in every stage, and a shard's ghosts' vectors would not fit
+ * beside its own, so they stream past it in pieces and its lists keep graph-wide numbers.
+ */
+
 import { heldBytes } from '../../engine/bundle.ts';
 import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
-import { type Lists, loadWeights } from '../../graph/adjacency.ts';
 import { sequence } from '../../graph/arrays.ts';
 import { type Cuts, planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
 import { gatherIds } from '../../graph/gather.ts';
@@ -10,7 +15,8 @@ import type { Graph } from '../../graph/graph.ts';
 import type { Ids } from '../../graph/ids.ts';
 import { mix } from '../../graph/random.ts';
 import { shardKey } from '../../graph/shard.ts';
-import type { Weights } from '../../graph/weights.ts';
+import { type Arcs, listsOf, loadIncident } from '../../program/lists.ts';
+import { defineState } from '../../program/state.ts';
 import { Arena } from '../../wasm/arena.ts';
 import { loadVisible } from './holdout.ts';
 import type { Consensus, Measures, Method, Recipe, Training } from './method.ts';
@@ -28,38 +34,33 @@ const SPEED = 3e9;
 /** A second shard turns one superstep into dozens, so only long work is worth spreading. */
 const SPREADING_HANDICAP = 300;
 
-interface Totals {
+interface ArcSums {
   readonly arcs: number;
   readonly weight: number;
 }
 
-interface Progress extends Totals, Consensus {
+interface Agreed extends ArcSums, Consensus {
   /** The last that was finished. */
   readonly stage: number;
 }
 
-interface Report extends Totals, Measures {
+interface Report extends ArcSums, Measures {
   readonly stage: number;
 }
 
 interface TrainArgs extends Training {
   /** Both are absent in the first superstep. */
-  readonly progress?: Progress;
+  readonly agreed?: Agreed;
   readonly stored?: StoredVectors;
 }
 
-interface WeighedLists extends Lists {
-  readonly weights: Weights;
-}
+const savedLists = defineState<Arcs>('embed.lists');
 
-async function loadLists(task: Task, { graph, cuts, holdout }: Training): Promise<WeighedLists> {
+/** Edges are held out only for `links`, which takes no weights. */
+async function loadLists(task: Task, { graph, cuts, holdout }: Training): Promise<Arcs> {
   const range = rangeOf(cuts, task.index);
-  const { offsets, neighbours } = await loadVisible(task, graph, range, holdout);
-  if (!graph.weighted) return { offsets, neighbours, weights: new Float32Array(0) };
-  const weights = await loadWeights(task, graph, range, 'both', 'total');
-  if (!graph.directed) return { offsets, neighbours, weights };
-  const inward = await loadWeights(task, graph, range, 'both', 'totalIn');
-  return { offsets, neighbours, weights: Float64Array.from(weights, (weight, arc) => weight + inward[arc]) };
+  if (holdout || !graph.weighted) return loadVisible(task, graph, range, holdout);
+  return listsOf(await loadIncident(task, graph, range, { arcs: ['all'], weights: 'total' }), 'all', 'total', true);
 }
 
 /** Vectors about 1 long, drawn from each vertex's id. Its number would tell of its degree, hidden edges included. */
@@ -74,7 +75,7 @@ function randomize(rows: Rows, { codes, offsets, bytes }: Ids, { seed, dimension
   }
 }
 
-function agree(reports: readonly Report[], training: Training): Progress {
+function agree(reports: readonly Report[], training: Training): Agreed {
   const { stage } = reports[0];
   return {
     stage,
@@ -86,38 +87,39 @@ function agree(reports: readonly Report[], training: Training): Progress {
 
 const train = defineStep({
   name: 'embed.train',
-  async map(task, { progress: before, stored, ...training }: TrainArgs): Promise<Report> {
+  async map(task, { agreed: before, stored, ...training }: TrainArgs): Promise<Report> {
     const { graph, cuts, holdout } = training;
     const method = methods[training.method];
     const range = rangeOf(cuts, task.index);
     const isAlone = shardCount(cuts) === 1;
     const lists = await task.cached(
       shardKey(`embed ${graph.weighted} ${JSON.stringify(holdout)}`, graph, range),
-      async () => (await task.restore<WeighedLists>('lists')) ?? loadLists(task, training),
+      async () => (await savedLists.find(task)) ?? loadLists(task, training),
     );
-    if (!before && !isAlone) task.save('lists', lists);
-    const totals = { arcs: lists.neighbours.length, weight: sum(lists.weights) };
+    if (!before && !isAlone) savedLists.save(task, lists);
+    const given = lists.weights ?? new Float32Array(0);
+    const sums = { arcs: lists.neighbours.length, weight: sum(given) };
 
     const owned = range.to - range.from;
-    const bytes = ShardVectors.bytes(task, training) + method.bytes(training, owned, totals.arcs);
+    const bytes = ShardVectors.bytes(task, training) + method.bytes(training, owned, sums.arcs);
     const restoredBytes = before ? 4 * strideOf(training.dimensions) * owned : 0;
-    task.reserve(bytes + restoredBytes + heldBytes(lists) + 4 * lists.weights.length + graph.vertices / 4);
+    task.reserve(bytes + restoredBytes + heldBytes(lists) + 4 * given.length + graph.vertices / 4);
     const arena = new Arena(bytes);
     const vectors = new ShardVectors(task, arena, training);
     if (stored) await vectors.load(stored);
     else randomize(vectors.own, await gatherIds(task, graph, sequence(range.from, range.to)), training);
 
-    let report: Report = { stage: 0, ...totals };
+    let report: Report = { stage: 0, ...sums };
     if (before || isAlone) {
-      let progress = before ?? agree([report], training);
-      const { arcs, weight } = progress;
-      const weights = Float32Array.from(lists.weights, (value) => (value > 0 ? (value / weight) * arcs : 0));
+      let agreed = before ?? agree([report], training);
+      const { arcs, weight } = agreed;
+      const weights = Float32Array.from(given, (value) => (value > 0 ? (value / weight) * arcs : 0));
       const trainer = method.start({ task, training, arena, network: { ...lists, weights }, arcs, vectors, stored });
       for (;;) {
-        const stage = progress.stage + 1;
-        report = { stage, ...totals, ...(await trainer.advance(stage, progress)) };
+        const stage = agreed.stage + 1;
+        report = { stage, ...sums, ...(await trainer.advance(stage, agreed)) };
         if (!isAlone || stage === method.stages(training) || task.shouldYield()) break;
-        progress = agree([report], training);
+        agreed = agree([report], training);
       }
     }
     vectors.save();
@@ -144,7 +146,7 @@ export async function trainVectors(run: Run, training: Training): Promise<Outcom
   const shards = shardCount(training.cuts);
   let round = await run.superstep(train, shards, training);
   while (round.result.stage < methods[training.method].stages(training)) {
-    const args = { ...training, progress: round.result, stored: storedVectors(round) };
+    const args = { ...training, agreed: round.result, stored: storedVectors(round) };
     round = await run.superstep(train, shards, args, round);
   }
   return round;

@@ -1,5 +1,5 @@
 /**
- * Vertex-centric network embedding (Riazi and Norris): gradient ascent, for each vertex i, on the sum of
+ * Vertex-centric network embedding (Riazi and Norris, 2020): gradient ascent, for each vertex i, on the sum of
  * sigmoid(s × uᵢ · uⱼ) over its edges, where s is 1, and over fresh random negative edges, where s is -1.
  * A vertex's gradients are summed at its owner, so what travels is one vector a shard at any degree.
  */

@@ -7,20 +7,16 @@
  */
 
 import * as z from 'zod';
-import { defineStep, type Run } from '../../engine/contract.ts';
-import { nothing } from '../../engine/fold.ts';
-import { finishComponents, shareComponents } from '../../graph/components.ts';
-import { rangeOf, shardCount } from '../../graph/cuts.ts';
-import { DisjointSets } from '../../graph/disjoint-sets.ts';
+import type { Run } from '../../engine/contract.ts';
+import { shardCount } from '../../graph/cuts.ts';
 import { gatherValues, type VertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { loadShard } from '../../graph/shard.ts';
 import { converge } from '../../program/converge.ts';
 import { countOfVertices, formatCount } from '../../program/numbers.ts';
 import { wholeNumber } from '../../program/options.ts';
-import type { Sharding } from '../../program/shard.ts';
 import { exportVertices, type VertexColumn } from '../../results/vertex-table.ts';
 import type { Analysis } from '../analysis.ts';
+import { defineComponents } from '../components/connect.ts';
 import { sampleInnermost } from '../innermost.ts';
 import { lowerEstimates } from './estimate.ts';
 import { type CoreFindings, view } from './findings.ts';
@@ -30,23 +26,12 @@ const options = z.object({
   estimate: wholeNumber('stop after N supersteps, and give upper bounds', 1),
 });
 
-const connectCore = defineStep({
+const connectCore = defineComponents<{ cores: VertexValues; k: number }>({
   name: 'kcore.connect',
-  async map(task, args: Sharding & { cores: VertexValues; k: number }): Promise<null> {
-    const shard = await loadShard(task, args.graph, rangeOf(args.cuts, task.index), 'lower');
-    const { offsets, neighbours, vertices, first } = shard;
-    const cores = await gatherValues(task, args.cores, vertices);
-    const sets = new DisjointSets(vertices.length);
-    for (let v = first; v < shard.last; v++) {
-      if (cores[v] < args.k) continue;
-      for (let arc = offsets[v - first]; arc < offsets[v - first + 1]; arc++) {
-        if (cores[neighbours[arc]] >= args.k) sets.unite(v, neighbours[arc]);
-      }
-    }
-    shareComponents(task, args.cuts, shard, sets);
-    return null;
+  async edges({ task, shard, args: { cores, k } }) {
+    const core = await gatherValues(task, cores, shard.vertices);
+    return (u, v) => core[u] >= k && core[v] >= k;
   },
-  reduce: nothing,
 });
 
 export interface Cores {
@@ -77,8 +62,7 @@ export const kcore: Analysis<z.infer<typeof options>, CoreFindings> = {
     const { cuts } = cores;
     const columns: VertexColumn[] = [{ name: 'core', type: 'integer', values: cores }];
     if (k !== undefined) {
-      const start = await run.superstep(connectCore, shardCount(cuts), { graph, cuts, cores, k });
-      columns.push({ name: 'component', type: 'text', values: await finishComponents(run, cuts, start) });
+      columns.push({ name: 'component', type: 'text', values: await connectCore(run, graph, { cores, k }) });
     }
     if (!exact) run.warn(`kcore stopped at --estimate ${estimate}: its core numbers are upper bounds.`);
     const { rows, top, histogram } = await exportVertices(run, graph, {

@@ -7,20 +7,16 @@
  */
 
 import * as z from 'zod';
-import { defineStep, type Run } from '../../engine/contract.ts';
-import { nothing } from '../../engine/fold.ts';
-import { finishComponents, shareComponents } from '../../graph/components.ts';
+import type { Run } from '../../engine/contract.ts';
 import { type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
-import { DisjointSets } from '../../graph/disjoint-sets.ts';
-import { type EdgeValues, sliceEdgeValues } from '../../graph/edge-values.ts';
+import { type EdgeValues, edgeCutsOf, sliceEdgeValues } from '../../graph/edge-values.ts';
 import { vertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { loadHigherLists } from '../../graph/higher-lists.ts';
-import { localize } from '../../graph/shard.ts';
 import { countOf, formatCount } from '../../program/numbers.ts';
 import { wholeNumber } from '../../program/options.ts';
 import { type EdgeColumn, exportEdges } from '../../results/edge-table.ts';
 import type { Analysis } from '../analysis.ts';
+import { defineComponents } from '../components/connect.ts';
 import { sampleInnermost } from '../innermost.ts';
 import { type TrussFindings, view } from './findings.ts';
 import { lowerLocally } from './local.ts';
@@ -45,24 +41,13 @@ export interface Trusses {
   readonly exact: boolean;
 }
 
-const connectTruss = defineStep({
+const connectTruss = defineComponents<{ truss: EdgeValues; k: number }>({
   name: 'ktruss.connect',
-  async map(
-    task,
-    { graph, cuts, truss, k }: { graph: Graph; cuts: Cuts; truss: EdgeValues; k: number },
-  ): Promise<null> {
-    const shard = localize(graph, await loadHigherLists(task, graph, rangeOf(cuts, task.index)));
-    const { offsets, neighbours } = shard;
-    const numbers = await sliceEdgeValues(task, truss, rangeOf(truss.edgeCuts, task.index));
-    const sets = new DisjointSets(shard.vertices.length);
-    for (let u = 0; u < shard.last; u++) {
-      for (let edge = offsets[u]; edge < offsets[u + 1]; edge++)
-        if (numbers[edge] >= k) sets.unite(u, neighbours[edge]);
-    }
-    shareComponents(task, cuts, shard, sets);
-    return null;
+  bytesPerEdge: 8,
+  async edges({ task, graph, cuts, args: { truss, k } }) {
+    const numbers = await sliceEdgeValues(task, truss, rangeOf(edgeCutsOf(graph, cuts), task.index));
+    return (_u, _v, edge) => numbers[edge] >= k;
   },
-  reduce: nothing,
 });
 
 /** Every edge's truss number, or upper bounds if they take more than `mostSupersteps`, the triangle pass being one. */
@@ -102,8 +87,8 @@ export const ktruss: Analysis<z.infer<typeof options>, TrussFindings> = {
       { name: 'truss', type: 'integer', of: 'edge', values: truss },
     ];
     if (k !== undefined) {
-      const start = await run.superstep(connectTruss, shardCount(cuts), { graph, cuts, truss, k });
-      columns.push({ name: 'component', type: 'text', of: 'source', values: await finishComponents(run, cuts, start) });
+      const values = await connectTruss(run, graph, { truss, k });
+      columns.push({ name: 'component', type: 'text', of: 'source', values });
     }
     if (!exact) run.warn(`ktruss stopped at --estimate ${estimate}: its truss numbers are upper bounds.`);
     const keep = k === undefined ? undefined : { values: truss, atLeast: k };

@@ -4,19 +4,19 @@ import { type Histogram, mergeHistograms } from '../../engine/fold.ts';
 import { jaccards, type Scoring, scorePairs } from './score.ts';
 import { type Hidden, IS_EDGE, IS_TEST, labelledPairs, type Split } from './split.ts';
 import { scoreColumn, writePairs } from './table.ts';
-import { binOf, judge, type Quality, type Tally } from './threshold.ts';
+import { binOf, judge, type Quality, type ScoreCounts } from './threshold.ts';
 
 export interface Evaluation extends Quality {
   readonly jaccard: Quality;
 }
 
 /** A histogram for each kind of pair. */
-interface Tallies {
+interface ShardScores {
   readonly chosen: readonly Histogram[];
   readonly jaccard: readonly Histogram[];
 }
 
-function tally(scores: Float64Array, kinds: Int32Array): Histogram[] {
+function countScores(scores: Float64Array, kinds: Int32Array): Histogram[] {
   const histograms: Histogram[] = [{}, {}, {}, {}];
   for (let i = 0; i < scores.length; i++) {
     const bin = binOf(scores[i]);
@@ -27,13 +27,13 @@ function tally(scores: Float64Array, kinds: Int32Array): Histogram[] {
 
 function judgeShards(shards: readonly (readonly Histogram[])[]): Quality {
   const merged = (kind: number): Histogram => mergeHistograms(shards.map((histograms) => histograms[kind]));
-  const tallyOf = (split: number): Tally => ({ edges: merged(split | IS_EDGE), nonEdges: merged(split) });
-  return judge(tallyOf(0), tallyOf(IS_TEST));
+  const countsOf = (split: number): ScoreCounts => ({ edges: merged(split | IS_EDGE), nonEdges: merged(split) });
+  return judge(countsOf(0), countsOf(IS_TEST));
 }
 
 export const evaluate = defineStep({
   name: 'links.evaluate',
-  async map(task, args: Scoring & Split & { hidden: Hidden }): Promise<Tallies> {
+  async map(task, args: Scoring & Split & { hidden: Hidden }): Promise<ShardScores> {
     const pairs = await labelledPairs(task, args, args.hidden);
     const { kinds } = pairs;
     const scores = await scorePairs(task, args, pairs);
@@ -53,9 +53,9 @@ export const evaluate = defineStep({
         ],
       },
     );
-    return { chosen: tally(scores, kinds), jaccard: tally(indices, kinds) };
+    return { chosen: countScores(scores, kinds), jaccard: countScores(indices, kinds) };
   },
-  reduce: (reports: Tallies[]): Evaluation => ({
+  reduce: (reports: ShardScores[]): Evaluation => ({
     ...judgeShards(reports.map(({ chosen }) => chosen)),
     jaccard: judgeShards(reports.map(({ jaccard }) => jaccard)),
   }),

@@ -2,16 +2,18 @@
  * The best pairs that have a neighbour in common and no edge. A shard finds the pairs whose lower vertex it owns, as
  * the lists of higher vertices stream past, and keeps only its best. O(paths of two edges).
  */
+
 import { heldBytes } from '../../engine/bundle.ts';
 import { defineStep, type Run, type Saved, savedBy, type Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { type Adjacency, type Lists, loadAdjacency, transpose } from '../../graph/adjacency.ts';
 import { countsOf } from '../../graph/arrays.ts';
-import { rangeOf } from '../../graph/cuts.ts';
+import { rangeOf, shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { localize } from '../../graph/shard.ts';
-import { mergeProgress, Pace, type Progress, progressOf, sweep } from '../../graph/sweep.ts';
 import type { VertexSet } from '../../graph/vertex-set.ts';
+import { defineState } from '../../program/state.ts';
+import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { type Piece, piecesOf } from '../embed/pieces.ts';
 import { warnOfManyPaths } from '../huge-work.ts';
 import { BestPairs, type ScoredPairs } from './best.ts';
@@ -26,10 +28,7 @@ interface ProposeArgs extends Scoring {
   readonly top: number;
 }
 
-interface Place extends ScoredPairs {
-  /** The first vertex whose list has not yet passed. */
-  readonly next: number;
-}
+const savedBest = defineState<ScoredPairs>('links.best');
 
 /** Rough, on one core. */
 export function proposingSeconds({ blocks }: Graph): number {
@@ -46,7 +45,10 @@ export function warnOfProposing(run: Run, graph: Graph, byEmbedding: boolean): v
   });
 }
 
-/** Finds the owned vertices two hops from a given one. */
+/**
+ * Finds the owned vertices two hops from a given one. Streamed lists hold graph-wide numbers, and the layer's shards
+ * cannot look one up, so this numbers its own.
+ */
 class TwoHops {
   readonly degrees: Int32Array;
   private readonly from: number;
@@ -107,23 +109,22 @@ async function offerPairs(task: Task, args: ProposeArgs, best: BestPairs, start:
         const degree = hops.degrees[u - range.from];
         best.offer(u, v, vectors ? cosineOf(vectors, origin, u, v) : jaccardOf(shared, degree, list.length), shared);
       });
-      if (pace.shouldYieldAfter(work)) return v + 1;
+      if (pace.isDue(work)) return v + 1;
     }
   }
   return graph.vertices;
 }
 
-const search = defineStep({
+/** A task's place is the first vertex whose list has not yet passed. */
+const search = defineSweep<ProposeArgs, { vertex: number }>({
   name: 'links.propose',
-  async map(task, args: ProposeArgs): Promise<Progress> {
+  async work(task, args, place) {
     const best = new BestPairs(args.top);
-    const place = await task.restore<Place>('best');
-    if (place) best.offerAll(place);
-    const next = await offerPairs(task, args, best, place?.next ?? args.cuts[task.index]);
-    task.save('best', { ...best.sorted(), next } satisfies Place);
-    return progressOf(task, next === args.graph.vertices);
+    if (place) best.offerAll(await savedBest.restore(task));
+    const vertex = await offerPairs(task, args, best, place?.vertex ?? args.cuts[task.index]);
+    savedBest.save(task, best.sorted());
+    return { next: vertex < args.graph.vertices ? { vertex } : undefined };
   },
-  reduce: mergeProgress,
 });
 
 const writeBest = defineStep({
@@ -131,7 +132,7 @@ const writeBest = defineStep({
   isExport: true,
   async map(task, { graph, top, saved }: { graph: Graph; top: number; saved: Saved }): Promise<number> {
     const best = new BestPairs(top);
-    for await (const some of task.stream<Place>(saved.keys.map((_, shard) => savedBy(saved, shard))))
+    for await (const some of task.stream<ScoredPairs>(saved.keys.map((_, shard) => savedBy(saved, shard))))
       best.offerAll(some);
     const pairs = best.sorted();
     await writePairs(task, graph, pairs, { name: 'links', columns: [scoreColumn(pairs.scores)] });
@@ -142,9 +143,8 @@ const writeBest = defineStep({
 
 /** Writes the table, and returns its number of rows. */
 export async function proposePairs(run: Run, scoring: Scoring, top: number): Promise<number> {
-  const rounds = await sweep(run, search, { ...scoring, top });
-  const last = rounds[rounds.length - 1];
-  const written = await run.superstep(writeBest, 1, { graph: scoring.graph, top, saved: last.saved('best') });
+  const { last } = await sweep(run, search, shardCount(scoring.cuts), { ...scoring, top });
+  const written = await run.superstep(writeBest, 1, { graph: scoring.graph, top, saved: savedBest.savedIn(last) });
   run.discard(last);
   return written.result;
 }

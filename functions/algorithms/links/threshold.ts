@@ -5,7 +5,7 @@ import { type Histogram, sum } from '../../engine/fold.ts';
 const BINS = 1000;
 
 /** How many edges and non-edges have their scores in each bin. */
-export interface Tally {
+export interface ScoreCounts {
   readonly edges: Histogram;
   readonly nonEdges: Histogram;
 }
@@ -36,7 +36,7 @@ function qualityOf(found: number, mistaken: number, edges: number, bin: number):
 }
 
 /** For every threshold, from the highest to one below all scores. */
-function curveOf({ edges, nonEdges }: Tally): Quality[] {
+function curveOf({ edges, nonEdges }: ScoreCounts): Quality[] {
   const total = sum(Object.values(edges));
   const curve: Quality[] = [];
   for (let bin = BINS + 1, found = 0, mistaken = 0; bin >= -BINS - 1; bin--) {
@@ -48,7 +48,7 @@ function curveOf({ edges, nonEdges }: Tally): Quality[] {
 }
 
 /** The test's quality at the threshold with the best F1 in validation: the middle one, if there are several. */
-export function judge(validation: Tally, test: Tally): Quality {
+export function judge(validation: ScoreCounts, test: ScoreCounts): Quality {
   const f1s = curveOf(validation).map(({ f1 }) => f1);
   const most = Math.max(...f1s);
   const best = [...f1s.keys()].filter((i) => f1s[i] === most);

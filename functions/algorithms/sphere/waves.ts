@@ -1,219 +1,219 @@
-/** Spheres across shards. A wave grows those of a range of centres, one hop a superstep, and then counts them. */
-import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
-import { largest, nothing, sum } from '../../engine/fold.ts';
-import { collect } from '../../engine/read-ahead.ts';
+/**
+ * Spheres across shards. A wave grows those of a range of centres, one hop a round, and then counts them. The counts
+ * reach the centres' owners in the round that begins the next wave.
+ */
+import { heldBytes } from '../../engine/bundle.ts';
+import type { Run } from '../../engine/contract.ts';
+import { taskMemory } from '../../engine/planner.ts';
 import { IntList, lowerBound, sequence } from '../../graph/arrays.ts';
-import { byOwner, type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
 import type { Graph, Range } from '../../graph/graph.ts';
-import { loadTwoWayShard, type TwoWayShard } from '../../graph/two-way-shard.ts';
+import { defineRounds } from '../../program/converge.ts';
+import { type Field, field } from '../../program/fields.ts';
+import { defineAnnouncement, openGhostLists } from '../../program/ghosts.ts';
+import type { Round } from '../../program/rounds.ts';
+import { defineChannel, type Rows } from '../../program/scatter.ts';
+import { defineState } from '../../program/state.ts';
 import { GROUP_SIZE, SphereGroup } from './group.ts';
 
-export interface WaveArgs {
-  readonly graph: Graph;
-  readonly cuts: Cuts;
-  readonly centres: Range;
-  /** Hops made so far. */
-  readonly hops: number;
-  readonly isFirstWave: boolean;
-  /** For a single centre: save which vertices and edges its sphere holds. */
-  readonly marks?: boolean;
-}
+/** A cautious rate, for keeping a wave inside the time limit. */
+const ARCS_PER_SECOND = 2e7;
+/** The share of a task's memory and time that a wave aims for. The next may find larger spheres than the last. */
+const WAVE_SHARE = 0.2;
+const MOST_WAVE_GROWTH = 16;
+/** A member's row and its announcements, in lists with room to grow, for two rounds. */
+const BYTES_PER_MEMBER = 80;
 
-/** Group g has `values[ends[g - 1]]` up to `values[ends[g]]`: triples when saved; pairs of vertex and mask when sent. */
-interface Groups {
-  readonly ends: Int32Array;
-  readonly values: Int32Array;
-}
-
-interface Sizes {
-  readonly from: number;
-  readonly vertices: Float64Array;
-  readonly edges: Float64Array;
-}
-
-export interface Load {
-  /** Of the fullest and the busiest task. */
+/** Of the fullest and the busiest task. */
+interface Load {
   readonly bytes: number;
   readonly work: number;
 }
 
-class GroupsWriter {
-  readonly list = new IntList();
-  private readonly ends = new IntList();
-
-  endGroup(): void {
-    this.ends.push(this.list.length);
-  }
-
-  get groups(): Groups {
-    return { ends: this.ends.view(), values: this.list.view() };
-  }
+export interface Wave {
+  readonly radius: number;
+  readonly centres: Range;
+  /** What this round does. `total` follows the last wave, and only takes in its counts. */
+  readonly phase: 'hop' | 'count' | 'total';
+  /** Made so far. */
+  readonly hops: number;
+  /** The wave's heaviest so far, and what a wave aims for. Without an aim there is one centre, whose sphere is marked. */
+  readonly load: Load;
+  readonly aim?: Load;
 }
 
-const groupOf = ({ ends, values }: Groups, g: number): Int32Array => values.subarray(g > 0 ? ends[g - 1] : 0, ends[g]);
+const FOLDS = { joined: 'sum', bytes: 'max', work: 'max', centres: 'max' } as const;
+type Sizes = { vertices: Field<Int32Array>; edges: Field<Float64Array>; inside: Field<Int32Array> };
+type WaveRound = Round<Wave, 'all', Sizes, typeof FOLDS>;
 
-/** Yields each group of the wave as it stands, ghosts included. The caller stores or clears it. */
-async function* openGroups(
-  task: Task,
-  { centres, hops }: WaveArgs,
-  shard: TwoWayShard,
-  group: SphereGroup,
-): AsyncGenerator<number> {
-  const saved = hops > 0 ? await task.restore<Groups>('groups') : undefined;
-  const inbox = await collect(task.inbox<Groups>());
-  for (let g = 0, from = centres.from; from < centres.to; g++, from += GROUP_SIZE) {
-    if (saved) group.load(groupOf(saved, g));
-    else seed(group, shard, { from, to: Math.min(centres.to, from + GROUP_SIZE) });
-    for (const pairs of inbox.map((message) => groupOf(message, g))) {
-      for (let at = 0; at < pairs.length; at += 2) group.add(lowerBound(shard.vertices, pairs[at]), pairs[at + 1]);
-    }
-    yield g * GROUP_SIZE;
-  }
+/** Rows are in the order of their groups. */
+interface Grouped {
+  readonly groups: Int32Array;
 }
 
-export function seed(group: SphereGroup, { vertices }: TwoWayShard, { from, to }: Range): void {
-  for (let v = lowerBound(vertices, from); v < vertices.length && vertices[v] < to; v++)
-    group.add(v, 1 << (vertices[v] - from));
+/** A shard's letter to itself, with the masks of `SphereGroup`. Spheres touch few vertices, so these are no field. */
+const members = defineChannel<Grouped & { held: Int32Array; joined: Int32Array }>('sphere.members');
+const frontier = defineAnnouncement<Grouped & { joined: Int32Array }>('sphere.frontier');
+const counts = defineChannel<{ vertices: Float64Array; edges: Float64Array }>('sphere.counts');
+/** 1 for each of a shard's edges that the one sphere holds. */
+export const edgesInside = defineState<{ values: Uint8Array }>('sphere.edges-inside');
+
+const BEGUN = { phase: 'hop', hops: 0, load: { bytes: 0, work: 0 } } as const;
+
+export const waveOfOne = (centre: number, radius: number): Wave => ({
+  ...BEGUN,
+  radius,
+  centres: { from: centre, to: centre + 1 },
+});
+
+/** Hubs go first: theirs are the largest spheres, so what one wave measures is a safe guide to the size of the next. */
+export function firstWave(run: Run, graph: Graph, radius: number): Wave {
+  const share = WAVE_SHARE / run.spread;
+  const aim = { bytes: share * taskMemory(run), work: share * run.settings.workerSeconds * ARCS_PER_SECOND };
+  const groups = Math.min(aim.bytes / (BYTES_PER_MEMBER * graph.vertices), aim.work / (2 * graph.edges + 1));
+  return { ...BEGUN, radius, aim, centres: centresBelow(graph.vertices, groups) };
 }
 
-function shardFor(task: Task, { graph, cuts, hops, isFirstWave }: WaveArgs): Promise<TwoWayShard> {
-  return loadTwoWayShard(task, graph, rangeOf(cuts, task.index), isFirstWave && hops === 0);
-}
+const centresBelow = (to: number, groups: number): Range => ({
+  from: Math.max(0, to - Math.max(1, Math.floor(groups)) * GROUP_SIZE),
+  to,
+});
 
-/** Tells each shard of the frontier's vertices that are its ghosts. */
-function announce(
-  group: SphereGroup,
-  shard: TwoWayShard,
-  localCuts: Int32Array,
-  outboxes: readonly GroupsWriter[],
-): void {
-  const { offsets, neighbours, vertices, first } = shard;
-  for (const vertex of group.frontier.view()) {
-    for (let arc = offsets[vertex], end = offsets[vertex + 1], owner = 0; arc < end; ) {
-      while (localCuts[owner + 1] <= neighbours[arc]) owner++;
-      arc = lowerBound(neighbours, localCuts[owner + 1], arc, end);
-      if (localCuts[owner] === first) continue;
-      outboxes[owner].list.push(vertices[vertex]);
-      outboxes[owner].list.push(group.joined[vertex]);
-    }
-  }
-  for (const outbox of outboxes) outbox.endGroup();
-}
+const groupCount = ({ from, to }: Range): number => Math.ceil((to - from) / GROUP_SIZE);
 
-const hop = defineStep({
-  name: 'sphere.hop',
-  async map(task, args: WaveArgs): Promise<Load & { joined: number }> {
-    const shard = await shardFor(task, args);
-    const group = new SphereGroup(shard);
-    const localCuts = Int32Array.from(args.cuts, (cut) => lowerBound(shard.vertices, cut));
-    const kept = new GroupsWriter();
-    const outboxes = args.cuts.slice(1).map(() => new GroupsWriter());
-    let [joined, bytes] = [0, 0];
-    for await (const _ of openGroups(task, args, shard, group)) {
-      group.hop();
-      joined += group.frontier.length;
-      announce(group, shard, localCuts, outboxes);
-      group.store(kept.list);
-      kept.endGroup();
-      // Twice over: the last superstep's are held too.
-      bytes = 2 * sum([kept, ...outboxes].map(({ list }) => list.values.byteLength));
-      task.reserve(shard.neighbours.byteLength + 24 * shard.vertices.length + bytes);
-    }
-    for (const [to, outbox] of outboxes.entries()) if (outbox.list.length > 0) task.send(to, outbox.groups);
-    task.save('groups', kept.groups);
-    return { joined, bytes, work: group.work };
-  },
-  reduce: (reports: (Load & { joined: number })[]): Load & { joined: number } => ({
-    joined: sum(reports.map((report) => report.joined)),
-    ...heaviest(reports),
+export const growSpheres = defineRounds({
+  name: 'sphere.grow',
+  arcs: ['all'],
+  usesBorder: true,
+  // A sphere's counts go to its centre's owner, from shards that have never met the centre.
+  placed: false,
+  fields: ({ aim }: Wave) => ({
+    own: { vertices: field(Int32Array), edges: field(Float64Array), inside: field(Int32Array, 0, aim ? 0 : 1) },
   }),
+  totals: FOLDS,
+  // Ghosts' lists; and a group that holds every vertex, which is the least wave.
+  cost: () => ({ bytesPerSharedArc: 6, bytesPerVertex: 72, bytesPerGhost: 72 }),
+  async round(round): Promise<void> {
+    if (round.place === undefined) addCounts(round);
+    if (round.args.phase === 'hop') await hop(round);
+    if (round.args.phase === 'count') count(round);
+  },
+  until: (_totals, _rounds, { phase }) => phase === 'total',
+  steer(wave, { joined, bytes, work }): Wave {
+    const { phase, radius, centres, aim } = wave;
+    const load = { bytes: Math.max(wave.load.bytes, bytes), work: Math.max(wave.load.work, work) };
+    const hops = wave.hops + 1;
+    if (phase === 'hop') return { ...wave, load, hops, phase: joined > 0 && hops < radius ? 'hop' : 'count' };
+    if (!aim || centres.from === 0) return { ...wave, phase: 'total' };
+    const growth = Math.min(MOST_WAVE_GROWTH, aim.bytes / (load.bytes + 1), aim.work / (load.work + 1));
+    return { ...wave, ...BEGUN, centres: centresBelow(centres.from, growth * groupCount(centres)) };
+  },
 });
 
-const heaviest = (loads: readonly Load[]): Load => ({
-  bytes: largest(loads.map((load) => load.bytes)),
-  work: largest(loads.map((load) => load.work)),
-});
-
-function saveMarks(task: Task, { offsets, neighbours, first, last }: TwoWayShard, held: Int32Array): void {
-  const edges = new Uint8Array(offsets[last] - offsets[first]);
-  let edge = 0;
-  for (let v = first; v < last; v++) {
-    for (let arc = offsets[v]; arc < offsets[v + 1]; arc++)
-      if (neighbours[arc] > v) edges[edge++] = held[v] & held[neighbours[arc]];
+/** Calls `visit` with each group of the wave as it stands, ghosts included, until it is time to pause. Returns how far. */
+function visitGroups(round: WaveRound, group: SphereGroup, visit: (index: number) => void): number {
+  const { centres, hops } = round.args;
+  const [kept, heard] = [members.pick(round.mail), frontier.pick(round.mail, round.border)];
+  const rowsOf = ({ groups }: Grouped, index: number): number[] => [index, index + 1].map((g) => lowerBound(groups, g));
+  for (let index = round.place ?? 0; ; ) {
+    const [from, workBefore] = [centres.from + index * GROUP_SIZE, group.work];
+    if (hops === 0) group.seed({ from, to: Math.min(centres.to, from + GROUP_SIZE) });
+    for (const rows of kept) {
+      const [start, end] = rowsOf(rows, index);
+      for (let i = start; i < end; i++) group.restore(rows.keys[i], rows.held[i], rows.joined[i]);
+    }
+    for (const rows of heard) {
+      const [start, end] = rowsOf(rows, index);
+      for (let i = start; i < end; i++) group.add(rows.keys[i], rows.joined[i]);
+    }
+    visit(index++);
+    group.clear();
+    const isLast = index === groupCount(centres);
+    if (!isLast && !round.isDue(GROUP_SIZE + group.work - workBefore)) continue;
+    if (!isLast) round.pause(index);
+    round.add('work', group.work);
+    return index;
   }
-  task.save('inside', { values: held.slice(first, last) });
-  task.save('edges inside', { values: edges.subarray(0, edge) });
 }
 
-const count = defineStep({
-  name: 'sphere.count',
-  async map(task, args: WaveArgs): Promise<Load> {
-    const { from, to } = args.centres;
-    const shard = await shardFor(task, args);
-    const group = new SphereGroup(shard);
-    const [vertices, edges] = [0, 1].map(() => new Float64Array(to - from));
-    for await (const at of openGroups(task, args, shard, group)) {
-      group.count(vertices, edges, at);
-      if (args.marks) saveMarks(task, shard, group.held);
-      group.clear();
-    }
-    for (const [owner, start, end] of byOwner(args.cuts, sequence(from, to))) {
-      const sizes: Sizes = {
-        from: from + start,
-        vertices: vertices.subarray(start, end),
-        edges: edges.subarray(start, end),
-      };
-      task.send(owner, sizes);
-    }
-    return { bytes: 2 * vertices.byteLength, work: group.work };
-  },
-  reduce: heaviest,
-});
+/** Collects a row for some of each group's vertices. */
+class MemberRows {
+  private readonly lists = [new IntList(), new IntList(), new IntList(), new IntList()];
 
-/** The sizes that a task has so far for its range of centres. They are saved with it. */
-export async function openSizes(task: Task, { from, to }: Range): Promise<Float64Array[]> {
-  const sizes: Float64Array[] = [];
-  for (const name of ['vertices', 'edges']) {
-    const state = (await task.restore<{ values: Float64Array }>(name)) ?? { values: new Float64Array(to - from) };
-    task.save(name, state);
-    sizes.push(state.values);
+  append(index: number, group: SphereGroup, vertices: Int32Array): void {
+    const [keys, groups, held, joined] = this.lists;
+    for (let i = 0; i < vertices.length; i++) {
+      keys.push(vertices[i]);
+      groups.push(index);
+      held.push(group.held[vertices[i]]);
+      joined.push(group.joined[vertices[i]]);
+    }
   }
-  return sizes;
+
+  get rows(): Rows<Grouped & { held: Int32Array; joined: Int32Array }> {
+    const [keys, groups, held, joined] = this.lists.map((list) => list.view());
+    return { keys, groups, held, joined };
+  }
+
+  get bytes(): number {
+    return this.lists.length * this.lists[0].values.byteLength;
+  }
 }
 
-const total = defineStep({
-  name: 'sphere.total',
-  async map(task, { cuts }: { cuts: Cuts }): Promise<null> {
-    const [vertices, edges] = await openSizes(task, rangeOf(cuts, task.index));
-    for await (const sizes of task.inbox<Sizes>()) {
-      for (let i = 0, at = sizes.from - cuts[task.index]; i < sizes.vertices.length; i++, at++) {
-        vertices[at] += sizes.vertices[i];
-        edges[at] += sizes.edges[i];
-      }
-    }
-    return null;
-  },
-  reduce: nothing,
-});
+/** A row's key, group and mask, and its place among the rows while it is being copied. */
+const BYTES_PER_ANNOUNCEMENT = 20;
 
-export async function runWave(
-  run: Run,
-  wave: Omit<WaveArgs, 'hops' | 'isFirstWave'>,
-  radius: number,
-  after?: Outcome,
-): Promise<{ last: Outcome; load: Load }> {
-  const shards = shardCount(wave.cuts);
-  const loads: Load[] = [];
-  const isFirstWave = !after;
-  let [last, hops] = [after, 0];
-  for (let isGrowing = true; isGrowing && hops < radius; hops++) {
-    const round = await run.superstep(hop, shards, { ...wave, hops, isFirstWave }, last);
-    loads.push(round.result);
-    isGrowing = round.result.joined > 0;
-    last = round;
+async function hop(round: WaveRound): Promise<void> {
+  const { task, shard, border } = round;
+  const ghostLists = await openGhostLists(task, shard, shard.all);
+  const group = new SphereGroup(shard, ghostLists);
+  const held = heldBytes([shard, ghostLists, round.values]) + 24 * shard.size + 12 * border.border.length;
+  const [kept, fresh] = [new MemberRows(), new MemberRows()];
+  const audience = new Int32Array(shard.owned);
+  for (let at = 0; at < border.border.length; at++) audience[border.border[at]]++;
+  let [announcements, bytes] = [0, 0];
+  visitGroups(round, group, (index) => {
+    group.hop();
+    const joined = group.frontier.view();
+    for (let i = 0; i < joined.length; i++) announcements += audience[joined[i]];
+    round.add('joined', joined.length);
+    kept.append(index, group, group.members.view());
+    fresh.append(index, group, joined);
+    // Twice over: the last round's are held too.
+    bytes = 2 * (kept.bytes + BYTES_PER_ANNOUNCEMENT * announcements) + fresh.bytes;
+    task.reserve(held + bytes);
+  });
+  const { keys, groups, joined } = fresh.rows;
+  frontier.announce(round, border, { keys, groups, joined });
+  members.send(round, task.index, kept.rows);
+  round.add('bytes', bytes);
+}
+
+function count(round: WaveRound): void {
+  const { from, to } = round.args.centres;
+  const group = new SphereGroup(round.shard);
+  const [vertices, edges] = [new Float64Array(to - from), new Float64Array(to - from)];
+  const reached = visitGroups(round, group, (index) => {
+    group.count(vertices, edges, index * GROUP_SIZE);
+    if (round.args.aim) return;
+    round.values.inside.set(group.held.subarray(0, round.shard.owned));
+    edgesInside.save(round.task, { values: group.markEdges() });
+  });
+  const [start, end] = [(round.place ?? 0) * GROUP_SIZE, Math.min(to - from, reached * GROUP_SIZE)];
+  const keys = sequence(from + start, from + end);
+  counts.scatter(round, round.cuts, {
+    keys,
+    vertices: vertices.subarray(start, end),
+    edges: edges.subarray(start, end),
+  });
+  round.add('bytes', 3 * vertices.byteLength);
+  if (end === to - from) round.add('centres', to - from);
+}
+
+function addCounts({ mail, values, cuts, task }: WaveRound): void {
+  for (const { keys, vertices, edges } of counts.pick(mail)) {
+    for (let i = 0, from = cuts[task.index]; i < keys.length; i++) {
+      values.vertices[keys[i] - from] += vertices[i];
+      values.edges[keys[i] - from] += edges[i];
+    }
   }
-  const counted = await run.superstep(count, shards, { ...wave, hops, isFirstWave }, last);
-  const totalled = await run.superstep(total, isFirstWave ? shards : counted.receivers, { cuts: wave.cuts }, counted);
-  run.trace({ centres: wave.centres.to - wave.centres.from });
-  return { last: totalled, load: heaviest([...loads, counted.result]) };
 }

@@ -1,6 +1,6 @@
 /** Steps that keep part of a graph. */
 import * as z from 'zod';
-import { findComponents } from '../../algorithms/components.ts';
+import { findComponents } from '../../algorithms/components/index.ts';
 import { tableOption, toggle } from '../../program/options.ts';
 import { joinNumbers } from '../../tables/join.ts';
 import { deriveGraph } from '../derive.ts';

@@ -1,10 +1,11 @@
 /** How many vertices carry each label, where a label is a vertex. Each label is totalled by that vertex's owner. */
-import { defineStep, type Run } from '../engine/contract.ts';
-import { type Histogram, mergeHistograms, nothing, sum } from '../engine/fold.ts';
-import { sequence } from './arrays.ts';
-import { byOwner, rangeOf, shardCount } from './cuts.ts';
-import { gatherValues, type VertexValues } from './gather.ts';
-import { VertexSet } from './vertex-set.ts';
+import { defineStep, type Run } from '../../engine/contract.ts';
+import { type Histogram, mergeHistograms, nothing, sum } from '../../engine/fold.ts';
+import { sequence } from '../../graph/arrays.ts';
+import { rangeOf, shardCount } from '../../graph/cuts.ts';
+import { gatherValues, type VertexValues } from '../../graph/gather.ts';
+import { VertexSet } from '../../graph/vertex-set.ts';
+import { defineChannel } from '../../program/scatter.ts';
 
 const LARGEST_LABELS = 10;
 
@@ -16,6 +17,8 @@ export interface LabelSizes {
   readonly largest: readonly { readonly label: number; readonly size: number }[];
 }
 
+const partialCounts = defineChannel<{ counts: Int32Array }>('labels.counts');
+
 const countLabels = defineStep({
   name: 'labels.count',
   async map(task, { labels }: { labels: VertexValues }): Promise<null> {
@@ -25,9 +28,7 @@ const countLabels = defineStep({
     const distinct = set.seal();
     const counts = new Int32Array(distinct.length);
     for (let i = 0; i < values.length; i++) if (values[i] >= 0) counts[set.rank(values[i])]++;
-    for (const [owner, start, end] of byOwner(labels.cuts, distinct)) {
-      task.send(owner, { labels: distinct.subarray(start, end), counts: counts.subarray(start, end) });
-    }
+    partialCounts.scatter(task, labels.cuts, { keys: distinct, counts });
     return null;
   },
   reduce: nothing,
@@ -41,8 +42,8 @@ const totalLabels = defineStep({
   async map(task, { labels: { cuts } }: { labels: VertexValues }): Promise<LabelSizes> {
     const { from, to } = rangeOf(cuts, task.index);
     const sizes = new Int32Array(to - from);
-    for await (const { labels, counts } of task.inbox<{ labels: Int32Array; counts: Int32Array }>()) {
-      for (let i = 0; i < labels.length; i++) sizes[labels[i] - from] += counts[i];
+    for await (const { keys, counts } of partialCounts.receive(task)) {
+      for (let i = 0; i < keys.length; i++) sizes[keys[i] - from] += counts[i];
     }
     const histogram: Histogram = {};
     let largest: LabelSizes['largest'] = [];

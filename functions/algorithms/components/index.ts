@@ -1,19 +1,17 @@
 /** Connected components, ignoring direction: the weak ones of a directed graph. Each is named after its vertex of highest degree. */
 
 import * as z from 'zod';
-import { defineStep, type Run } from '../engine/contract.ts';
-import { type Histogram, nothing, sum } from '../engine/fold.ts';
-import { finishComponents, shareComponents } from '../graph/components.ts';
-import { type Cuts, planCuts, rangeOf, shardCount } from '../graph/cuts.ts';
-import { DisjointSets } from '../graph/disjoint-sets.ts';
-import type { VertexValues } from '../graph/gather.ts';
-import type { Graph } from '../graph/graph.ts';
-import { type LabelSizes, measureLabels } from '../graph/label-sizes.ts';
-import { loadShard, type Shard } from '../graph/shard.ts';
-import { countOf, countOfVertices, formatCount, headlineOf, percent } from '../program/numbers.ts';
-import { card, prose, type Shown, strong, type View } from '../program/view.ts';
-import { exportVertices } from '../results/vertex-table.ts';
-import type { Analysis, Findings } from './analysis.ts';
+import type { Run } from '../../engine/contract.ts';
+import { type Histogram, sum } from '../../engine/fold.ts';
+import { shardCount } from '../../graph/cuts.ts';
+import type { VertexValues } from '../../graph/gather.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { countOf, countOfVertices, formatCount, headlineOf, percent } from '../../program/numbers.ts';
+import { card, prose, type Shown, strong, type View } from '../../program/view.ts';
+import { exportVertices } from '../../results/vertex-table.ts';
+import type { Analysis, Findings } from '../analysis.ts';
+import { defineComponents } from './connect.ts';
+import { type LabelSizes, measureLabels } from './sizes.ts';
 
 export interface ComponentFindings extends Findings {
   readonly count: number;
@@ -25,30 +23,11 @@ export interface ComponentFindings extends Findings {
   readonly histogram: Histogram;
 }
 
-function uniteEdges({ vertices, first, last, offsets, neighbours }: Shard): DisjointSets {
-  const sets = new DisjointSets(vertices.length);
-  // From the top down, so that hubs are roots before their many neighbours look for one.
-  for (let v = last - 1; v >= first; v--) {
-    for (let arc = offsets[v - first], end = offsets[v - first + 1]; arc < end; arc++) sets.unite(v, neighbours[arc]);
-  }
-  return sets;
-}
-
-const unite = defineStep({
-  name: 'components.unite',
-  async map(task, { graph, cuts }: { graph: Graph; cuts: Cuts }): Promise<null> {
-    const shard = await loadShard(task, graph, rangeOf(cuts, task.index), 'higher');
-    task.reserve(shard.neighbours.byteLength + 36 * shard.vertices.length);
-    shareComponents(task, cuts, shard, uniteEdges(shard));
-    return null;
-  },
-  reduce: nothing,
-});
+const connectAll = defineComponents<null>({ name: 'components.unite' });
 
 export function findComponents(run: Run, graph: Graph): Promise<{ labels: VertexValues; sizes: LabelSizes }> {
   return run.shared(`components ${graph.parts[0]}`, async () => {
-    const cuts = planCuts(run, graph, { bytesPerArc: 4, bytesPerVertex: 48, bytesPerGhost: 48 });
-    const labels = await finishComponents(run, cuts, await run.superstep(unite, shardCount(cuts), { graph, cuts }));
+    const labels = await connectAll(run, graph, null);
     return { labels, sizes: await measureLabels(run, labels) };
   });
 }
