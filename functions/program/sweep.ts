@@ -84,11 +84,11 @@ export interface Swept<Report> {
   readonly last: Outcome;
 }
 
-/** Runs a sweep on every task, and again on those that stopped on the clock, until none does. */
+/** Runs a sweep on every task, or on those listed, and again on those that stopped on the clock, until none does. */
 export async function sweep<Args, Report>(
   run: Run,
   step: Sweep<Args, Report>,
-  tasks: number,
+  tasks: number | readonly number[],
   args: Args,
   after?: Outcome,
 ): Promise<Swept<Report>> {

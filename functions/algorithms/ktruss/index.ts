@@ -10,7 +10,6 @@ import * as z from 'zod';
 import type { Run } from '../../engine/contract.ts';
 import { type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
 import { type EdgeValues, edgeCutsOf, sliceEdgeValues } from '../../graph/edge-values.ts';
-import { vertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { countOf, formatCount } from '../../program/numbers.ts';
 import { wholeNumber } from '../../program/options.ts';
@@ -18,8 +17,10 @@ import { type EdgeColumn, exportEdges } from '../../results/edge-table.ts';
 import type { Analysis } from '../analysis.ts';
 import { defineComponents } from '../components/connect.ts';
 import { sampleInnermost } from '../innermost.ts';
+import { ownedTriangles } from '../triangles/credits.ts';
 import { type TrussFindings, view } from './findings.ts';
 import { lowerLocally } from './local.ts';
+import { savedSupport, savedTruss } from './neighbourhood.ts';
 import { peelByThreshold } from './peel.ts';
 import { surveyGraph } from './plan.ts';
 import { Rounds } from './rounds.ts';
@@ -65,11 +66,10 @@ export async function findTrusses(
   const exact = await (method === 'peel' ? peelByThreshold(run, rounds, mostRounds) : lowerLocally(rounds, mostRounds));
   const { last } = rounds;
   if (rounds.count > 0) {
-    const perVertex = vertexValues(survey.countCuts, last, 'triangles');
+    const perVertex = { cuts: survey.countCuts, saved: ownedTriangles.savedIn(last) };
     await run.shared('triangles', async () => ({ count: survey.triangles, perVertex }));
   }
-  run.discard(survey.shards.map((shard) => shard.key));
-  const [support, truss] = ['support', 'truss'].map((name) => ({ edgeCuts, saved: last.saved(name) }));
+  const [support, truss] = [savedSupport, savedTruss].map((state) => ({ edgeCuts, saved: state.savedIn(last) }));
   return { method, cuts, support, truss, maxTruss: rounds.maxEstimate, exact };
 }
 

@@ -3,7 +3,7 @@ import { binary } from '../../wasm/generated/truss.ts';
 import type { Neighbourhood } from './neighbourhood.ts';
 
 export type TrussKernels = Record<
-  'mark' | 'match' | 'translate' | 'weaken' | 'tally' | 'withdraw',
+  'mark' | 'match' | 'translate' | 'weaken' | 'countByValue' | 'findLosers',
   (...args: number[]) => number
 >;
 

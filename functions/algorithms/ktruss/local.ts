@@ -1,87 +1,94 @@
 /**
  * Method `local`: each shard lowers its estimates as far as its ghosts' allow, until a round lowers none that another
- * shard could need. Peeling and offers reach the same estimates; a shard takes whichever is less work.
+ * shard could need. Peeling and h-indexes reach the same estimates; a shard takes whichever is less work.
  */
-import { defineStep, type Task } from '../../engine/contract.ts';
+import type { Task } from '../../engine/contract.ts';
+import { defineState } from '../../program/state.ts';
+import { defineSweep, Pace } from '../../program/sweep.ts';
+import { allEstimates, type GhostEstimates, restoreGhostEstimates, saveGhostEstimates } from './ghost-estimates.ts';
+import { type HIndexes, lowerToHIndexes } from './h-index.ts';
 import { inWorkspace } from './kernels.ts';
-import { type Neighbourhood, ownedEdges } from './neighbourhood.ts';
-import { lowerByOffers, type Offers } from './offers.ts';
-import { paceOf } from './pace.ts';
-import { type Peeling, peelEdges } from './peeler.ts';
-import {
-  openShard,
-  publish,
-  type RoundArgs,
-  type RoundReport,
-  type Rounds,
-  readNews,
-  reserveFor,
-  startPeeling,
-  unknownEstimates,
-} from './rounds.ts';
+import { type Neighbourhood, ownedEdges, savedGhosts, savedSupport, savedTruss } from './neighbourhood.ts';
+import { type Published, publish, readNews } from './news.ts';
+import { type Peeling, peelEdges, startPeeling } from './peeler.ts';
+import { openNeighbourhood, type RoundArgs, type Rounds } from './rounds.ts';
 
 /** When more than this share of the ghosts fell, it is cheaper to peel afresh than to follow each fall. */
 const PEEL_ABOVE = 0.25;
 
-/** A task that ran out of time also saves how far it had peeled, or the news that it was following. */
-type State = Offers & Partial<Peeling> & { readonly news?: Uint16Array };
+/** A round's work: a peeling, or else the ghosts' new estimates to follow. */
+type Work = HIndexes & (Peeling | { readonly targets: Uint16Array });
 
-function peel(task: Task, lists: Neighbourhood, peeling: Peeling & Offers): State {
-  const { estimates, slack, support } = peeling;
-  const hasGhosts = slack.length < estimates.length;
-  reserveFor(task, lists);
-  const state = { ...peeling, slack: hasGhosts ? slack : undefined };
-  const { isDone, level } = peelEdges(lists, state, Infinity, paceOf(task, support.length));
-  return isDone ? { estimates, slack } : { estimates, slack, support, level };
+const savedSurplus = defineState<{ values: Int32Array }>('ktruss.surplus');
+
+interface Start {
+  readonly lists: Neighbourhood;
+  /** The owned edges' estimates and the ghosts', as the last round left them. */
+  readonly owned: Uint16Array;
+  readonly known?: GhostEstimates;
+  /** Absent if no ghost fell. */
+  readonly work?: Work;
 }
 
-function follow(task: Task, lists: Neighbourhood, { estimates, slack }: Offers, news: Uint16Array): State {
-  reserveFor(task, lists);
-  const isDue = paceOf(task, estimates.length);
-  const isDone = inWorkspace(lists, (workspace) => lowerByOffers(workspace, { estimates, slack }, news, isDue));
-  return { estimates, slack, news: isDone ? undefined : news };
+async function startRound(task: Task, args: RoundArgs): Promise<Start> {
+  const [lists, { values: owned }, ghosts, known, surplus] = await Promise.all([
+    openNeighbourhood(task, args, false),
+    savedTruss.restore(task),
+    savedGhosts.restore(task),
+    restoreGhostEstimates(task),
+    savedSurplus.find(task),
+  ]);
+  const targets = allEstimates(lists, owned, known);
+  const fallen = await readNews(task, args.news, ghosts, targets);
+  if (known && fallen === 0) return { lists, owned };
+  if (surplus && fallen <= PEEL_ABOVE * ghosts.positions.length) {
+    const estimates = allEstimates(lists, owned, known);
+    return { lists, owned, known, work: { estimates, surplus: surplus.values, targets } };
+  }
+  // At level 0 every triangle counts, so the surplus starts as the support.
+  const { values: support } = await savedSupport.restore(task);
+  return { lists, owned, work: { ...startPeeling(lists, support, targets), surplus: support } };
 }
 
-/** The shard's new state, or the same object if no ghost fell. */
-async function advance(task: Task, args: RoundArgs, lists: Neighbourhood, before?: State): Promise<State> {
-  if (before?.support) return peel(task, lists, before as Peeling & Offers);
-  if (before?.news) return follow(task, lists, before, before.news);
-  const [from, to] = ownedEdges(lists);
-  const news = before?.estimates.slice() ?? unknownEstimates(lists);
-  const fallen = await readNews(task, args, news);
-  if (before && fallen === 0) return before;
-  if (before && fallen <= PEEL_ABOVE * (news.length - (to - from))) return follow(task, lists, before, news);
-  const estimates = before?.estimates ?? news;
-  estimates.set(news);
-  const peeling = await startPeeling(task, lists, estimates);
-  // At level 0 every triangle counts.
-  const slack = before?.slack ?? new Int32Array(to - from);
-  slack.set(peeling.support.subarray(from, to));
-  return peel(task, lists, { ...peeling, slack });
+async function resumeRound(task: Task, args: RoundArgs, work: Work): Promise<Start> {
+  const [lists, { values: owned }] = await Promise.all([openNeighbourhood(task, args, true), savedTruss.restore(task)]);
+  return { lists, owned, work };
 }
 
-const lowerEstimates = defineStep({
+/** Returns what is left to do, if time ran out. */
+function advance(task: Task, lists: Neighbourhood, work: Work): Work | undefined {
+  const pace = new Pace(task, work.estimates.length);
+  if ('targets' in work) {
+    return inWorkspace(lists, (workspace) => lowerToHIndexes(workspace, work, work.targets, pace)) ? undefined : work;
+  }
+  const surplus = work.surplus.length < work.estimates.length ? work.surplus : undefined;
+  const { isDone, level } = peelEdges(lists, { ...work, surplus }, Infinity, pace);
+  return isDone ? undefined : { ...work, level };
+}
+
+const lowerEstimates = defineSweep<RoundArgs, Work, Published>({
   name: 'ktruss.local',
-  async map(task, args: RoundArgs): Promise<RoundReport | null> {
-    const lists = await openShard(task, args);
-    const [from, to] = ownedEdges(lists);
-    const before = await task.restore<State>('estimates');
-    const state = await advance(task, args, lists, before);
-    const isDone = !state.support && !state.news;
-    if (state !== before && (!isDone || to - from < state.estimates.length)) task.save('estimates', state);
-    return isDone ? publish(task, state.estimates.subarray(from, to)) : null;
+  async work(task, args, paused) {
+    const { lists, owned, known, work } = await (paused ? resumeRound(task, args, paused) : startRound(task, args));
+    if (!work) return { report: publish(task, owned, owned, true) };
+    const range = ownedEdges(lists);
+    const next = advance(task, lists, work);
+    if (next) return { next };
+    const hasGhosts = owned.length < work.estimates.length;
+    const report = publish(task, owned, work.estimates.subarray(...range), hasGhosts);
+    if (hasGhosts) {
+      savedSurplus.save(task, { values: work.surplus });
+      saveGhostEstimates(task, work.estimates, range, report.highest, known);
+    }
+    return { report };
   },
-  reduce: (reports: (RoundReport | null)[]): (RoundReport | null)[] => reports,
 });
 
 /** Says whether the estimates are exact, which they are unless `mostRounds` did not suffice. */
 export async function lowerLocally(rounds: Rounds, mostRounds: number): Promise<boolean> {
-  const { shards } = rounds.survey;
-  const linked = [...shards.keys()].filter((shard) => shards[shard].ghosts > 0);
-  for (let due = [...shards.keys()]; due.length > 0; ) {
+  for (let due = [...rounds.survey.shards.keys()]; due.length > 0; due = rounds.woken) {
     if (rounds.count >= mostRounds) return false;
     await rounds.play(lowerEstimates, due, {});
-    due = linked.filter((shard) => rounds.fallen.some((other) => other !== shard));
   }
   return true;
 }

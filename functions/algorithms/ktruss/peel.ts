@@ -1,45 +1,51 @@
 /** Method `peel`: all shards work at one threshold until none removes an edge, then go to the next that has any. */
-import { defineStep, type Run } from '../../engine/contract.ts';
+import type { Run, Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
-import { ownedEdges } from './neighbourhood.ts';
-import { paceOf } from './pace.ts';
-import { type Peeled, type Peeling, peelEdges, REMOVED } from './peeler.ts';
-import {
-  openShard,
-  publish,
-  type RoundArgs,
-  type RoundReport,
-  type Rounds,
-  readNews,
-  reserveFor,
-  startPeeling,
-  unknownEstimates,
-} from './rounds.ts';
+import { defineState } from '../../program/state.ts';
+import { defineSweep, Pace } from '../../program/sweep.ts';
+import { allEstimates } from './ghost-estimates.ts';
+import { type Neighbourhood, ownedEdges, savedGhosts, savedSupport, savedTruss } from './neighbourhood.ts';
+import { type News, type Published, publish, readNews } from './news.ts';
+import { type Peeled, type Peeling, peelEdges, REMOVED, startPeeling } from './peeler.ts';
+import { openNeighbourhood, type RoundArgs, type Rounds } from './rounds.ts';
 
-type Report = RoundReport & Pick<Peeled, 'remaining' | 'least'>;
+const savedPeeling = defineState<Peeling>('ktruss.peeling');
 
-const peelThreshold = defineStep({
+/** The peeling as the last round left it, with the ghosts at their owners' estimates. */
+async function takeNews(task: Task, news: News, lists: Neighbourhood, owned: Uint16Array): Promise<Peeling> {
+  const [before, ghosts] = await Promise.all([savedPeeling.find(task), savedGhosts.restore(task)]);
+  const estimates = before?.estimates ?? allEstimates(lists, owned);
+  await readNews(task, news, ghosts, estimates);
+  if (!before) return startPeeling(lists, (await savedSupport.restore(task)).values, estimates);
+  const { support } = before;
+  const [from, to] = ownedEdges(lists);
+  for (let edge = 0; edge < support.length; edge++) {
+    if ((edge < from || edge >= to) && support[edge] !== REMOVED) support[edge] = estimates[edge] - 2;
+  }
+  return before;
+}
+
+const peelThreshold = defineSweep<
+  RoundArgs & { level: number },
+  Peeling,
+  Published & Pick<Peeled, 'remaining' | 'least'>
+>({
   name: 'ktruss.peel',
-  async map(task, args: RoundArgs & { level: number }): Promise<Report | null> {
-    const lists = await openShard(task, args);
+  async work(task, args, paused) {
+    const [lists, owned] = await Promise.all([openNeighbourhood(task, args, !!paused), savedTruss.restore(task)]);
     const [from, to] = ownedEdges(lists);
-    const before = await task.restore<Peeling>('peeling');
-    const estimates = before?.estimates ?? unknownEstimates(lists);
-    await readNews(task, args, estimates);
-    const { support, level } = before ?? (await startPeeling(task, lists, estimates));
-    for (let edge = 0; before && edge < support.length; edge++) {
-      if ((edge < from || edge >= to) && support[edge] !== REMOVED) support[edge] = estimates[edge] - 2;
-    }
-
-    reserveFor(task, lists);
+    const start = paused ?? (await takeNews(task, args.news, lists, owned.values));
+    const peeling = { ...start, level: Math.max(start.level, args.level) };
+    const edges = peeling.support.length;
+    const hasGhosts = to - from < edges;
     // A shard with no ghosts need wait for nobody.
-    const lastLevel = to - from < support.length ? args.level : Infinity;
-    const peeling = { support, estimates, level: Math.max(level, args.level) };
-    const { isDone, remaining, least, ...reached } = peelEdges(lists, peeling, lastLevel, paceOf(task, support.length));
-    if (remaining > 0) task.save('peeling', { ...peeling, ...reached });
-    return isDone ? { ...(await publish(task, estimates.subarray(from, to))), remaining, least } : null;
+    const lastLevel = hasGhosts ? args.level : Infinity;
+    const { isDone, remaining, least, level } = peelEdges(lists, peeling, lastLevel, new Pace(task, edges));
+    if (!isDone) return { next: { ...peeling, level } };
+    if (remaining > 0) savedPeeling.save(task, { ...peeling, level });
+    const published = publish(task, owned.values, peeling.estimates.subarray(from, to), hasGhosts);
+    return { report: { ...published, remaining, least } };
   },
-  reduce: (reports: (Report | null)[]): (Report | null)[] => reports,
 });
 
 /** Says whether the estimates are exact, which they are unless `mostRounds` did not suffice. */

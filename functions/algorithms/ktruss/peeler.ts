@@ -1,8 +1,13 @@
+/**
+ * Truss decomposition by peeling (Cohen, "Trusses: cohesive subgraphs for social network analysis", 2008; Wang and
+ * Cheng, "Truss decomposition in massive networks", 2012): remove an edge of least support, and take each of its
+ * triangles from the support of the other two. `Peeler.peel` goes through the levels, and `remove` is that step.
+ */
+import type { Pace } from '../../program/sweep.ts';
 import { addressOf } from '../../wasm/arena.ts';
 import { EdgeQueue } from './edge-queue.ts';
 import { inWorkspace, type Workspace } from './kernels.ts';
 import { boundOf, type Neighbourhood, ownedEdges } from './neighbourhood.ts';
-import type { Pace } from './pace.ts';
 import { TriangleFinder } from './triangle-finder.ts';
 
 export const REMOVED = -1;
@@ -11,15 +16,23 @@ const NONE = 0x7fffffff;
 /** The lists are packed when this share of their edges has been removed. */
 const PACK_AT = 0.25;
 
-/** Peeling as it stands. All but `slack` have a value for every edge of the neighbourhood. */
+/** Peeling as it stands. All but `surplus` have a value for every edge of the neighbourhood. */
 export interface Peeling {
   /** The live triangles of an owned edge, the estimate less 2 of a ghost, or `REMOVED`. */
   readonly support: Int32Array;
   readonly estimates: Uint16Array;
   /** Edges whose support is at most this are being removed. */
   readonly level: number;
-  /** If given, it gets each owned edge's slack, as `lowerByOffers` defines it. */
-  readonly slack?: Int32Array;
+  /** If given, it gets each owned edge's surplus, as `HIndexes` defines it. */
+  readonly surplus?: Int32Array;
+}
+
+/** Before any edge is removed. `owned` is the support of the owned edges. */
+export function startPeeling(lists: Neighbourhood, owned: Int32Array, estimates: Uint16Array): Peeling {
+  const support = new Int32Array(estimates.length);
+  for (let edge = 0; edge < support.length; edge++) support[edge] = estimates[edge] - 2;
+  support.set(owned, ownedEdges(lists)[0]);
+  return { support, estimates, level: 0 };
 }
 
 export interface Peeled {
@@ -36,10 +49,10 @@ export interface Peeled {
  * s + 2. A ghost leaves at its estimate. With no ghosts this is the sequential algorithm, in O(edges^1.5).
  * It updates the state's arrays; a live owned edge gets the estimate that its support gives.
  */
-export function peelEdges(lists: Neighbourhood, state: Peeling, lastLevel: number, isDue: Pace): Peeled {
+export function peelEdges(lists: Neighbourhood, state: Peeling, lastLevel: number, pace: Pace): Peeled {
   return inWorkspace(lists, (workspace) => {
     const peeler = new Peeler(workspace, state);
-    const isDone = peeler.peel(lastLevel, isDue) || peeler.remaining === 0;
+    const isDone = peeler.peel(lastLevel, pace) || peeler.remaining === 0;
     return { isDone, level: peeler.level, remaining: peeler.remaining, least: peeler.stop() };
   });
 }
@@ -81,13 +94,13 @@ class Peeler {
   }
 
   /** Peels up to `lastLevel`, or until no owned edge is left. False if it had to stop before that. */
-  peel(lastLevel: number, isDue: Pace): boolean {
+  peel(lastLevel: number, pace: Pace): boolean {
     while (this.remaining > 0) {
       const least = this.enqueue();
-      if (least <= this.level && !this.drain(isDue)) return false;
+      if (least <= this.level && !this.drain(pace)) return false;
       if (this.level >= lastLevel) break;
       this.level = Math.min(lastLevel, Math.max(least, this.level + 1)) | 0;
-      this.noteSlack();
+      this.noteSurplus();
     }
     return true;
   }
@@ -121,20 +134,20 @@ class Peeler {
     return least;
   }
 
-  /** As a level begins, the live triangles are just those that offer at least its truss number. */
-  private noteSlack(): void {
+  /** As a level begins, the live triangles are just those whose value is at least its truss number. */
+  private noteSurplus(): void {
     const { support, originals, level, firstOwned } = this;
-    const { slack } = this.state;
-    if (!slack) return;
+    const { surplus } = this.state;
+    if (!surplus) return;
     for (let edge = this.ownedFrom, end = this.ownedTo; edge < end; edge++) {
-      if (support[edge] !== REMOVED) slack[originals[edge] - firstOwned] = support[edge] - level;
+      if (support[edge] !== REMOVED) surplus[originals[edge] - firstOwned] = support[edge] - level;
     }
   }
 
-  private drain(isDue: Pace): boolean {
+  private drain(pace: Pace): boolean {
     const { queue } = this;
     for (let edge = queue.pop(); edge >= 0; edge = queue.pop()) {
-      if (isDue(this.remove(edge))) return false;
+      if (pace.isDue(this.remove(edge))) return false;
       if (this.removed < PACK_AT * this.size) continue;
       this.pack();
       this.finder.refresh();

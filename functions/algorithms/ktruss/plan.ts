@@ -7,8 +7,9 @@ import { MOST_TASKS, planShards, taskMemory } from '../../engine/planner.ts';
 import { type Cuts, cutByWork, measureShards, shardCount } from '../../graph/cuts.ts';
 import { edgeCutsOf } from '../../graph/edge-values.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
+import { type Swept, sweep } from '../../program/sweep.ts';
 import { bytesOf } from './neighbourhood.ts';
-import { countInSlices } from './slices.ts';
+import { countInSlices, savedSlice } from './slices.ts';
 import { type Cut, type Layout, type Stored, type Surveyed, survey } from './survey.ts';
 import { countCuts } from './vertex-triangles.ts';
 
@@ -22,7 +23,7 @@ export interface Survey extends Layout {
   readonly triangles: number;
   /** Which vertices' triangle counts each shard totals. */
   readonly countCuts: Cuts;
-  /** Its chain holds each shard's `support`, and in `truss` the bounds that follow from it. */
+  /** Its chain holds each shard's neighbourhood, its support, and the estimates that follow from that. */
   readonly last: Outcome;
 }
 
@@ -45,19 +46,13 @@ function fitsOneWorker(run: Run, { edges, vertices }: Graph): boolean {
   return bytesOf({ owned: edges, ghosts: 0, vertices }) <= taskMemory(run);
 }
 
-async function surveyShards(run: Run, graph: Graph, layout: Layout): Promise<{ reports: Surveyed[]; last: Outcome }> {
-  const reports: Surveyed[] = [];
+async function surveyShards(run: Run, graph: Graph, layout: Layout): Promise<Swept<Surveyed>> {
   const sliced =
     shardCount(layout.cuts) === 1 && fitsOneWorker(run, graph) ? await countInSlices(run, graph) : undefined;
-  let last: Outcome<Surveyed[]> | undefined;
-  for (let waiting = [...Array(shardCount(layout.cuts)).keys()]; ; ) {
-    last = await run.superstep(survey, waiting, { graph, ...layout, slices: sliced?.saved('slice') }, last);
-    for (const [i, report] of last.result.entries()) reports[waiting[i]] = report;
-    waiting = waiting.filter((shard) => reports[shard].state === 'unfinished');
-    if (waiting.length > 0) continue;
-    if (sliced) run.discard(sliced);
-    return { reports, last };
-  }
+  const slices = sliced && savedSlice.savedIn(sliced);
+  const surveyed = await sweep(run, survey, shardCount(layout.cuts), { graph, ...layout, slices });
+  if (sliced) run.discard(sliced);
+  return surveyed;
 }
 
 function splitLayout({ cuts, edgeCuts }: Layout, reports: readonly Surveyed[]): Layout {
@@ -83,7 +78,6 @@ export async function surveyGraph(run: Run, graph: Graph): Promise<Survey> {
     }
     run.trace({ tooLarge: reports.length - shards.length });
     run.discard(last);
-    run.discard(shards.map((shard) => shard.key));
     layout = splitLayout(layout, reports);
     if (run.settings.shards !== undefined) {
       run.warn(`ktruss took more than --shards ${run.settings.shards}: a shard did not fit a worker's memory.`);

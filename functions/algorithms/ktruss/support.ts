@@ -2,7 +2,7 @@ import { lowerBound } from '../../graph/arrays.ts';
 import { LowerLists } from '../../graph/higher-lists.ts';
 import type { Shard } from '../../graph/shard.ts';
 
-/** The sign bit of a tally. */
+/** The sign bit of a cell. */
 const MARKED = 1 << 31;
 
 /**
@@ -14,7 +14,7 @@ export class SupportCounter {
   work = 0;
   private readonly lower: LowerLists;
   /** For each vertex of the list in hand: a mark, and the triangles found so far on the edge to it. */
-  private readonly tallies: Int32Array;
+  private readonly cells: Int32Array;
 
   /** `shard` has higher lists only, so its owned vertices come first. */
   constructor(
@@ -22,7 +22,7 @@ export class SupportCounter {
     private readonly support: Int32Array,
   ) {
     this.lower = new LowerLists(shard, shard.vertices.length);
-    this.tallies = new Int32Array(shard.vertices.length);
+    this.cells = new Int32Array(shard.vertices.length);
   }
 
   /**
@@ -36,21 +36,21 @@ export class SupportCounter {
     end: number,
     found: (arc: number, target: number, triangles: number) => void,
   ): void {
-    const { tallies } = this;
+    const { cells } = this;
     const { set, vertices, last } = this.shard;
     const isBelow = vertex < vertices[0];
     const from = isBelow ? lowerBound(list, vertices[0], start, end) : start;
     this.work = 1;
     if (isBelow ? end - from < 2 || list[from] > vertices[last - 1] : !set.has(vertex)) return;
     this.work += end - from;
-    for (let arc = from; arc < end; arc++) if (set.has(list[arc])) tallies[set.rank(list[arc])] = MARKED;
+    for (let arc = from; arc < end; arc++) if (set.has(list[arc])) cells[set.rank(list[arc])] = MARKED;
     if (isBelow) this.closeAbove(list, from, end - 1);
     else if (from < end) this.closeBelow(set.rank(vertex));
     for (let arc = from; arc < end; arc++) {
       if (!set.has(list[arc])) continue;
       const target = set.rank(list[arc]);
-      if (tallies[target] !== MARKED) found(arc, target, tallies[target] ^ MARKED);
-      tallies[target] = 0;
+      if (cells[target] !== MARKED) found(arc, target, cells[target] ^ MARKED);
+      cells[target] = 0;
     }
   }
 
@@ -59,7 +59,7 @@ export class SupportCounter {
     for (let arc = from; arc < to && list[arc] - vertices[0] < last; arc++) {
       const y = list[arc] - vertices[0];
       const triangles = this.scan(offsets[y], offsets[y + 1]);
-      this.tallies[y] += triangles;
+      this.cells[y] += triangles;
     }
   }
 
@@ -74,14 +74,14 @@ export class SupportCounter {
 
   /** Each of these edges that leads to a marked vertex closes a triangle. No branch: it would often be mispredicted. */
   private scan(from: number, to: number): number {
-    const { tallies, support } = this;
+    const { cells, support } = this;
     const targets = this.shard.neighbours;
     let triangles = 0;
     for (let edge = from; edge < to; edge++) {
       const target = targets[edge];
-      const tally = tallies[target];
-      const closes = tally >>> 31;
-      tallies[target] = (tally + closes) | 0;
+      const cell = cells[target];
+      const closes = cell >>> 31;
+      cells[target] = (cell + closes) | 0;
       support[edge] = (support[edge] + closes) | 0;
       triangles = (triangles + closes) | 0;
     }

@@ -1,16 +1,17 @@
 /** The triangle pass: each shard counts the support of its edges, finds its ghosts, and stores its neighbourhood. */
-import { defineStep, type Saved, type Task } from '../../engine/contract.ts';
+import type { Saved, Task } from '../../engine/contract.ts';
 import type { Adjacency } from '../../graph/adjacency.ts';
 import { type Cuts, ownerOf, rangeOf } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { loadHigherLists, streamHigherLists } from '../../graph/higher-lists.ts';
 import { localize, type Shard } from '../../graph/shard.ts';
+import { defineSweep, Pace } from '../../program/sweep.ts';
+import { collectCredits } from '../triangles/credits.ts';
 import { type Collected, GhostCollector } from './ghost-collector.ts';
-import { boundOf, bytesOf, type Size } from './neighbourhood.ts';
-import { paceOf } from './pace.ts';
+import { boundOf, bytesOf, type Size, savedGhosts, savedLists, savedSupport, savedTruss } from './neighbourhood.ts';
 import { addSlices } from './slices.ts';
 import { SupportCounter } from './support.ts';
-import { countCuts, supportSums } from './vertex-triangles.ts';
+import { countCuts, creditEnds } from './vertex-triangles.ts';
 
 /** The shards as ranges of vertices, and as the ranges of edges that those own. */
 export interface Layout {
@@ -29,52 +30,50 @@ export type Cut = [vertex: number, edge: number];
 
 export interface Stored extends Size {
   readonly state: 'stored';
-  readonly key: string;
   /** The sum of the owned edges' supports. */
   readonly supports: number;
   readonly highest: number;
 }
 
-export type Surveyed =
-  | Stored
-  | { readonly state: 'unfinished' }
-  | { readonly state: 'too-large'; readonly bytes: number; readonly splits: Cut[] };
+export type Surveyed = Stored | { readonly state: 'too-large'; readonly bytes: number; readonly splits: Cut[] };
 
-interface Progress extends Collected {
+/** A pass that ran out of time. `next` is the first vertex not visited. */
+interface PausedPass extends Collected {
   readonly support: Int32Array;
   readonly next: number;
   /** Ghosts that were counted and not kept, for want of memory. */
   readonly dropped: number;
 }
 
-export const survey = defineStep({
+export const survey = defineSweep<SurveyArgs, PausedPass, Surveyed>({
   name: 'ktruss.support',
-  async map(task, args: SurveyArgs): Promise<Surveyed> {
+  async receive(task, { graph, cuts }) {
+    await collectCredits(task, countCuts(graph, cuts));
+  },
+  async work(task, args, before) {
     const { graph, cuts } = args;
     const shard = localize(graph, await loadHigherLists(task, graph, rangeOf(cuts, task.index)));
     task.reserve(bytesOf({ owned: shard.neighbours.length, ghosts: 0, vertices: shard.vertices.length }));
-    const before = await task.restore<Progress>('progress');
     const support = before?.support ?? new Int32Array(shard.neighbours.length);
     const collector = new GhostCollector(shard, before);
     const { next, dropped } = await countSupport(task, args, shard, support, collector, before);
-    if (next < graph.vertices) {
-      task.save('progress', { ...collector.collected(), support, next, dropped } satisfies Progress);
-      return { state: 'unfinished' };
-    }
+    if (next < graph.vertices) return { next: { ...collector.collected(), support, next, dropped } };
 
     const { size } = collector;
     const bytes = bytesOf({ ...size, ghosts: size.ghosts + dropped });
-    if (bytes > task.memory) return { state: 'too-large', bytes, splits: split(task, args, shard, support, bytes) };
+    if (bytes > task.memory) {
+      return { report: { state: 'too-large', bytes, splits: split(task, args, shard, support, bytes) } };
+    }
     task.reserve(bytes);
     const { neighbourhood, ghosts } = collector.finish(cuts);
-    const sums = supportSums(task.index, countCuts(graph, cuts), shard, support);
-    const key = await task.write('ktruss/shard', [['lists', neighbourhood], ['ghosts', ghosts], ...sums]);
     const { bounds, supports, highest } = boundsOf(support);
-    task.save('support', { values: support });
-    task.save('truss', { values: bounds });
-    return { state: 'stored', key, ...size, supports, highest };
+    creditEnds(task, countCuts(graph, cuts), shard, support);
+    savedLists.save(task, neighbourhood);
+    savedGhosts.save(task, ghosts);
+    savedTruss.save(task, { values: bounds });
+    savedSupport.save(task, { values: support });
+    return { report: { state: 'stored', ...size, supports, highest } };
   },
-  reduce: (reports: Surveyed[]): Surveyed[] => reports,
 });
 
 /** Streams the graph past the shard, from where the last task stopped. `next` is the first vertex not visited. */
@@ -84,13 +83,13 @@ async function countSupport(
   shard: Shard,
   support: Int32Array,
   collector: GhostCollector,
-  before?: Progress,
+  before?: PausedPass,
 ): Promise<{ next: number; dropped: number }> {
   let { next = 0, dropped = 0 } = before ?? {};
   if (slices) await addSlices(task, slices, support);
   if (slices || support.length === 0) return { next: graph.vertices, dropped };
   const counter = new SupportCounter(shard, support);
-  const isDue = paceOf(task, 2 * support.length);
+  const pace = new Pace(task, 2 * support.length);
   // An arc of the block in hand is edge `arc + shift` of its owner.
   let shift = 0;
   let isFull = dropped > 0;
@@ -110,7 +109,7 @@ async function countSupport(
       counter.visit(next, neighbours, offsets[next - from], offsets[next - from + 1], found);
       next++;
       isFull ||= bytesOf(collector.size) > task.memory;
-      if (isDue(counter.work)) return false;
+      if (pace.isDue(counter.work)) return false;
     }
     return true;
   };

@@ -1,16 +1,10 @@
 /** A vertex is in half as many triangles as the supports of its edges add up to. */
-import type { Bundle, Task } from '../../engine/contract.ts';
+import type { Task } from '../../engine/contract.ts';
 import { lowerBound } from '../../graph/arrays.ts';
-import { type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
+import type { Cuts } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import type { Shard } from '../../graph/shard.ts';
-
-interface SupportSums {
-  readonly vertices: Int32Array;
-  readonly sums: Float64Array;
-}
-
-const sectionFor = (shard: number): string => `sums/${shard}`;
+import { sendCredits } from '../triangles/credits.ts';
 
 /** Readers of the counts load whole blocks, so each cut moves down to the start of its block. */
 export function countCuts({ blocks, vertices }: Graph, cuts: Cuts): Cuts {
@@ -18,29 +12,15 @@ export function countCuts({ blocks, vertices }: Graph, cuts: Cuts): Cuts {
   return cuts.map((cut) => starts[lowerBound(starts, cut + 1) - 1]);
 }
 
-/** A section for this shard and each above it: what the owned edges add to the sums of its range of `countCuts`. */
-export function supportSums(index: number, cuts: Cuts, shard: Shard, support: Int32Array): [string, Bundle][] {
+/** Credits both ends of each owned edge. `cuts` are the `countCuts`. */
+export function creditEnds(task: Task, cuts: Cuts, shard: Shard, support: Int32Array): void {
   const { offsets, neighbours, vertices, last } = shard;
-  const sums = new Float64Array(vertices.length);
+  const halves = new Float64Array(vertices.length);
   for (let u = 0; u < last; u++) {
     for (let edge = offsets[u], end = offsets[u + 1]; edge < end; edge++) {
-      sums[u] += support[edge];
-      sums[neighbours[edge]] += support[edge];
+      halves[u] += support[edge] / 2;
+      halves[neighbours[edge]] += support[edge] / 2;
     }
   }
-  return Array.from({ length: shardCount(cuts) - index }, (_, i) => {
-    const [start, end] = [lowerBound(vertices, cuts[index + i]), lowerBound(vertices, cuts[index + i + 1])];
-    return [sectionFor(index + i), { vertices: vertices.subarray(start, end), sums: sums.subarray(start, end) }];
-  });
-}
-
-/** The triangles of each vertex in the task's range of `countCuts`. `keys` are the objects that hold each shard's `supportSums`. */
-export async function vertexTriangles(task: Task, cuts: Cuts, keys: readonly string[]): Promise<Float64Array> {
-  const { from, to } = rangeOf(cuts, task.index);
-  const triangles = new Float64Array(to - from);
-  const refs = keys.slice(0, task.index + 1).map((key) => ({ key, section: sectionFor(task.index) }));
-  for await (const { vertices, sums } of task.stream<SupportSums>(refs)) {
-    for (let i = 0; i < vertices.length; i++) triangles[vertices[i] - from] += sums[i] / 2;
-  }
-  return triangles;
+  sendCredits(task, cuts, vertices, halves);
 }

@@ -13,8 +13,8 @@ import { blocksIn, type Graph, type Range } from '../../graph/graph.ts';
 import { localize } from '../../graph/shard.ts';
 import { streamLists } from '../../graph/sweep.ts';
 import { defineChannel } from '../../program/scatter.ts';
+import type { ClusteredCounts } from './credits.ts';
 import { emitWedges, finishJoin, type JoinArgs, mergeWaves, planJoin, savedBins, type WaveReport } from './join.ts';
-import type { ClusteredCounts } from './tally.ts';
 
 /** An edge is sent to the owner of one end, its key, with the other end and at first with that end's degree. */
 const withDegrees = defineChannel<{ others: Int32Array; degrees: Int32Array }>('triangles.degrees');

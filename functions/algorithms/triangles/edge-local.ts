@@ -18,8 +18,6 @@ import { type Cuts, cutByWork, measureShards, shardCount } from '../../graph/cut
 import type { Graph } from '../../graph/graph.ts';
 import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { closeFans, mark, unmark } from './close.ts';
-import { type Grid, loadWedges, planGrid, taskCount } from './grid.ts';
-import { type Batch, streamMiddles } from './middles.ts';
 import {
   type ClusteredCounts,
   clusteredCounts,
@@ -29,7 +27,9 @@ import {
   sendCredits,
   type Transitivity,
   totalTriangles,
-} from './tally.ts';
+} from './credits.ts';
+import { type Grid, loadWedges, planGrid, taskCount } from './grid.ts';
+import { type Batch, streamMiddles } from './middles.ts';
 import type { Wedges } from './wedges.ts';
 
 /** Where a task goes on: in the batch that starts at a middle, after so many visits to its middles. */

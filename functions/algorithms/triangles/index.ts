@@ -7,18 +7,17 @@
 
 import * as z from 'zod';
 import type { Run } from '../../engine/contract.ts';
-import { shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { countOf } from '../../program/numbers.ts';
 import { exportVertices } from '../../results/vertex-table.ts';
 import type { Analysis } from '../analysis.ts';
 import { checkListing, idleListing, listingOptions } from '../listing.ts';
 import { countByCohen } from './cohen.ts';
+import { type ClusteredCounts, type TriangleCounts, totalTriangles } from './credits.ts';
 import { countTriangles } from './edge-local.ts';
 import { type TriangleFindings, view } from './findings.ts';
 import { countByNodeIterator } from './join.ts';
 import { listTriangles } from './list.ts';
-import { type ClusteredCounts, type TriangleCounts, totalTriangles } from './tally.ts';
 
 export { countTriangles, type TriangleCounts };
 
@@ -50,7 +49,7 @@ export const triangles: Analysis<z.infer<typeof options>, TriangleFindings> = {
   view,
   idle: idleListing,
   async run(run, graph, { list, 'list-limit': limit }, method): Promise<TriangleFindings> {
-    const { count, transitivity, perVertex, clustering } = method
+    const { shards, count, transitivity, perVertex, clustering } = method
       ? await methods[method](run, graph)
       : await withClustering(run, graph, await sharedTriangles(run, graph));
     if (list) {
@@ -64,7 +63,7 @@ export const triangles: Analysis<z.infer<typeof options>, TriangleFindings> = {
         { name: 'clustering', type: 'real', values: clustering },
       ],
     });
-    return { shards: shardCount(perVertex.cuts), count, transitivity, top };
+    return { shards, count, transitivity, top };
   },
   describe: ({ count, transitivity }): string =>
     `${countOf(count, 'triangle')}, transitivity ${Number(transitivity.toPrecision(4))}`,

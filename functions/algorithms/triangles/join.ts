@@ -17,7 +17,7 @@ import type { Rows } from '../../program/scatter.ts';
 import type { Sharding } from '../../program/shard.ts';
 import { defineState } from '../../program/state.ts';
 import { closeFan, mark, unmark } from './close.ts';
-import { type ClusteredCounts, collectCredits, credits, sendCredits, totalTriangles } from './tally.ts';
+import { type ClusteredCounts, collectCredits, credits, sendCredits, totalTriangles } from './credits.ts';
 import { allUnsent, type Fans, fanChannel, sendWave, type Unsent, type Wave } from './waves.ts';
 import { indexWedges, VERTEX_BYTES, type Wedges, wedgeBytes } from './wedges.ts';
 

@@ -74,19 +74,19 @@ export function weaken(pairs: usize, count: i32, support: usize, from: i32, to: 
   return listed;
 }
 
-/** Counts the triangles by their offers, of which none is above `most`. */
-export function tally(pairs: usize, count: i32, estimates: usize, most: i32, offers: usize): void {
+/** Counts an edge's triangles by their value, the smaller estimate of their other edges, up to `most`. */
+export function countByValue(pairs: usize, count: i32, estimates: usize, most: i32, counts: usize): void {
   for (let pair = pairs, end = pairs + (count << 3); pair < end; pair += 8) {
-    const offer = min(most, min(estimateOf(estimates, at(pair, 0)), estimateOf(estimates, at(pair, 1))));
-    put(offers, offer, at(offers, offer) + 1);
+    const value = min(most, min(estimateOf(estimates, at(pair, 0)), estimateOf(estimates, at(pair, 1))));
+    put(counts, value, at(counts, value) + 1);
   }
 }
 
 /**
- * After an edge's estimate fell, lists the edges that lose an offer they had counted, and says how many. In each
+ * After an edge's estimate fell, lists the edges that lose a triangle they had counted, and says how many. In each
  * triangle that is the one with the smaller estimate, or both, if that estimate lies within the fall.
  */
-export function withdraw(pairs: usize, count: i32, estimates: usize, before: i32, after: i32, losers: usize): i32 {
+export function findLosers(pairs: usize, count: i32, estimates: usize, before: i32, after: i32, losers: usize): i32 {
   let listed = 0;
   for (let pair = pairs, end = pairs + (count << 3); pair < end; pair += 8) {
     const estimateA = estimateOf(estimates, at(pair, 0));

@@ -38,13 +38,13 @@ export const OWNER_BYTES = 44;
 /** Passes those counts of the sorted vertices that are not 0 to their owners. */
 export function sendCredits(task: Task, cuts: Cuts, vertices: Int32Array, counts: Float64Array): void {
   let credited = 0;
-  let most = 0;
+  let fitsIntegers = true;
   for (let i = 0; i < counts.length; i++) {
     if (counts[i] > 0) credited++;
-    if (counts[i] > most) most = counts[i];
+    if (counts[i] !== (counts[i] | 0)) fitsIntegers = false;
   }
   // Integers travel packed.
-  const rows = { keys: new Int32Array(credited), counts: new (most < 2 ** 31 ? Int32Array : Float64Array)(credited) };
+  const rows = { keys: new Int32Array(credited), counts: new (fitsIntegers ? Int32Array : Float64Array)(credited) };
   for (let i = 0, at = 0; at < credited; i++) {
     if (counts[i] === 0) continue;
     rows.keys[at] = vertices[i];
@@ -67,6 +67,12 @@ export async function collectCredits(
   }
   if (values) ownedTriangles.save(task, { values });
   return values;
+}
+
+/** The triangles of the task's vertices, in the superstep after the last that sends credits. */
+export async function finalCredits(task: Task, cuts: Cuts): Promise<Float64Array> {
+  const { from, to } = rangeOf(cuts, task.index);
+  return (await collectCredits(task, cuts)) ?? (await ownedTriangles.find(task))?.values ?? new Float64Array(to - from);
 }
 
 export interface Transitivity {
@@ -114,9 +120,9 @@ interface TotalArgs extends Sharding {
 }
 
 async function finalCounts(task: Task, { cuts, known }: TotalArgs): Promise<Float64Array> {
+  if (!known) return finalCredits(task, cuts);
   const { from, to } = rangeOf(cuts, task.index);
-  if (known) return new Float64Array(await gatherValues(task, known, sequence(from, to)));
-  return (await collectCredits(task, cuts)) ?? (await ownedTriangles.find(task))?.values ?? new Float64Array(to - from);
+  return new Float64Array(await gatherValues(task, known, sequence(from, to)));
 }
 
 const total = defineStep({
