@@ -2,7 +2,7 @@
 import type { Reader } from '../engine/contract.ts';
 import { type Adjacency, type Lists, loadAdjacency } from './adjacency.ts';
 import type { Block, Graph, Range } from './graph.ts';
-import { streamLists } from './sweep.ts';
+import { streamLists } from './stream.ts';
 
 /** The lists of any range of vertices, even one that starts or ends inside a block. */
 export async function loadHigherLists(reader: Reader, graph: Graph, { from, to }: Range): Promise<Adjacency> {

@@ -9,7 +9,7 @@ import { MB } from '../engine/memory.ts';
 import { type Adjacency, type Lists, transpose } from './adjacency.ts';
 import { IntList, lowerBound, offsetsOf, popcount } from './arrays.ts';
 import { type Block, blockRefs, type Degrees, type Graph, type Range } from './graph.ts';
-import { streamLists, sweepBytes } from './sweep.ts';
+import { streamBytes, streamLists } from './stream.ts';
 import { VertexSet } from './vertex-set.ts';
 
 /** Building a batch cannot be paused, so it is kept to some seconds of work. */
@@ -94,7 +94,7 @@ async function chooseRoots(task: Task, graph: Graph, { from, to, stride }: Roots
   }
   const most = largest(sizes.view());
   // A search keeps one neighbourhood, and sets that take up to three times as much.
-  task.reserve(bytes + 16 * most * rowWords(most) + sweepBytes(graph, 'higher'));
+  task.reserve(bytes + 16 * most * rowWords(most) + streamBytes(graph, 'higher'));
   return {
     roots: roots.view(),
     offsets: offsetsOf(sizes.view()),

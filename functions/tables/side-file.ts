@@ -3,7 +3,7 @@
  * memory, and goes on in another superstep if time runs short. Cells keep their spelling, whatever their column's type.
  */
 
-import { type Column, defineStep, type Reader, type Run, type TablePart, type Task } from '../engine/contract.ts';
+import type { Column, Reader, Run, TablePart, Task } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { partName, scratchPrefix } from '../engine/keys.ts';
 import { MB } from '../engine/memory.ts';
@@ -17,6 +17,7 @@ import type { InputLocation } from '../ingest/read/options.ts';
 import { Fields, INCOMPLETE } from '../ingest/read/rows/fields.ts';
 import { TextWindow } from '../ingest/read/rows/window.ts';
 import { countOf } from '../program/numbers.ts';
+import { defineSweep, sweep } from '../program/sweep.ts';
 import { TableWriter } from '../results/table-writer.ts';
 import { findSideLayout, type SideLayout, type SideOptions } from './side-header.ts';
 import type { Table } from './table.ts';
@@ -44,7 +45,7 @@ function typeOf(bytes: Buffer, start: number, end: number): number {
 }
 
 /** How far reading has come. */
-interface Progress {
+interface Copied {
   readonly file: number;
   /** Absent at the beginning of a file. */
   readonly place?: Place;
@@ -59,7 +60,8 @@ interface ReadArgs {
   readonly options: SideOptions;
   readonly layout: SideLayout;
   readonly prefix: string;
-  readonly progress: Progress;
+  /** The least that each column can be. */
+  readonly types: readonly number[];
 }
 
 async function openFile(
@@ -95,7 +97,7 @@ const CELL = { codes: Int32Array.of(~0), offsets: new Uint32Array(2), bytes: new
 async function copyFile(
   task: Task,
   { bucket, files, options, layout }: ReadArgs,
-  { file: number, place: from }: Pick<Progress, 'file' | 'place'>,
+  { file: number, place: from }: Pick<Copied, 'file' | 'place'>,
   writer: TableWriter,
   types: number[],
 ): Promise<Place | undefined> {
@@ -137,11 +139,12 @@ async function copyFile(
   return undefined;
 }
 
-const readSide = defineStep({
+/** A window or a file is long enough between looks at the clock, so there is no `Pace`. */
+const readSide = defineSweep<ReadArgs, Copied, Copied>({
   name: 'tables.read',
-  async map(task, args: ReadArgs): Promise<Progress> {
-    let { file, place, rows } = args.progress;
-    const [types, parts] = [[...args.progress.types], [...args.progress.parts]];
+  async work(task, args, before = { file: 0, types: args.types, rows: 0, parts: [] }) {
+    let { file, place, rows } = before;
+    const [types, parts] = [[...before.types], [...before.parts]];
     const writePart = async (part: TablePart): Promise<void> => {
       const key = args.prefix + partName(0, 0, parts.length, checksumOf(part.chunks));
       await task.store.put(key, part.chunks);
@@ -156,9 +159,9 @@ const readSide = defineStep({
       if (!place) file++;
     } while (file < args.files.length && !task.shouldYield());
     await writer.close();
-    return { file, place, types, rows, parts };
+    const copied = { file, place, types, rows, parts };
+    return file < args.files.length ? { next: copied } : { report: copied };
   },
-  reduce: ([progress]: Progress[]): Progress => progress,
 });
 
 /**
@@ -175,12 +178,9 @@ export async function readSideFile(run: Run, input: InputLocation, options: Side
   const types = names.map((name, at) => (at === 0 || ID_WORD.test(wordsOf(name).at(-1) ?? '') ? TEXT : EMPTY));
   const tag = checksumOf([Buffer.from(JSON.stringify([input, options]))]).toString(16);
   const prefix = `${scratchPrefix(run.id)}side-${tag}/`;
-  let progress: Progress = { file: 0, types, rows: 0, parts: [] };
-  while (progress.file < files.length) {
-    const read = await run.superstep(readSide, 1, { bucket, files, options, layout, prefix, progress });
-    run.discard(read);
-    progress = read.result;
-  }
-  const columns = names.map((name, at): Column => ({ name, type: TYPES[progress.types[at]] ?? 'text' }));
-  return { name: input.label ?? input.key, columns, rows: progress.rows, parts: progress.parts };
+  const { last, reports } = await sweep(run, readSide, 1, { bucket, files, options, layout, prefix, types });
+  run.discard(last);
+  const [copied] = reports;
+  const columns = names.map((name, at): Column => ({ name, type: TYPES[copied.types[at]] ?? 'text' }));
+  return { name: input.label ?? input.key, columns, rows: copied.rows, parts: copied.parts };
 }

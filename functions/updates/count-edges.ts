@@ -8,7 +8,7 @@ import { sum } from '../engine/fold.ts';
 import { collect } from '../engine/read-ahead.ts';
 import { lowerBound } from '../graph/arrays.ts';
 import { blockRefs, IN, OUT, type Range } from '../graph/graph.ts';
-import { streamLists } from '../graph/sweep.ts';
+import { streamLists } from '../graph/stream.ts';
 
 /** Deletions of edges that were not there. */
 export interface Absences {

@@ -4,7 +4,7 @@
  */
 import type { Run, Task } from '../../engine/contract.ts';
 import { shardCount } from '../../graph/cuts.ts';
-import { streamLists } from '../../graph/sweep.ts';
+import { streamLists } from '../../graph/stream.ts';
 import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { blocksOfTops, loadSides, type RectangleArgs } from './paths.ts';
 

@@ -6,7 +6,7 @@ import { gatherIds } from '../../graph/gather.ts';
 import { blockRefs, type Graph } from '../../graph/graph.ts';
 import type { Ids } from '../../graph/ids.ts';
 import { listingCost } from '../../graph/listing-cost.ts';
-import { streamLists } from '../../graph/sweep.ts';
+import { streamLists } from '../../graph/stream.ts';
 import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import { blocksOfTops, loadSides, planSides, type RectangleArgs, type Sides } from './paths.ts';

@@ -12,7 +12,7 @@ import { type Cuts, linearWork, planCuts, rangeOf } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { type ListingCost, NO_LISTING } from '../../graph/listing-cost.ts';
 import { type LocalVertices, loadShard } from '../../graph/shard.ts';
-import { sweepBytes } from '../../graph/sweep.ts';
+import { streamBytes } from '../../graph/stream.ts';
 
 const ARC_BYTES = 8;
 const VERTEX_BYTES = 16;
@@ -36,7 +36,7 @@ export function planSides(run: Run, graph: Graph, extra: ListingCost = NO_LISTIN
     (block.higher * paths) / Math.max(graph.edges, 1) +
     (block.paths * wedges) / Math.max(paths, 1) +
     ARC_WORK * linearWork(block);
-  const inflation = 1 / Math.max(0.25, 1 - (extra.bytes + sweepBytes(graph, 'lower')) / taskMemory(run));
+  const inflation = 1 / Math.max(0.25, 1 - (extra.bytes + streamBytes(graph, 'lower')) / taskMemory(run));
   return planCuts(run, graph, {
     // A listing also chains the paths from one top, of which there is at most one an arc.
     bytesPerArc: (extra === NO_LISTING ? 1 : 2) * ARC_BYTES * inflation,

@@ -11,7 +11,7 @@ import { offsetsOf } from '../../graph/arrays.ts';
 import { rangeOf, shardCount } from '../../graph/cuts.ts';
 import { blocksIn, type Graph, type Range } from '../../graph/graph.ts';
 import { localize } from '../../graph/shard.ts';
-import { streamLists } from '../../graph/sweep.ts';
+import { streamLists } from '../../graph/stream.ts';
 import { defineChannel } from '../../program/scatter.ts';
 import type { ClusteredCounts } from './credits.ts';
 import { emitWedges, finishJoin, type JoinArgs, mergeWaves, planJoin, savedBins, type WaveReport } from './join.ts';

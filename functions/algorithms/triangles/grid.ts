@@ -15,7 +15,7 @@ import { type Cuts, cutByWork, measureShards, ownerOf, rangeOf } from '../../gra
 import type { Block, Graph, Range } from '../../graph/graph.ts';
 import { type ListingCost, NO_LISTING } from '../../graph/listing-cost.ts';
 import { localize } from '../../graph/shard.ts';
-import { sweepBytes } from '../../graph/sweep.ts';
+import { streamBytes } from '../../graph/stream.ts';
 import { batchBytes } from './middles.ts';
 import { ARC_BYTES, indexWedges, VERTEX_BYTES, type Wedges } from './wedges.ts';
 
@@ -70,7 +70,7 @@ function bytesOf(graph: Graph, rows: Cuts, extra: ListingCost): number {
     return ARC_BYTES * arcs + (VERTEX_BYTES + extra.vertexBytes) * local;
   };
   const fullest = largest(measureShards(graph, rows, (block) => block.higher).map(rowBytes));
-  return fullest + sweepBytes(graph, 'higher') + batchBytes(graph) + extra.bytes;
+  return fullest + streamBytes(graph, 'higher') + batchBytes(graph) + extra.bytes;
 }
 
 /** The quickest grid that fits the workers. A listing adds time, and memory for ids and rows. */

@@ -3,7 +3,7 @@ import type { Task } from '../../engine/contract.ts';
 import type { Adjacency, Lists } from '../../graph/adjacency.ts';
 import { IntList, lowerBound } from '../../graph/arrays.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { streamLists } from '../../graph/sweep.ts';
+import { streamLists } from '../../graph/stream.ts';
 import type { Wedges } from './wedges.ts';
 
 /** A batch ends once it holds this many numbers. */
