@@ -1,7 +1,7 @@
 /** The few lines that end a run: what was found, and where it is. */
 
 import path from 'node:path';
-import { builtIn } from '../functions/algorithms/registry.ts';
+import { allAnalyses, builtIn } from '../functions/algorithms/registry.ts';
 import type { KeptGraphs } from '../functions/held/kept-graph.ts';
 import { countOf } from '../functions/program/numbers.ts';
 import { describeSize } from '../functions/results/size.ts';
@@ -17,7 +17,13 @@ function describeUpdate({ insertions, deletions, newVertices }: UpdateSummary): 
 }
 
 function describeEntry(name: string, entry: AnalysisSummary & Partial<StepSummary>): string {
-  return entry.headline ?? builtIn(name)?.describe(entry) ?? 'see summary.json';
+  return (
+    entry.headline ??
+    allAnalyses()
+      .find((each) => each.name === name)
+      ?.describe(entry) ??
+    'see summary.json'
+  );
 }
 
 /** `place` is a folder or an `s3://` prefix, with its last separator. */

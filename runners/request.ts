@@ -15,8 +15,11 @@ export type LocalRequest = Request<string>;
 /** No analysis has a dot or a slash in its name. */
 export const isWorkflowFile = (text: string): boolean => /\.json$|[/\\]/i.test(text);
 
+/** A user's own analysis, given by its file. */
+export const isAnalysisFile = (text: string): boolean => /\.[cm]?[jt]s$/i.test(text);
+
 const namesAnalyses = (text: string): boolean =>
-  text.split(',').every((name) => analyses.some((analysis) => analysis.name === name));
+  text.split(',').every((name) => isAnalysisFile(name) || analyses.some((analysis) => analysis.name === name));
 
 /** Throws if the input stands where the analyses belong: before them, or alone. */
 export function checkOrder(command: 'run' | 'plan', first: string, second: string | undefined): void {

@@ -18,7 +18,12 @@ function buildCommand(): Promise<unknown> {
   for (const folder of ['dist/cli', 'dist/lib']) fs.rmSync(path.join(root, folder), { recursive: true, force: true });
   return build({
     absWorkingDir: root,
-    entryPoints: { 'cli/main': 'cli/main.ts', 'cli/worker': 'runners/embedded/worker.ts', 'lib/index': 'lib/index.ts' },
+    entryPoints: {
+      'cli/main': 'cli/main.ts',
+      'cli/worker': 'runners/embedded/worker.ts',
+      'lib/index': 'lib/index.ts',
+      'lib/program': 'functions/program/public.ts',
+    },
     // The code that starts workers is in a chunk that the command and the library share, and looks for one beside it.
     chunkNames: 'cli/[name]-[hash]',
     outdir: 'dist',

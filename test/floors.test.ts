@@ -13,7 +13,7 @@ const FLOORS = [
   inFunctions('program'),
   inFunctions('ingest tables results'),
   inFunctions('algorithms'),
-  inFunctions('job workflow updates sql plan report generate held delivery'),
+  inFunctions('job workflow updates sql plan report generate held delivery own'),
   ['runners', 'functions/aws'],
   ['cli', 'lib', 'infra', 'functions/handlers'],
 ];

@@ -14,7 +14,7 @@ import { formatPlan } from '../../functions/plan/text.ts';
 import { toggle, wholeNumber } from '../../functions/program/options.ts';
 import { isStream, locateInput, openInput } from '../../runners/inputs.ts';
 import { connect } from '../../runners/on-stack.ts';
-import { checkOrder, isWorkflowFile } from '../../runners/request.ts';
+import { checkOrder, isAnalysisFile, isWorkflowFile } from '../../runners/request.ts';
 import { addFlags, givenFlags } from '../flags.ts';
 import { addJobFlags, requestOf } from './run.ts';
 
@@ -98,6 +98,11 @@ export function addPlan(program: Command): void {
   command.addHelpText('after', EXAMPLES);
   command.action(async (names: string, input: string | undefined, flags: { stack?: string; json?: boolean }) => {
     checkOrder('plan', names, input);
+    if (names.split(',').some(isAnalysisFile)) {
+      throw new InputError(
+        'plan cannot estimate an analysis of your own. Run it on a sample, and see the cost in its report.',
+      );
+    }
     if (isWorkflowFile(names)) {
       throw new InputError(
         `plan takes analyses, and cannot estimate a workflow such as ${names}. Plan the analyses of its steps, ` +

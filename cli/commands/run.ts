@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { analyses } from '../../functions/algorithms/registry.ts';
+import { allAnalyses, analyses } from '../../functions/algorithms/registry.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 import { readOptions } from '../../functions/ingest/read/index.ts';
 import { type GivenOptions, keepOptions, resolveJob, runOptions } from '../../functions/job/job.ts';
@@ -10,6 +10,7 @@ import { checkOrder, inputFor, isWorkflowFile, requestFor } from '../../runners/
 import { startJob } from '../../runners/start-job.ts';
 import { announce } from '../closing.ts';
 import { addFlags, flagText, givenFlags, optionsOf } from '../flags.ts';
+import { loadOwnFiles } from '../own-files.ts';
 
 export interface OutputFlags {
   readonly out?: string;
@@ -27,10 +28,11 @@ Examples:
   graphstep run kcore friends.txt
   graphstep run kcore friends.csv.gz --k 10 --out core10
   graphstep run kcore s3://my-bucket/edges/ --stack graphstep
+  graphstep run examples/hits.ts links.txt --directed
   graphstep run examples/top-pages.json links.txt --table titles=pages.csv`;
 
 function analysesHelp(): string {
-  const lines = analyses.flatMap(({ name, description, methods, options }) => [
+  const lines = allAnalyses().flatMap(({ name, description, methods, options }) => [
     `  ${name}: ${description}`,
     ...(methods.length > 1 ? [`      ${'--method <M>'.padEnd(22)}  ${methods.join(', ')}`] : []),
     ...optionsOf(options).map(([flag, help]) => `      ${flagText(flag, help).padEnd(22)}  ${help.description}`),
@@ -55,7 +57,12 @@ export function addJobFlags(command: Command): void {
 }
 
 function jobFlagsOf(command: Command): GivenOptions {
-  return givenFlags(command, [runOptions, keepOptions, readOptions, ...analyses.map((analysis) => analysis.options)]);
+  return givenFlags(command, [
+    runOptions,
+    keepOptions,
+    readOptions,
+    ...allAnalyses().map((analysis) => analysis.options),
+  ]);
 }
 
 function addTable(pair: string, earlier: Readonly<Record<string, string>> = {}): Record<string, string> {
@@ -76,16 +83,24 @@ export function addRun(program: Command): void {
     .description('analyse an edge list, or run a workflow on it')
     .argument(
       '<analyses>',
-      'one or more, with commas between, which share one reading of the input; or a workflow.json',
+      'one or more, with commas between, which share one reading of the input; your own as ./mine.ts; or a workflow.json',
     )
     .argument('[input]', 'a file, a folder of parts, a kept graph, an s3:// address, or - for standard input')
     .option('--out <DIR>', 'the result folder, or an s3:// prefix (default: under graphstep-results/)')
     .option('--stack <NAME>', 'run on this deployed stack, and not on this machine')
     .option('--table <NAME=FILE>', "another file for one of a workflow's side tables; repeat for several", addTable);
   addJobFlags(addOutputFlags(command));
+  let own = new Map<string, string>();
+  program.hook('preSubcommand', async (_, chosen) => {
+    if (chosen === command) own = await loadOwnFiles(command, program.args.slice(1));
+  });
   command.addHelpText('after', EXAMPLES).action(async (names: string, given: string | undefined, flags: RunFlags) => {
     checkOrder('run', names, given);
-    const what = isWorkflowFile(names) ? { workflow: names } : { analyses: names.split(',').filter(Boolean) };
+    const named = names
+      .split(',')
+      .filter(Boolean)
+      .map((name) => own.get(name) ?? name);
+    const what = own.size === 0 && isWorkflowFile(names) ? { workflow: names } : { analyses: named };
     const request = await requestFor({ ...what, options: jobFlagsOf(command), tables: flags.table });
     const input = inputFor(request, given);
     const folder = flags.out ?? defaultFolder(given ?? 'generated', what.analyses ?? [path.parse(names).name]);

@@ -44,3 +44,20 @@ export const builtIn = (name: string): AnyAnalysis | undefined => analyses.find(
 
 /** What a file gets when nothing names an analysis. */
 export const defaultAnalyses: readonly string[] = ['kcore', 'triangles', 'ktruss'];
+
+const own: { readonly analysis: AnyAnalysis; readonly digest: string }[] = [];
+
+/** `digest` tells one version of a user's code from another. */
+export function addOwnAnalysis(analysis: AnyAnalysis, digest: string): void {
+  own.push({ analysis, digest });
+  // Every process must run them in one order, whichever it loaded first.
+  own.sort((a, b) => (a.analysis.name < b.analysis.name ? -1 : 1));
+}
+
+/** The users' own analyses that this process has loaded. */
+export const ownAnalyses = (): AnyAnalysis[] => own.map(({ analysis }) => analysis);
+
+export const allAnalyses = (): AnyAnalysis[] => [...analyses, ...ownAnalyses()];
+
+export const digestOf = (name: string): string | undefined =>
+  own.find(({ analysis }) => analysis.name === name)?.digest;

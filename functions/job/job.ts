@@ -1,8 +1,9 @@
 /** What the user asked for, checked whole before anything runs. */
+
 import * as z from 'zod';
 import type { AnyAnalysis } from '../algorithms/analysis.ts';
 import { didYouMean, nearestAnalysis, nearestName } from '../algorithms/nearest.ts';
-import { analyses } from '../algorithms/registry.ts';
+import { allAnalyses } from '../algorithms/registry.ts';
 import { defineStepsOnDemand } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { LEAST_WORKER_MEMORY_MB } from '../engine/memory.ts';
@@ -13,6 +14,7 @@ import { type GivenOptions, parseOptions, tablesNamedIn } from '../program/parse
 import { type UpdateMethod, updateOptions } from '../updates/job.ts';
 import type { CheckedWorkflow } from '../workflow/check.ts';
 import { sideFilesOf, type Workflow } from '../workflow/format.ts';
+import { checkDigests, type Digests } from './own-code.ts';
 
 export { type GivenOptions, parseOptions };
 
@@ -21,6 +23,8 @@ export interface Job {
   /** Empty with a workflow. */
   readonly analyses: readonly string[];
   readonly workflow?: Workflow;
+  /** Those of its analyses that are users' own. */
+  readonly own?: Digests;
   /** A workflow's own are already among them. */
   readonly options: GivenOptions;
   readonly input: InputLocation;
@@ -66,6 +70,7 @@ export interface ResolvedJob {
 }
 
 export function findAnalysis(name: string): AnyAnalysis {
+  const analyses = allAnalyses();
   const analysis = analyses.find((known) => known.name === name);
   if (analysis) return analysis;
   const known = analyses.map((each) => each.name);
@@ -102,10 +107,12 @@ function resolveSharedOptions(options: GivenOptions): ResolvedJob {
 }
 
 /** Of a job with a workflow, this checks only the options. `resolveWhole` checks its steps too. */
-export function resolveJob({ analyses: names, workflow, options }: Omit<Job, 'input' | 'tables'>): ResolvedJob {
+export function resolveJob({ analyses: names, workflow, options, own }: Omit<Job, 'input' | 'tables'>): ResolvedJob {
+  checkDigests(own);
   if (workflow !== undefined && names.length > 0) throw new InputError('Give either analyses or a workflow.');
   if (workflow !== undefined) return resolveSharedOptions(options);
   if (names.length === 0) throw new InputError('Name at least one analysis.');
+  const analyses = allAnalyses();
   const asked = names.map(findAnalysis);
   const named = analyses.filter((analysis) => asked.includes(analysis));
   const schemas = [runOptions, readOptions, keepOptions, ...named.map((analysis) => analysis.options)];

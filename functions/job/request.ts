@@ -1,7 +1,9 @@
 /** A job as the command, a job file or a caller gives it, before its files have been found. */
+
 import { InputError } from '../engine/errors.ts';
 import type { Workflow } from '../workflow/format.ts';
 import { type GivenOptions, type Job, resolveWhole } from './job.ts';
+import { digestsFor } from './own-code.ts';
 
 export interface Draft {
   readonly analyses?: readonly string[];
@@ -53,5 +55,6 @@ export async function prepareRequest<Place>(
     Object.hasOwn(others, name) ? locate(others[name], false) : locate(file, workflow !== undefined),
   ]);
   const takesInput = resolved.workflow?.inputNeeds.length !== 0;
-  return { analyses, workflow, options, tables: Object.fromEntries(tables), takesInput };
+  const own = digestsFor({ analyses, workflow });
+  return { analyses, workflow, own, options, tables: Object.fromEntries(tables), takesInput };
 }

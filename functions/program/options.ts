@@ -64,6 +64,13 @@ export function toggle(description: string): Option<boolean> {
   );
 }
 
+/** One id or a list of them, without repeats. */
+export function readIds(given: unknown): string[] | undefined {
+  const ids = [given].flat();
+  const isId = (id: unknown): boolean => (typeof id === 'string' && id !== '') || Number.isSafeInteger(id);
+  return ids.length > 0 && ids.every(isId) ? [...new Set(ids.map(String))] : undefined;
+}
+
 export function tableOption(description: string): Option<string> {
   return option({ description, value: 'FILE', isTable: true }, 'the name of a file or a table', (given) =>
     typeof given === 'string' && given !== '' ? given : undefined,

@@ -11,7 +11,18 @@ import { type StepView, stepViews } from './step-views.ts';
 import { drawShown } from './views.ts';
 
 /** Shown with the step's time and cost, or in its heading. */
-const BOOKKEEPING = ['method', 'shards', 'supersteps', 'seconds', 'exportSeconds', 'type', 'analysis', 'step', 'graph'];
+const BOOKKEEPING = [
+  'method',
+  'shards',
+  'supersteps',
+  'seconds',
+  'exportSeconds',
+  'type',
+  'analysis',
+  'step',
+  'graph',
+  'topBy',
+];
 const LONGEST_TOP = 20;
 
 /** `maxCore` and `max_core` become "Max core". */
@@ -20,7 +31,11 @@ export function labelOf(name: string): string {
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
-function topCard(top: unknown, { title, measure } = { title: 'Top vertices', measure: 'value' }): Html | undefined {
+/** A user's own analysis has no view, since the report is made where its code may not be. */
+const topHeading = ({ topBy }: AnalysisSummary): { title: string; measure: string } =>
+  topBy ? { title: `Top vertices by ${topBy}`, measure: `${topBy}` } : { title: 'Top vertices', measure: 'value' };
+
+function topCard(top: unknown, { title, measure }: ReturnType<typeof topHeading>): Html | undefined {
   if (!Array.isArray(top)) return undefined;
   const rows: TopVertex[] = top.filter((row) => typeof row?.value === 'number').slice(0, LONGEST_TOP);
   if (rows.length === 0) return undefined;
@@ -58,7 +73,7 @@ function describe(figures: AnalysisSummary, view: StepView, graph?: GraphSummary
   const facts = factsOf(figures, new Set([...BOOKKEEPING, ...(view.shows ?? [])]));
   const cards = [
     ...(drawn.cards ?? []),
-    topCard(figures.top, view.top),
+    topCard(figures.top, view.top ?? topHeading(figures)),
     facts.length > 0 && card('Figures', factList(facts)),
   ];
   return { ...drawn, lead: [drawn.lead, graphMadeBy(figures)], cards };

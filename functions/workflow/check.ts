@@ -1,7 +1,9 @@
 /** Checks a workflow whole, before anything runs, and works out what each of its graphs must carry. */
+
 import * as z from 'zod';
 import type { GraphNeeds } from '../algorithms/analysis.ts';
 import { didYouMean, nearestAnalysis, nearestName } from '../algorithms/nearest.ts';
+import { ownAnalyses } from '../algorithms/registry.ts';
 import { InputError } from '../engine/errors.ts';
 import { KEPT_NEEDS } from '../held/kept-graph.ts';
 import { readOptions } from '../ingest/read/index.ts';
@@ -10,6 +12,7 @@ import { type GivenOptions, parseOptions, tablesNamedIn } from '../program/parse
 import type { SideOptions } from '../tables/side-file.ts';
 import { INPUT, NAME, type Workflow } from './format.ts';
 import type { Outputs, StepType } from './step-type.ts';
+import { analysisStep } from './steps/analysis.ts';
 import { stepTypes } from './steps/index.ts';
 
 export const MOST_STEPS = 100;
@@ -112,13 +115,14 @@ function checkSideTable(name: string, given: unknown): SideOptions {
 const tablesOf = ({ name, outputs }: CheckedStep): string[] => outputs.tables.map((suffix) => name + suffix);
 
 function checkStep(given: GivenOptions, name: string, earlier: readonly CheckedStep[], sides: string[]): CheckedStep {
-  const type = stepTypes.find((known) => known.name === given.type);
+  const types = [...stepTypes, ...ownAnalyses().map(analysisStep)];
+  const type = types.find((known) => known.name === given.type);
   if (!type) {
     const fault = given.type === undefined ? 'It has no "type".' : `There is no type ${JSON.stringify(given.type)}.`;
     throw new InputError(
       `${fault} ${choices(
         given.type,
-        stepTypes.map((known) => known.name),
+        types.map((known) => known.name),
         nearestAnalysis,
       )}`,
     );

@@ -1,4 +1,5 @@
 /** Runs a job on this machine: the same map and reduce as a stack, in a loop, over a folder. */
+
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
@@ -39,6 +40,7 @@ import { forgetOtherRuns, readMarker, storeRoot, writeMarker } from '../folder/r
 import { isStream, locateInput, openInput, spool } from '../inputs.ts';
 import { interruptibly } from '../interrupt.ts';
 import { inPlainWords, withWayOn } from '../way-on.ts';
+import { loadOwnCode, saveOwnCode } from './own-code.ts';
 import { WorkerPool } from './pool.ts';
 
 /** Nothing here is billed, so this only stops a run that would never end. */
@@ -108,6 +110,7 @@ export function resumeEmbedded(limits: GivenOptions, options: EmbeddedRun): Prom
     const marker = readMarker(folder, 'latest');
     if (!marker || marker.stack) throw new InputError(`${folder} holds no run that was made on this machine.`);
     const host = openFolder(folder);
+    await loadOwnCode(storeRoot(folder), marker.run);
     // What it reads was checked when it began, and a copy of standard input is rightly in the folder's store.
     await checkFolder(folder, async () => ({ ...(await recordedFootprint(host.store, marker.run)), reads: [] }));
     return finish(host, await resumeRun(host, marker.run, limits, {}), { ...options, destination: marker.destination });
@@ -127,6 +130,7 @@ async function begin(
   const host = openFolder(folder);
   const source = streamed ? await spool(input, host.store.url(`${scratchPrefix(run)}input`)) : input;
   const job = await jobFor(locateInput(source, input));
+  if ('own' in job && job.own) await saveOwnCode(storeRoot(folder), run, job.own);
   const asked = parseOptions(runOptions, job.options);
   const platform = localPlatform(asked['worker-memory'], asked['max-supersteps']);
   return finish(host, await createRun(host, run, job, platform), options);

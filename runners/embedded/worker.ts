@@ -1,10 +1,12 @@
 /** The embedded map worker, as a thread or a process: the same `runTask` that the map function calls. */
+
 import { parentPort } from 'node:worker_threads';
 import { type Failure, toFailure } from '../../functions/engine/errors.ts';
 import { FolderStore } from '../../functions/engine/folder-store.ts';
 import { createHost, type Host } from '../../functions/engine/host.ts';
 import { runTask, type TaskRequest } from '../../functions/job/index.ts';
 import { openInput } from '../inputs.ts';
+import { loadOwnCode } from './own-code.ts';
 
 export interface Order extends TaskRequest {
   /** The store's folder. A worker serves only one. */
@@ -15,11 +17,14 @@ export interface Answer {
   readonly failure?: Failure;
 }
 
+let ownCode: Promise<void> | undefined;
 let host: Host | undefined;
 
 async function serve({ root, ...request }: Order): Promise<Answer> {
   host ??= createHost({ store: new FolderStore(root), openInput });
   try {
+    ownCode ??= loadOwnCode(root, request.run);
+    await ownCode;
     await runTask(host, request);
     return {};
   } catch (error) {

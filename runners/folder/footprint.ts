@@ -67,7 +67,9 @@ export async function recordedFootprint(store: Store, id: string): Promise<Footp
   const job = (await ifPresent(readRecord<AnyJob>(store, id)))?.job;
   if (id !== baseRunOf(id)) return updateFootprint(store, baseRunOf(id), []);
   if (!job || !('analyses' in job)) return { tables: [], isOverlay: true };
-  return { ...(await outputsOf(job)), reads: [job.input, ...Object.values(job.tables ?? {})].flatMap(addressesOf) };
+  // Without a user's code the job cannot be resolved. Delivery still refuses to replace a file that is in its way.
+  const outputs = job.own ? { tables: job.analyses.filter((name) => job.own?.[name]) } : await outputsOf(job);
+  return { ...outputs, reads: [job.input, ...Object.values(job.tables ?? {})].flatMap(addressesOf) };
 }
 
 /** The same file gives the same text, whatever links lead to it. */

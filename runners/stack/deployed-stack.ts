@@ -53,14 +53,14 @@ export class DeployedStack {
    * Side tables are given, and uploaded, in the same way. Returns the run's id.
    */
   async start(
-    { analyses, workflow, options, tables: files = {} }: LocalJob,
+    { analyses, workflow, own, options, tables: files = {} }: LocalJob,
     source: string,
     label = source,
   ): Promise<string> {
     const run = newRunId(label);
     const tables: Record<string, InputLocation> = {};
     for (const [name, file] of Object.entries(files)) tables[name] = await this.stage(run, file, file, name);
-    return this.submit({ run, analyses, workflow, options, tables }, source, label);
+    return this.submit({ run, analyses, workflow, own, options, tables }, source, label);
   }
 
   /** Queues a batch for an sssp run, under the lowest number that is free. Returns the update's id. */

@@ -3,16 +3,22 @@ import { tablePrefix } from '../../functions/engine/keys.ts';
 import { readStatus } from '../../functions/engine/status.ts';
 import { sampleGraph, sampleJobs } from '../support/analyses.ts';
 import { FaultyRun } from '../support/faults.ts';
+import { loadExamples } from '../support/own.ts';
 import { readResults, runJob } from '../support/run-job.ts';
 
 const SCHEDULES = Number(process.env.GRAPHSTEP_SCHEDULES ?? 240);
 const FIRST_SEED = Number(process.env.GRAPHSTEP_SEED ?? 1) * 100_000;
 /** Their results are fixed by a seed and a shard count, so a restart on more shards would change them. */
 const BY_SHARD_COUNT = ['communities', 'embed', 'links'];
+const ownJobs = [
+  { name: 'hops', method: 'an example', options: { source: ['v0', 'v30'], directed: true } },
+  { name: 'hits', method: 'an example', options: { iterations: 3, directed: true } },
+];
+loadExamples();
 const each = Math.ceil(SCHEDULES / sampleJobs.length);
 const struck: Record<string, number> = {};
 
-test.each(sampleJobs.map((job, i) => ({ ...job, i })))(
+test.each([...sampleJobs, ...ownJobs].map((job, i) => ({ ...job, i })))(
   `$name by $method gives the rows of a clean run under ${each} schedules of faults`,
   async ({ name, options: given, i }) => {
     const options = { ...given, shards: 3 };

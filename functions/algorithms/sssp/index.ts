@@ -7,7 +7,7 @@ import type { Graph } from '../../graph/graph.ts';
 import { converge, planRounds } from '../../program/converge.ts';
 import { locate } from '../../program/locate.ts';
 import { countOf, formatCount } from '../../program/numbers.ts';
-import { option } from '../../program/options.ts';
+import { option, readIds } from '../../program/options.ts';
 import type { Analysis } from '../analysis.ts';
 import { growTrees } from './dijkstra.ts';
 import { CUMULATIVE_TABLE, PATHS_TABLE } from './export.ts';
@@ -17,18 +17,12 @@ import type { Grown, LabelFields, Tree } from './labels.ts';
 
 const MOST_SOURCES = 100;
 
-function readSources(given: unknown): string[] | undefined {
-  const ids = [given].flat();
-  const isId = (id: unknown): boolean => (typeof id === 'string' && id !== '') || Number.isSafeInteger(id);
-  return ids.length > 0 && ids.every(isId) ? [...new Set(ids.map(String))] : undefined;
-}
-
 const options = z
   .object({
     source: option(
       { description: 'the vertex that paths start from; repeat the flag for several', value: 'ID', repeatable: true },
       'a vertex id, or a list of them',
-      readSources,
+      readIds,
     ),
   })
   .refine(({ source }) => source !== undefined, 'sssp needs a vertex to start from. Name it with --source ID.')
