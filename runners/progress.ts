@@ -1,6 +1,7 @@
 import type { Status } from '../functions/engine/status.ts';
 import { countOf } from '../functions/program/numbers.ts';
 import { heedSignals } from './interrupt.ts';
+import { showWarnings } from './warnings.ts';
 
 /** Where standard error is a log and not a terminal, a line is added at most this often. */
 const LOG_INTERVAL_MS = 5000;
@@ -26,6 +27,7 @@ export async function withProgress<T>(work: (show: (status: Status) => void) => 
   const timer = setInterval(draw, stderr.isTTY ? 100 : LOG_INTERVAL_MS);
   try {
     return await work((status) => {
+      showWarnings(status.warnings);
       text = describeStatus(status);
     });
   } finally {

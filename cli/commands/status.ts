@@ -5,6 +5,7 @@ import { type QueueState, readQueue } from '../../functions/updates/queue.ts';
 import { openFolder } from '../../runners/embedded/runner.ts';
 import { embeddedStatus } from '../../runners/embedded/standing.ts';
 import { describeStatus } from '../../runners/progress.ts';
+import { showWarnings } from '../../runners/warnings.ts';
 import { commandOnRun, type Located, locate } from './locate.ts';
 
 /** With `updates` once the run has been sent a batch. */
@@ -35,6 +36,7 @@ export function addStatus(program: Command): void {
         `${status.run}: ${describeStatus(status)}`,
         ...(status.updates ? describeQueue(status.updates) : []),
       ];
+      if (!flags.json) showWarnings(status.warnings);
       process.stdout.write(`${flags.json ? JSON.stringify(status, null, 2) : lines.join('\n')}\n`);
     });
 }

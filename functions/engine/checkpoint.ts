@@ -80,6 +80,8 @@ export interface Progress {
   /** 0 when the program has ended. */
   readonly tasks: number;
   readonly usage: Usage;
+  /** Those raised so far, if any. */
+  readonly warnings?: readonly string[];
 }
 
 export interface Commit {

@@ -70,11 +70,20 @@ export async function reduceSuperstep<Job, Ending>(
       const { progress, plan, ending } = known ?? (await commit(host, invocation, program, record, request));
       const estimatedCost = estimateCost(progress.usage, record.billedMemoryMb);
       if (plan) {
-        const { stage, step, tasks } = progress;
+        const { stage, step, tasks, warnings } = progress;
         const next = superstep + 1;
         const cursor: Cursor = { run, superstep: next, tasks, state: 'running', worker: plan.worker };
         if (next < (status?.superstep ?? 0)) return cursor;
-        await writeStatus(store, { run, state: 'running', superstep: next, stage, step, tasks, estimatedCost });
+        await writeStatus(store, {
+          run,
+          state: 'running',
+          superstep: next,
+          stage,
+          step,
+          tasks,
+          estimatedCost,
+          warnings,
+        });
         // The run may have ended meanwhile, by a quicker twin or from outside, and that status must stand.
         const [summary, halt] = await Promise.all([store.stat(summaryKey(run)), readHalt(store, run)]);
         if (halt && !summary) throw new RunHalted(halt);
@@ -185,5 +194,8 @@ async function commit<Job, Ending>(
 function commitOf(pause: Pause, usage: Usage): Commit {
   if ('ending' in pause) return { progress: { stage: '', step: '', tasks: 0, usage }, ending: pause.ending };
   const progress: Progress = { stage: pause.stage, step: pause.plan.step, tasks: pause.plan.tasks.length, usage };
-  return { progress, plan: pause.plan };
+  return {
+    progress: pause.warnings.length > 0 ? { ...progress, warnings: pause.warnings } : progress,
+    plan: pause.plan,
+  };
 }

@@ -1,12 +1,13 @@
 import { expect, test } from 'vitest';
 import { createHost } from '../../functions/engine/host.ts';
 import { createRun, readStatus, reduce, runTask } from '../../functions/job/index.ts';
+import { workspace } from '../support/command.ts';
 import { MemoryStore } from '../support/memory-store.ts';
 import { testPlatform } from '../support/run-job.ts';
 
 const STAR = Buffer.from(Array.from({ length: 400_000 }, (_, leaf) => `0 ${leaf + 1}\n`).join(''));
 
-/** The warnings that stand when the analysis's first superstep is planned, and has not run. */
+/** The warnings in status.json when the analysis's first superstep is planned, and has not run. */
 async function warningsBefore(analysis: string, options: Record<string, unknown>) {
   const [store, inputs] = [new MemoryStore(), new MemoryStore()];
   await inputs.put('star.txt', [STAR]);
@@ -19,7 +20,7 @@ async function warningsBefore(analysis: string, options: Record<string, unknown>
     for (let task = 0; task < cursor.tasks; task++) await runTask(host, { run, superstep, task });
     cursor = await reduce(host, { run, superstep });
   }
-  return host.paused?.warnings ?? [];
+  return (await readStatus(store, 'run'))?.warnings ?? [];
 }
 
 test.each([
@@ -34,4 +35,12 @@ test.each([
 
 test.each([{ radius: 1 }, { radius: 2, center: '7' }])('the cheaper choice %j is quiet', async (options) => {
   expect(await warningsBefore('sphere', options)).toEqual([]);
+});
+
+test('the terminal shows a warning when it is raised, and once', () => {
+  const { graphstep } = workspace({ 'star.txt': STAR, 'pair.txt': '1 2\n' });
+  const stopped = graphstep('run links star.txt --max-supersteps 5 --out stopped');
+  expect(stopped.stderr).toMatch(/warning: links has huge work.*Stopped after 5 supersteps/s);
+  expect(graphstep('status stopped').stderr).toContain('warning: links has huge work');
+  expect(graphstep('run kcore pair.txt --directed --out done').stderr.match(/warning:/g)).toHaveLength(1);
 });
