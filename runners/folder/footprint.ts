@@ -100,7 +100,7 @@ async function firstRead(input: string, files: readonly string[]): Promise<strin
 export async function checkPlace(place: Place, footprint: Footprint): Promise<void> {
   const { graphs = [], reads = [] } = footprint;
   const displaced = Object.keys(await displacedBy(footprint, await Holdings.of(place)));
-  for (const location of graphs) await graphFilesAt(place, location);
+  for (const location of graphs) displaced.push(...(await graphFilesAt(place, location)));
   const shown = displaced.map((name) => addressIn(place, name));
   const files = shown.map(canonical);
   for (const input of files.length > 0 ? reads : []) {

@@ -48,6 +48,7 @@ test('a job may not replace or delete what it reads, by whatever path', () => {
   for (const job of ['pagerank r/simplify.csv', 'simplify link.csv', 'kcore r', 'links in.csv --pairs link.csv']) {
     expect(graphstep(`run ${job} --out r`), job).toMatchObject(refusal('reads r/simplify.csv'));
   }
+  expect(graphstep('run kcore r/graphs/input --keep-graph --out r')).toMatchObject(refusal('reads r/graphs/input/'));
   expect(read('r/simplify.csv')).toBe(before);
   expect(graphstep('run kcore r/graphs/input --out r').status).toBe(0);
 });

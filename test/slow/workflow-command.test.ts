@@ -23,11 +23,10 @@ test('a workflow file finds its side tables beside it, and a later run starts fr
   expect(stdout).toMatch(/^kept +graphstep-results.in-f.graphs.main.$/m);
   expect(rows('graphstep-results/in-f/named.csv')).toEqual([['Ada'], ['Bo']]);
 
-  // The new results replace the folder's own, and the graph that the run starts from with them.
-  const again = graphstep(
-    'run flows/f.json graphstep-results/in-f/graphs/main --table names=other.csv --out graphstep-results/in-f',
-  );
-  expect([again.status, rows('graphstep-results/in-f/named.csv')]).toEqual([0, [['Alf']]]);
+  const again = 'run flows/f.json graphstep-results/in-f/graphs/main --table names=other.csv --out';
+  // In its own folder, the new graph would replace the one that the run reads.
+  expect(graphstep(`${again} graphstep-results/in-f`).stderr).toMatch(/reads graphstep-results.in-f.graphs.main/);
+  expect([graphstep(`${again} next`).status, rows('next/named.csv')]).toEqual([0, [['Alf']]]);
 });
 
 test('a resumed run with a side file keeps its graph, and shortest paths from that can be updated', () => {
