@@ -1,8 +1,11 @@
 /**
  * A bundle is a record of typed arrays and small JSON values: one message, or one piece of state.
- * Its bytes are a length, a JSON list of fields, then each array, little-endian, padded to 8 bytes.
- * Decoding copies nothing.
+ * Its bytes are a length, a JSON list of fields, then each array, packed or little-endian, padded to 8 bytes. A long
+ * list is deflated. Decoding copies no array that was not packed.
  */
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import type { NumberArray } from '../wasm/arena.ts';
+import { packArray, unpackArray } from './packing.ts';
 
 const ARRAY_TYPES = {
   u8: Uint8Array,
@@ -14,14 +17,18 @@ const ARRAY_TYPES = {
 } as const;
 
 type ArrayType = keyof typeof ARRAY_TYPES;
-type Field = [name: string, type: ArrayType, length: number] | [name: string, type: 'json', value: unknown];
+type Field =
+  [name: string, type: ArrayType, length: number, packedBytes?: number] | [name: string, type: 'json', value: unknown];
 
-export type NumberArray = Uint8Array | Uint16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
+export type { NumberArray };
 
 /** Typed arrays count only at the top level: anything deeper is stored as JSON. */
 export type Bundle = object;
 
 const ZEROS = new Uint8Array(8);
+/** In the length of the list of fields. */
+const DEFLATED = 2 ** 31;
+const LEAST_DEFLATED_BYTES = 8 << 10;
 const decoder = new TextDecoder();
 
 export const padded = (bytes: number): number => Math.ceil(bytes / 8) * 8;
@@ -32,42 +39,54 @@ function typeOf(value: ArrayBufferView): ArrayType {
   return type;
 }
 
-/** The chunks are views of the bundle's own arrays. */
-export function encodeBundle(bundle: Bundle): Uint8Array[] {
+/** Arrays that are not packed are given as views. The first chunk begins with `room` bytes for the caller. */
+export function encodeBundle(bundle: Bundle, room = 0): Uint8Array[] {
   const fields: Field[] = [];
   const chunks: Uint8Array[] = [];
   for (const [name, value] of Object.entries(bundle)) {
     if (ArrayBuffer.isView(value)) {
-      fields.push([name, typeOf(value), (value as NumberArray).length]);
-      chunks.push(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
-      chunks.push(ZEROS.subarray(0, padded(value.byteLength) - value.byteLength));
+      const [type, array] = [typeOf(value), value as NumberArray];
+      const packed = packArray(array);
+      const bytes = packed?.reduce((total, chunk) => total + chunk.length, 0) ?? array.byteLength;
+      fields.push(packed ? [name, type, array.length, bytes] : [name, type, array.length]);
+      for (const chunk of packed ?? [new Uint8Array(array.buffer, array.byteOffset, bytes)]) chunks.push(chunk);
+      if (bytes % 8 > 0) chunks.push(ZEROS.subarray(bytes % 8));
     } else if (value !== undefined) {
       fields.push([name, 'json', value]);
     }
   }
-  const text = JSON.stringify(fields);
-  const textBytes = Buffer.byteLength(text);
-  const head = Buffer.alloc(padded(4 + textBytes));
-  head.writeUInt32LE(textBytes);
-  head.write(text, 4);
+  const json = Buffer.from(JSON.stringify(fields));
+  const text = json.length < LEAST_DEFLATED_BYTES ? json : deflateRawSync(json, { level: 1 });
+  const head = Buffer.allocUnsafe(room + padded(4 + text.length)).fill(0);
+  head.writeUInt32LE(text.length + (text === json ? 0 : DEFLATED), room);
+  head.set(text, room + 4);
   return [head, ...chunks.filter((chunk) => chunk.length > 0)];
 }
 
 export function decodeBundle<T extends Bundle>(source: Uint8Array): T {
   const bytes = source.byteOffset % 8 === 0 ? source : new Uint8Array(source);
-  const textBytes = new DataView(bytes.buffer, bytes.byteOffset).getUint32(0, true);
+  const word = new DataView(bytes.buffer, bytes.byteOffset).getUint32(0, true);
+  const text = bytes.subarray(4, 4 + (word % DEFLATED));
   const bundle: Record<string, unknown> = {};
-  let at = bytes.byteOffset + padded(4 + textBytes);
-  for (const field of JSON.parse(decoder.decode(bytes.subarray(4, 4 + textBytes))) as Field[]) {
+  let at = padded(4 + text.length);
+  for (const field of JSON.parse(decoder.decode(word >= DEFLATED ? inflateRawSync(text) : text)) as Field[]) {
     if (field[1] === 'json') {
       bundle[field[0]] = field[2];
-    } else {
-      const array = new ARRAY_TYPES[field[1]](bytes.buffer as ArrayBuffer, at, field[2]);
-      bundle[field[0]] = array;
-      at += padded(array.byteLength);
+      continue;
     }
+    const [name, type, length, packedBytes] = field;
+    const array = packedBytes
+      ? unpackArray(bytes.subarray(at, at + packedBytes), blankArray(ARRAY_TYPES[type], length))
+      : new ARRAY_TYPES[type](bytes.buffer as ArrayBuffer, bytes.byteOffset + at, length);
+    bundle[name] = array;
+    at += padded(packedBytes ?? array.byteLength);
   }
   return bundle as T;
+}
+
+/** Not zeroed, since it is about to be filled. */
+function blankArray(kind: (typeof ARRAY_TYPES)[ArrayType], length: number): NumberArray {
+  return new kind(Buffer.allocUnsafeSlow(length * kind.BYTES_PER_ELEMENT).buffer as ArrayBuffer, 0, length);
 }
 
 /** Bytes of the typed arrays in a value, to any depth. Views of one buffer count once. */

@@ -1,7 +1,7 @@
-import { fromRanges, type Plan, type SuperstepEntry } from './checkpoint.ts';
+import { fromRanges, type Plan, type SavedAt, type SuperstepEntry } from './checkpoint.ts';
 import type { Outcome, Saved } from './contract.ts';
-import { outputKey } from './keys.ts';
-import { stateSection } from './task.ts';
+import { bagKey, outputKey } from './keys.ts';
+import { STATE } from './task.ts';
 
 /** A committed superstep as a link of its chain: where its messages are, and each task's latest state. */
 export class Link<Result = unknown> implements Outcome<Result> {
@@ -14,29 +14,39 @@ export class Link<Result = unknown> implements Outcome<Result> {
     private readonly run: string,
     private readonly superstep: number,
     private readonly tasks: readonly number[],
-    entry: SuperstepEntry,
+    private readonly entry: SuperstepEntry,
     previous?: Link,
   ) {
     this.result = structuredClone(entry.result) as Result;
-    this.receivers = [...new Set(entry.sent.flatMap(([, to]) => fromRanges(to)))].sort((a, b) => a - b);
-    this.mail = { superstep, sent: entry.sent };
+    this.receivers = fromRanges(entry.receivers);
+    this.mail = entry.mail;
     const savedAt = { ...previous?.savedAt };
-    for (const [name, ranges] of Object.entries(entry.saved)) {
-      const supersteps = [...(savedAt[name] ?? [])];
-      for (const task of fromRanges(ranges)) supersteps[task] = superstep;
-      savedAt[name] = Array.from(supersteps, (at) => at ?? 0);
+    for (const [name, triples] of Object.entries(entry.saved)) {
+      const places: SavedAt[] = [...(savedAt[name] ?? [])];
+      for (let i = 0; i < triples.length; i += 3) places[triples[i]] = [superstep, triples[i + 1], triples[i + 2]];
+      savedAt[name] = Array.from(places, (at) => at ?? null);
     }
     this.savedAt = savedAt;
   }
 
   saved(name: string): Saved {
-    const keys = (this.savedAt[name] ?? []).map((at, task) => (at ? outputKey(this.run, at, task) : null));
-    return { section: stateSection(name), keys };
+    const places = this.savedAt[name] ?? [];
+    return {
+      section: STATE + name,
+      keys: places.map((at, task) => at && outputKey(this.run, at[0], task)),
+      extents: places.map((at) => at && [at[1], at[2]]),
+    };
   }
 
   /** The objects that the chain still needs. */
   liveKeys(): Set<string> {
     const states = Object.keys(this.savedAt).flatMap((name) => this.saved(name).keys.filter((key) => key !== null));
-    return new Set([...states, ...this.tasks.map((task) => outputKey(this.run, this.superstep, task))]);
+    const bag = this.mail?.bag ? [bagKey(this.run, this.superstep)] : [];
+    return new Set([...states, ...bag, ...this.tasks.map((task) => outputKey(this.run, this.superstep, task))]);
+  }
+
+  /** Once the next superstep is over, no replay needs this one's addresses, which are most of a journal. */
+  forgetMail(): void {
+    this.entry.mail = undefined;
   }
 }

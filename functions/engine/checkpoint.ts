@@ -6,13 +6,14 @@ import type { Column, Settings } from './contract.ts';
 import type { Failure } from './errors.ts';
 import type { Invocation } from './host.ts';
 import { commitKey, commitPrefix } from './keys.ts';
+import type { Mail } from './mail.ts';
 import { collect } from './read-ahead.ts';
-import { encodeSections } from './sections.ts';
+import { encodeSections, Sealed } from './sections.ts';
 import { ifPresent, type Store } from './store.ts';
 import type { Usage } from './usage.ts';
 
 /** Each commit repeats the journal since the last multiple of this, so a replay reads few objects. */
-const COMMITS_PER_PAGE = 32;
+export const COMMITS_PER_PAGE = 32;
 
 /** Runs of task numbers: [first, last, first, last, ...]. */
 export type TaskRanges = readonly number[];
@@ -31,11 +32,15 @@ export interface Plan {
   readonly settings: Settings;
   readonly worker?: 'sql';
   readonly renaming?: Renaming;
-  /** The superstep whose messages are waiting, and whom each of its tasks wrote to. */
-  readonly mail?: { readonly superstep: number; readonly sent: readonly (readonly [number, TaskRanges])[] };
-  /** For each saved name and task, the superstep that last saved it, or 0. */
-  readonly saved: Readonly<Record<string, readonly number[]>>;
+  /** So small that reduce runs its one task itself, with no fan-out. */
+  readonly isInReduce?: boolean;
+  readonly mail?: Mail;
+  /** By name and task. */
+  readonly saved: Readonly<Record<string, readonly SavedAt[]>>;
 }
+
+/** Where in which superstep's output a task last saved something. */
+export type SavedAt = readonly [superstep: number, offset: number, length: number] | null;
 
 export interface WrittenTable {
   readonly columns: readonly Column[];
@@ -48,9 +53,7 @@ export interface Receipt {
   readonly report?: unknown;
   /** Set in place of a report when another try would fail alike. */
   readonly failure?: Failure;
-  readonly sentTo: TaskRanges;
   readonly messageBytes: number;
-  readonly saved: readonly string[];
   readonly tables: Readonly<Record<string, WrittenTable>>;
   readonly startedAt: number;
   readonly usage: Usage;
@@ -60,8 +63,11 @@ export interface SuperstepEntry {
   readonly kind: 'superstep';
   readonly name: string;
   readonly result: unknown;
-  readonly sent: readonly (readonly [task: number, to: TaskRanges])[];
-  readonly saved: Readonly<Record<string, TaskRanges>>;
+  readonly receivers: TaskRanges;
+  /** Until it has been read. */
+  mail?: Mail;
+  /** By name: a task, an offset and a length, for each task that saved it. */
+  readonly saved: Readonly<Record<string, readonly number[]>>;
   readonly tables: Readonly<Record<string, WrittenTable>>;
   readonly seconds: number;
   readonly messageBytes: number;
@@ -80,6 +86,8 @@ export interface Progress {
   /** 0 when the program has ended. */
   readonly tasks: number;
   readonly usage: Usage;
+  /** In a cold run: the modelled time of the reduce that made this commit. */
+  readonly planningSeconds?: number;
   /** Those raised so far, if any. */
   readonly warnings?: readonly string[];
 }
@@ -94,33 +102,53 @@ export interface Commit {
 /** The entries that each commit added, by commit. */
 export type Journal = JournalEntry[][];
 
-/** Writes the commit that `journal` ends with. False if another worker was first. */
+/** The part of the journal that goes with the commit that it ends with. */
+export function sealPage(journal: Journal, superstep: number): Sealed {
+  return new Sealed({ page: journal.slice(-1 - (superstep % COMMITS_PER_PAGE)) });
+}
+
+/** False if another worker was first. */
 export function writeCommit(
   store: Store,
   run: string,
   superstep: number,
   commit: Commit,
-  journal: Journal,
+  page: Sealed,
 ): Promise<boolean> {
-  const page = journal.slice(-1 - (superstep % COMMITS_PER_PAGE));
   const chunks = encodeSections([
     ['commit', commit],
-    ['journal', { page }],
+    ['journal', page],
   ]);
   return store.put(commitKey(run, superstep), chunks, { ifAbsent: true });
 }
 
-export function readCommit({ reader }: Invocation, run: string, superstep: number): Promise<Commit | undefined> {
-  return ifPresent(reader.read<Commit>({ key: commitKey(run, superstep), section: 'commit' }));
+/** Nearly every plan lies within so much of its commit. */
+export const PLAN_BYTES = 96 << 10;
+
+/** With `length` Infinity, the same request fetches its page of the journal. */
+export function readCommit(
+  { sections }: Invocation,
+  run: string,
+  superstep: number,
+  length = PLAN_BYTES,
+): Promise<Commit | undefined> {
+  const key = commitKey(run, superstep);
+  return ifPresent(sections.head(key, length).then(() => sections.read<Commit>({ key, section: 'commit' })));
 }
 
 /** The journal of commits `origin` to `last`. */
-export async function readJournal({ reader }: Invocation, run: string, origin: number, last: number): Promise<Journal> {
+export async function readJournal(
+  { sections }: Invocation,
+  run: string,
+  origin: number,
+  last: number,
+): Promise<Journal> {
   const commits: number[] = [];
   for (let pageEnd = origin + COMMITS_PER_PAGE - 1; pageEnd < last; pageEnd += COMMITS_PER_PAGE) commits.push(pageEnd);
   if (last >= origin) commits.push(last);
   const refs = commits.map((superstep) => ({ key: commitKey(run, superstep), section: 'journal' }));
-  return (await collect(reader.stream<{ page: Journal }>(refs))).flatMap(({ page }) => page);
+  await Promise.all(refs.map(({ key }) => sections.head(key, Infinity)));
+  return (await collect(sections.stream<{ page: Journal }>(refs))).flatMap(({ page }) => page);
 }
 
 /** Where a run that starts again numbers from, clear of any commit that a slow worker of its first try might yet write. */
@@ -147,11 +175,6 @@ export function fromRanges(ranges: TaskRanges): number[] {
   const tasks: number[] = [];
   for (let i = 0; i < ranges.length; i += 2) for (let task = ranges[i]; task <= ranges[i + 1]; task++) tasks.push(task);
   return tasks;
-}
-
-export function rangesInclude(ranges: TaskRanges, task: number): boolean {
-  for (let i = 0; i < ranges.length; i += 2) if (ranges[i] <= task && task <= ranges[i + 1]) return true;
-  return false;
 }
 
 /** Adds the parts in `more` to `tables`. */

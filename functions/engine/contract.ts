@@ -9,7 +9,7 @@
  */
 import type { Bundle } from './bundle.ts';
 import { InputError } from './errors.ts';
-import type { Ref, Sections } from './sections.ts';
+import type { Extent, Ref, Sections } from './sections.ts';
 import type { Store } from './store.ts';
 
 export type { Bundle, Ref, Sections };
@@ -22,6 +22,10 @@ export interface Settings {
   readonly workerSeconds: number;
   /** How many tasks run at once. */
   readonly concurrency: number;
+  /** Workers share one machine's cores and disk, so neither supersteps nor bytes cost much. Plans follow from that. */
+  readonly isLocal?: boolean;
+  /** Workers keep nothing between invocations, and count their time by the clock of `clock.ts`. */
+  readonly isCold?: boolean;
 }
 
 export interface Step<Args, Report, Result> {
@@ -45,6 +49,7 @@ export interface Step<Args, Report, Result> {
 export interface Saved {
   readonly section: string;
   readonly keys: readonly (string | null)[];
+  readonly extents?: readonly (Extent | null)[];
 }
 
 export interface Outcome<Result = unknown> {
@@ -66,6 +71,11 @@ export interface TablePart {
   readonly columns: readonly Column[];
   readonly rows: number;
   readonly chunks: readonly Uint8Array[];
+}
+
+export interface Written {
+  readonly key: string;
+  readonly extents: ReadonlyMap<string, Extent>;
 }
 
 /** What both a task and a `Run.once` callback may read. */
@@ -98,6 +108,8 @@ export interface Task extends Reader {
   send(to: number, message: Bundle): void;
   /** Messages from the superstep that this one follows, by sender, then in the order sent. */
   inbox<T extends Bundle>(): AsyncIterable<T & { readonly sender: number }>;
+  /** All of them at once. They count towards the task's memory, beside `held` bytes of its own. */
+  allMail<T extends Bundle>(held?: number): Promise<(T & { readonly sender: number })[]>;
   save(name: string, state: Bundle): void;
   /** What this task last saved under the name, in the chain that this superstep follows. */
   restore<T extends Bundle>(name: string): Promise<T | undefined>;
@@ -109,6 +121,8 @@ export interface Task extends Reader {
    * where it outlives the run. Pass the key on in the report or in saved state.
    */
   write(name: string, sections: Sections, options?: { readonly keep?: boolean }): Promise<string>;
+  /** As `write`, and says where each section lies, so that a reader need not fetch the index. */
+  writeIndexed(name: string, sections: Sections, options?: { readonly keep?: boolean }): Promise<Written>;
   /** Stores the task's next part of a table at once. */
   writePart(part: TablePart): Promise<void>;
   /** Builds a value from immutable objects, or reuses a warm worker's copy. Never change it. */
@@ -170,8 +184,8 @@ export async function loadStep(name: string): Promise<Step<unknown, unknown, unk
 }
 
 /** Where one task's copy of a saved state is. */
-export function savedBy({ section, keys }: Saved, task: number): Ref {
+export function savedBy({ section, keys, extents }: Saved, task: number): Ref {
   const key = keys[task];
   if (!key) throw new Error(`task ${task} saved no ${section}`);
-  return { key, section };
+  return { key, section, at: extents?.[task] ?? undefined };
 }

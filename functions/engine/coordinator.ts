@@ -7,6 +7,8 @@ import { MOST_TASKS } from './planner.ts';
 
 const MOST_SPREAD = 32;
 const MOST_FRESH_STARTS = 2;
+/** Reduce runs a step of at most so many bytes itself, and at most so many in a row, which bounds its memory and time. */
+export const IN_REDUCE = { bytes: 2 << 20, steps: 12 } as const;
 
 /** `Run`, with what only the outermost program needs. */
 export interface StagedRun extends Run {
@@ -35,6 +37,7 @@ export class Coordinator implements StagedRun {
 
   private readonly replaying: JournalEntry[];
   private replayed = 0;
+  private stepsInReduce = 0;
   private ledger = new Ledger('start');
   private readonly memo = new Map<string, unknown>();
   private renaming?: Renaming;
@@ -79,6 +82,9 @@ export class Coordinator implements StagedRun {
     const previous = after as Link | undefined;
     const tasks = listTasks(step.name, which, previous);
     const number = ++this.superstepNumber;
+    const isSmall = tasks.length === 1 && (step.bytes?.(args) ?? Infinity) <= IN_REDUCE.bytes;
+    const isInReduce = isSmall && this.stepsInReduce < IN_REDUCE.steps;
+    this.stepsInReduce = isInReduce ? this.stepsInReduce + 1 : 0;
     const entry =
       this.replay(step.name) ??
       (await new Promise<JournalEntry>((wake) => {
@@ -91,6 +97,7 @@ export class Coordinator implements StagedRun {
           settings,
           worker: step.worker,
           renaming,
+          isInReduce: isInReduce || undefined,
           mail: previous?.mail,
           saved: previous?.savedAt ?? {},
         };
@@ -98,7 +105,8 @@ export class Coordinator implements StagedRun {
       }));
     if (entry.kind === 'failure') throw fromFailure(entry.failure);
     if (entry.kind === 'once') throw this.diverged();
-    this.ledger.record(entry, tasks.length, step.isExport ?? false);
+    this.ledger.record(entry, tasks.length, step.isExport ? 'export' : isInReduce ? 'reduce' : 'superstep');
+    previous?.forgetMail();
     const link = new Link<Result>(this.id, number, tasks, entry, previous);
     if (previous && this.isLive) {
       const live = link.liveKeys();

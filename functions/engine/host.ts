@@ -1,12 +1,15 @@
 import { LAMBDA_BYTES_PER_SECOND, putsFor } from './billing.ts';
 import { Cache } from './cache.ts';
+import { secondsOf } from './clock.ts';
 import type { Reader } from './contract.ts';
 import type { Coordinator } from './coordinator.ts';
 import { MemoryWatch } from './memory.ts';
 import { DEFAULT_RETRY, type RetryPolicy, retrying } from './retry.ts';
-import { SectionReader } from './sections.ts';
+import { SectionReader } from './section-reader.ts';
 import type { Store } from './store.ts';
+import { Throttle } from './throttle.ts';
 import { metered, noUsage, type Usage } from './usage.ts';
+import { Waits, waitsToPut } from './waits.ts';
 
 export interface HostOptions {
   /** Holds results and scratch data. */
@@ -16,6 +19,8 @@ export interface HostOptions {
   readonly retry?: RetryPolicy;
   /** The process outlives its invocations, as a Lambda does not, so deletions can go on beside the next superstep. */
   readonly isResident?: boolean;
+  /** Given for a cold run: the worker counts the time that a function of this many MB would take. */
+  readonly modelledMb?: number;
 }
 
 /** What a worker keeps between invocations. Losing it changes no result. */
@@ -37,13 +42,15 @@ export interface Invocation {
   readonly reader: Reader;
   readonly sections: SectionReader;
   readonly startedAt: number;
+  /** The work store, counted in `usage` as well. */
+  metered(usage: Usage): Store;
   /** What it has used until now. */
   usage(): Usage;
   /**
    * Its usage, to be written into an object of about `bytes`. An object cannot hold the time that it took to store,
-   * so that is forecast here, and `settle` finds what the forecast missed.
+   * so that is forecast here, and `settle` finds what the forecast missed. `waits` follow that object.
    */
-  bill(run: string, bytes: number): Usage;
+  bill(run: string, bytes: number, waits?: number): Usage;
   /** Call when the invocation has made its last request. */
   settle(): void;
 }
@@ -51,7 +58,15 @@ export interface Invocation {
 export function beginInvocation(host: Host): Invocation {
   const startedAt = Date.now();
   const counted: Usage = { ...noUsage(), invocations: 1 };
-  const guard = (store: Store): Store => retrying(metered(store, counted), host.retry ?? DEFAULT_RETRY);
+  const { modelledMb } = host;
+  const [waits, throttle, processorAtStart] = [new Waits(), new Throttle(), process.cpuUsage()];
+  const guard = (store: Store): Store =>
+    retrying(metered(modelledMb ? waits.watch(store) : store, counted), host.retry ?? DEFAULT_RETRY, throttle);
+  const modelled = (memoryMb: number, moreBytes: number, moreWaits: number): number => {
+    const { user, system } = process.cpuUsage(processorAtStart);
+    const bytes = counted.bytesRead + counted.bytesWritten + moreBytes;
+    return secondsOf({ waits: waits.count + moreWaits, bytes, processorSeconds: (user + system) / 1e6 }, memoryMb);
+  };
   const store = guard(host.store);
   const sections = new SectionReader(store);
   const usage = (): Usage => ({ ...counted, workerSeconds: (Date.now() - startedAt) / 1000 });
@@ -59,6 +74,7 @@ export function beginInvocation(host: Host): Invocation {
   return {
     sections,
     startedAt,
+    metered: (also) => metered(store, also),
     reader: {
       store,
       openInput: (bucket) => guard(host.openInput(bucket)),
@@ -66,7 +82,7 @@ export function beginInvocation(host: Host): Invocation {
       stream: (refs) => sections.stream(refs),
     },
     usage,
-    bill(run, bytes) {
+    bill(run, bytes, laterWaits = 0) {
       const used = usage();
       // A resident worker's store is a folder, which no network slows.
       billed = { run, seconds: used.workerSeconds + (host.isResident ? 0 : bytes / LAMBDA_BYTES_PER_SECOND) };
@@ -76,7 +92,7 @@ export function beginInvocation(host: Host): Invocation {
         ...used,
         puts: used.puts + putsFor(bytes),
         bytesWritten: used.bytesWritten + bytes,
-        workerSeconds: billed.seconds + owed,
+        workerSeconds: modelledMb ? modelled(modelledMb, bytes, waitsToPut(bytes) + laterWaits) : billed.seconds + owed,
       };
     },
     settle() {

@@ -31,7 +31,8 @@ export async function runTask(
 ): Promise<void> {
   const invocation = beginInvocation(host);
   const plan = (await readCommit(invocation, run, superstep - 1))?.plan;
-  const index = plan?.tasks[position];
+  // The highest shards are the densest, so they start first.
+  const index = plan?.tasks[plan.tasks.length - 1 - position];
   if (!plan || index === undefined) {
     if (await wasOvertaken(host, run, superstep)) return;
     throw new Error(`run ${run} has no task ${position} in superstep ${superstep}`);

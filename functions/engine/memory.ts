@@ -20,6 +20,8 @@ export interface MemoryShares {
   readonly cache: number;
   /** Dead arrays may pile up to this before a collection is forced. */
   readonly garbage: number;
+  /** Beside the least that a stream reads ahead, which the runtime's share covers. */
+  readonly readAhead: number;
 }
 
 export function shareMemory(workerMemoryMb: number): MemoryShares {
@@ -28,6 +30,7 @@ export function shareMemory(workerMemoryMb: number): MemoryShares {
     task: Math.min(Math.floor(free * TASK_SHARE), MOST_TASK_BYTES),
     cache: Math.floor(free * 0.15),
     garbage: Math.min(Math.floor(free * 0.1), 128 * MB),
+    readAhead: Math.min(Math.floor(free * 0.04), 112 * MB),
   };
 }
 

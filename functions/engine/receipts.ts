@@ -1,11 +1,19 @@
+/** The fan-in: reads every task's receipt, folds the reports, and routes the mail. */
+import { decodeBundle } from './bundle.ts';
 import { addTables, type JournalEntry, type Plan, type Receipt, toRanges, type WrittenTable } from './checkpoint.ts';
+import { fanOutSeconds } from './clock.ts';
 import { findStep } from './contract.ts';
 import { asJson } from './coordinator.ts';
 import { type Failure, isLasting, MissingObject, toFailure } from './errors.ts';
 import { sum } from './fold.ts';
 import type { Invocation } from './host.ts';
 import { outputKey } from './keys.ts';
+import { type Outbox, outboxOf, receiversOf, routeMail } from './mail.ts';
 import { collect, readAhead } from './read-ahead.ts';
+import { REQUESTS_IN_FLIGHT, readHead } from './section-reader.ts';
+import { type Extent, splitSealed } from './sections.ts';
+import { type Store, untilSound } from './store.ts';
+import { STATE } from './task.ts';
 import { addUsage, noUsage, type Usage } from './usage.ts';
 
 export interface FanIn {
@@ -14,20 +22,47 @@ export interface FanIn {
   readonly usage: Usage;
 }
 
-/**
- * Reads every task's receipt and folds the reports. `mapFailure` is what the fan-out itself said, if it failed:
- * it counts only if a task really left no output.
- */
+/** What reduce keeps of a task's output. */
+interface Delivered extends Receipt {
+  readonly task: number;
+  readonly outbox?: Outbox;
+  readonly states: readonly (readonly [name: string, at: Extent])[];
+}
+
+/** The first GET of each output should hold its index and receipt, and all of them together should be small. */
+export const receiptBytes = (tasks: number): number => Math.round(Math.max(32 << 10, Math.min(128 << 10, 2e6 / tasks)));
+
+async function readOutput(store: Store, key: string, task: number, headBytes: number): Promise<Delivered> {
+  const { bytes: head, extents } = await readHead(store, key, headBytes);
+  const [offset, length] = extents.get('receipt') as Extent;
+  const body = await untilSound(store, key, async (attempt) => {
+    const isHere = attempt === 0 && offset + length <= head.length;
+    return splitSealed(isHere ? head.subarray(offset, offset + length) : await store.get(key, { offset, length }))?.[0];
+  });
+  const states = [...extents].flatMap(([name, at]) =>
+    name.startsWith(STATE) ? [[name.slice(STATE.length), at] as const] : [],
+  );
+  return { ...decodeBundle<Receipt>(body), task, outbox: outboxOf(task, extents), states };
+}
+
+/** By the clock of a cold run, whose receipts give each task's modelled time as its `workerSeconds`. */
+function modelFanOut({ settings, isInReduce }: Plan, outputs: readonly Delivered[], gets: number): number {
+  const seconds = outputs.map(({ usage }) => usage.workerSeconds).reverse();
+  return isInReduce ? sum(seconds) : fanOutSeconds(seconds, gets, settings.concurrency);
+}
+
+/** `mapFailure` is what the fan-out itself said, if it failed: it counts only if a task really left no output. */
 export async function foldReceipts(
-  { reader }: Invocation,
+  invocation: Invocation,
   run: string,
   superstep: number,
   plan: Plan,
   mapFailure?: Failure,
 ): Promise<FanIn> {
-  const readReceipt = async (task: number): Promise<Receipt | Pick<Receipt, 'failure'>> => {
+  const { store } = invocation.reader;
+  const read = async (task: number): Promise<Delivered | Pick<Receipt, 'failure'>> => {
     try {
-      return await reader.read<Receipt>({ key: outputKey(run, superstep, task), section: 'receipt' });
+      return await readOutput(store, outputKey(run, superstep, task), task, receiptBytes(plan.tasks.length));
     } catch (error) {
       if (isLasting(error)) return { failure: toFailure(error) };
       if (!(error instanceof MissingObject)) throw error;
@@ -35,28 +70,46 @@ export async function foldReceipts(
       return { failure: mapFailure ?? { name: 'MissingReport', message } };
     }
   };
-  const found = await collect(readAhead(plan.tasks, readReceipt, 48));
-  const receipts = found.filter((receipt): receipt is Receipt => 'usage' in receipt);
-  const usage = receipts.map((receipt) => receipt.usage).reduce(addUsage, noUsage());
+  const found = await collect(readAhead(plan.tasks, read, 2 * REQUESTS_IN_FLIGHT));
+  const outputs = found.filter((output): output is Delivered => 'usage' in output);
+  const usage = outputs.map((output) => output.usage).reduce(addUsage, noUsage());
+  if (plan.settings.isCold) usage.modelledSeconds = modelFanOut(plan, outputs, usage.gets);
+  const failed = (failure: Failure): FanIn => ({ usage, entry: { kind: 'failure', name: plan.step, failure } });
   const failures = found.flatMap(({ failure }) => failure ?? []);
   const failure = failures.find(({ name }) => name === 'InputError') ?? failures[0];
-  if (failure) return { usage, entry: { kind: 'failure', name: plan.step, failure } };
+  if (failure) return failed(failure);
 
+  const outboxes = outputs.map(({ outbox }) => outbox).filter((outbox) => outbox !== undefined);
+  const routing = noUsage();
+  const mail = await routeMail(invocation.metered(routing), run, superstep, outboxes).catch((error: unknown) => {
+    if (isLasting(error)) return toFailure(error);
+    throw error;
+  });
+  if ('message' in mail) return failed(mail);
   const tables: Record<string, WrittenTable> = {};
-  for (const receipt of receipts) addTables(tables, receipt.tables);
-  const savers = (name: string): number[] => plan.tasks.filter((_, i) => receipts[i].saved.includes(name));
-  const savedNames = new Set(receipts.flatMap((receipt) => receipt.saved));
-  const reports = receipts.map((receipt) => receipt.report);
+  const saved: Record<string, number[]> = {};
+  for (const { task, states, ...receipt } of outputs) {
+    addTables(tables, receipt.tables);
+    for (const [name, at] of states) {
+      saved[name] ??= [];
+      saved[name].push(task, ...at);
+    }
+  }
   const entry = asJson({
     kind: 'superstep',
     name: plan.step,
-    result: findStep(plan.step).reduce(reports, plan.args),
-    sent: receipts.flatMap(({ sentTo }, i) => (sentTo.length > 0 ? [[plan.tasks[i], sentTo] as const] : [])),
-    saved: Object.fromEntries([...savedNames].map((name) => [name, toRanges(savers(name))])),
+    result: findStep(plan.step).reduce(
+      outputs.map((output) => output.report),
+      plan.args,
+    ),
+    receivers: toRanges(receiversOf(outboxes)),
+    mail: outboxes.length > 0 ? mail : undefined,
+    saved,
     tables,
-    seconds: (Date.now() - Math.min(...receipts.map((receipt) => receipt.startedAt))) / 1000,
-    messageBytes: sum(receipts.map((receipt) => receipt.messageBytes)),
-    usage,
+    seconds: (Date.now() - Math.min(...outputs.map((output) => output.startedAt))) / 1000,
+    messageBytes: sum(outputs.map((output) => output.messageBytes)),
+    // Mail that reduce carries is the stage's traffic too.
+    usage: addUsage(usage, routing),
   });
   return { usage, entry };
 }

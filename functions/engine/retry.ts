@@ -1,6 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { GetOptions, Store } from './store.ts';
+import { Throttle } from './throttle.ts';
 
 export interface RetryPolicy {
   readonly attempts: number;
@@ -8,9 +9,15 @@ export interface RetryPolicy {
   readonly pauseMs: number;
   /** A read is repeated once it has waited this long for next to nothing. The first answer wins. */
   readonly slowReadMs: number;
+  /** How long one request may be throttled. Those tries do not count among the `attempts`. @default 0 */
+  readonly patienceMs?: number;
 }
 
-export const DEFAULT_RETRY: RetryPolicy = { attempts: 7, pauseMs: 100, slowReadMs: 1000 };
+/** S3 takes minutes to scale a prefix. After that, the task fails as `SlowDown`, and the state machine waits longer. */
+export const DEFAULT_RETRY: RetryPolicy = { attempts: 7, pauseMs: 100, slowReadMs: 1000, patienceMs: 240_000 };
+
+/** Pauses stop growing after this many doublings. */
+const MOST_DOUBLINGS = 6;
 
 /** Far below any read's share of a busy link, where a second copy would only slow the rest. */
 const STALLED_BYTES_PER_MS = 50;
@@ -28,13 +35,20 @@ function isPassing({ name, code, $metadata }: RequestError): boolean {
   return status >= 500 || status === 409 || status === 429 || PASSING.test(`${name} ${code}`);
 }
 
-async function withRetries<T>(policy: RetryPolicy, request: () => Promise<T>): Promise<T> {
-  for (let attempt = 1; ; attempt++) {
+const isThrottling = ({ name = '', $metadata }: RequestError): boolean =>
+  /SlowDown|Throttl/.test(name) || [429, 503].includes($metadata?.httpStatusCode ?? 0);
+
+async function withRetries<T>(policy: RetryPolicy, request: () => Promise<T>, onRefusal: () => void): Promise<T> {
+  const deadline = Date.now() + (policy.patienceMs ?? 0);
+  for (let tries = 0, failures = 0; ; tries++) {
     try {
       return await request();
     } catch (error) {
-      if (attempt >= policy.attempts || !isPassing(error as RequestError)) throw error;
-      await sleep(Math.random() * policy.pauseMs * 2 ** (attempt - 1));
+      const isThrottled = isThrottling(error as RequestError);
+      if (isThrottled) onRefusal();
+      if (!isThrottled || Date.now() >= deadline) failures++;
+      if (failures >= policy.attempts || !isPassing(error as RequestError)) throw error;
+      await sleep(Math.random() * policy.pauseMs * 2 ** Math.min(tries, MOST_DOUBLINGS));
     }
   }
 }
@@ -73,14 +87,16 @@ function getOrRepeat(store: Store, key: string, options: GetOptions | undefined,
   });
 }
 
-/** The same store, retrying passing faults with full jitter. */
-export function retrying(store: Store, policy: RetryPolicy): Store {
+/** The same store, retrying passing faults with full jitter, and sending fewer requests while it is throttled. */
+export function retrying(store: Store, policy: RetryPolicy, throttle = new Throttle()): Store {
+  const tried = <T>(request: () => Promise<T>): Promise<T> =>
+    throttle.admit((onRefusal) => withRetries(policy, request, onRefusal));
   return {
-    get: (key, options) => withRetries(policy, () => getOrRepeat(store, key, options, policy.slowReadMs)),
-    put: (key, chunks, options) => withRetries(policy, () => store.put(key, chunks, options)),
-    list: (prefix) => withRetries(policy, () => store.list(prefix)),
-    stat: (key) => withRetries(policy, () => store.stat(key)),
-    delete: (keys) => withRetries(policy, () => store.delete(keys)),
+    get: (key, options) => tried(() => getOrRepeat(store, key, options, policy.slowReadMs)),
+    put: (key, chunks, options) => tried(() => store.put(key, chunks, options)),
+    list: (prefix) => tried(() => store.list(prefix)),
+    stat: (key) => tried(() => store.stat(key)),
+    delete: (keys) => tried(() => store.delete(keys)),
     url: (key) => store.url(key),
   };
 }

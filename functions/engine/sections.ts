@@ -1,54 +1,52 @@
 /**
  * The one binary format: an object of named sections, each a bundle with a checksum of its own, so that a reader
- * fetches only what it needs, by ranged GET.
- *
- *   "GSTP" | format version | index length | CRC-32 of the index     four 32-bit words, little-endian
- *   index: JSON, [name, length, CRC-32] for each section in order    padded to 8 bytes
- *   the sections
+ * fetches only what it needs, by ranged GET. docs/formats.md has the layout.
  */
 import { crc32 } from 'node:zlib';
-import { type Bundle, decodeBundle, encodeBundle, padded } from './bundle.ts';
+import { type Bundle, encodeBundle, padded } from './bundle.ts';
 import { InputError } from './errors.ts';
-import { collect, readAhead } from './read-ahead.ts';
-import { byteLength, type Store, untilSound } from './store.ts';
+import { byteLength } from './store.ts';
 
-export const OBJECT_FORMAT = 1;
+export const OBJECT_FORMAT = 2;
 const MAGIC = 'GSTP';
 const PREAMBLE = 16;
-/** The first GET takes this much, so a small object costs one request. */
-const HEAD_BYTES = 64 << 10;
-/** Neighbouring sections share a GET up to this size. */
-const SPAN_BYTES = 4 << 20;
-const BYTES_IN_FLIGHT = 16 << 20;
-const REQUESTS_IN_FLIGHT = 32;
+/** A section begins with its checksum and its length. */
+const SEAL = 8;
 
-export type Sections = Iterable<readonly [name: string, bundle: Bundle]>;
+/** A bundle as it is stored. Sealing one early lets go of its arrays. */
+export class Sealed {
+  readonly chunks: readonly Uint8Array[];
+  readonly length: number;
+  readonly checksum: number;
+
+  constructor(bundle: Bundle) {
+    const body = encodeBundle(bundle, SEAL);
+    const first = Buffer.from(body[0].buffer, body[0].byteOffset, body[0].length);
+    this.chunks = body;
+    this.length = byteLength(body);
+    first.writeUInt32LE(this.length, 4);
+    this.checksum = checksumOf([first.subarray(4), ...body.slice(1)]);
+    first.writeUInt32LE(this.checksum, 0);
+  }
+}
+
+export type Sections = Iterable<readonly [name: string, bundle: Bundle | Sealed]>;
+
+export type Extent = readonly [offset: number, length: number];
 
 /** One section of one object. */
 export interface Ref {
   readonly key: string;
   readonly section: string;
+  /** Where it lies, if that is known. It saves fetching the object's index. */
+  readonly at?: Extent;
 }
 
-type IndexEntry = [name: string, length: number, checksum: number];
-
-interface Extent {
-  readonly offset: number;
-  readonly length: number;
-  readonly checksum: number;
-}
-
-interface Head {
-  readonly bytes: Uint8Array;
+export interface Encoded {
+  readonly chunks: Uint8Array[];
   readonly extents: ReadonlyMap<string, Extent>;
-}
-
-interface Span {
-  readonly key: string;
-  readonly head: Head;
-  readonly offset: number;
-  length: number;
-  readonly extents: Extent[];
+  /** Of the whole object. */
+  readonly checksum: number;
 }
 
 export function checksumOf(chunks: readonly Uint8Array[]): number {
@@ -56,14 +54,11 @@ export function checksumOf(chunks: readonly Uint8Array[]): number {
   return chunks.reduce((sum, chunk) => (chunk.length > 0 ? crc32(chunk, sum) : sum), 0);
 }
 
-export function encodeSections(sections: Sections): Uint8Array[] {
-  const index: IndexEntry[] = [];
-  const body: Uint8Array[] = [];
-  for (const [name, bundle] of sections) {
-    const chunks = encodeBundle(bundle);
-    index.push([name, byteLength(chunks), checksumOf(chunks)]);
-    body.push(...chunks);
-  }
+export const seal = (bundle: Bundle | Sealed): Sealed => (bundle instanceof Sealed ? bundle : new Sealed(bundle));
+
+export function encodeObject(sections: Sections): Encoded {
+  const sealed = Array.from(sections, ([name, bundle]) => [name, seal(bundle)] as const);
+  const index = sealed.map(([name, { length }]): IndexEntry => [name, length]);
   const text = Buffer.from(JSON.stringify(index));
   const head = Buffer.alloc(padded(PREAMBLE + text.length));
   head.write(MAGIC);
@@ -71,95 +66,72 @@ export function encodeSections(sections: Sections): Uint8Array[] {
   head.writeUInt32LE(text.length, 8);
   head.writeUInt32LE(crc32(text, crc32(head.subarray(0, 12))), 12);
   head.set(text, PREAMBLE);
-  return [head, ...body];
+  const seals = sealed.map(([, { chunks }]) => chunks[0].subarray(0, SEAL));
+  return {
+    chunks: [head, ...sealed.flatMap(([, { chunks }]) => chunks)],
+    extents: extentsOf(index, head.length),
+    checksum: checksumOf([head, ...seals]),
+  };
 }
 
-function readHead(store: Store, key: string): Promise<Head> {
-  return untilSound(store, key, async () => {
-    let bytes = await store.get(key, { offset: 0, length: HEAD_BYTES });
-    if (bytes.length < PREAMBLE) return undefined;
-    const preamble = Buffer.from(bytes.subarray(0, PREAMBLE));
-    if (preamble.toString('latin1', 0, 4) !== MAGIC) return undefined;
-    const indexEnd = PREAMBLE + preamble.readUInt32LE(8);
-    if (indexEnd > bytes.length) bytes = await store.get(key, { offset: 0, length: indexEnd });
-    const text = bytes.subarray(PREAMBLE, indexEnd);
-    if (crc32(text, crc32(preamble.subarray(0, 12))) !== preamble.readUInt32LE(12)) return undefined;
-    if (preamble.readUInt32LE(4) > OBJECT_FORMAT) {
-      throw new InputError(`${store.url(key)} was written by a newer graphstep. Upgrade to open it.`);
-    }
-    const extents = new Map<string, Extent>();
-    let offset = padded(indexEnd);
-    for (const [name, length, checksum] of JSON.parse(new TextDecoder().decode(text)) as IndexEntry[]) {
-      extents.set(name, { offset, length, checksum });
-      offset += length;
-    }
-    return { bytes, extents };
-  });
+export const encodeSections = (sections: Sections): Uint8Array[] => encodeObject(sections).chunks;
+
+/** Format 1 kept each section's checksum here, and sealed none. */
+type IndexEntry = [name: string, length: number, checksum?: number];
+
+export interface Index {
+  readonly extents: ReadonlyMap<string, Extent>;
+  /** Only in format 1. */
+  readonly checksums?: ReadonlyMap<string, number>;
 }
 
-function readSpan(store: Store, { key, head, offset, length, extents }: Span): Promise<Uint8Array[]> {
-  return untilSound(store, key, async (attempt) => {
-    const bytes =
-      attempt === 0 && offset + length <= head.bytes.length
-        ? new Uint8Array(head.bytes.subarray(offset, offset + length))
-        : await store.get(key, { offset, length });
-    const pieces = extents.map((at) => bytes.subarray(at.offset - offset, at.offset - offset + at.length));
-    return bytes.length === length && pieces.every((piece, i) => crc32(piece) === extents[i].checksum)
-      ? pieces
-      : undefined;
-  });
+function extentsOf(index: readonly IndexEntry[], start: number): Map<string, Extent> {
+  const extents = new Map<string, Extent>();
+  let offset = start;
+  for (const [name, length] of index) {
+    extents.set(name, [offset, length]);
+    offset += length;
+  }
+  return extents;
 }
 
-/** Reads sections for one invocation. Each object's index is fetched once. What it returns is the caller's to change. */
-export class SectionReader {
-  private readonly heads = new Map<string, Promise<Head>>();
+/** How far an object's index reaches, from its first bytes. Undefined if they are not an object's. */
+export function indexEnd(bytes: Uint8Array): number | undefined {
+  const preamble = Buffer.from(bytes.subarray(0, PREAMBLE));
+  const isOurs = preamble.length === PREAMBLE && preamble.toString('latin1', 0, 4) === MAGIC;
+  return isOurs ? PREAMBLE + preamble.readUInt32LE(8) : undefined;
+}
 
-  constructor(private readonly store: Store) {}
+/** Undefined if it is cut short or fails its checksum. */
+export function decodeIndex(bytes: Uint8Array, url: string): Index | undefined {
+  const end = indexEnd(bytes);
+  if (end === undefined) return undefined;
+  const preamble = Buffer.from(bytes.subarray(0, PREAMBLE));
+  const text = bytes.subarray(PREAMBLE, end);
+  if (crc32(text, crc32(preamble.subarray(0, 12))) !== preamble.readUInt32LE(12)) return undefined;
+  const format = preamble.readUInt32LE(4);
+  if (format > OBJECT_FORMAT) throw new InputError(`${url} was written by a newer graphstep. Upgrade to open it.`);
+  const index = JSON.parse(new TextDecoder().decode(text)) as IndexEntry[];
+  const checksums = format === 1 ? new Map(index.map(([name, , checksum]) => [name, checksum as number])) : undefined;
+  return { extents: extentsOf(index, padded(end)), checksums };
+}
 
-  async read<T extends Bundle>(ref: Ref): Promise<T> {
-    return (await collect(this.stream<T>([ref])))[0];
+/** The sealed sections that lie end to end in the bytes. Undefined unless they fill them, and all are sound. */
+export function splitSealed(bytes: Uint8Array): Uint8Array[] | undefined {
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const bodies: Uint8Array[] = [];
+  for (let at = 0; at < bytes.length; ) {
+    const end = at + SEAL <= bytes.length ? at + words.getUint32(at + 4, true) : 0;
+    if (end <= at + SEAL || end > bytes.length) return undefined;
+    if (crc32(bytes.subarray(at + 4, end)) !== words.getUint32(at, true)) return undefined;
+    bodies.push(bytes.subarray(at + SEAL, end));
+    at = end;
   }
+  return bodies;
+}
 
-  /** The names of an object's sections, in stored order. */
-  async names(key: string): Promise<string[]> {
-    return [...(await this.head(key)).extents.keys()];
-  }
-
-  /** Yields the sections in the order asked, reading ahead within a bounded window. */
-  async *stream<T extends Bundle>(refs: readonly Ref[]): AsyncGenerator<T> {
-    const keys = [...new Set(refs.map((ref) => ref.key))];
-    await collect(readAhead(keys, (key) => this.head(key), REQUESTS_IN_FLIGHT));
-    const spans = await this.spansOf(refs);
-    const weigh = (span: Span): number => Math.max(span.length, BYTES_IN_FLIGHT / REQUESTS_IN_FLIGHT);
-    for await (const pieces of readAhead(spans, (span) => readSpan(this.store, span), BYTES_IN_FLIGHT, weigh)) {
-      for (const piece of pieces) yield decodeBundle<T>(piece);
-    }
-  }
-
-  private head(key: string): Promise<Head> {
-    const head = this.heads.get(key) ?? readHead(this.store, key);
-    this.heads.set(key, head);
-    return head;
-  }
-
-  private async spansOf(refs: readonly Ref[]): Promise<Span[]> {
-    const spans: Span[] = [];
-    for (const { key, section } of refs) {
-      const head = await this.head(key);
-      const extent = head.extents.get(section);
-      if (!extent) throw new Error(`${this.store.url(key)} has no section "${section}"`);
-      const last = spans.at(-1);
-      if (
-        last?.key === key &&
-        last.offset + last.length === extent.offset &&
-        last.length + extent.length <= SPAN_BYTES
-      ) {
-        last.length += extent.length;
-        last.extents.push(extent);
-      } else {
-        spans.push({ key, head, offset: extent.offset, length: extent.length, extents: [extent] });
-      }
-    }
-    return spans;
-  }
+/** The bundles in one section's bytes, or in several adjacent ones', as `decodeBundle` takes them. */
+export function verify(bytes: Uint8Array, oldChecksum?: number): Uint8Array[] | undefined {
+  if (oldChecksum === undefined) return splitSealed(bytes);
+  return crc32(bytes) === oldChecksum ? [bytes] : undefined;
 }

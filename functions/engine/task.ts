@@ -1,19 +1,26 @@
-import { type Bundle, encodeBundle } from './bundle.ts';
-import { addTables, type Plan, type Receipt, rangesInclude, toRanges, type WrittenTable } from './checkpoint.ts';
-import type { Ref, Sections, TablePart, Task } from './contract.ts';
+import type { Bundle } from './bundle.ts';
+import { addTables, type Plan, type Receipt, type WrittenTable } from './checkpoint.ts';
+import type { Ref, Sections, TablePart, Task, Written } from './contract.ts';
 import { TaskTooLarge } from './errors.ts';
+import { sum } from './fold.ts';
 import type { Host, Invocation } from './host.ts';
 import { contentName, outputKey, partName, resultsPrefix, scratchPrefix, summaryKey, tablePrefix } from './keys.ts';
+import { mailSections, readMail } from './mail.ts';
 import { MB, type MemoryShares, shareMemory } from './memory.ts';
-import { collect, readAhead } from './read-ahead.ts';
-import { checksumOf, encodeSections } from './sections.ts';
+import { LEAST_BYTES_IN_FLIGHT } from './section-reader.ts';
+import { checksumOf, encodeObject, encodeSections, Sealed } from './sections.ts';
 import { byteLength, getJson, ifPresent, type Store } from './store.ts';
 
 /** The rest of the time limit is left for finishing the piece in hand and storing the output. */
-const YIELD_AT = 0.6;
+export const YIELD_AT = 0.6;
 
-export const stateSection = (name: string): string => `state/${name}`;
-const mailSection = (receiver: number): string => `to/${receiver}/`;
+/** A saved state's section is named by this and then its own name. */
+export const STATE = 'state/';
+/** What the engine holds for one message or address, beside its arrays. */
+const BYTES_PER_MESSAGE = 400;
+
+const arrayBytesOf = (bundle: Bundle): number =>
+  sum(Object.values(bundle).map((value) => (ArrayBuffer.isView(value) ? value.byteLength : 0)));
 
 /** A task under way. It gathers what `map` sends and saves into the sections of its one output object. */
 export class RunningTask implements Task {
@@ -21,7 +28,8 @@ export class RunningTask implements Task {
   readonly isFirst: boolean;
   readonly memory: number;
   private readonly shares: MemoryShares;
-  private readonly outbox = new Map<number, Bundle[]>();
+  private readonly outbox = new Map<number, Sealed[]>();
+  private outboxBytes = 0;
   private readonly states = new Map<string, Bundle>();
   private readonly tables: Record<string, WrittenTable> = {};
   private partsWritten = 0;
@@ -38,6 +46,7 @@ export class RunningTask implements Task {
     this.isFirst = index === plan.tasks[0];
     this.shares = shareMemory(plan.settings.workerMemoryMb);
     this.memory = this.shares.task;
+    invocation.sections.bytesInFlight = LEAST_BYTES_IN_FLIGHT + this.shares.readAhead;
     host.memory.release(host.cache.bytes);
     this.watchMemory();
   }
@@ -70,25 +79,36 @@ export class RunningTask implements Task {
   }
 
   send(to: number, message: Bundle): void {
+    const sealed = new Sealed(message);
     const messages = this.outbox.get(to) ?? [];
-    messages.push(message);
+    messages.push(sealed);
     this.outbox.set(to, messages);
+    this.outboxBytes += sealed.length + BYTES_PER_MESSAGE;
+    if (this.outboxBytes > this.memory) this.reserve(this.outboxBytes);
   }
 
   async *inbox<T extends Bundle>(): AsyncGenerator<T & { readonly sender: number }> {
     const { mail } = this.plan;
     if (!mail) return;
-    const senders = mail.sent.filter(([, to]) => rangesInclude(to, this.index)).map(([sender]) => sender);
-    const listMessages = async (sender: number): Promise<(Ref & { sender: number })[]> => {
-      const key = outputKey(this.run, mail.superstep, sender);
-      const names = await this.invocation.sections.names(key);
-      return names
-        .filter((name) => name.startsWith(mailSection(this.index)))
-        .map((section) => ({ key, section, sender }));
-    };
-    const refs = (await collect(readAhead(senders, listMessages, 32))).flat();
-    let at = 0;
-    for await (const message of this.stream<T>(refs)) yield Object.assign(message, { sender: refs[at++].sender });
+    let unwatched = 0;
+    for await (const message of readMail<T>(this.invocation.sections, this.run, mail, this.index)) {
+      unwatched += arrayBytesOf(message);
+      yield message;
+      if (unwatched < MB) continue;
+      unwatched = 0;
+      this.watchMemory();
+    }
+  }
+
+  async allMail<T extends Bundle>(held = 0): Promise<(T & { readonly sender: number })[]> {
+    const messages: (T & { readonly sender: number })[] = [];
+    let bytes = held;
+    for await (const message of this.inbox<T>()) {
+      messages.push(message);
+      bytes += arrayBytesOf(message) + BYTES_PER_MESSAGE;
+      if (bytes > this.memory) this.reserve(bytes);
+    }
+    return messages;
   }
 
   save(name: string, state: Bundle): void {
@@ -101,18 +121,24 @@ export class RunningTask implements Task {
   }
 
   savedRef(name: string): Ref | undefined {
-    const superstep = this.plan.saved[name]?.[this.index];
-    return superstep ? { key: outputKey(this.run, superstep, this.index), section: stateSection(name) } : undefined;
+    const at = this.plan.saved[name]?.[this.index];
+    return at ? { key: outputKey(this.run, at[0], this.index), section: STATE + name, at: [at[1], at[2]] } : undefined;
   }
 
-  async write(name: string, sections: Sections, { keep = false }: { readonly keep?: boolean } = {}): Promise<string> {
-    const chunks = encodeSections(sections);
-    // The first chunk holds every section's checksum.
-    const suffix = contentName(this.superstep, this.index, checksumOf(chunks.slice(0, 1)));
-    const key = `${(keep ? resultsPrefix : scratchPrefix)(this.run)}${name}-${suffix}`;
+  async write(name: string, sections: Sections, options?: { readonly keep?: boolean }): Promise<string> {
+    return (await this.writeIndexed(name, sections, options)).key;
+  }
+
+  async writeIndexed(
+    name: string,
+    sections: Sections,
+    { keep = false }: { readonly keep?: boolean } = {},
+  ): Promise<Written> {
+    const { chunks, extents, checksum } = encodeObject(sections);
+    const key = `${(keep ? resultsPrefix : scratchPrefix)(this.run)}${name}-${contentName(this.superstep, this.index, checksum)}`;
     await this.store.put(key, chunks);
     this.watchMemory();
-    return key;
+    return { key, extents };
   }
 
   async writePart({ table: given, columns, rows, chunks }: TablePart): Promise<void> {
@@ -134,30 +160,27 @@ export class RunningTask implements Task {
       this.outbox.clear();
       this.states.clear();
     }
-    const mail = [...this.outbox].flatMap(([to, messages]) =>
-      messages.map((message, i) => [mailSection(to) + i, message] as const),
-    );
-    const states = [...this.states].map(([name, state]) => [stateSection(name), state] as const);
-    const sizeOf = (sections: Sections): number =>
-      byteLength([...sections].flatMap(([, bundle]) => encodeBundle(bundle)));
-    const messageBytes = sizeOf(mail);
-    const usage = this.invocation.bill(this.run, messageBytes + sizeOf(states));
-    const receipt: Receipt = {
-      ...ending,
-      sentTo: toRanges(this.outbox.keys()),
-      messageBytes,
-      saved: [...this.states.keys()],
-      tables: this.tables,
-      startedAt: this.invocation.startedAt,
-      usage: {
-        ...usage,
-        stateTransitions: 1,
-        // `withdrawLateParts` is yet to look for the summary.
-        gets: usage.gets + (this.partsWritten > 0 ? 1 : 0),
-        peakWorkerMemoryMb: this.host.memory.takePeakMb(),
-      },
-    };
-    return encodeSections([['receipt', receipt], ...mail, ...states]);
+    this.watchMemory();
+    const mail = mailSections(this.outbox);
+    const states = [...this.states].map(([name, state]) => [STATE + name, new Sealed(state)] as const);
+    const messageBytes = sum(mail.map(([, { length }]) => length));
+    // `withdrawLateParts` is yet to look for the summary.
+    const looks = this.partsWritten > 0 ? 1 : 0;
+    const receiptOf = (usage: Receipt['usage']): Sealed =>
+      new Sealed({
+        ...ending,
+        messageBytes,
+        tables: this.tables,
+        startedAt: this.invocation.startedAt,
+        usage,
+      } satisfies Receipt);
+    const objectWith = (usage: Receipt['usage']): Uint8Array[] =>
+      encodeSections([['receipt', receiptOf(usage)], ...mail, ...states]);
+    // The bill is part of the object, so the object's size is taken with a draft of it.
+    const usage = this.invocation.bill(this.run, byteLength(objectWith(this.invocation.usage())), looks);
+    const alone = { invocations: 0, stateTransitions: 0, peakWorkerMemoryMb: 0, reduceSeconds: usage.workerSeconds };
+    const fannedOut = { stateTransitions: 1, peakWorkerMemoryMb: this.host.memory.takePeakMb() };
+    return objectWith({ ...usage, gets: usage.gets + looks, ...(this.plan.isInReduce ? alone : fannedOut) });
   }
 
   /** A twin that outlived its run may have written parts that differ from the winner's, and nobody is left to tidy. */

@@ -13,6 +13,8 @@ export interface Usage {
   workerSeconds: number;
   /** The part of `workerSeconds` that reduce took, which has a memory size of its own. */
   reduceSeconds?: number;
+  /** In a cold run: the time from start to end on AWS, by `clock.ts`. `workerSeconds` are then by that clock too. */
+  modelledSeconds?: number;
   peakWorkerMemoryMb: number;
 }
 
@@ -42,6 +44,7 @@ export function addUsage(total: Usage, part: Usage): Usage {
   const sum = { ...total };
   for (const name of Object.keys(part) as (keyof Usage)[]) sum[name] = (sum[name] ?? 0) + (part[name] ?? 0);
   if (sum.reduceSeconds) sum.reduceSeconds = Math.round(sum.reduceSeconds * 1000) / 1000;
+  if (sum.modelledSeconds) sum.modelledSeconds = Math.round(sum.modelledSeconds * 1000) / 1000;
   return { ...sum, peakWorkerMemoryMb: Math.max(total.peakWorkerMemoryMb, part.peakWorkerMemoryMb) };
 }
 

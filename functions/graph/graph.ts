@@ -28,6 +28,8 @@ export interface Block extends Range {
   readonly idBytes: number;
   /** Absent in a graph of format 1. */
   readonly maxDegree?: number;
+  /** For each of the graph's `kinds`, the offset and length of its section. Without, the part's index is fetched. */
+  readonly at?: readonly number[];
 }
 
 /**
@@ -55,6 +57,8 @@ export interface Graph {
   readonly columns: Readonly<Partial<Record<ArcColumn, 1 | 4 | 8>>>;
   /** Keys of the objects that hold the blocks. */
   readonly parts: readonly string[];
+  /** The sections that each block has. Absent in a graph of format 1. */
+  readonly kinds?: readonly string[];
   readonly blocks: readonly Block[];
 }
 
@@ -70,7 +74,11 @@ export interface Degrees {
 export const sectionName = (kind: string, block: Range): string => `${kind}/${block.from}`;
 
 export function blockRefs(graph: Graph, blocks: readonly Block[], kind: string): Ref[] {
-  return blocks.map((block) => ({ key: graph.parts[block.part], section: sectionName(kind, block) }));
+  const k = graph.kinds?.indexOf(kind) ?? -1;
+  return blocks.map((block): Ref => {
+    const ref = { key: graph.parts[block.part], section: sectionName(kind, block) };
+    return block.at && k >= 0 ? { ...ref, at: [block.at[2 * k], block.at[2 * k + 1]] } : ref;
+  });
 }
 
 export const idBytesOf = (graph: Graph): number => 4 * graph.vertices + sum(graph.blocks.map((b) => b.idBytes));

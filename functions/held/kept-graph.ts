@@ -10,24 +10,16 @@ import { sum } from '../engine/fold.ts';
 import { resultsPrefix } from '../engine/keys.ts';
 import { planTasks } from '../engine/planner.ts';
 import { collect } from '../engine/read-ahead.ts';
-import { checksumOf, SectionReader } from '../engine/sections.ts';
+import { SectionReader } from '../engine/section-reader.ts';
+import { checksumOf } from '../engine/sections.ts';
 import { getJson, ifPresent } from '../engine/store.ts';
-import { type Cuts, cutByWork, ownerOf, rangeOf, shardCount } from '../graph/cuts.ts';
-import {
-  type ArcColumn,
-  type Block,
-  blockRefs,
-  blocksIn,
-  countArcs,
-  type Graph,
-  IN,
-  OUT,
-  sectionName,
-} from '../graph/graph.ts';
+import { type Cuts, cutByWork, rangeOf, shardCount } from '../graph/cuts.ts';
+import { type ArcColumn, type Block, blockRefs, blocksIn, countArcs, type Graph, IN, OUT } from '../graph/graph.ts';
+import { joinParts, PartWriter, type StoredPart } from '../graph/part-writer.ts';
 import type { InputLocation, ReadOptions } from '../ingest/read/index.ts';
 import type { GraphSummary } from '../results/summary.ts';
 
-export const KEPT_FORMAT = 1;
+export const KEPT_FORMAT = 2;
 export const MANIFEST_NAME = 'graphstep-graph.json';
 const GRAPHS_FOLDER = 'graphs';
 const PART_NAME = /^part-[\w-]+$/;
@@ -98,14 +90,14 @@ function unitWeights(block: Block, side: 'lower' | 'higher', column: string, dir
   return { values: new Float32Array(block[side]).map((_, arc) => ((directions?.values[arc] ?? way) & way ? 1 : 0)) };
 }
 
-async function copyBlocks(task: Task, args: CopyArgs): Promise<Seen & { key: string }> {
+async function copyBlocks(task: Task, args: CopyArgs): Promise<Seen & { part: StoredPart }> {
   const { graph, bucket } = args;
   const reader = bucket === undefined ? task : new SectionReader(task.openInput(bucket));
   const blocks = blocksIn(graph, rangeOf(args.cuts, task.index));
-  const sections: [string, Bundle][] = [];
+  const writer = new PartWriter();
   const add = (kind: string, bundles: readonly Bundle[]): void => {
-    for (const [i, block] of blocks.entries()) sections.push([sectionName(kind, block), bundles[i]]);
-    task.reserve(heldBytes(sections));
+    for (const [i, block] of blocks.entries()) writer.add(kind, block, bundles[i]);
+    task.reserve(writer.bytes + heldBytes(bundles));
   };
   const load = (kind: string): Promise<Values[]> => collect(reader.stream<Values>(blockRefs(graph, blocks, kind)));
   let hasNegative = false;
@@ -124,7 +116,7 @@ async function copyBlocks(task: Task, args: CopyArgs): Promise<Seen & { key: str
       add(`${side}.${column}`, bundles);
     }
   }
-  return { key: await task.write(args.name, sections, { keep: args.keep }), hasNegative, arcs };
+  return { part: await writer.store(task, args.name, args.keep), hasNegative, arcs };
 }
 
 const copy = defineStep({
@@ -134,8 +126,8 @@ const copy = defineStep({
       const isDamage = args.bucket !== undefined && (error instanceof CorruptObject || error instanceof MissingObject);
       throw isDamage ? new InputError(`The kept graph is damaged: ${error.message}. Copy its folder again.`) : error;
     }),
-  reduce: (reports: (Seen & { key: string })[]) => ({
-    parts: reports.map(({ key }) => key),
+  reduce: (reports: (Seen & { part: StoredPart })[]) => ({
+    parts: reports.map(({ part }) => part),
     hasNegative: reports.some(({ hasNegative }) => hasNegative),
     arcs: sum(reports.map(({ arcs }) => arcs)),
   }),
@@ -151,9 +143,8 @@ async function copyGraph(run: Run, args: Omit<CopyArgs, 'cuts'>): Promise<Seen &
   const cuts = cutByWork(graph, tasks, bytesOf);
   const copied = await run.superstep(copy, shardCount(cuts), { ...args, cuts });
   run.discard(copied);
-  const blocks = graph.blocks.map((block) => ({ ...block, part: ownerOf(cuts, block.from) }));
   const { parts, ...seen } = copied.result;
-  return { graph: { ...graph, parts, blocks }, ...seen };
+  return { graph: { ...graph, ...joinParts(parts, graph.blocks) }, ...seen };
 }
 
 /** Stores the graph among the run's results, under `graphs/<name>/`. It must have been built for `KEPT_NEEDS`. */

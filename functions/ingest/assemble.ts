@@ -30,8 +30,14 @@ export interface Assembled {
 export async function assembleGraph(run: Run, pieces: Pieces, { weights, keep }: Assembly): Promise<Assembled> {
   const { reports, weighted, directed } = pieces;
   const columns = columnsFor(pieces, weights);
-  const dealt = await run.superstep(dealIds, reports.length, { splitters: chooseSplitters(reports) }, pieces.outcome);
-  const placed = await run.superstep(placeIds, reports.length, null, dealt);
+  const bytes = sum(reports.map(({ rows, ids, idBytes }) => 16 * rows + 8 * ids + idBytes));
+  const dealt = await run.superstep(
+    dealIds,
+    reports.length,
+    { bytes, splitters: chooseSplitters(reports) },
+    pieces.outcome,
+  );
+  const placed = await run.superstep(placeIds, reports.length, { bytes }, dealt);
 
   let vertices = 0;
   const firstNumbers = placed.result.map((totals) =>
@@ -44,8 +50,13 @@ export async function assembleGraph(run: Run, pieces: Pieces, { weights, keep }:
     throw new InputError(`The graph has ${vertices} vertices. The limit is ${MOST_VERTICES}.`);
   const layout = planLayout(run, placed.result, 10 + (weighted ? 8 : 0) + 6 * columns.length, reports.length);
   const classes = placed.result.map((totals) => totals.class);
-  const routed = await run.superstep(routeRows, reports.length, { classes, firstNumbers, ...layout, directed }, placed);
-  const args = { ...layout, vertices, directed, weighted, columns, keep };
+  const routed = await run.superstep(
+    routeRows,
+    reports.length,
+    { bytes, classes, firstNumbers, ...layout, directed },
+    placed,
+  );
+  const args = { ...layout, bytes, vertices, directed, weighted, columns, keep };
   const built = await run.superstep(buildBlocks, shardCount(layout.cuts), args, routed);
   run.discard(built);
   const { arcs, ...graph } = built.result;

@@ -3,24 +3,25 @@
 import { heldBytes } from '../engine/bundle.ts';
 import { type Bundle, defineStep } from '../engine/contract.ts';
 import { type Histogram, largest, mergeHistograms, sum } from '../engine/fold.ts';
-import { collect } from '../engine/read-ahead.ts';
 import { offsetsOf } from '../graph/arrays.ts';
 import { type Cuts, rangeOf } from '../graph/cuts.ts';
-import { type ArcColumn, type Block, countArcs, type Graph, type Range, sectionName } from '../graph/graph.ts';
+import { type ArcColumn, type Block, countArcs, type Graph, type Range } from '../graph/graph.ts';
 import { concatenateIds, type Ids, pickIds } from '../graph/ids.ts';
+import { joinParts, PartWriter, type StoredPart } from '../graph/part-writer.ts';
 import type { Layout } from './layout.ts';
+import type { Sized } from './pieces.ts';
 import { type Fragment, type Naming, type RawArcs, sliceArcs } from './route.ts';
 import { type SimpleBlock, type Simplification, simplifyBlock, sortingBytes } from './simplify.ts';
 
-export interface BuildArgs extends Simplification, Layout {
+export interface BuildArgs extends Simplification, Layout, Sized {
   readonly directed: boolean;
   /** Store the graph with the results. */
   readonly keep: boolean;
 }
 
 interface Built {
-  readonly key: string;
-  readonly blocks: Block[];
+  readonly part: StoredPart;
+  readonly blocks: Omit<Block, 'part'>[];
   readonly directedArcs: number;
   readonly maxDegree: number;
   readonly degrees: Histogram;
@@ -29,30 +30,26 @@ interface Built {
 
 export const buildBlocks = defineStep({
   name: 'ingest.build',
+  bytes: ({ bytes }) => bytes,
   async map(task, args: BuildArgs): Promise<Built> {
     const range = rangeOf(args.cuts, task.index);
-    const inbox = await collect(task.inbox<Fragment | Naming>());
+    const inbox = await task.allMail<Fragment | Naming>();
     const fragments = inbox.filter((message) => message.kind === 'arcs');
-    const arcs = sum(fragments.map((fragment) => fragment.neighbours.length));
-    const held = heldBytes(inbox) + arcs * (4 + 4 * args.columns.length) + 32 * (range.to - range.from);
+    const held = heldBytes(inbox) + 32 * (range.to - range.from);
     const { ids, positions } = orderIds(
       inbox.filter((message) => message.kind === 'ids'),
       range,
     );
 
-    // Sections of one kind lie together, so that one GET reads them for a run of blocks.
-    const byKind = new Map<string, [string, Bundle][]>();
+    const writer = new PartWriter();
     const widths: Partial<Record<ArcColumn, 1 | 4 | 8>> = {};
-    const blocks: Block[] = [];
+    const blocks: Built['blocks'] = [];
     const degrees: Histogram = {};
     let [maxDegree, directedArcs] = [0, 0];
     for (const [block, rawArcs] of blocksOf(range, args.blockCuts, fragments)) {
-      const add = (kind: string, bundle: Bundle): void => {
-        if (!byKind.has(kind)) byKind.set(kind, []);
-        byKind.get(kind)?.push([sectionName(kind, block), bundle]);
-      };
+      const add = (kind: string, bundle: Bundle): void => writer.add(kind, block, bundle);
       const [from, to] = [block.from - range.from, block.to - range.from];
-      task.reserve(held + sortingBytes(sum(rawArcs.map((part) => part.neighbours.length)), args));
+      task.reserve(held + writer.bytes + sortingBytes(sum(rawArcs.map((part) => part.neighbours.length)), args));
       const simple = simplifyBlock(block, rawArcs, args);
       const blockIds = pickIds(ids, positions.subarray(from, to));
       add('degrees', simple.degrees);
@@ -68,10 +65,16 @@ export const buildBlocks = defineStep({
       }
       const { degree, ...measures } = measure(simple, degrees);
       maxDegree = Math.max(maxDegree, degree);
-      blocks.push({ ...block, part: task.index, ...measures, idBytes: blockIds.bytes.length, maxDegree: degree });
+      blocks.push({ ...block, ...measures, idBytes: blockIds.bytes.length, maxDegree: degree });
     }
-    const key = await task.write('graph/part', [...byKind.values()].flat(), { keep: args.keep });
-    return { key, blocks, directedArcs, maxDegree, degrees, widths };
+    return {
+      part: await writer.store(task, 'graph/part', args.keep),
+      blocks,
+      directedArcs,
+      maxDegree,
+      degrees,
+      widths,
+    };
   },
   reduce(reports: Built[], { vertices, directed, weighted, columns }: BuildArgs): Graph & { arcs?: number } {
     const blocks = reports.flatMap((report) => report.blocks);
@@ -85,8 +88,10 @@ export const buildBlocks = defineStep({
       directed,
       weighted,
       columns: Object.fromEntries(columns.map((column) => [column, widthOf(column)])),
-      parts: reports.map((report) => report.key),
-      blocks,
+      ...joinParts(
+        reports.map((report) => report.part),
+        blocks,
+      ),
     };
   },
 });

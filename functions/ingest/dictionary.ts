@@ -4,10 +4,10 @@
  */
 import { defineStep, type Task } from '../engine/contract.ts';
 import { nothing, sum } from '../engine/fold.ts';
-import { collect } from '../engine/read-ahead.ts';
 import { concatenate, orderByKey, pick, sequence } from '../graph/arrays.ts';
 import { compareIds, concatenateIds, type Ids, idsOf, pickIds } from '../graph/ids.ts';
-import type { PieceIds, PieceReport } from './pieces.ts';
+import { defineState } from '../program/state.ts';
+import { type PieceIds, type PieceReport, pieceIds, type Sized } from './pieces.ts';
 import { unify } from './unify.ts';
 
 /** Counts are exact up to here, and in steps of 4% beyond, which keeps reduce's table small. */
@@ -26,8 +26,10 @@ export interface Places {
   readonly ranks: Int32Array;
 }
 
-/** Saved as `vertices`: a range's ids, in the order of their numbers. */
+/** A range's ids, in the order of their numbers. */
 export interface RangeVertices extends Ids, Places {}
+
+export const rangeVertices = defineState<RangeVertices>('vertices');
 
 export interface ClassTotals {
   readonly class: number;
@@ -57,8 +59,9 @@ export function chooseSplitters(reports: readonly PieceReport[]): string[] {
 
 export const dealIds = defineStep({
   name: 'ingest.deal',
-  async map(task, args: { splitters: string[] }): Promise<null> {
-    const ids = (await task.restore('ids')) as PieceIds;
+  bytes: ({ bytes }) => bytes,
+  async map(task, args: Sized & { splitters: string[] }): Promise<null> {
+    const ids = await pieceIds.restore(task);
     const splitters = idsOf(args.splitters);
     for (let range = 0, start = 0; start < ids.codes.length; range++) {
       let end = range < splitters.codes.length ? start : ids.codes.length;
@@ -78,8 +81,9 @@ export const dealIds = defineStep({
 
 export const placeIds = defineStep({
   name: 'ingest.number',
-  async map(task: Task, _: null): Promise<ClassRow[]> {
-    const lists = await collect(task.inbox<PieceIds>());
+  bytes: ({ bytes }) => bytes,
+  async map(task: Task, _: Sized): Promise<ClassRow[]> {
+    const lists = await task.allMail<PieceIds>();
     const lengths = lists.map((list) => list.codes.length);
     task.reserve(64 * sum(lengths) + 3 * sum(lists.map((list) => list.bytes.length)));
     const mentions = concatenateIds(lists);
@@ -102,7 +106,7 @@ export const placeIds = defineStep({
       classes: pick(places.classes, order),
       ranks: pick(places.ranks, order),
     };
-    task.save('vertices', vertices);
+    rangeVertices.save(task, vertices);
     return totals;
   },
   reduce(reports: ClassRow[][]): ClassTotals[] {

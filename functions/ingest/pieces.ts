@@ -3,6 +3,7 @@ import type { Outcome, Run, Task } from '../engine/contract.ts';
 import { planTasks } from '../engine/planner.ts';
 import { type Ids, idAt } from '../graph/ids.ts';
 import type { RowWeights } from '../graph/weights.ts';
+import { defineState } from '../program/state.ts';
 import { indexRows } from './index-rows.ts';
 import type { RowCollector } from './row-collector.ts';
 
@@ -28,15 +29,23 @@ export interface Pieces {
   readonly directed: boolean;
 }
 
-/** Saved as `ids`: the piece's distinct ids in order, and how many rows name each. */
+/** The piece's distinct ids in order, and how many rows name each. */
 export interface PieceIds extends Ids {
   readonly counts: Int32Array;
 }
 
-/** Saved as `edges`: rows without self-loops, as positions in the piece's ids. */
+/** Its rows without self-loops, as positions in the piece's ids. */
 export interface PieceEdges {
   readonly ends: Int32Array;
   readonly weights: RowWeights;
+}
+
+export const pieceIds = defineState<PieceIds>('ids');
+export const pieceEdges = defineState<PieceEdges>('edges');
+
+/** Every step of assembly is told about how large all the pieces are. */
+export interface Sized {
+  readonly bytes: number;
 }
 
 export interface RowEstimate {
@@ -63,8 +72,8 @@ export function planPieces(run: Pick<Run, 'settings' | 'spread'>, estimate: RowE
 /** Ends a task that collected rows. The collector cannot be used again. */
 export function savePiece(task: Task, collector: RowCollector): PieceReport {
   const { ids, edges } = indexRows(task, collector);
-  task.save('ids', ids);
-  task.save('edges', edges);
+  pieceIds.save(task, ids);
+  pieceEdges.save(task, edges);
   const count = ids.codes.length;
   const taken = Math.min(count, SAMPLES_PER_PIECE);
   // Each piece samples at another phase, so that together they cover the order finely.

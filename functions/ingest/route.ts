@@ -6,12 +6,12 @@ import { byOwner, type Cuts, Owners, shardCount } from '../graph/cuts.ts';
 import { type Ids, pickIds } from '../graph/ids.ts';
 import type { RowWeights } from '../graph/weights.ts';
 import { Arena, addressOf } from '../wasm/arena.ts';
-import { CLASSES, type Places, type RangeVertices } from './dictionary.ts';
+import { CLASSES, type Places, type RangeVertices, rangeVertices } from './dictionary.ts';
 import type { Layout } from './layout.ts';
-import type { PieceEdges, PieceIds } from './pieces.ts';
+import { type PieceEdges, pieceEdges, pieceIds, type Sized } from './pieces.ts';
 import { CHUNK_CODES, eachChunk, rowKernels } from './row-kernels.ts';
 
-export interface RouteArgs extends Layout {
+export interface RouteArgs extends Layout, Sized {
   /** The classes that occur, and for each the first number that each dictionary range gives out. */
   readonly classes: readonly number[];
   readonly firstNumbers: readonly (readonly number[])[];
@@ -41,17 +41,22 @@ export interface Naming extends Ids {
 
 export const routeRows = defineStep({
   name: 'ingest.route',
+  bytes: ({ bytes }) => bytes,
   async map(task, args: RouteArgs): Promise<null> {
-    await sendIds(task, args);
-    const { counts } = (await task.restore('ids')) as PieceIds;
+    const [range, { counts }, edges, mail] = await Promise.all([
+      rangeVertices.restore(task),
+      pieceIds.restore(task),
+      pieceEdges.restore(task),
+      task.allMail<Places>(),
+    ]);
+    sendIds(task, range, args);
     const numbers = new Int32Array(counts.length);
     let at = 0;
-    for await (const places of task.inbox<Places>()) {
+    for (const places of mail.splice(0)) {
       numbers.set(numbersOf(places, places.sender, args), at);
       at += places.classes.length;
     }
-    const edges = (await task.restore('edges')) as PieceEdges;
-    task.reserve(2.5 * edges.ends.byteLength + 3 * edges.weights.byteLength + 24 * counts.length);
+    task.reserve(3.6 * edges.ends.byteLength + 5 * edges.weights.byteLength + 24 * counts.length);
 
     const { addresses, blockCounts } = addressesOf(numbers, counts, args.blockCuts);
     const offsets = offsetsOf(blockCounts);
@@ -76,8 +81,7 @@ function numbersOf({ classes, ranks }: Places, range: number, args: RouteArgs): 
 }
 
 /** Task i is also dictionary range i, whose ids the builders store beside the arcs. */
-async function sendIds(task: Task, args: RouteArgs): Promise<void> {
-  const range = (await task.restore('vertices')) as RangeVertices;
+function sendIds(task: Task, range: RangeVertices, args: RouteArgs): void {
   const vertices = numbersOf(range, task.index, args);
   for (const [builder, start, end] of byOwner(args.cuts, vertices)) {
     const naming: Naming = {

@@ -1,6 +1,5 @@
 /** One shard's task in a superstep of `converge`. */
 import type { Bundle, Task } from '../engine/contract.ts';
-import { collect } from '../engine/read-ahead.ts';
 import { blockArcs, bytesOfShard, rangeOf, shardCount } from '../graph/cuts.ts';
 import { blocksIn } from '../graph/graph.ts';
 import { type Carried, type News, restoreFields, ShardFields } from './fields.ts';
@@ -88,7 +87,7 @@ export async function runRounds(task: Task, program: AnyRounds, order: RoundOrde
 async function openMail(task: Task, { number, paused }: RoundOrder): Promise<Posted[]> {
   // Whatever waits for round 0 is left over from an earlier `converge`.
   if (number === 0 && !paused) return [];
-  const mail = await collect(task.inbox<Posted>());
+  const mail = await task.allMail<Posted>();
   for (const letter of mail) if (letter.due > number) task.send(task.index, letter);
   const due = mail.filter((letter) => letter.due === number);
   return due.map((letter) => ({ ...letter, sender: letter.writer })).sort((a, b) => a.sender - b.sender);

@@ -12,7 +12,7 @@ import { isDueForCompaction, mergeLayers } from './compact.ts';
 import { countEdges, mergeAbsences, NO_ABSENCES } from './count-edges.ts';
 import { type SnapshotJob, UPDATE_METHODS, type UpdateJob, updateOptions, type Version } from './job.ts';
 import type { Ending } from './publish.ts';
-import { networkOf, type OpenSnapshot, openSnapshot, type Snapshot } from './snapshot.ts';
+import { networkOf, type OpenSnapshot, openSnapshot, SNAPSHOT_FORMAT, type Snapshot } from './snapshot.ts';
 import { takeBatch } from './take-batch.ts';
 
 interface Applied extends Pick<Snapshot, 'added' | 'changes' | 'graph' | 'layers'> {
@@ -98,7 +98,15 @@ export async function runUpdate(run: StagedRun, job: UpdateJob): Promise<Ending>
   });
   if (!exact) run.warn('--method approx is not exact: some distances may be too short until the next exact update.');
   return {
-    snapshot: { ...opened.snapshot, ...state, number, madeBy: run.id, exact, trees: value.trees },
+    snapshot: {
+      ...opened.snapshot,
+      ...state,
+      format: SNAPSHOT_FORMAT,
+      number,
+      madeBy: run.id,
+      exact,
+      trees: value.trees,
+    },
     shards: value.found.shards,
     graph: state.graph,
     input: opened.snapshot.input,

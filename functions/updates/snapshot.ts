@@ -7,7 +7,7 @@ import { getJson, ifPresent, type Store } from '../engine/store.ts';
 import type { Graph, Range } from '../graph/graph.ts';
 import type { GraphSummary } from '../results/summary.ts';
 
-export const SNAPSHOT_FORMAT = 1;
+export const SNAPSHOT_FORMAT = 2;
 
 /** Vertices that batches added. The object has their `ids` section. */
 export interface AddedBlock extends Range {
@@ -16,7 +16,7 @@ export interface AddedBlock extends Range {
 }
 
 export interface Snapshot {
-  readonly format: typeof SNAPSHOT_FORMAT;
+  readonly format: number;
   /** The batches applied so far. */
   readonly number: number;
   /** The id of the run, or of the update, that made it. */
@@ -56,7 +56,7 @@ export async function findSnapshot(store: Store, run: string, number: number): P
       ? new InputError(`${store.url(key)} is damaged. Restore it from a copy.`)
       : error;
   });
-  if (snapshot && snapshot.format !== SNAPSHOT_FORMAT) {
+  if (snapshot && !(snapshot.format <= SNAPSHOT_FORMAT)) {
     throw new InputError(`${store.url(key)} was written by a newer graphstep. Upgrade to open it.`);
   }
   return snapshot;

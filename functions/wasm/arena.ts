@@ -2,8 +2,8 @@
  * Runs the hottest loops as WebAssembly, compiled from `assembly/`. A kernel sees only an arena's memory, and takes
  * each array as its `byteOffset`.
  */
-import type { NumberArray } from '../engine/bundle.ts';
-import { TaskTooLarge } from '../engine/errors.ts';
+
+export type NumberArray = Uint8Array | Uint16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
 
 /** Node has this global, but only the DOM's type library declares it. */
 declare const WebAssembly: {
@@ -53,7 +53,8 @@ export class Arena {
   /** `bytes` is the sum of the arrays that it will hold, of which there may be up to 60. */
   constructor(bytes: number) {
     const pages = Math.ceil((bytes + SLACK) / PAGE);
-    if (pages > MOST_PAGES) throw new TaskTooLarge(`a kernel needs ${bytes} bytes, and can address 4 GB`);
+    if (pages > MOST_PAGES)
+      throw new RangeError(`allocation failed: a kernel needs ${bytes} bytes, and can address 4 GB`);
     this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
   }
 

@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CorruptObject } from '../../functions/engine/errors.ts';
 import { collect } from '../../functions/engine/read-ahead.ts';
-import { encodeSections, SectionReader } from '../../functions/engine/sections.ts';
+import { SectionReader } from '../../functions/engine/section-reader.ts';
+import { encodeObject, encodeSections } from '../../functions/engine/sections.ts';
 import { metered, noUsage } from '../../functions/engine/usage.ts';
 import { checkProperty } from '../support/graphs.ts';
 import { MemoryStore } from '../support/memory-store.ts';
@@ -47,12 +48,16 @@ test('a flipped bit or a missing tail never yields other values', async () => {
   expect(refused).toBeGreaterThan(damaged.length - 8);
 });
 
-test('a reader fetches its own section of a large object, and not the others', async () => {
+test('a reader fetches its own section of a large object, and with its extent nothing else', async () => {
   const store = new MemoryStore();
-  await store.put('key', encodeSections([0, 1, 2].map((i) => [`s${i}`, { values: new Int32Array(1 << 18).fill(i) }])));
-  const usage = noUsage();
-  const { values } = await new SectionReader(metered(store, usage)).read({ key: 'key', section: 's1' });
-  expect(values[0]).toBe(1);
-  expect(usage.gets).toBe(2);
-  expect(usage.bytesRead).toBeLessThan(1.1 * 2 ** 20);
+  const section = (i) => [`s${i}`, { values: new Float32Array(1 << 18).fill(i + 0.5) }];
+  const { chunks, extents } = encodeObject([0, 1, 2].map(section));
+  await store.put('key', chunks);
+  for (const at of [undefined, extents.get('s1')]) {
+    const usage = noUsage();
+    const { values } = await new SectionReader(metered(store, usage)).read({ key: 'key', section: 's1', at });
+    expect(values[0]).toBe(1.5);
+    expect(usage.gets).toBe(at ? 1 : 2);
+    expect(usage.bytesRead).toBeLessThan(at ? 2 ** 20 + 64 : 1.1 * 2 ** 20);
+  }
 });

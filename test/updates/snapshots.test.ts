@@ -71,6 +71,6 @@ test('a snapshot of a later format, or with a damaged object, is refused', async
   const { bytes } = store.objects.get(last.trees[0].labels[0].key) as { bytes: Uint8Array };
   bytes[bytes.length - 1] ^= 1;
   await expect(readSnapshotTables(store, 2)).rejects.toThrow(/fails its checksum/);
-  await putJson(store, snapshotKey('run', 2), { ...last, format: 2 });
+  await putJson(store, snapshotKey('run', 2), { ...last, format: 3 });
   await expect(runUpdate(store, '+ s 2\n')).rejects.toThrow(/newer graphstep/);
 });

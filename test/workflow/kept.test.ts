@@ -19,7 +19,7 @@ describe('kept graphs', () => {
   });
 
   it.each([
-    [{ [MANIFEST]: manifest.replace('"format":1', '"format":2') }, {}, 'was written by a newer graphstep'],
+    [{ [MANIFEST]: manifest.replace('"format":1', '"format":3') }, {}, 'was written by a newer graphstep'],
     [{ [MANIFEST]: manifest.slice(0, 99) }, {}, 'has a damaged graphstep-graph.json'],
     [{ [MANIFEST]: manifest.replace('"higher":1', '"higher":2') }, {}, 'has a damaged graphstep-graph.json'],
     [{ [part]: stored[part].subarray(0, stored[part].length / 2) }, {}, 'The kept graph is damaged'],

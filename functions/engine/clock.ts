@@ -1,0 +1,55 @@
+/**
+ * The model of time on AWS, from its published figures. None has been measured there. The planner and `graphstep plan`
+ * apply it to estimates, and a cold run to what its tasks counted.
+ */
+import { LAMBDA_BYTES_PER_SECOND, MAX_INLINE_TASKS, MB_PER_VCPU } from './billing.ts';
+
+export const AWS = {
+  /** S3 gives 100 to 200 ms. */
+  firstByteSeconds: 0.15,
+  bytesPerSecond: LAMBDA_BYTES_PER_SECOND,
+  mbPerVcpu: MB_PER_VCPU,
+  /** A guess at what a state transition and an invocation add. */
+  transitionSeconds: 0.05,
+  /** Of one S3 prefix. */
+  getsPerSecond: 5500,
+  /** Standard children of a Distributed Map. */
+  startsPerSecond: 100,
+} as const;
+
+/** The Choice, the Map and the reduce, and one for a share of the hand-overs between executions. */
+const TRANSITIONS_AROUND = 4;
+
+/** What one invocation does. */
+export interface Effort {
+  /** Rounds of requests that follow one another, each of which waits for S3's first byte. */
+  readonly waits: number;
+  /** Read and written. */
+  readonly bytes: number;
+  readonly processorSeconds: number;
+}
+
+/** Waiting, moving bytes and computing are taken not to overlap. */
+export function secondsOf({ waits, bytes, processorSeconds }: Effort, memoryMb: number): number {
+  const cores = Math.min(1, memoryMb / AWS.mbPerVcpu);
+  return waits * AWS.firstByteSeconds + bytes / AWS.bytesPerSecond + processorSeconds / cores;
+}
+
+/** From the end of one reduce to the start of the next. Tasks start in the order given, as workers come free. */
+export function fanOutSeconds(taskSeconds: readonly number[], gets: number, concurrency: number): number {
+  const startGap = taskSeconds.length > MAX_INLINE_TASKS ? 1 / AWS.startsPerSecond : 0;
+  const freeAt = new Float64Array(Math.min(concurrency, taskSeconds.length));
+  let [started, ended] = [0, 0];
+  for (const [i, seconds] of taskSeconds.entries()) {
+    let worker = i < freeAt.length ? i : 0;
+    for (let other = 1; i >= freeAt.length && other < freeAt.length; other++)
+      if (freeAt[other] < freeAt[worker]) worker = other;
+    started = Math.max(started + startGap, freeAt[worker]);
+    freeAt[worker] = started + AWS.transitionSeconds + seconds;
+    ended = Math.max(ended, freeAt[worker]);
+  }
+  return Math.max(ended, gets / AWS.getsPerSecond) + TRANSITIONS_AROUND * AWS.transitionSeconds;
+}
+
+/** What the engine itself waits for: a task for its plan and its output; reduce as `reduce.ts` lists. */
+export const ENGINE_WAITS = { task: 2, reduce: 5 } as const;
