@@ -9,7 +9,7 @@ import type { AnalysisSummary, Summary, UpdateSummary } from '../functions/resul
 import type { StepSummary } from '../functions/workflow/program.ts';
 import { isInS3 } from '../runners/destination.ts';
 import { readMarker } from '../runners/folder/result-folder.ts';
-import { showWarnings } from './warnings.ts';
+import { showWarnings } from '../runners/warnings.ts';
 
 function describeUpdate({ insertions, deletions, newVertices }: UpdateSummary): string {
   const changes = `${countOf(insertions, 'insertion')}, ${countOf(deletions, 'deletion')}`;

@@ -4,7 +4,6 @@ import { resolveNumericProps } from '../../functions/aws/numeric-props.ts';
 import { SETTINGS_VARIABLE, type StackSettings } from '../../functions/aws/settings.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 import { beginInvocation, createHost } from '../../functions/engine/host.ts';
-import { MOST_TASKS } from '../../functions/engine/planner.ts';
 import type { Request } from '../../functions/ingest/read/options.ts';
 import type { Platform } from '../../functions/job/index.ts';
 import { parseOptions, type RunOptions, resolveJob } from '../../functions/job/job.ts';
@@ -17,10 +16,6 @@ import { connect } from '../../runners/on-stack.ts';
 import { checkOrder, isAnalysisFile, isWorkflowFile } from '../../runners/request.ts';
 import { addFlags, givenFlags } from '../flags.ts';
 import { addJobFlags, requestOf } from './run.ts';
-
-const platformOptions = z.object({
-  concurrency: wholeNumber("how many workers run at once (default: the stack's, or 8)", 1, MOST_TASKS),
-});
 
 const graphOptions = z.object({
   edges: wholeNumber('its edges, such as 2e9', 1, 1e13),
@@ -92,7 +87,6 @@ export function addPlan(program: Command): void {
     .argument('[input]', 'a file, a folder of parts, or an s3:// address')
     .option('--stack <NAME>', "take memory, concurrency and limits from this stack (default: the construct's defaults)")
     .option('--json', 'print the plan as JSON');
-  addFlags(command, platformOptions, 'Options:');
   addJobFlags(command);
   addFlags(command, graphOptions, 'Describing a graph, in place of an input:');
   command.addHelpText('after', EXAMPLES);
@@ -110,8 +104,8 @@ export function addPlan(program: Command): void {
       );
     }
     const job = resolveJob(requestOf(command, names));
-    const given = givenFlags(command, [platformOptions, graphOptions]);
-    const { concurrency } = parseOptions(platformOptions, given);
+    const given = givenFlags(command, [graphOptions]);
+    const { concurrency } = job.run;
     const platform = flags.stack ? await deployedPlatform(flags.stack) : assumedPlatform(job.run);
     const profile = await profileOf(input, parseOptions(graphOptions, given), readingOf(job));
     const plan = await planJob(job, profile, { ...platform, concurrency: concurrency ?? platform.concurrency });

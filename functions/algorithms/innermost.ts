@@ -9,7 +9,7 @@ import { lowerBound } from '../graph/arrays.ts';
 import type { Cuts } from '../graph/cuts.ts';
 import type { EdgeValues } from '../graph/edge-values.ts';
 import { gatherIds, type VertexValues } from '../graph/gather.ts';
-import type { Block, Graph } from '../graph/graph.ts';
+import { type Block, type Graph, tableBytesOf } from '../graph/graph.ts';
 import { streamHigherLists } from '../graph/higher-lists.ts';
 import { idAt } from '../graph/ids.ts';
 import { countOf, countOfVertices } from '../program/numbers.ts';
@@ -131,6 +131,7 @@ async function takeSample(reader: Reader, sought: Sought): Promise<Innermost> {
 const sampleInWorker = defineStep({
   name: 'export.innermost',
   isExport: true,
+  bytes: ({ graph }) => tableBytesOf(graph),
   map: (task, sought: Sought): Promise<Innermost> => takeSample(task, sought),
   reduce: ([sample]: Innermost[]): Innermost => sample,
 });

@@ -2,7 +2,6 @@ import { LAMBDA_BYTES_PER_SECOND, putsFor } from './billing.ts';
 import { Cache } from './cache.ts';
 import { secondsOf } from './clock.ts';
 import type { Reader } from './contract.ts';
-import type { Coordinator } from './coordinator.ts';
 import { MemoryWatch } from './memory.ts';
 import { DEFAULT_RETRY, type RetryPolicy, retrying } from './retry.ts';
 import { SectionReader } from './section-reader.ts';
@@ -19,7 +18,7 @@ export interface HostOptions {
   readonly retry?: RetryPolicy;
   /** The process outlives its invocations, as a Lambda does not, so deletions can go on beside the next superstep. */
   readonly isResident?: boolean;
-  /** Given for a cold run: the worker counts the time that a function of this many MB would take. */
+  /** Given for a cold run: the worker caches nothing, and counts the time that a function of this many MB would take. */
   readonly modelledMb?: number;
 }
 
@@ -27,8 +26,6 @@ export interface HostOptions {
 export interface Host extends HostOptions {
   readonly cache: Cache;
   readonly memory: MemoryWatch;
-  /** The program that this worker last advanced, paused at its next superstep. */
-  paused?: Coordinator;
   /** Time that its last invocation took after its bill was made out. It goes on the same run's next bill. */
   overtime?: { readonly run: string; readonly seconds: number };
 }

@@ -4,8 +4,15 @@ import { CorruptObject, type Failure, InputError, MissingObject, toFailure } fro
 import { beginInvocation, type Host, type Invocation } from './host.ts';
 import { errorKey, haltKey, jobKey, outputKey } from './keys.ts';
 import { collect, readAhead } from './read-ahead.ts';
-import type { Cursor } from './reduce.ts';
-import { type Limits, type RunRecord, readRecord, readStatus, writeFailure, writeStatus } from './status.ts';
+import {
+  type Cursor,
+  type Limits,
+  type RunRecord,
+  readRecord,
+  readStatus,
+  writeFailure,
+  writeStatus,
+} from './status.ts';
 import { getJson, ifPresent, putJson, type Store } from './store.ts';
 
 /** Records a run, once however often it is called. Superstep 0 has no tasks: its reduce plans the first real one. */

@@ -9,18 +9,18 @@ import { readHalt, wasOvertaken } from './lifecycle.ts';
 import { runTask } from './map.ts';
 import { foldReceipts } from './receipts.ts';
 import { Sealed } from './sections.ts';
-import { type RunRecord, readRecord, readStatus, writeFailure, writeStatus } from './status.ts';
+import { type Cursor, type RunRecord, readRecord, readStatus, writeFailure, writeStatus } from './status.ts';
 import { deletePrefix, ifPresent, type Store } from './store.ts';
 import { addUsage, estimateCost, noUsage, type Usage } from './usage.ts';
 
-/** All that passes between the states of a run: which superstep is next, and how many tasks it has. */
-export interface Cursor {
-  readonly run: string;
-  readonly superstep: number;
-  readonly tasks: number;
-  readonly state: 'running' | 'done' | 'failed';
-  /** The function that runs the tasks, if not the map function. */
-  readonly worker?: 'sql';
+export type { Cursor };
+
+/** The program that each worker last advanced, paused at its next superstep. */
+const paused = new WeakMap<Host, Coordinator>();
+
+function pausedAt(host: Host, run: string, superstep: number): Coordinator | undefined {
+  const coordinator = paused.get(host);
+  return coordinator?.id === run && coordinator.superstepNumber === superstep ? coordinator : undefined;
 }
 
 export interface ReduceRequest {
@@ -82,7 +82,7 @@ async function reduceOnce<Job, Ending>(
   const ended = (state: Cursor['state']): Cursor => ({ run, superstep, tasks: 0, state });
   let resumes = 0;
   try {
-    const isWarm = host.paused?.id === run && host.paused.superstepNumber === superstep;
+    const isWarm = pausedAt(host, run, superstep) !== undefined;
     const previous =
       superstep > 0 ? readCommit(invocation, run, superstep - 1, isWarm ? undefined : Infinity) : undefined;
     // It is not needed, and may be gone or corrupt, if this superstep has been committed.
@@ -202,8 +202,8 @@ async function commit<Job, Ending>(
 ): Promise<Committed> {
   const { reader } = invocation;
   const origin = record.origin ?? 0;
-  const warm = host.paused?.id === run && host.paused.superstepNumber === superstep ? host.paused : undefined;
-  host.paused = undefined;
+  const warm = pausedAt(host, run, superstep);
+  paused.delete(host);
   const previous = superstep > origin ? await lastCommit : undefined;
   if (superstep > origin && !previous?.plan) {
     throw new RunFailed({ name: 'MissingCheckpoint', message: `The checkpoint of superstep ${superstep} is gone.` });
@@ -244,7 +244,7 @@ async function commit<Job, Ending>(
     if (!theirs) throw new RunFailed({ name: 'MissingCheckpoint', message: `Commit ${superstep} is gone.` });
     return theirs;
   }
-  if (mine.plan) host.paused = coordinator;
+  if (mine.plan && !record.settings.isCold) paused.set(host, coordinator);
   if (!mine.plan || coordinator.garbage.length === 0) return mine;
   const deletion = reader.store.delete(coordinator.garbage);
   // What it misses goes with the rest of the scratch data.

@@ -24,6 +24,16 @@ export interface RunRecord<Job = unknown> {
   readonly createdAt: string;
 }
 
+/** All that passes between the states of a run: which superstep is next, and how many tasks it has. */
+export interface Cursor {
+  readonly run: string;
+  readonly superstep: number;
+  readonly tasks: number;
+  readonly state: 'running' | 'done' | 'failed';
+  /** The function that runs the tasks, if not the map function. */
+  readonly worker?: 'sql';
+}
+
 export interface Status {
   readonly run: string;
   /** `stopped` is a run that reached a limit, and `waiting` one that must follow another. */

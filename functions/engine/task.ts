@@ -151,6 +151,7 @@ export class RunningTask implements Task {
   }
 
   cached<T>(key: string, build: () => Promise<T>): Promise<T> {
+    if (this.host.modelledMb) return build();
     return this.host.cache.get(`${this.run} ${key}`, this.shares.cache, build);
   }
 

@@ -1,7 +1,7 @@
 /** Shards as ranges of vertices. */
 import type { Run } from '../engine/contract.ts';
 import { largest, sum } from '../engine/fold.ts';
-import { planShards } from '../engine/planner.ts';
+import { type Load, planShards } from '../engine/planner.ts';
 import { lowerBound } from './arrays.ts';
 import type { Block, Graph, Range } from './graph.ts';
 
@@ -88,6 +88,8 @@ export interface ShardCost {
   /** Rough seconds on one core, if the work divides well. */
   readonly seconds?: number;
   readonly work?: (block: Block) => number;
+  /** What the work takes on shards of those sizes. */
+  loads?(sizes: readonly ShardSize[]): readonly Load[];
 }
 
 /** Hubs may link to small vertices more often than chance would have it. */
@@ -124,13 +126,15 @@ export function likelySizes(graph: Graph, cuts: Cuts): ShardSize[] {
   });
 }
 
-/** `--shards` ranges, or else the fewest that fit a worker and keep the workers busy. */
+/** `--shards` ranges, or else as many as the planner chooses. */
 export function planCuts(run: Pick<Run, 'settings' | 'spread'>, graph: Graph, cost: ShardCost): Cuts {
   const bytes = (shards: number): number => {
     const cuts = cutByWork(graph, shards, cost.work);
     return largest(likelySizes(graph, cuts).map((size) => bytesOfShard(graph, cuts, cost, size)));
   };
-  return cutByWork(graph, planShards(run, { bytes, seconds: cost.seconds }), cost.work);
+  const { seconds, loads: loadsOf } = cost;
+  const loads = loadsOf && ((shards: number) => loadsOf(likelySizes(graph, cutByWork(graph, shards, cost.work))));
+  return cutByWork(graph, planShards(run, { bytes, seconds, loads }), cost.work);
 }
 
 /** For each shard that owns some of the sorted vertices, their positions `start` up to `end`. */

@@ -81,7 +81,16 @@ export function blockRefs(graph: Graph, blocks: readonly Block[], kind: string):
   });
 }
 
+/** What one kind of section takes in the store. A graph of format 1 does not say, and is taken at `otherwise`. */
+export function storedBytes(graph: Graph, kind: string, otherwise: number): number {
+  const k = graph.kinds?.indexOf(kind) ?? -1;
+  return k < 0 ? otherwise : sum(graph.blocks.map((block) => block.at?.[2 * k + 1] ?? 0));
+}
+
 export const idBytesOf = (graph: Graph): number => 4 * graph.vertices + sum(graph.blocks.map((b) => b.idBytes));
+
+/** About what it takes to hold a row for every vertex and edge. */
+export const tableBytesOf = (graph: Graph): number => 4 * idBytesOf(graph) + 16 * graph.edges;
 
 export function blocksIn(graph: Graph, { from, to }: Range): Block[] {
   const blocks = graph.blocks.filter((block) => block.from >= from && block.to <= to);

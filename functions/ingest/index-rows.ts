@@ -2,13 +2,23 @@
 import type { Task } from '../engine/contract.ts';
 import { largest } from '../engine/fold.ts';
 import { IntList, orderOf, pick, sequence } from '../graph/arrays.ts';
-import { idsOf, pickIds } from '../graph/ids.ts';
-import { narrowedRows } from '../graph/weights.ts';
+import { type Ids, idsOf, pickIds } from '../graph/ids.ts';
+import { narrowedRows, type RowWeights } from '../graph/weights.ts';
 import { Arena } from '../wasm/arena.ts';
-import type { PieceEdges, PieceIds } from './pieces.ts';
 import type { RowCollector } from './row-collector.ts';
 import { CHUNK_CODES, eachChunk, rowKernels } from './row-kernels.ts';
 import { orderTexts } from './sort-texts.ts';
+
+/** The piece's distinct ids in order, and how many rows name each. */
+export interface PieceIds extends Ids {
+  readonly counts: Int32Array;
+}
+
+/** Its rows without self-loops, as positions in the piece's ids. */
+export interface PieceEdges {
+  readonly ends: Int32Array;
+  readonly weights: RowWeights;
+}
 
 export function indexRows(task: Task, collector: RowCollector): { ids: PieceIds; edges: PieceEdges } {
   const kept = dropSelfLoops(collector);

@@ -1,10 +1,10 @@
 /** What a source of rows, be it a file or another step, hands to `assembleGraph`. */
 import type { Outcome, Run, Task } from '../engine/contract.ts';
-import { planTasks } from '../engine/planner.ts';
-import { type Ids, idAt } from '../graph/ids.ts';
-import type { RowWeights } from '../graph/weights.ts';
+import { MB } from '../engine/memory.ts';
+import { type Load, planTasks } from '../engine/planner.ts';
+import { idAt } from '../graph/ids.ts';
 import { defineState } from '../program/state.ts';
-import { indexRows } from './index-rows.ts';
+import { indexRows, type PieceEdges, type PieceIds } from './index-rows.ts';
 import type { RowCollector } from './row-collector.ts';
 
 /** Enough for the dictionary's ranges to come out even, and few enough for reduce to sort. */
@@ -29,17 +29,7 @@ export interface Pieces {
   readonly directed: boolean;
 }
 
-/** The piece's distinct ids in order, and how many rows name each. */
-export interface PieceIds extends Ids {
-  readonly counts: Int32Array;
-}
-
-/** Its rows without self-loops, as positions in the piece's ids. */
-export interface PieceEdges {
-  readonly ends: Int32Array;
-  readonly weights: RowWeights;
-}
-
+export type { PieceEdges, PieceIds };
 export const pieceIds = defineState<PieceIds>('ids');
 export const pieceEdges = defineState<PieceEdges>('edges');
 
@@ -64,9 +54,28 @@ export function planPieces(run: Pick<Run, 'settings' | 'spread'>, estimate: RowE
   const { rows, idBytesPerRow, attributed } = estimate;
   const bytesPerRow = 64 + (attributed ? 32 : 0) + (idBytesPerRow > 0 ? 96 + 3 * idBytesPerRow : 0);
   // Every piece sorts the texts that it meets, so with those fewer pieces are quicker.
-  const quick = Math.min(Math.ceil(rows / QUICK_ROWS), (idBytesPerRow > 0 ? 1 : 2) * run.settings.concurrency);
+  const quick = !run.settings.isLocal
+    ? 1
+    : Math.min(Math.ceil(rows / QUICK_ROWS), (idBytesPerRow > 0 ? 1 : 2) * run.settings.concurrency);
   const least = Math.max(run.settings.shards ?? 1, quick);
-  return planTasks(run, { bytes: (pieces) => (rows / pieces) * bytesPerRow, seconds: rows / 8e6 }, least);
+  const bytes = (pieces: number): number => (rows / pieces) * bytesPerRow;
+  return planTasks(run, { bytes, seconds: rows / 8e6, loads: (pieces) => ingestLoads(estimate, pieces) }, least);
+}
+
+/** Parse, deal, number, route and build. A piece is taken to meet an id in every fourth row. */
+function ingestLoads({ rows, idBytesPerRow, attributed }: RowEstimate, pieces: number): Load[] {
+  const ids = (rows / 4) * (2 + idBytesPerRow / 2);
+  const edges = rows * (5 + (attributed ? 1.5 : 0));
+  const arcs = 1.7 * edges;
+  const text = rows * Math.max(17, idBytesPerRow);
+  const perId = idBytesPerRow > 0 ? 4 : 1;
+  return [
+    { seconds: rows * 1e-7 * perId, moved: text + ids + edges, waits: 3 + text / pieces / (16 * MB) },
+    { seconds: 0, moved: 2 * ids, mail: ids },
+    { seconds: rows * 2e-8 * perId, moved: 2 * ids, mail: ids },
+    { seconds: rows * 6e-8, moved: 2 * ids + edges + arcs, mail: ids, waits: 3 },
+    { seconds: rows * 9e-8, moved: arcs + edges, mail: arcs, waits: 4 },
+  ];
 }
 
 /** Ends a task that collected rows. The collector cannot be used again. */

@@ -1,4 +1,5 @@
 /** The three calls that drive a run: `createRun`, then `reduce` and `runTask` in turn. */
+import type { Settings } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { beginInvocation, type Host } from '../engine/host.ts';
 import { beginRun, reopenRun } from '../engine/lifecycle.ts';
@@ -27,7 +28,7 @@ export interface Ceilings {
 }
 
 /** Where a run runs. A job may ask for less than these, and for higher limits as far as their ceilings, if any. */
-export interface Platform extends Ceilings {
+export interface Platform extends Ceilings, Pick<Settings, 'isLocal' | 'isCold'> {
   readonly workerMemoryMb: number;
   readonly workerSeconds: number;
   readonly concurrency: number;
@@ -62,13 +63,21 @@ export function limitsFor(asked: RunOptions, platform: Platform): Limits {
   };
 }
 
-export function createRun(host: Host, run: string, job: AnyJob, platform: Platform): Promise<Cursor> {
-  const asked = parseOptions(runOptions, job.options);
-  const { workerSeconds, concurrency } = platform;
+/** A job may ask for less memory, and plan for fewer workers, than the platform has. */
+export function settingsFor(asked: RunOptions, platform: Platform): Settings {
+  const { workerSeconds, isLocal, isCold } = platform;
   const workerMemoryMb = Math.min(asked['worker-memory'] ?? Infinity, platform.workerMemoryMb);
+  const concurrency = Math.min(asked.concurrency ?? Infinity, platform.concurrency);
+  return { shards: asked.shards, workerMemoryMb, workerSeconds, concurrency, isLocal, isCold };
+}
+
+export async function createRun(host: Host, run: string, job: AnyJob, platform: Platform): Promise<Cursor> {
+  const asked = parseOptions(runOptions, job.options);
+  if (asked.cold && !platform.isCold)
+    throw new InputError('--cold models a stack on this machine, so a stack does not take it.');
   return beginRun(host, run, {
     job,
-    settings: { shards: asked.shards, workerMemoryMb, workerSeconds, concurrency },
+    settings: settingsFor(asked, platform),
     limits: limitsFor(asked, platform),
     billedMemoryMb: platform.workerMemoryMb,
   });

@@ -38,8 +38,14 @@ export const runOptions = z.object({
     'a name',
     (given) => (typeof given === 'string' ? given.split(',') : undefined),
   ),
-  shards: wholeNumber('use exactly N shards (default: the fewest that fit and keep workers busy)', 1, MOST_TASKS),
+  shards: wholeNumber('use exactly N shards (default: the quickest number, at a fair price)', 1, MOST_TASKS),
   'worker-memory': wholeNumber('the memory that each worker stays within', LEAST_WORKER_MEMORY_MB, undefined, 'MB'),
+  concurrency: wholeNumber(
+    "plan as for N workers at once (default: this machine's cores, or a stack's setting)",
+    1,
+    MOST_TASKS,
+  ),
+  cold: toggle('on this machine, run as a stack would, with no cache, and model the time on AWS'),
   'max-supersteps': wholeNumber('stop, resumably, after N supersteps', 1),
   'max-cost': positiveNumber('stop, resumably, at this estimated AWS cost', 'USD'),
 });

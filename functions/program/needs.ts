@@ -1,6 +1,10 @@
 /** What a program's shards need, from what it declares. The planner and each task use the same sum. */
-import type { ShardCost } from '../graph/cuts.ts';
-import type { Graph } from '../graph/graph.ts';
+import { sum } from '../engine/fold.ts';
+import { MB } from '../engine/memory.ts';
+import type { Load } from '../engine/planner.ts';
+import { SPAN_BYTES } from '../engine/section-reader.ts';
+import type { ShardCost, ShardSize } from '../graph/cuts.ts';
+import { type Graph, storedBytes } from '../graph/graph.ts';
 import { bytesOfFields } from './fields.ts';
 import { columnsFor, heldWays } from './lists.ts';
 import type { AnyRounds } from './rounds.ts';
@@ -9,6 +13,49 @@ import type { AnyRounds } from './rounds.ts';
 const PACKED_SHARE = 0.5;
 /** A local vertex's number; and a ghost's place in its owner's border, in the news and among those heard of. */
 const [NUMBER_BYTES, GHOST_PLACES] = [4, 4];
+
+/** For a program that does not say. */
+const USUAL = { secondsPerArc: 3e-8, roundSecondsPerArc: 5e-9, rounds: 15, awake: 1, news: 0.5 } as const;
+/** On one core: to unpack an arc, and to give it its local number and its place in the border. */
+const SECONDS_PER_ARC = { unpacked: 4e-9, prepared: 15e-9 } as const;
+/** Packed: a ghost's number and its place in a border; the share of a field's bytes, if it holds whole numbers. */
+const PACKED = { ghostBytes: 1.5, fieldShare: 0.3 } as const;
+
+/** The supersteps of `converge` on shards of those sizes. */
+export function roundLoads(program: AnyRounds, graph: Graph, args: unknown, sizes: readonly ShardSize[]): Load[] {
+  const { shared, own } = program.fields(args);
+  const cost = { ...USUAL, ...program.cost?.(args, graph) };
+  const arcs = 2 * graph.edges;
+  const ghosts = sum(sizes.map((size) => size.ghosts));
+  const columns = ['neighbours', ...Object.values(columnsFor(graph, program)).filter((name) => name !== undefined)];
+  const sides = program.arcs.includes('higher') ? ['higher'] : ['lower', 'higher'];
+  const lists = sum(columns.flatMap((name) => sides.map((side) => storedBytes(graph, `${side}.${name}`, 2 * arcs))));
+  const packing = program.ghosts === 'all' ? 1 : PACKED.fieldShare;
+  const sharedBytes = packing * bytesOfFields(shared);
+  const fields = graph.vertices * (sharedBytes + packing * bytesOfFields(own));
+  const alone = arcs * (SECONDS_PER_ARC.unpacked + cost.secondsPerArc);
+  const waits = 1 + Math.floor(lists / sizes.length / (128 * MB));
+  const gets = sizes.length * (2 + sides.length * columns.length) + lists / SPAN_BYTES;
+  if (sizes.length === 1) return [{ seconds: alone, moved: lists + fields, waits, gets }];
+
+  const prepared = lists + ghosts * PACKED.ghostBytes;
+  const saved = fields + ((program.ghosts ?? 'latest') === 'latest' ? ghosts * sharedBytes : 0);
+  const mail = ghosts * sharedBytes * (program.ghosts === 'all' ? 1 : cost.news);
+  const rounds = typeof cost.rounds === 'number' ? cost.rounds : cost.rounds(sizes.length);
+  const roundSeconds = arcs * (SECONDS_PER_ARC.unpacked + cost.roundSecondsPerArc);
+  // The first round of a lone shard does the work of all.
+  const first = (program.until ? 0 : alone / 2) + arcs * SECONDS_PER_ARC.prepared;
+  return [
+    { seconds: first, moved: lists + prepared + saved + mail, mail, waits: waits + 2, gets },
+    {
+      supersteps: rounds - 1,
+      seconds: cost.awake * roundSeconds,
+      moved: cost.awake * (prepared + 2 * saved) + 2 * mail,
+      mail,
+      waits,
+    },
+  ];
+}
 
 export function shardCostOf(program: AnyRounds, graph: Graph, args: unknown): ShardCost {
   const { shared, own, scratch } = program.fields(args);
@@ -19,6 +66,7 @@ export function shardCostOf(program: AnyRounds, graph: Graph, args: unknown): Sh
     (NUMBER_BYTES + columns.reduce((a: number, b) => a + b, 0)) * (program.arcs.includes('higher') ? 0.5 : 1);
   const ways = heldWays(graph, program).length;
   return {
+    loads: (sizes) => roundLoads(program, graph, args, sizes),
     bytesPerArc: stored * ways + (extra.bytesPerArc ?? 0),
     bytesPerSharedArc: stored * PACKED_SHARE + (extra.bytesPerSharedArc ?? 0),
     // Shared values are held as the round found them too.

@@ -60,6 +60,15 @@ export interface RoundCost {
   readonly bytesPerSharedArc?: number;
   readonly bytesPerVertex?: number;
   readonly bytesPerGhost?: number;
+  /** On one core, for each arc: all the work of a lone shard, and the first round's of several. */
+  readonly secondsPerArc?: number;
+  /** The same for a later round, of a shard that is awake. */
+  readonly roundSecondsPerArc?: number;
+  /** How many rounds that many shards are likely to take, if there are several. */
+  rounds?(shards: number): number;
+  /** Over the later rounds: the share of all arcs that awake shards still hold, and of all ghosts that there is news of. */
+  readonly awake?: number;
+  readonly news?: number;
 }
 
 export interface RoundsDefinition<

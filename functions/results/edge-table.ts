@@ -7,7 +7,7 @@ import { loadDirections, loadWeights } from '../graph/adjacency.ts';
 import { type Cuts, cutByWork, rangeOf, shardCount } from '../graph/cuts.ts';
 import { type EdgeValues, edgeCutsOf, sliceEdgeValues } from '../graph/edge-values.ts';
 import { gatherIds, gatherValues, nameVertices, type VertexValues } from '../graph/gather.ts';
-import { type Block, type Graph, IN, OUT, type Range } from '../graph/graph.ts';
+import { type Block, type Graph, IN, OUT, type Range, tableBytesOf } from '../graph/graph.ts';
 import { compareIds, type Ids } from '../graph/ids.ts';
 import { loadShard } from '../graph/shard.ts';
 import { TableWriter } from './table-writer.ts';
@@ -63,6 +63,7 @@ const END_COLUMNS: readonly Column[] = [
 const writeEdges = defineStep({
   name: 'export.edges',
   isExport: true,
+  bytes: ({ graph }) => tableBytesOf(graph),
   async map(task, { graph, cuts, table }: ExportArgs): Promise<ExportedEdges> {
     const range = rangeOf(cuts, task.index);
     const { offsets, neighbours, vertices, last } = await loadShard(task, graph, range, 'higher');

@@ -6,7 +6,7 @@ import { planTasks } from '../engine/planner.ts';
 import { sequence } from '../graph/arrays.ts';
 import { type Cuts, cutByWork, rangeOf, shardCount } from '../graph/cuts.ts';
 import { gatherIds, gatherValues, nameVertices, type VertexValues } from '../graph/gather.ts';
-import type { Block, Graph } from '../graph/graph.ts';
+import { type Block, type Graph, tableBytesOf } from '../graph/graph.ts';
 import { type Ids, idAt } from '../graph/ids.ts';
 import { TableWriter } from './table-writer.ts';
 
@@ -56,12 +56,14 @@ interface LoadedColumn {
 const writeVertices = defineStep({
   name: 'export.vertices',
   isExport: true,
+  bytes: ({ graph }) => tableBytesOf(graph),
   async map(task, { graph, cuts, table }: ExportArgs): Promise<Exported> {
     const { from, to } = rangeOf(cuts, task.index);
     const vertices = sequence(from, to);
-    const ids = await gatherIds(task, graph, vertices);
-    const columns: LoadedColumn[] = [];
-    for (const column of table.columns) columns.push(await loadColumn(task, graph, column, vertices));
+    const [ids, ...columns] = await Promise.all([
+      gatherIds(task, graph, vertices),
+      ...table.columns.map((column) => loadColumn(task, graph, column, vertices)),
+    ]);
 
     const header = table.columns.map(({ name, type }) => ({ name, type }));
     const writer = new TableWriter(task, table.name, [{ name: 'vertex', type: 'text' }, ...header]);

@@ -23,6 +23,8 @@ export class WorkerPool {
     readonly size: number,
     /** With a cap, workers are processes. Without, threads. */
     private readonly capMb?: number,
+    /** Workers keep nothing between tasks, and count the time that a function of the cap's size would take. */
+    private readonly isCold = false,
   ) {
     this.host = createHost({ store: new FolderStore(root), openInput });
     // It starts up while the first superstep is being planned.
@@ -31,11 +33,11 @@ export class WorkerPool {
 
   /** Resolves, once no task is running, to the first failure that a second try did not mend. */
   async fanOut({ run, superstep, tasks }: Cursor): Promise<Failure | undefined> {
-    const plan = tasks > 0 ? (await readCommit(beginInvocation(this.host), run, superstep - 1))?.plan : undefined;
-    // The highest shards are the densest, so they go first.
-    const waiting = Array.from({ length: tasks }, (_, i) => tasks - 1 - i);
+    const plan =
+      tasks > 1 && !this.isCold ? (await readCommit(beginInvocation(this.host), run, superstep - 1))?.plan : undefined;
+    const waiting = [...Array(tasks).keys()];
     const visitorsOf = (task: number): Set<number> => {
-      const key = `${plan?.step} ${plan?.tasks[task] ?? task}`;
+      const key = `${plan?.step} ${plan?.tasks.at(-1 - task) ?? task}`;
       if (!this.visitors.has(key)) this.visitors.set(key, new Set());
       return this.visitors.get(key) as Set<number>;
     };
@@ -47,12 +49,12 @@ export class WorkerPool {
     const work = async (slot: number): Promise<void> => {
       for (let isPatient = true; waiting.length > 0; ) {
         const at = waiting.findIndex((task) => visitorsOf(task).size === 0 || visitorsOf(task).has(slot));
-        if (at < 0 && isPatient) {
+        if (at < 0 && isPatient && plan) {
           await atMost(PATIENCE_MS, whenDrained);
           isPatient = false;
           continue;
         }
-        const [task] = waiting.splice(at, 1);
+        const [task] = waiting.splice(plan ? at : 0, 1);
         if (waiting.length === 0) drained();
         visitorsOf(task).add(slot);
         const failed = await this.attempt(slot, { run, superstep, task });
@@ -76,7 +78,11 @@ export class WorkerPool {
   ): Promise<Failure | undefined> {
     for (let tries = 1; ; tries++) {
       if (this.isClosed) return { name: 'Cancelled', message: 'The workers were stopped.' };
-      const { failure } = await this.worker(slot).run({ root: this.root, ...request });
+      const { failure } = await this.worker(slot).run({
+        root: this.root,
+        modelledMb: this.isCold ? this.capMb : undefined,
+        ...request,
+      });
       if (!failure || tries === TRIES) return failure;
     }
   }

@@ -4,9 +4,11 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { resolveNumericProps } from '../../functions/aws/numeric-props.ts';
 import { deliverGraph } from '../../functions/delivery/deliver.ts';
 import { type FetchOptions, fetchResults, summaryIn } from '../../functions/delivery/download.ts';
 import { folderPlace } from '../../functions/delivery/place.ts';
+import { reduceMemoryMb } from '../../functions/engine/billing.ts';
 import { Cancelled, fromFailure, InputError } from '../../functions/engine/errors.ts';
 import { FolderStore } from '../../functions/engine/folder-store.ts';
 import { createHost, type Host } from '../../functions/engine/host.ts';
@@ -14,7 +16,7 @@ import { resultsPrefix, scratchPrefix, tablePrefix } from '../../functions/engin
 import { readHalt } from '../../functions/engine/lifecycle.ts';
 import { MB } from '../../functions/engine/memory.ts';
 import type { Cursor } from '../../functions/engine/reduce.ts';
-import { readRecord } from '../../functions/engine/status.ts';
+import { type RunRecord, readRecord } from '../../functions/engine/status.ts';
 import type { KeptGraphs } from '../../functions/held/kept-graph.ts';
 import type { InputLocation } from '../../functions/ingest/read/index.ts';
 import {
@@ -28,7 +30,14 @@ import {
   resumeRun,
   type Status,
 } from '../../functions/job/index.ts';
-import { type GivenOptions, type Job, parseOptions, resolveJob, runOptions } from '../../functions/job/job.ts';
+import {
+  type GivenOptions,
+  type Job,
+  parseOptions,
+  type RunOptions,
+  resolveJob,
+  runOptions,
+} from '../../functions/job/job.ts';
 import type { Summary } from '../../functions/results/summary.ts';
 import { fetchUpdate } from '../../functions/updates/download.ts';
 import { baseRunOf, updateId } from '../../functions/updates/job.ts';
@@ -69,7 +78,25 @@ export function localPlatform(workerMemoryMb?: number, maxSupersteps = DEFAULT_M
   const fitting = Math.floor(usableMb / (workerMemoryMb ?? LEAST_DEFAULT_MEMORY_MB));
   const concurrency = Math.max(1, Math.min(os.availableParallelism(), fitting));
   const share = Math.max(256, Math.min(MOST_DEFAULT_MEMORY_MB, Math.floor(usableMb / concurrency)));
-  return { workerMemoryMb: workerMemoryMb ?? share, workerSeconds: WORKER_SECONDS, concurrency, maxSupersteps };
+  return {
+    workerMemoryMb: workerMemoryMb ?? share,
+    workerSeconds: WORKER_SECONDS,
+    concurrency,
+    maxSupersteps,
+    isLocal: true,
+  };
+}
+
+/** A cold run is planned as on a stack with the default settings, but for what it asks. */
+function platformFor(asked: RunOptions): Platform {
+  const local = localPlatform(asked['worker-memory'], asked['max-supersteps']);
+  if (!asked.cold) return { ...local, concurrency: asked.concurrency ?? local.concurrency };
+  const stack = resolveNumericProps({});
+  const [workerMemoryMb, concurrency] = [
+    asked['worker-memory'] ?? stack.workerMemoryMb,
+    asked.concurrency ?? stack.concurrency,
+  ];
+  return { ...local, workerMemoryMb, concurrency, isLocal: false, isCold: true };
 }
 
 export function openFolder(folder: string): Host {
@@ -131,8 +158,7 @@ async function begin(
   const source = streamed ? await spool(input, host.store.url(`${scratchPrefix(run)}input`)) : input;
   const job = await jobFor(locateInput(source, input));
   if ('own' in job && job.own) await saveOwnCode(storeRoot(folder), run, job.own);
-  const asked = parseOptions(runOptions, job.options);
-  const platform = localPlatform(asked['worker-memory'], asked['max-supersteps']);
+  const platform = platformFor(parseOptions(runOptions, job.options));
   return finish(host, await createRun(host, run, job, platform), options);
 }
 
@@ -148,7 +174,12 @@ function finish(host: Host, cursor: Cursor, options: EmbeddedRun): Promise<Summa
     }, HALT_POLL_MS);
     try {
       if (cursor.state === 'running') {
-        await driveRun(host, cursor, await poolFor(host, run, options.folder), options.onStatus, stop.signal);
+        const record = await readRecord<AnyJob>(host.store, run);
+        const { isCold, workerMemoryMb } = record.settings;
+        const reducer = isCold
+          ? createHost({ ...host, isResident: false, modelledMb: reduceMemoryMb(workerMemoryMb) })
+          : host;
+        await driveRun(reducer, cursor, poolFor(record, options.folder), options.onStatus, stop.signal);
       }
       return await deliverResults(host, run, options);
     } catch (error) {
@@ -159,11 +190,12 @@ function finish(host: Host, cursor: Cursor, options: EmbeddedRun): Promise<Summa
   });
 }
 
-/** A resumed run keeps its memory for each worker, and gets as many workers as this machine has room for. */
-async function poolFor(host: Host, run: string, folder: string): Promise<WorkerPool> {
-  const { job, settings, resumes } = await readRecord<AnyJob>(host.store, run);
-  const size = resumes ? localPlatform(settings.workerMemoryMb).concurrency : settings.concurrency;
-  return new WorkerPool(storeRoot(folder), size, parseOptions(runOptions, job.options)['worker-memory']);
+/** However many workers a run plans for, it gets as many as this machine has room for. */
+function poolFor({ job, settings }: RunRecord<AnyJob>, folder: string): WorkerPool {
+  const { isCold, workerMemoryMb, concurrency } = settings;
+  const isCapped = isCold || parseOptions(runOptions, job.options)['worker-memory'] !== undefined;
+  const size = Math.min(concurrency, localPlatform(workerMemoryMb).concurrency);
+  return new WorkerPool(storeRoot(folder), size, isCapped ? workerMemoryMb : undefined, isCold);
 }
 
 /** Runs supersteps until the run ends or the signal stops it, and closes the pool. Throws unless the run is done. */

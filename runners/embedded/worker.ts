@@ -11,6 +11,8 @@ import { loadOwnCode } from './own-code.ts';
 export interface Order extends TaskRequest {
   /** The store's folder. A worker serves only one. */
   readonly root: string;
+  /** Given in a cold run. */
+  readonly modelledMb?: number;
 }
 
 export interface Answer {
@@ -20,8 +22,8 @@ export interface Answer {
 let ownCode: Promise<void> | undefined;
 let host: Host | undefined;
 
-async function serve({ root, ...request }: Order): Promise<Answer> {
-  host ??= createHost({ store: new FolderStore(root), openInput });
+async function serve({ root, modelledMb, ...request }: Order): Promise<Answer> {
+  host ??= createHost({ store: new FolderStore(root), openInput, modelledMb });
   try {
     ownCode ??= loadOwnCode(root, request.run);
     await ownCode;

@@ -22,7 +22,14 @@ export const lowerEstimates = defineRounds({
   fields: (_: null) => ({ shared: { core: field(Int32Array) }, scratch: { degree: field(Int32Array) } }),
   totals: { highest: 'max' },
   settles: true,
-  cost: () => ({ bytesPerSharedArc: 4, bytesPerVertex: 13 }),
+  cost: () => ({
+    bytesPerSharedArc: 4,
+    bytesPerVertex: 13,
+    secondsPerArc: 1e-8,
+    rounds: (shards) => 12 + 4 * Math.log2(shards),
+    awake: 0.6,
+    news: 0.1,
+  }),
   start: ({ graph, shard, values }) => boundByBlock(graph, shard, values.core),
   round(round): void {
     const { shard, place } = round;

@@ -36,7 +36,16 @@ export const iterate = defineRounds({
   ghosts: 'all',
   /** `sunk` is the rank of vertices with no way out, and `change` the greatest that was called for, relative to the rank. */
   totals: { sunk: 'sum', change: 'max' },
-  cost: () => ({ bytesPerVertex: 8, bytesPerGhost: 8 }),
+  cost(schedule) {
+    const rounds = 1 + likelyIterations(schedule);
+    return {
+      bytesPerVertex: 8,
+      bytesPerGhost: 8,
+      secondsPerArc: rounds * 2e-9,
+      roundSecondsPerArc: 2e-9,
+      rounds: () => rounds,
+    };
+  },
   round(round): void {
     const { args, graph, shard, number } = round;
     const { share, rank, older, outflow, inflow } = round.values;
@@ -69,6 +78,13 @@ function divide(ranks: Float64Array, outflow: Float64Array, shares: Weights): nu
     grains += Math.trunc((ranks[v] - shares[v] * outflow[v]) / GRAIN);
   }
   return grains * GRAIN;
+}
+
+function likelyIterations({ damping, mostIterations, tolerance, accelerated }: Schedule): number {
+  const shrinking = accelerated ? damping / (1 + Math.sqrt(1 - damping * damping)) : damping;
+  return tolerance < 0
+    ? mostIterations
+    : Math.min(mostIterations, Math.ceil(Math.log(tolerance) / Math.log(shrinking)));
 }
 
 function measureOutflow({ offsets, weights }: Arcs, outflow: Float64Array): void {

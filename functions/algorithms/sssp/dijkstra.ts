@@ -32,7 +32,15 @@ export const growTrees = defineRounds({
   /** `nearest` is the least distance that changed. No later offer starts from a nearer vertex. */
   totals: { nearest: 'min', settled: 'sum' },
   settles: true,
-  cost: () => ({ bytesPerSharedArc: 4, bytesPerVertex: 36 }),
+  cost: ({ length: trees }) => ({
+    bytesPerSharedArc: 4,
+    bytesPerVertex: 36,
+    secondsPerArc: trees * 2e-8,
+    roundSecondsPerArc: trees * 8e-9,
+    rounds: (shards) => 7 + Math.log2(shards),
+    awake: 0.5,
+    news: 0.2,
+  }),
   round(round): void {
     const { shard, values, args: sources, place } = round;
     const trees = sources.length;

@@ -5,7 +5,7 @@ import { planTasks } from '../../engine/planner.ts';
 import { IntList, sequence } from '../../graph/arrays.ts';
 import { type Cuts, cutByWork, rangeOf, shardCount } from '../../graph/cuts.ts';
 import { gatherIds, nameVertices } from '../../graph/gather.ts';
-import type { Block, Graph } from '../../graph/graph.ts';
+import { type Block, type Graph, tableBytesOf } from '../../graph/graph.ts';
 import { type Ids, idsOf } from '../../graph/ids.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import { type Bins, binDistances, cumulative, mergeBins, reachedIn } from './distribution.ts';
@@ -63,6 +63,7 @@ interface Rows {
 const writeTrees = defineStep({
   name: 'sssp.export',
   isExport: true,
+  bytes: ({ graph, trees }) => trees.length * tableBytesOf(graph),
   async map(task, { graph, cuts, trees, several }: ExportArgs): Promise<ExportedTree[]> {
     const range = rangeOf(cuts, task.index);
     const ids = await gatherIds(task, graph, sequence(range.from, range.to));
@@ -156,6 +157,7 @@ export async function exportTrees(
 export const writeCumulative = defineStep({
   name: 'sssp.cdf',
   isExport: true,
+  bytes: (trees: readonly { source: string; bins: Bins }[]) => 8 * sum(trees.map(({ bins }) => bins.counts.length)),
   async map(task, trees: readonly { source: string; bins: Bins }[]): Promise<null> {
     const writer = new TableWriter(task, CUMULATIVE_TABLE, [
       SOURCE,

@@ -32,7 +32,7 @@ import {
 } from './parquet-values.ts';
 import { quoted, type RowSink } from './rows/sink.ts';
 import type { Segment } from './segments.ts';
-import type { Inspection } from './sources.ts';
+import type { Inspection } from './source.ts';
 
 /** What the library holds for one decoded value, roughly. */
 const BYTES_PER_VALUE = 24;

@@ -4,7 +4,7 @@ import type { Store } from '../../engine/store.ts';
 import { lineTooLong, streamText } from './bytes/text.ts';
 import type { RowReader } from './rows/sink.ts';
 import type { TextWindow } from './rows/window.ts';
-import type { Source } from './sources.ts';
+import type { Source } from './source.ts';
 
 /** A piece's part of one file. */
 export interface Segment {

@@ -8,31 +8,15 @@ import { readAhead } from '../../engine/read-ahead.ts';
 import type { Store } from '../../engine/store.ts';
 import { type InputFile, listFiles } from './bytes/files.ts';
 import { readRange } from './bytes/ranges.ts';
-import { inspectText, type TextFile, unpack } from './bytes/text.ts';
+import { inspectText, unpack } from './bytes/text.ts';
 import { detectLayout, type Lead } from './detect/index.ts';
 import { isFilled, sampleRows } from './detect/sample.ts';
 import type { Detection, Head, Layout } from './layout.ts';
 import { FREE_DECLARED_VERTICES, MOST_VERTICES } from './limits.ts';
 import type { InputLocation, Request } from './options.ts';
+import type { Density, Inspection, Source } from './source.ts';
 
-/** Offsets count bytes of text, or in a Parquet file, rows. */
-export interface Source extends TextFile {
-  /** Where the rows start, and the lines before that. */
-  readonly start: number;
-  readonly line: number;
-  /** Only where it is not the input's. */
-  readonly layout?: Layout;
-}
-
-/** What the first rows suggest of all. */
-export interface Density {
-  readonly rowsPerUnit: number;
-  readonly idBytesPerRow: number;
-}
-
-export interface Inspection extends Detection, Density {
-  readonly file: TextFile;
-}
+export type { Density, Inspection, Source };
 
 export interface Survey {
   readonly files: readonly InputFile[];
