@@ -18,7 +18,8 @@ const ARRAY_TYPES = {
 
 type ArrayType = keyof typeof ARRAY_TYPES;
 type Field =
-  [name: string, type: ArrayType, length: number, packedBytes?: number] | [name: string, type: 'json', value: unknown];
+  | [name: string, type: ArrayType, length: number, packedBytes?: number, asBits?: 1]
+  | [name: string, type: 'json', value: unknown];
 
 export type { NumberArray };
 
@@ -46,9 +47,12 @@ export function encodeBundle(bundle: Bundle, room = 0): Uint8Array[] {
   for (const [name, value] of Object.entries(bundle)) {
     if (ArrayBuffer.isView(value)) {
       const [type, array] = [typeOf(value), value as NumberArray];
-      const packed = packArray(array);
+      const whole = packArray(array);
+      // Singles of like size share their leading bits, so their bits pack where their values do not.
+      const packed = whole ?? (type === 'f32' ? packArray(bitsOf(array)) : undefined);
       const bytes = packed?.reduce((total, chunk) => total + chunk.length, 0) ?? array.byteLength;
-      fields.push(packed ? [name, type, array.length, bytes] : [name, type, array.length]);
+      if (!packed) fields.push([name, type, array.length]);
+      else fields.push(whole ? [name, type, array.length, bytes] : [name, type, array.length, bytes, 1]);
       for (const chunk of packed ?? [new Uint8Array(array.buffer, array.byteOffset, bytes)]) chunks.push(chunk);
       if (bytes % 8 > 0) chunks.push(ZEROS.subarray(bytes % 8));
     } else if (value !== undefined) {
@@ -74,15 +78,18 @@ export function decodeBundle<T extends Bundle>(source: Uint8Array): T {
       bundle[field[0]] = field[2];
       continue;
     }
-    const [name, type, length, packedBytes] = field;
+    const [name, type, length, packedBytes, asBits] = field;
     const array = packedBytes
-      ? unpackArray(bytes.subarray(at, at + packedBytes), blankArray(ARRAY_TYPES[type], length))
+      ? blankArray(ARRAY_TYPES[type], length)
       : new ARRAY_TYPES[type](bytes.buffer as ArrayBuffer, bytes.byteOffset + at, length);
+    if (packedBytes) unpackArray(bytes.subarray(at, at + packedBytes), asBits ? bitsOf(array) : array);
     bundle[name] = array;
     at += padded(packedBytes ?? array.byteLength);
   }
   return bundle as T;
 }
+
+const bitsOf = ({ buffer, byteOffset, length }: NumberArray): Int32Array => new Int32Array(buffer, byteOffset, length);
 
 /** Not zeroed, since it is about to be filled. */
 function blankArray(kind: (typeof ARRAY_TYPES)[ArrayType], length: number): NumberArray {

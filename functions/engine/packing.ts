@@ -64,7 +64,7 @@ export function packArray(array: NumberArray): Uint8Array[] | undefined {
 }
 
 /** Fills `target`, which has the array's type and length. */
-export function unpackArray<T extends NumberArray>(packed: Uint8Array, target: T): T {
+export function unpackArray(packed: Uint8Array, target: NumberArray): void {
   bench ??= new Bench();
   const { values, bytes } = bench;
   const lengths = new DataView(packed.buffer, packed.byteOffset, packed.length);
@@ -77,5 +77,4 @@ export function unpackArray<T extends NumberArray>(packed: Uint8Array, target: T
     else for (let i = 0; i < count; i++) target[start + i] = values[i] === 0 ? Infinity : values[i] - 1;
     at = end;
   }
-  return target;
 }

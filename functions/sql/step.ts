@@ -94,10 +94,7 @@ const queryStep = defineStep({
 
 /** For the map function, whose role reads the input buckets: no user's SQL may run under it. */
 export function refuseQueries(): void {
-  defineStep({
-    ...queryStep,
-    map: () => Promise.reject(new Error('SQL runs only in the SQL function. Deploy the whole stack again.')),
-  });
+  queryStep.map = () => Promise.reject(new Error('SQL runs only in the SQL function. Deploy the whole stack again.'));
 }
 
 /** Writes the query's rows, in its order, as the table `outputName`. SQL knows each table by its key in `tables`. */

@@ -12,7 +12,7 @@ import { testPlatform } from '../support/run-job.ts';
 
 const hoard = defineStep({
   name: 'test.hoard',
-  map: async (task, { bytes }) => task.save('hoard', { values: new Float32Array(bytes / 4).fill(0.5) }),
+  map: async (task, { bytes }) => task.save('hoard', { values: new Float64Array(bytes / 8).fill(0.5) }),
   reduce: () => null,
 });
 

@@ -50,7 +50,7 @@ test('a flipped bit or a missing tail never yields other values', async () => {
 
 test('a reader fetches its own section of a large object, and with its extent nothing else', async () => {
   const store = new MemoryStore();
-  const section = (i) => [`s${i}`, { values: new Float32Array(1 << 18).fill(i + 0.5) }];
+  const section = (i) => [`s${i}`, { values: new Float64Array(1 << 17).fill(i + 0.5) }];
   const { chunks, extents } = encodeObject([0, 1, 2].map(section));
   await store.put('key', chunks);
   for (const at of [undefined, extents.get('s1')]) {

@@ -85,7 +85,7 @@ async function setWorkerEnvironment(Variables) {
 /** Kills a worker in the middle of a task, the first time that S3 takes one of these outputs. A repeat gets a 412. */
 const KILLER = `import { subscribe } from 'node:diagnostics_channel';
 subscribe('http.client.response.finish', ({ request: { method, path }, response }) => {
-  if (method === 'PUT' && /task-0000[26]-0000/.test(path) && response.statusCode === 200) process.kill(process.pid, 'SIGKILL');
+  if (method === 'PUT' && /task-0000-0000[26]/.test(path) && response.statusCode === 200) process.kill(process.pid, 'SIGKILL');
 });`;
 
 test('a run survives killed workers', async () => {

@@ -33,8 +33,8 @@ test('one run, killed at each kind of write in turn, is resumed each time and gi
   await kill('SIGKILL status.json', `${RUN} --out out`);
   for (const mishap of [
     'SIGKILL commit-0000000',
-    'SIGKILL task-00001-',
-    'SIGKILL-after task-00003-0001',
+    'SIGKILL task-.*-00001',
+    'SIGKILL-after task-0001-00003',
     'SIGKILL commit-0000005',
     'SIGKILL-after commit-0000007',
     'SIGKILL-after kcore/part-',
@@ -51,8 +51,8 @@ test('one run, killed at each kind of write in turn, is resumed each time and gi
 });
 
 test.each([
-  ['SIGKILL-after task-00004-', ''],
-  ['SIGKILL-after task-00009-', ' --worker-memory 256'],
+  ['SIGKILL-after task-.*-00004', ''],
+  ['SIGKILL-after task-.*-00009', ' --worker-memory 256'],
 ])('a run from standard input survives %s%s', async (mishap, flags) => {
   const { kill, resume, read } = setUp();
   await kill(mishap, `${RUN.replace('g.txt', '-')} --out out${flags}`, read('g.txt'));
@@ -63,7 +63,7 @@ test('a killed update is applied once', async () => {
   const { kill, resume, graphstep } = setUp();
   graphstep(`${RUN} --out out`);
   graphstep('update clean batch.txt');
-  await kill('SIGKILL-after task-00002-', 'update out batch.txt');
+  await kill('SIGKILL-after task-.*-00002', 'update out batch.txt');
   await kill('SIGKILL-after snapshots/0001.json', 'resume out');
   await kill('SIGKILL-after ^out/sssp.csv', 'resume out');
   resume();

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
-import { defineStep, findStep } from '../../functions/engine/contract.ts';
+import { findStep } from '../../functions/engine/contract.ts';
 import { confine, openDatabase } from '../../functions/sql/database.ts';
 import { withAnswer } from '../../functions/sql/query.ts';
 import { refuseQueries } from '../../functions/sql/step.ts';
@@ -87,7 +87,8 @@ test.each([
 
 test('the map function runs no query', async () => {
   const step = findStep('sql.query');
-  onTestFinished(() => void defineStep(step));
+  const { map } = step;
+  onTestFinished(() => void Object.assign(step, { map }));
   refuseQueries();
   await expect(query('FROM kcore', { kcore })).rejects.toThrow('only in the SQL function');
 });
