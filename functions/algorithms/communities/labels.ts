@@ -30,8 +30,14 @@ export function rankLabels(labels: Int32Array, limit: number): Ranked {
 
 /** The values of vertices in any order, and as often as they come. */
 export async function lookUp(reader: Reader, values: VertexValues, vertices: Int32Array): Promise<Int32Array> {
+  if (isRising(vertices)) return gatherValues<Int32Array>(reader, values, vertices);
   const { members, ranks } = rankLabels(vertices, values.cuts[values.cuts.length - 1]);
   return pick(await gatherValues<Int32Array>(reader, values, members), ranks);
+}
+
+function isRising(values: Int32Array): boolean {
+  for (let i = 1; i < values.length; i++) if (values[i] <= values[i - 1]) return false;
+  return true;
 }
 
 /** What every task saved under one name, in task order. */

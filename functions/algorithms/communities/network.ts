@@ -52,12 +52,21 @@ export class LabelWeights {
 
   add({ offsets, neighbours, weights }: WeightedLists, list: number, labelOf: Int32Array): void {
     const { weights: totals, labels } = this;
-    const isWeighted = weights.length > 0;
+    const start = offsets[list];
+    const end = offsets[list + 1];
     let { count } = this;
-    for (let arc = offsets[list], end = offsets[list + 1]; arc < end; arc++) {
-      const label = labelOf[neighbours[arc]];
-      if (totals[label] === 0) labels[count++] = label;
-      totals[label] += isWeighted ? weights[arc] : 1;
+    // Two loops, since this is where the time goes and most graphs have no weights.
+    if (weights.length === 0) {
+      for (let arc = start; arc < end; arc++) {
+        const label = labelOf[neighbours[arc]];
+        if (totals[label]++ === 0) labels[count++] = label;
+      }
+    } else {
+      for (let arc = start; arc < end; arc++) {
+        const label = labelOf[neighbours[arc]];
+        if (totals[label] === 0) labels[count++] = label;
+        totals[label] += weights[arc];
+      }
     }
     this.count = count;
   }

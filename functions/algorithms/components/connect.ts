@@ -7,11 +7,12 @@
  * of Shiloach and Vishkin, 1982). So supersteps grow with the logarithm of a component's size, not its diameter.
  */
 import type { Run } from '../../engine/contract.ts';
-import { IntList, pick } from '../../graph/arrays.ts';
+import type { Lists } from '../../graph/adjacency.ts';
+import { IntList, lowerBound, pick } from '../../graph/arrays.ts';
 import { rangeOf } from '../../graph/cuts.ts';
 import { DisjointSets } from '../../graph/disjoint-sets.ts';
 import type { VertexValues } from '../../graph/gather.ts';
-import type { Graph } from '../../graph/graph.ts';
+import type { Graph, Range } from '../../graph/graph.ts';
 import { VertexSet } from '../../graph/vertex-set.ts';
 import { converge, defineRounds } from '../../program/converge.ts';
 import { type Field, field } from '../../program/fields.ts';
@@ -73,32 +74,45 @@ export function defineComponents<Args>(
   };
 }
 
+/** The clock is asked after about this many edges. */
+const STRETCH = 1 << 14;
+
 async function uniteEdges(round: Linking<unknown>, counts?: EdgeTest): Promise<void> {
   const { task, shard, place } = round;
   const { offsets, neighbours } = shard.higher;
   const sets = new DisjointSets(shard.size);
-  if (place !== undefined) (await pausedForest.restore(task)).roots.forEach((root, v) => void sets.unite(v, root));
-  // From the top down, so that hubs are roots before their many neighbours look for one.
-  for (let u = place ?? shard.owned - 1; u >= 0; u--) {
-    uniteList(sets, u, neighbours, offsets[u], offsets[u + 1], counts);
-    if (u === 0 || !round.isDue(1 + offsets[u + 1] - offsets[u])) continue;
-    pausedForest.save(task, { roots: shard.vertices.map((_, v) => sets.find(v)) });
-    round.pause(u - 1);
-    return;
+  if (place !== undefined) {
+    const { roots } = await pausedForest.restore(task);
+    for (let v = 0; v < roots.length; v++) sets.unite(v, roots[v]);
   }
+  const stretch = Math.min(STRETCH, 1 + (neighbours.length >> 2));
+  for (let to = place ?? shard.owned; to > 0; ) {
+    const from = Math.min(to - 1, lowerBound(offsets, offsets[to] - stretch));
+    uniteLists(sets, shard.higher, { from, to }, counts);
+    if (from > 0 && round.isDue(offsets[to] - offsets[from])) {
+      pausedForest.save(task, { roots: shard.vertices.map((_, v) => sets.find(v)) });
+      round.pause(from);
+      return;
+    }
+    to = from;
+  }
+  // The first questions may be all that is sent, and need a round to be answered in.
   round.add('news', shareStars(round, { sets, vertices: shard.vertices, first: 0 }).asked);
   if (shard.owned < round.graph.vertices) round.narrow('higher', new Uint8Array(neighbours.length));
 }
 
-function uniteList(
-  sets: DisjointSets,
-  u: number,
-  list: Int32Array,
-  start: number,
-  end: number,
-  counts?: EdgeTest,
-): void {
-  for (let arc = start; arc < end; arc++) if (!counts || counts(u, list[arc], arc)) sets.unite(u, list[arc]);
+/** From the top down, so that hubs are roots before their many neighbours look for one. */
+function uniteLists(sets: DisjointSets, { offsets, neighbours }: Lists, { from, to }: Range, counts?: EdgeTest): void {
+  for (let u = to - 1; u >= from; u--) {
+    let joined = -1;
+    for (let arc = offsets[u], end = offsets[u + 1]; arc < end; arc++) {
+      if (counts && !counts(u, neighbours[arc], arc)) continue;
+      // Most neighbours of a vertex are in one set by now, and one union serves for all of those.
+      const root = sets.find(neighbours[arc]);
+      if (root !== joined) sets.unite(u, root);
+      joined = root;
+    }
+  }
 }
 
 /** Labels the owned vertices, and tells the owners of the others. */

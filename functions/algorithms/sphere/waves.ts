@@ -159,8 +159,8 @@ class MemberRows {
   }
 }
 
-/** A row's key, group and mask, and its place among the rows while it is being copied. */
-const BYTES_PER_ANNOUNCEMENT = 20;
+/** A row's key, group and mask. */
+const BYTES_PER_ANNOUNCEMENT = 12;
 
 async function hop(round: WaveRound): Promise<void> {
   const { task, shard, border } = round;
@@ -178,9 +178,9 @@ async function hop(round: WaveRound): Promise<void> {
     round.add('joined', joined.length);
     kept.append(index, group, group.members.view());
     fresh.append(index, group, joined);
-    // Twice over: the last round's are held too.
-    bytes = 2 * (kept.bytes + BYTES_PER_ANNOUNCEMENT * announcements) + fresh.bytes;
-    task.reserve(held + bytes);
+    // Twice over: the last round's are held too. The copies that announcing makes fit in what a wave leaves free.
+    bytes = 2 * (kept.bytes + BYTES_PER_ANNOUNCEMENT * announcements);
+    task.reserve(held + bytes + fresh.bytes + 8 * announcements);
   });
   const { keys, groups, joined } = fresh.rows;
   frontier.announce(round, border, { keys, groups, joined });
