@@ -42,7 +42,7 @@ test('every Lambda task has the same retries, which the history budget counts', 
   expect(others).toHaveLength(6);
   for (const task of others) expect(task.Retry).toEqual(first.Retry);
   expect(first.Retry.reduce((sum, retrier) => sum + retrier.MaxAttempts, 0)).toBe(MAX_RETRIES);
-  expect(first.Retry[0].ErrorEquals).toEqual(['Lambda.TooManyRequestsException']);
+  expect(first.Retry[0].ErrorEquals).toEqual(['Lambda.TooManyRequestsException', 'SlowDown']);
   // A Retry on a Map would run every task again.
   expect(states.filter((state) => state.Type === 'Map' && state.Retry)).toEqual([]);
 });
