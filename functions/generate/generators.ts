@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { InputError } from '../engine/errors.ts';
 import { type Option, option, toggle, toNumber, wholeNumber } from '../program/options.ts';
-import { kronecker, lognormal, type Model } from './models.ts';
+import { kronecker, lognormal, type Model, road } from './models.ts';
 
 const MOST_VERTICES = 2 ** 30;
 const MOST_INITIATOR_SIDE = 16;
@@ -91,5 +91,14 @@ export const generators: readonly Generator[] = [
       sigma: between('its standard deviation (default: 1.3)', 0, 4),
     }),
     model: ({ vertices = 10_000, mu = 4, sigma = 1.3 }, seed): Model => lognormal(vertices, mu, sigma, seed),
+  }),
+  define({
+    name: 'road',
+    description: 'like a road network: low degrees, chains, towns and highways',
+    options: z.object({
+      vertices: wholeNumber('how many vertices (default: 10000)', 2, MOST_VERTICES),
+      scrambled: toggle('shuffle the ids, which otherwise follow the map'),
+    }),
+    model: ({ vertices = 10_000, scrambled = false }, seed): Model => road(vertices, scrambled, seed),
   }),
 ];

@@ -8,7 +8,7 @@ const SLOTS = 1 << 16;
 export interface Model {
   /** Ids are below this. Not all of them need occur. */
   readonly vertices: number;
-  /** Expected, for the log-normal model. */
+  /** Only expected, where the model draws how many there are. */
   readonly rows: number;
   readonly chunks: number;
   /** Source and target, row after row. */
@@ -95,6 +95,51 @@ export function lognormal(vertices: number, mu: number, sigma: number, seed: num
         }
       }
       return ends;
+    },
+  };
+}
+
+/** A district is a square of places, this many a side, with one density of streets. */
+const DISTRICT = 16;
+/** Highways run along every 64th line of the map, and have an exit at every 8th place. */
+const [HIGHWAY_SPACING, EXIT_SPACING] = [64, 8];
+
+/**
+ * Places on a square map, numbered line by line. Nearly every one has a road to the place north, west or north-west of
+ * it, which makes a tree of chains and dead ends. Further streets close loops: many in towns, and few in the country.
+ * Only highways cross other roads.
+ */
+export function road(vertices: number, isScrambled: boolean, seed: number): Model {
+  const side = Math.ceil(Math.sqrt(vertices));
+  const idOf = isScrambled ? shuffler(vertices, seed) : (place: number): number => place;
+  const densityAt = (x: number, y: number): number => {
+    const district = mix(mix(Math.floor(x / DISTRICT) ^ mix(seed)) + Math.floor(y / DISTRICT));
+    return 0.03 + 0.6 * ((district >>> 0) / 2 ** 32) ** 2;
+  };
+  return {
+    vertices,
+    rows: Math.round(1.3 * vertices),
+    chunks: Math.ceil(vertices / ROWS_PER_CHUNK),
+    chunk(index: number): Int32Array {
+      const random = new Random(seed, index);
+      const ends = new Int32Array(8 * ROWS_PER_CHUNK);
+      let at = 0;
+      const join = (place: number, back: number): void => {
+        ends[at++] = idOf(place - back);
+        ends[at++] = idOf(place);
+      };
+      for (let place = index * ROWS_PER_CHUNK; place < Math.min(vertices, (index + 1) * ROWS_PER_CHUNK); place++) {
+        const [x, y] = [place % side, Math.floor(place / side)];
+        const [way, density] = [random.fraction(), densityAt(x, y)];
+        // The remaining hundredth has no road of its own, which leaves a few small islands.
+        const [isWest, isNorth, isDiagonal] = [way < 0.44, way >= 0.44 && way < 0.88, way >= 0.88 && way < 0.99];
+        if (x > 0 && (y === 0 || isWest || random.fraction() < density)) join(place, 1);
+        if (y > 0 && (x === 0 || isNorth || random.fraction() < density)) join(place, side);
+        if (x > 0 && y > 0 && isDiagonal) join(place, side + 1);
+        if (x > 0 && y % HIGHWAY_SPACING === 0 && x % EXIT_SPACING === 0) join(place, EXIT_SPACING);
+        if (y > 0 && x % HIGHWAY_SPACING === 0 && y % EXIT_SPACING === 0) join(place, EXIT_SPACING * side);
+      }
+      return ends.subarray(0, at);
     },
   };
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { kronecker, lognormal, type Model } from '../../functions/generate/models.ts';
+import { kronecker, lognormal, type Model, road } from '../../functions/generate/models.ts';
 
 function outDegrees(model: Model) {
   const degrees = new Array<number>(model.vertices).fill(0);
@@ -26,4 +26,32 @@ test('log-normal degrees have the mean and spread that were asked for', () => {
   const mean = logs.reduce((a, b) => a + b) / logs.length;
   expect(mean).toBeCloseTo(3, 1);
   expect(Math.sqrt(logs.reduce((total, x) => total + (x - mean) ** 2, 0) / logs.length)).toBeCloseTo(0.5, 1);
+});
+
+function rowsOf(model: Model) {
+  const ends = Array.from({ length: model.chunks }, (_, chunk) => [...model.chunk(chunk)]).flat();
+  return Array.from({ length: ends.length / 2 }, (_, row) => [ends[2 * row], ends[2 * row + 1]]);
+}
+
+test('roads have low degrees and chains, are nearly all connected, and lose only their ids when scrambled', () => {
+  const vertices = 70_000;
+  const [ordered, scrambled] = [false, true].map((isScrambled) => rowsOf(road(vertices, isScrambled, 3)));
+  const degreesOf = (rows: number[][]) => {
+    const degrees = new Int32Array(vertices);
+    for (const vertex of rows.flat()) degrees[vertex]++;
+    return degrees.sort();
+  };
+  const degrees = degreesOf(ordered);
+  expect((2 * ordered.length) / vertices).toBeCloseTo(2.6, 0);
+  expect(degrees.filter((degree) => degree === 2).length).toBeGreaterThan(vertices / 4);
+  expect(degrees.at(-1)).toBeLessThanOrEqual(10);
+  expect(Buffer.from(degreesOf(scrambled).buffer).equals(Buffer.from(degrees.buffer))).toBe(true);
+
+  const reached = new Set([0]);
+  for (const [earlier, later] of ordered) if (reached.has(earlier)) reached.add(later);
+  expect(reached.size).toBeGreaterThan(0.9 * vertices);
+
+  const shareNear = (rows: number[][]) => rows.filter(([a, b]) => Math.abs(a - b) < 300).length / rows.length;
+  expect(shareNear(ordered)).toBeGreaterThan(0.99);
+  expect(shareNear(scrambled)).toBeLessThan(0.05);
 });
