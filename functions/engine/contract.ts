@@ -123,7 +123,7 @@ export interface Task extends Reader {
   write(name: string, sections: Sections, options?: { readonly keep?: boolean }): Promise<string>;
   /** As `write`, and says where each section lies, so that a reader need not fetch the index. */
   writeIndexed(name: string, sections: Sections, options?: { readonly keep?: boolean }): Promise<Written>;
-  /** Stores the task's next part of a table at once. */
+  /** Stores the task's next part of a table. Several may be under way, and all must have ended when `map` returns. */
   writePart(part: TablePart): Promise<void>;
   /** Builds a value from immutable objects, or reuses a warm worker's copy. Never change it. */
   cached<T>(key: string, build: () => Promise<T>): Promise<T>;

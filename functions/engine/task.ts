@@ -145,8 +145,9 @@ export class RunningTask implements Task {
     const { from = '', to = '' } = this.plan.renaming ?? {};
     const table = given.startsWith(from) ? to + given.slice(from.length) : given;
     const name = partName(this.superstep, this.index, this.partsWritten++, checksumOf(chunks));
-    await this.store.put(tablePrefix(this.run, table) + name, chunks);
+    // Parts are listed in the order in which they were written, whichever arrives first.
     addTables(this.tables, { [table]: { columns, rows, parts: [name] } });
+    await this.store.put(tablePrefix(this.run, table) + name, chunks);
     this.watchMemory();
   }
 

@@ -1,6 +1,6 @@
 /** Exports a table with a row for each edge. In an undirected pair, `source` is the lesser id. */
 import type { NumberArray } from '../engine/bundle.ts';
-import { type Column, defineStep, type Run, type Task } from '../engine/contract.ts';
+import type { Column, Run, Task } from '../engine/contract.ts';
 import { type Histogram, histogramOf, mergeHistograms, sum } from '../engine/fold.ts';
 import { planTasks } from '../engine/planner.ts';
 import { loadDirections, loadWeights } from '../graph/adjacency.ts';
@@ -10,6 +10,8 @@ import { gatherIds, gatherValues, nameVertices, type VertexValues } from '../gra
 import { type Block, type Graph, IN, OUT, type Range, tableBytesOf } from '../graph/graph.ts';
 import { compareIds, type Ids } from '../graph/ids.ts';
 import { loadShard } from '../graph/shard.ts';
+import { defineSweep, sweep } from '../program/sweep.ts';
+import { exportPace } from './pace.ts';
 import { TableWriter } from './table-writer.ts';
 
 /**
@@ -60,32 +62,42 @@ const END_COLUMNS: readonly Column[] = [
   { name: 'target', type: 'text' },
 ];
 
-const writeEdges = defineStep({
+const merge = (a: ExportedEdges, b: ExportedEdges): ExportedEdges => ({
+  rows: a.rows + b.rows,
+  histogram: mergeHistograms([a.histogram, b.histogram]),
+});
+
+const writeEdges = defineSweep<ExportArgs, { vertex: number }, ExportedEdges>({
   name: 'export.edges',
   isExport: true,
   bytes: ({ graph }) => tableBytesOf(graph),
-  async map(task, { graph, cuts, table }: ExportArgs): Promise<ExportedEdges> {
+  async work(task, { graph, cuts, table }, place) {
     const range = rangeOf(cuts, task.index);
-    const { offsets, neighbours, vertices, last } = await loadShard(task, graph, range, 'higher');
     const edges = rangeOf(edgeCutsOf(graph, cuts), task.index);
-    const ids = await gatherIds(task, graph, vertices);
     const isDirected = graph.directed && table.keepDirection;
-    const directions = isDirected ? await loadDirections(task, graph, range, 'higher') : undefined;
-    const columns: LoadedColumn[] = [];
-    for (const column of table.columns) {
-      const loading =
+    // Only what is asked by vertex waits for the shard.
+    const shard = loadShard(task, graph, range, 'higher');
+    const ends = shard.then(({ vertices }) => vertices);
+    const [{ offsets, neighbours, last }, ids, directions, sieve, histogram, ...columns] = await Promise.all([
+      shard,
+      ends.then((vertices) => gatherIds(task, graph, vertices)),
+      isDirected ? loadDirections(task, graph, range, 'higher') : undefined,
+      table.keep && sliceEdgeValues(task, table.keep.values, edges),
+      table.tally && !place ? sliceEdgeValues<Int32Array>(task, table.tally, edges).then(histogramOf) : {},
+      ...table.columns.map((column) =>
         column.of === 'graph'
           ? loadStored(task, graph, range, column.weight, isDirected)
-          : loadColumn(task, graph, column, edges, vertices);
-      columns.push(await loading);
-    }
-    const sieve = table.keep && (await sliceEdgeValues(task, table.keep.values, edges));
+          : loadColumn(task, graph, column, edges, ends),
+      ),
+    ]);
     const least = table.keep?.atLeast ?? 0;
 
     const header = table.columns.map(({ name, type }) => ({ name, type }));
     const writer = new TableWriter(task, table.name, [...END_COLUMNS, ...header]);
+    const pace = exportPace(task, neighbours.length);
     let rows = 0;
-    for (let u = 0; u < last; u++) {
+    let u = place?.vertex ?? 0;
+    for (let isDue = false; u < last && !isDue; u++) {
       for (let edge = offsets[u]; edge < offsets[u + 1]; edge++) {
         if (sieve && sieve[edge] < least) continue;
         const v = neighbours[edge];
@@ -95,15 +107,12 @@ const writeEdges = defineStep({
         rows += direction === (OUT | IN) ? 2 : 1;
       }
       if (writer.isFull) await writer.flush();
+      isDue = pace.isDue(offsets[u + 1] - offsets[u]);
     }
     await writer.close();
-    const tallied = table.tally && (await sliceEdgeValues(task, table.tally, edges));
-    return { rows, histogram: tallied ? histogramOf(tallied as Int32Array) : {} };
+    return { next: offsets[u] < neighbours.length ? { vertex: u } : undefined, report: { rows, histogram } };
   },
-  reduce: (reports: ExportedEdges[]): ExportedEdges => ({
-    rows: sum(reports.map((report) => report.rows)),
-    histogram: mergeHistograms(reports.map((report) => report.histogram)),
-  }),
+  merge,
 });
 
 async function loadStored(
@@ -114,8 +123,10 @@ async function loadStored(
   isDirected?: boolean,
 ): Promise<LoadedColumn> {
   if (graph.directed && !isDirected) throw new Error('the weights of a directed graph need keepDirection');
-  const values = await loadWeights(task, graph, range, 'higher', weight);
-  const backward = isDirected ? await loadWeights(task, graph, range, 'higher', `${weight}In`) : undefined;
+  const [values, backward] = await Promise.all([
+    loadWeights(task, graph, range, 'higher', weight),
+    isDirected ? loadWeights(task, graph, range, 'higher', `${weight}In`) : undefined,
+  ]);
   return { of: 'edge', values, backward, ids: undefined };
 }
 
@@ -124,12 +135,12 @@ async function loadColumn(
   graph: Graph,
   column: Exclude<EdgeColumn, { of: 'graph' }>,
   edges: Range,
-  vertices: Int32Array,
+  vertices: Promise<Int32Array>,
 ): Promise<LoadedColumn> {
   const values =
     column.of === 'edge'
       ? await sliceEdgeValues(task, column.values, edges)
-      : await gatherValues(task, column.values, vertices);
+      : await gatherValues(task, column.values, await vertices);
   const ids = column.type === 'text' ? await nameVertices(task, graph, values as Int32Array) : undefined;
   return { of: column.of, values, backward: undefined, ids };
 }
@@ -165,5 +176,5 @@ export async function exportEdges(run: Run, graph: Graph, table: EdgeTable): Pro
     return share * (12 + columnBytes) + Math.min(share, graph.vertices) * vertexBytes;
   };
   const cuts = cutByWork(graph, planTasks(run, { bytes, seconds: total / 1e7 }, run.settings.shards), work);
-  return (await run.superstep(writeEdges, shardCount(cuts), { graph, cuts, table })).result;
+  return (await sweep(run, writeEdges, shardCount(cuts), { graph, cuts, table })).reports.reduce(merge);
 }

@@ -1,5 +1,7 @@
+import { PART_BYTES } from '../engine/billing.ts';
 import type { Column, Task } from '../engine/contract.ts';
 import { MB } from '../engine/memory.ts';
+import { byteLength } from '../engine/store.ts';
 import type { Ids } from '../graph/ids.ts';
 
 const COMMA = 44;
@@ -7,6 +9,8 @@ const QUOTE = 34;
 const LINE_FEED = 10;
 const CHUNK_BYTES = MB;
 const MOST_PART_BYTES = 64 * MB;
+/** A task's first parts each go up in one request. Later ones are larger, so that a huge table has few files. */
+const FIRST_PARTS = { count: 8, bytes: PART_BYTES - MB / 2 };
 /** Room for any number and the separator after it. */
 const NUMBER_BYTES = 32;
 
@@ -38,6 +42,7 @@ export function writeDigits(bytes: Uint8Array, start: number, value: number): nu
 /**
  * Writes one task's rows of a result table as CSV, straight to bytes. Write a row's cells and call `endRow`;
  * `await flush()` whenever `isFull`; `await close()` at the end. Every part begins with the header.
+ * Parts go up while later ones are written, and hold no more than an eighth of the task's memory meanwhile.
  */
 export class TableWriter {
   private chunks: Uint8Array[] = [];
@@ -45,19 +50,21 @@ export class TableWriter {
   private at = 0;
   private partBytes = 0;
   private rows = 0;
-  private hasWritten = false;
-  private readonly partLimit: number;
+  private parts = 0;
+  private partLimit: number;
+  private uploads: Promise<void>[] = [];
+  private uploadBytes = 0;
 
   constructor(
     private readonly task: Pick<Task, 'memory' | 'isFirst' | 'writePart'>,
     private readonly table: string,
     private readonly columns: readonly Column[],
   ) {
-    this.partLimit = Math.min(MOST_PART_BYTES, task.memory / 8);
+    this.partLimit = Math.min(FIRST_PARTS.bytes, task.memory / 8);
   }
 
   get isFull(): boolean {
-    return this.partBytes >= this.partLimit;
+    return this.partBytes + this.at >= this.partLimit;
   }
 
   /** Id i of the list, byte for byte. A negative i leaves the cell empty. */
@@ -100,18 +107,31 @@ export class TableWriter {
   async flush(): Promise<void> {
     const header = Buffer.from(`${this.columns.map((column) => csvField(column.name)).join(',')}\n`);
     const chunks = [header, ...this.chunks, this.buffer.subarray(0, this.at)];
-    await this.task.writePart({ table: this.table, columns: this.columns, rows: this.rows, chunks });
+    const upload = this.task.writePart({ table: this.table, columns: this.columns, rows: this.rows, chunks });
+    // A failure is thrown by `finishUploads`.
+    upload.catch(() => undefined);
+    this.uploads.push(upload);
+    this.uploadBytes += byteLength(chunks);
     this.buffer = Buffer.allocUnsafeSlow(this.buffer.length);
     this.chunks = [];
     this.at = 0;
     this.partBytes = 0;
     this.rows = 0;
-    this.hasWritten = true;
+    const room = this.task.memory / 8;
+    if (++this.parts === FIRST_PARTS.count) this.partLimit = Math.min(MOST_PART_BYTES, room);
+    if (this.uploadBytes + this.partLimit > room) await this.finishUploads();
   }
 
   /** The first task writes a part even with no rows, so that an empty table still has its header. */
   async close(): Promise<void> {
-    if (this.rows > 0 || (this.task.isFirst && !this.hasWritten)) await this.flush();
+    if (this.rows > 0 || (this.task.isFirst && this.parts === 0)) await this.flush();
+    await this.finishUploads();
+  }
+
+  private async finishUploads(): Promise<void> {
+    await Promise.all(this.uploads);
+    this.uploads = [];
+    this.uploadBytes = 0;
   }
 
   private bytes(bytes: Uint8Array, start: number, end: number): void {

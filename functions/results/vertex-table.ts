@@ -1,6 +1,6 @@
 /** Exports values that the shards computed as a table with a row for each vertex. */
 import type { NumberArray } from '../engine/bundle.ts';
-import { type Column, defineStep, type Run, type Task } from '../engine/contract.ts';
+import type { Column, Run, Task } from '../engine/contract.ts';
 import { type Histogram, histogramOf, mergeHistograms, sum } from '../engine/fold.ts';
 import { planTasks } from '../engine/planner.ts';
 import { sequence } from '../graph/arrays.ts';
@@ -8,6 +8,8 @@ import { type Cuts, cutByWork, rangeOf, shardCount } from '../graph/cuts.ts';
 import { gatherIds, gatherValues, nameVertices, type VertexValues } from '../graph/gather.ts';
 import { type Block, type Graph, tableBytesOf } from '../graph/graph.ts';
 import { type Ids, idAt } from '../graph/ids.ts';
+import { defineSweep, sweep } from '../program/sweep.ts';
+import { exportPace } from './pace.ts';
 import { TableWriter } from './table-writer.ts';
 
 const TOP_VERTICES = 10;
@@ -53,11 +55,22 @@ interface LoadedColumn {
   readonly ids?: Ids;
 }
 
-const writeVertices = defineStep({
+/** Top vertices carry their numbers, by which ties are broken in whatever order reports are merged. */
+interface Report extends Exported {
+  readonly top: readonly (TopVertex & { readonly number: number })[];
+}
+
+const merge = (a: Report, b: Report): Report => ({
+  rows: a.rows + b.rows,
+  histogram: mergeHistograms([a.histogram, b.histogram]),
+  top: [...a.top, ...b.top].sort((x, y) => y.value - x.value || y.number - x.number).slice(0, TOP_VERTICES),
+});
+
+const writeVertices = defineSweep<ExportArgs, { row: number }, Report>({
   name: 'export.vertices',
   isExport: true,
   bytes: ({ graph }) => tableBytesOf(graph),
-  async map(task, { graph, cuts, table }: ExportArgs): Promise<Exported> {
+  async work(task, { graph, cuts, table }, place) {
     const { from, to } = rangeOf(cuts, task.index);
     const vertices = sequence(from, to);
     const [ids, ...columns] = await Promise.all([
@@ -69,27 +82,24 @@ const writeVertices = defineStep({
     const writer = new TableWriter(task, table.name, [{ name: 'vertex', type: 'text' }, ...header]);
     const leading = columns[0].values;
     const least = table.atLeast ?? -Infinity;
+    const pace = exportPace(task, vertices.length);
     let rows = 0;
-    for (let i = 0; i < vertices.length; i++) {
-      if (leading[i] < least) continue;
-      writeRow(writer, ids, columns, i);
+    let row = place?.row ?? 0;
+    for (let isDue = false; row < vertices.length && !isDue; row++) {
+      if (leading[row] < least) continue;
+      writeRow(writer, ids, columns, row);
       rows++;
       if (writer.isFull) await writer.flush();
+      isDue = pace.isDue(1);
     }
     await writer.close();
-    const ranking = columns[table.rankBy ?? 0];
-    const top = ranking.ids ? [] : greatest(ranking.values, table.rankBy ? -Infinity : least);
-    const histogram = table.tally ? histogramOf(leading as Int32Array) : {};
-    return { rows, histogram, top: top.map((i) => ({ vertex: idAt(ids, i), value: ranking.values[i] })) };
+    if (row < vertices.length) return { next: { row }, report: { rows, histogram: {}, top: [] } };
+    const { values, ids: isText } = columns[table.rankBy ?? 0];
+    const best = isText ? [] : greatest(values, table.rankBy ? -Infinity : least);
+    const top = best.map((i) => ({ vertex: idAt(ids, i), value: values[i], number: from + i }));
+    return { report: { rows, top, histogram: table.tally ? histogramOf(leading as Int32Array) : {} } };
   },
-  reduce(reports: Exported[]): Exported {
-    const top = reports.toReversed().flatMap((report) => report.top);
-    return {
-      rows: sum(reports.map((report) => report.rows)),
-      histogram: mergeHistograms(reports.map((report) => report.histogram)),
-      top: top.sort((a, b) => b.value - a.value).slice(0, TOP_VERTICES),
-    };
-  },
+  merge,
 });
 
 async function loadColumn(task: Task, graph: Graph, column: VertexColumn, vertices: Int32Array): Promise<LoadedColumn> {
@@ -123,5 +133,7 @@ export async function exportVertices(run: Run, graph: Graph, table: VertexTable)
   const total = sum(graph.blocks.map(blockBytes));
   const demand = { bytes: (tasks: number): number => (1.5 * total) / tasks, seconds: total / 2e8 };
   const cuts = cutByWork(graph, planTasks(run, demand, run.settings.shards), blockBytes);
-  return (await run.superstep(writeVertices, shardCount(cuts), { graph, cuts, table })).result;
+  const { reports } = await sweep(run, writeVertices, shardCount(cuts), { graph, cuts, table });
+  const { rows, histogram, top } = reports.reduce(merge);
+  return { rows, histogram, top: top.map(({ vertex, value }) => ({ vertex, value })) };
 }

@@ -147,9 +147,9 @@ const readSide = defineSweep<ReadArgs, Copied, Copied>({
     const [types, parts] = [[...before.types], [...before.parts]];
     const writePart = async (part: TablePart): Promise<void> => {
       const key = args.prefix + partName(0, 0, parts.length, checksumOf(part.chunks));
-      await task.store.put(key, part.chunks);
       parts.push(key);
       rows += part.rows;
+      await task.store.put(key, part.chunks);
     };
     const scratch = { memory: Math.min(task.memory, 8 * PART_BYTES), isFirst: parts.length === 0, writePart };
     const columns = args.layout.names.map((name): Column => ({ name, type: 'text' }));

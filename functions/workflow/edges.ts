@@ -1,14 +1,16 @@
 /** Visits each edge of a stored graph once, or each arc of a directed one, and writes them as a table. */
 import { heldBytes } from '../engine/bundle.ts';
-import { type Column, defineStep, type Run, type Task } from '../engine/contract.ts';
-import { nothing, sum } from '../engine/fold.ts';
+import type { Column, Run, Task } from '../engine/contract.ts';
+import { sum } from '../engine/fold.ts';
 import { loadDirections, loadWeights } from '../graph/adjacency.ts';
 import { type Cuts, planCuts, rangeOf, shardCount } from '../graph/cuts.ts';
 import { gatherIds } from '../graph/gather.ts';
-import { type Block, type Graph, OUT } from '../graph/graph.ts';
+import { type Block, type Graph, OUT, tableBytesOf } from '../graph/graph.ts';
 import { compareIds } from '../graph/ids.ts';
 import { loadShard, type Shard } from '../graph/shard.ts';
 import type { Weights } from '../graph/weights.ts';
+import { defineSweep, sweep } from '../program/sweep.ts';
+import { exportPace } from '../results/pace.ts';
 import { TableWriter } from '../results/table-writer.ts';
 
 /** A shard whose lists hold the edges that it answers for: those to higher vertices or, if directed, those that leave. */
@@ -29,13 +31,15 @@ export const idBytesPerVertex = (graph: Graph): number =>
 export async function loadOwnEdges(task: Task, graph: Graph, cuts: Cuts): Promise<OwnEdges> {
   const range = rangeOf(cuts, task.index);
   const side = graph.directed ? 'both' : 'higher';
-  const shard = await loadShard(task, graph, range, side);
-  const total = graph.columns.total && (await loadWeights(task, graph, range, side, 'total'));
-  const least = graph.columns.least && (await loadWeights(task, graph, range, side, 'least'));
+  const [shard, total, least, directions] = await Promise.all([
+    loadShard(task, graph, range, side),
+    graph.columns.total && loadWeights(task, graph, range, side, 'total'),
+    graph.columns.least && loadWeights(task, graph, range, side, 'least'),
+    graph.directed ? loadDirections(task, graph, range, side) : undefined,
+  ]);
   task.reserve(heldBytes([shard, total, least]));
-  if (!graph.directed) return { ...shard, total, least };
+  if (!directions) return { ...shard, total, least };
 
-  const directions = await loadDirections(task, graph, range, side);
   const { offsets, neighbours } = shard;
   let kept = 0;
   for (let list = 1, arc = 0; list < offsets.length; list++) {
@@ -56,14 +60,17 @@ const COLUMNS: readonly Column[] = [
   { name: 'weight', type: 'real' },
 ];
 
-const writeEdgeList = defineStep({
+const writeEdgeList = defineSweep<{ graph: Graph; cuts: Cuts; name: string }, { vertex: number }>({
   name: 'export.edge-list',
   isExport: true,
-  async map(task, { graph, cuts, name }: { graph: Graph; cuts: Cuts; name: string }): Promise<null> {
+  bytes: ({ graph }) => tableBytesOf(graph),
+  async work(task, { graph, cuts, name }, place) {
     const { vertices, first, last, offsets, neighbours, total } = await loadOwnEdges(task, graph, cuts);
     const ids = await gatherIds(task, graph, vertices);
     const writer = new TableWriter(task, name, COLUMNS.slice(0, total ? 3 : 2));
-    for (let u = first; u < last; u++) {
+    const pace = exportPace(task, neighbours.length);
+    let u = place?.vertex ?? first;
+    for (let isDue = false; u < last && !isDue; u++) {
       for (let edge = offsets[u - first]; edge < offsets[u - first + 1]; edge++) {
         const v = neighbours[edge];
         const isInOrder = graph.directed || compareIds(ids, u, ids, v) < 0;
@@ -73,11 +80,11 @@ const writeEdgeList = defineStep({
         writer.endRow();
       }
       if (writer.isFull) await writer.flush();
+      isDue = pace.isDue(offsets[u - first + 1] - offsets[u - first]);
     }
     await writer.close();
-    return null;
+    return { next: offsets[u - first] < neighbours.length ? { vertex: u } : undefined };
   },
-  reduce: nothing,
 });
 
 /** The graph with no column of weights but `total`, and that only if it is weighted. */
@@ -91,5 +98,5 @@ export async function exportEdgeList(run: Run, whole: Graph, name: string): Prom
   const perVertex = 24 + 3 * idBytesPerVertex(graph);
   const cost = { bytesPerArc: 14, bytesPerVertex: perVertex, bytesPerGhost: perVertex };
   const cuts = planCuts(run, graph, { ...cost, seconds: graph.edges / 1e7, work: ownEdgeWork(graph) });
-  await run.superstep(writeEdgeList, shardCount(cuts), { graph, cuts, name });
+  await sweep(run, writeEdgeList, shardCount(cuts), { graph, cuts, name });
 }

@@ -5,10 +5,11 @@ import { type Column, defineStep, type Task } from '../../engine/contract.ts';
 import { InputError } from '../../engine/errors.ts';
 import { sum } from '../../engine/fold.ts';
 import { planShards } from '../../engine/planner.ts';
-import { collect } from '../../engine/read-ahead.ts';
 import { concatenate, grown, lowerBound } from '../../graph/arrays.ts';
 import { countOf } from '../../program/numbers.ts';
 import { tableOption } from '../../program/options.ts';
+import { defineSweep, sweep } from '../../program/sweep.ts';
+import { exportPace } from '../../results/pace.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import { partsFor, readRows } from '../../tables/rows.ts';
 import { columnOf, type Table } from '../../tables/table.ts';
@@ -78,23 +79,33 @@ const dealValues = defineStep({
   reduce: (reports: number[][]): number[] => reports[0].map((_, range) => sum(reports.map((rows) => rows[range]))),
 });
 
-const writeValues = defineStep({
-  name: 'cdf.write',
-  async map(task, { name, type, rows }: { name: string; type: Column['type']; rows: number[] }): Promise<number> {
-    const inbox = await collect(task.inbox<Counted>());
-    task.reserve(3 * heldBytes(inbox));
-    const all = concatenate(
-      inbox.map((message) => message.values.slice()),
-      new Float64Array(0),
-    );
-    const { values, counts } = count(all);
-    counts.fill(0);
-    for (const message of inbox) {
-      for (let i = 0, at = 0; i < message.values.length; i++) {
-        at = lowerBound(values, message.values[i], at);
-        counts[at] += message.counts[i];
-      }
+async function mergeMail(task: Task): Promise<Counted> {
+  const inbox = await task.allMail<Counted>();
+  task.reserve(3 * heldBytes(inbox));
+  const all = concatenate(
+    inbox.map((message) => message.values.slice()),
+    new Float64Array(0),
+  );
+  const { values, counts } = count(all);
+  counts.fill(0);
+  for (const message of inbox) {
+    for (let i = 0, at = 0; i < message.values.length; i++) {
+      at = lowerBound(values, message.values[i], at);
+      counts[at] += message.counts[i];
     }
+  }
+  return { values, counts };
+}
+
+/** The values that are yet to be written, and how many rows have a lower one. */
+interface Unwritten extends Counted {
+  readonly below: number;
+}
+
+const writeValues = defineSweep<{ name: string; type: Column['type']; rows: number[] }, Unwritten, number>({
+  name: 'cdf.write',
+  async work(task, { name, type, rows }, place) {
+    const { values, counts } = place ?? (await mergeMail(task));
     const writer = new TableWriter(task, name, [
       { name: 'value', type },
       { name: 'count', type: 'integer' },
@@ -102,16 +113,20 @@ const writeValues = defineStep({
       { name: 'fraction', type: 'real' },
     ]);
     const total = sum(rows);
-    for (let i = 0, cumulative = sum(rows.slice(0, task.index)); i < values.length; i++) {
+    const pace = exportPace(task, values.length);
+    let [i, cumulative] = [0, place?.below ?? sum(rows.slice(0, task.index))];
+    for (let isDue = false; i < values.length && !isDue; i++) {
       cumulative += counts[i];
       for (const cell of [values[i], counts[i], cumulative, cumulative / total]) writer.number(cell);
       writer.endRow();
       if (writer.isFull) await writer.flush();
+      isDue = pace.isDue(1);
     }
     await writer.close();
-    return values.length;
+    const rest = { values: values.subarray(i), counts: counts.subarray(i), below: cumulative };
+    return { next: i < values.length ? rest : undefined, report: i };
   },
-  reduce: (reports: number[]): number => sum(reports),
+  merge: (a, b) => a + b,
 });
 
 export const cdf = defineStepType({
@@ -134,10 +149,10 @@ export const cdf = defineStepType({
     const counted = await run.superstep(countValues, tasks, { table, column, tasks });
     const dealt = await run.superstep(dealValues, tasks, { splitters: counted.result }, counted);
     const type = table.columns[column].type === 'integer' ? 'integer' : 'real';
-    const written = await run.superstep(writeValues, tasks, { name, type, rows: dealt.result }, dealt);
-    run.discard(written);
+    const written = await sweep(run, writeValues, tasks, { name, type, rows: dealt.result }, dealt);
+    run.discard(written.last);
     const rows = sum(dealt.result);
-    return { column: choice, rows, distinct: written.result, skipped: table.rows - rows };
+    return { column: choice, rows, distinct: sum(written.reports), skipped: table.rows - rows };
   },
   describe: ({ column, rows, distinct }) => `${countOf(distinct, 'value')} of ${column} in ${countOf(rows, 'row')}`,
 });
