@@ -9,11 +9,15 @@
  */
 import type { Range } from '../../graph/graph.ts';
 import { VertexSet } from '../../graph/vertex-set.ts';
+import { defineState } from '../../program/state.ts';
 import { addressOf } from '../../wasm/arena.ts';
 import type { Consensus, Measures, Method, Network, Recipe, Trainer, Workspace } from './method.ts';
 import type { Piece } from './pieces.ts';
 import { Rows, strideOf } from './rows.ts';
 import { Whitening, whitenerOf } from './whiten.ts';
+
+/** The sum of the rounds of smoothing so far. */
+const savedTotal = defineState<Pick<Rows, 'values'>>('embed.total');
 
 export const PRODUCTS = 16;
 const SMOOTHING_ROUNDS = 10;
@@ -91,11 +95,11 @@ class SpectralTrainer implements Trainer {
 
     const { task } = this.workspace;
     if (round === 1) this.total.values.set(this.own.values);
-    else if (!this.hasTotal) this.total.values.set(((await task.restore('total')) as Pick<Rows, 'values'>).values);
+    else if (!this.hasTotal) this.total.values.set((await savedTotal.restore(task)).values);
     this.hasTotal = true;
     this.smooth(sum);
     if (round < SMOOTHING_ROUNDS) {
-      task.save('total', { values: this.total.values });
+      savedTotal.save(task, { values: this.total.values });
       return this.weighedSum();
     }
     this.own.values.set(this.total.values);
