@@ -3,6 +3,15 @@ import { grown, IntList } from '../graph/arrays.ts';
 import { parseIntegerId } from '../graph/ids.ts';
 import { TextIds } from './text-ids.ts';
 
+/** A collector's content, as a bundle. */
+export interface CollectedRows {
+  readonly ends: Int32Array;
+  readonly weights: Float64Array;
+  readonly declared: Int32Array;
+  readonly textBytes: Uint8Array;
+  readonly textOffsets: Uint32Array;
+}
+
 /**
  * The rows of one piece of input, whatever their format. Ids are held as codes: an integer id (see `graph/ids.ts`)
  * is its own code, and any other id has a negative one. A hot loop may write `ends`, `weights` and `rows` itself,
@@ -29,6 +38,28 @@ export class RowCollector {
 
   get heldBytes(): number {
     return this.ends.byteLength + this.weights.byteLength + this.declared.length * 8 + this.textIds.heldBytes;
+  }
+
+  get collected(): CollectedRows {
+    const { bytes, offsets, count } = this.textIds;
+    return {
+      ends: this.ends.subarray(0, 2 * this.rows),
+      weights: this.weights.subarray(0, this.rows),
+      declared: this.declared.view(),
+      textBytes: bytes.subarray(0, offsets[count]),
+      textOffsets: offsets.subarray(0, count + 1),
+    };
+  }
+
+  /** Fills an empty collector. Texts are numbered in the order first seen, so they get their codes again. */
+  restore({ ends, weights, declared, textBytes, textOffsets }: CollectedRows): void {
+    this.makeRoom(ends.length / 2);
+    this.ends.set(ends);
+    this.weights.set(weights);
+    this.rows = ends.length / 2;
+    for (const code of declared) this.declared.push(code);
+    for (let id = 0; id + 1 < textOffsets.length; id++)
+      this.textIds.intern(textBytes, textOffsets[id], textOffsets[id + 1]);
   }
 
   /** The code of the id that these UTF-8 bytes spell. */

@@ -27,7 +27,14 @@ export async function storeOf(files: Record<string, Content>) {
  * `=weight` if there are weights. They are sorted, and self-loops are gone.
  */
 export async function read(input: Content | Record<string, Content>, given: Record<string, unknown> = {}) {
-  const { shards = 1, name = 'edges.txt', wants, memory = 1024, ...options } = given;
+  const {
+    shards = 1,
+    name = 'edges.txt',
+    wants,
+    memory = 1024,
+    seconds = testPlatform.workerSeconds,
+    ...options
+  } = given;
   const isFile = typeof input === 'string' || input instanceof Uint8Array;
   const files = isFile ? [[name, input]] : Object.entries(input).map(([key, content]) => [`in/${key}`, content]);
   const inputs = await storeOf(Object.fromEntries(files));
@@ -44,7 +51,7 @@ export async function read(input: Content | Record<string, Content>, given: Reco
   const publish = async (_store, _run, ending) => {
     result = ending;
   };
-  const settings = { ...testPlatform, shards, workerMemoryMb: memory };
+  const settings = { ...testPlatform, shards, workerMemoryMb: memory, workerSeconds: seconds };
   let cursor = await beginRun(host, 'run', { job: null, settings, limits: testPlatform, billedMemoryMb: memory });
   while (cursor.state === 'running') {
     for (let task = 0; task < cursor.tasks; task++) await runTask(host, { ...cursor, task });

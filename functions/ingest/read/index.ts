@@ -4,10 +4,13 @@
  */
 import type { Outcome, Reader, Run } from '../../engine/contract.ts';
 import { MOST_TASKS } from '../../engine/planner.ts';
+import { sweep } from '../../program/sweep.ts';
 import { type PieceReport, type Pieces, planPieces, type RowEstimate } from '../pieces.ts';
+import { aheadBytesFor } from './bytes/ranges.ts';
 import type { Declared, Layout, Unused } from './layout.ts';
 import type { InputLocation, ReadOptions, Request, Wants } from './options.ts';
-import { type Cut, outline, type ParseArgs, type ParseReport, parse } from './parse.ts';
+import { findContexts } from './outline.ts';
+import { type Cut, type ParseArgs, type ParseReport, parse } from './parse.ts';
 import type { Context } from './rows/list-rows.ts';
 import type { Tallies } from './rows/sink.ts';
 import { checkSeams } from './seams.ts';
@@ -51,11 +54,16 @@ export async function readInput(
   const extent = totalExtent(opened.sources);
   const estimate = estimateRows(opened.layout, opened, extent, request);
   const least = Math.min(MOST_TASKS, Math.ceil(opened.sources.length / FILES_PER_PIECE + extent / BYTES_PER_PIECE));
-  let cut: Cut = { ...opened, bucket: input.bucket, pieces: Math.max(least, planPieces(run, estimate)) };
+  let cut: Cut = {
+    ...opened,
+    bucket: input.bucket,
+    aheadBytes: aheadBytesFor(run.settings),
+    pieces: Math.max(least, planPieces(run, estimate)),
+  };
 
   let contexts: Context[] | undefined;
   if (needsOutline(cut.layout)) {
-    const { result } = await run.superstep(outline, cut.pieces, cut);
+    const result = await findContexts(run, cut);
     contexts = result.contexts;
     const hasArcs = result.sections.some((section) => section.startsWith('arcs'));
     cut = declaring(cut, hasArcs ? 'directed' : 'undirected');
@@ -144,14 +152,14 @@ async function parseAll(
     mirrors: mirrors(cut.layout, request),
   };
   const args: ParseArgs = { ...cut, policy, contexts, starts: {} };
-  let outcome = await run.superstep(parse, cut.pieces, args, after);
-  const reports = [...outcome.result];
+  let { last: outcome, reports } = await sweep(run, parse, cut.pieces, args, after);
   for (;;) {
     const { starts, tallies, isStopped } = checkSeams(cut, reports);
     if (isStopped) throw refusal(cut, tallies);
     const again = Object.keys(starts).map(Number);
     if (again.length === 0) return { outcome, reports, tallies };
-    outcome = await run.superstep(parse, again, { ...args, starts }, outcome);
-    for (const [i, piece] of again.entries()) reports[piece] = outcome.result[i];
+    const repeated = await sweep(run, parse, again, { ...args, starts }, outcome);
+    outcome = repeated.last;
+    for (const [i, piece] of again.entries()) reports[piece] = repeated.reports[i];
   }
 }

@@ -10,10 +10,12 @@ import {
 import { compressors } from 'hyparquet-compressors';
 import type { Task } from '../../engine/contract.ts';
 import { InputError } from '../../engine/errors.ts';
+import { sum } from '../../engine/fold.ts';
+import { readAhead } from '../../engine/read-ahead.ts';
 import type { Store } from '../../engine/store.ts';
 import type { InputFile } from './bytes/files.ts';
 import { damaged, truncated } from './bytes/inflate.ts';
-import { readRange } from './bytes/ranges.ts';
+import { holding, readRange, started, unwatched } from './bytes/ranges.ts';
 import { chooseEndpoints } from './detect/columns.ts';
 import { namesArcs } from './detect/names.ts';
 import { chooseWeight, namedWeights } from './detect/weights.ts';
@@ -37,6 +39,9 @@ import type { Inspection } from './source.ts';
 /** What the library holds for one decoded value, roughly. */
 const BYTES_PER_VALUE = 24;
 const TYPICAL_ID_BYTES = 16;
+/** The library fetches this much to find the footer, so such a file is fetched just once. */
+const SMALL_FILE_BYTES = 1 << 19;
+const MOST_GROUPS_AHEAD = 32;
 
 /** Runs the library on a file. Whatever it throws of its own means that the file is damaged. */
 async function withFile<T>(store: Store, input: InputFile, action: (file: AsyncBuffer) => Promise<T>): Promise<T> {
@@ -51,12 +56,8 @@ async function withFile<T>(store: Store, input: InputFile, action: (file: AsyncB
       throw error;
     }
   };
-  const slice = (from: number, to?: number): Promise<ArrayBuffer> => {
-    const reading = read(from, to);
-    // The library fetches ahead, and abandons those reads when it meets an error.
-    reading.catch(() => undefined);
-    return reading;
-  };
+  // The library fetches ahead, and abandons those reads when it meets an error.
+  const slice = (from: number, to?: number): Promise<ArrayBuffer> => unwatched(read(from, to));
   try {
     return await action({ byteLength: input.size, slice });
   } catch (error) {
@@ -134,45 +135,100 @@ async function readColumn(
   return values;
 }
 
+/** A segment's rows within one row group, and where the group's columns in use are stored. */
+interface Group {
+  readonly first: number;
+  readonly last: number;
+  readonly ranges: readonly [from: number, to: number][];
+}
+
+function groupsOf(metadata: FileMetaData, names: readonly string[], { from, to }: Segment): Group[] {
+  let end = 0;
+  return metadata.row_groups.flatMap(({ num_rows, columns }) => {
+    const first = Math.max(from, end);
+    end += Number(num_rows);
+    const ranges = columns.flatMap(({ meta_data: chunk }): [number, number][] => {
+      const start = Number(chunk?.dictionary_page_offset || chunk?.data_page_offset);
+      const stop = start + Number(chunk?.total_compressed_size);
+      const isSound = start >= 0 && Number.isSafeInteger(stop);
+      return chunk && isSound && names.includes(chunk.path_in_schema[0]) ? [[start, stop]] : [];
+    });
+    return first < Math.min(to, end) ? { first, last: Math.min(to, end), ranges } : [];
+  });
+}
+
+export interface ParquetRows {
+  /** Adds rows to the sink until they end or `isDue`, and returns the number of the next. */
+  read(sink: RowSink, task: Pick<Task, 'reserve'>, isDue?: (bytes: number) => boolean): Promise<number>;
+}
+
+/** Reads the footer, and starts to fetch the segment's row groups. */
+export async function openParquet(
+  remote: Store,
+  input: InputFile,
+  layout: Layout,
+  segment: Segment,
+  aheadBytes = 0,
+): Promise<ParquetRows> {
+  const store = input.size <= SMALL_FILE_BYTES ? await holding(remote, input, [[0, input.size]]) : remote;
+  const stored = await withFile(store, input, (file) => parquetMetadataAsync(file));
+  const { weight } = layout;
+  const used = [layout.source, layout.target, ...(weight ? [weight.column] : [])].map((at) => columnsOf(stored)[at]);
+  const metadata = { ...stored, schema: stored.schema.map(forLibrary) };
+  const fetch = async (group: Group): Promise<Group & { held: Store }> => ({
+    ...group,
+    held: await holding(store, input, group.ranges),
+  });
+  const weigh = ({ ranges }: Group): number =>
+    Math.max(aheadBytes / MOST_GROUPS_AHEAD, sum(ranges.map(([from, to]) => to - from)));
+  const names = used.map(({ name }) => name);
+  const groups = started(readAhead(groupsOf(metadata, names, segment), fetch, aheadBytes, weigh));
+  return {
+    async read(sink, task, isDue): Promise<number> {
+      for await (const { first, last, held } of groups) {
+        const bytes = (last - first) * used.length * BYTES_PER_VALUE;
+        task.reserve(sink.collector.heldBytes + bytes);
+        const columns: unknown[][] = [];
+        for (const name of names)
+          columns.push(await withFile(held, input, (file) => readColumn(file, metadata, name, first, last)));
+        addRows(sink, layout, used, columns);
+        if (sink.isStopped || isDue?.(bytes)) return last;
+      }
+      return segment.to;
+    },
+  };
+}
+
 export async function readParquet(
   store: Store,
   input: InputFile,
   layout: Layout,
-  { from, to }: Segment,
+  segment: Segment,
   sink: RowSink,
   task: Pick<Task, 'reserve'>,
 ): Promise<void> {
-  const { weight } = layout;
-  const stored = await withFile(store, input, (file) => parquetMetadataAsync(file));
-  const used = [layout.source, layout.target, ...(weight ? [weight.column] : [])].map((at) => columnsOf(stored)[at]);
-  const metadata = { ...stored, schema: stored.schema.map(forLibrary) };
+  sink.window.line = 0;
+  await (await openParquet(store, input, layout, segment)).read(sink, task);
+}
+
+function addRows(
+  sink: RowSink,
+  { weight }: Layout,
+  used: readonly SchemaElement[],
+  columns: readonly unknown[][],
+): void {
   const [sourceOf, targetOf] = [idReader(used[0], 'source', sink), idReader(used[1], 'target', sink)];
   const scratch = Buffer.alloc(MOST_ID_BYTES);
   const codeOf = (id: number | string): number =>
     typeof id === 'number' ? id : sink.collector.code(scratch, 0, scratch.write(id));
-  sink.window.line = 0;
-  let groupStart = 0;
-  for (const group of metadata.row_groups) {
-    const first = Math.max(from, groupStart);
-    groupStart += Number(group.num_rows);
-    const last = Math.min(to, groupStart);
-    if (first >= last) continue;
-    task.reserve(sink.collector.heldBytes + (last - first) * used.length * BYTES_PER_VALUE);
-    const columns: unknown[][] = [];
-    for (const { name } of used)
-      columns.push(await withFile(store, input, (file) => readColumn(file, metadata, name, first, last)));
-    for (let row = 0; row < last - first; row++, sink.window.line++) {
-      const source = sourceOf(columns[0][row]);
-      const target = source === undefined ? undefined : targetOf(columns[1][row]);
-      const given = weight && target !== undefined ? weightIn(used[2], columns[2][row]) : 1;
-      const value = weightOf(given);
-      const isSound = value >= 0 && value < Infinity;
-      if (source !== undefined && target !== undefined) {
-        if (isSound || (weight && sink.checkWeight(value, String(given ?? ''), weight))) {
-          sink.add(codeOf(source), codeOf(target), value + 0, false);
-        }
-      }
-      if (sink.isStopped) return;
+  for (let row = 0; row < columns[0].length && !sink.isStopped; row++, sink.window.line++) {
+    const source = sourceOf(columns[0][row]);
+    const target = source === undefined ? undefined : targetOf(columns[1][row]);
+    if (source === undefined || target === undefined) continue;
+    const given = weight ? weightIn(used[2], columns[2][row]) : 1;
+    const value = weightOf(given);
+    if ((value >= 0 && value < Infinity) || (weight && sink.checkWeight(value, String(given ?? ''), weight))) {
+      sink.add(codeOf(source), codeOf(target), value + 0, false);
     }
   }
 }

@@ -1,18 +1,25 @@
-/** The steps in which each piece reads its range. */
-import { defineStep, type Task } from '../../engine/contract.ts';
+/** The step in which each piece reads its range. */
+import type { Task } from '../../engine/contract.ts';
+import { sum } from '../../engine/fold.ts';
+import { readAhead } from '../../engine/read-ahead.ts';
+import type { Store } from '../../engine/store.ts';
+import { defineSweep, Pace } from '../../program/sweep.ts';
 import { type PieceReport, savePiece } from '../pieces.ts';
-import { RowCollector } from '../row-collector.ts';
+import { type CollectedRows, RowCollector } from '../row-collector.ts';
+import { LEAST_AHEAD_BYTES, started } from './bytes/ranges.ts';
 import type { Layout } from './layout.ts';
-import { type Context, ListRows, type Outline, OutlineReader } from './rows/list-rows.ts';
-import { type Policy, RowSink, type Tallies } from './rows/sink.ts';
+import type { ParquetRows } from './parquet.ts';
+import { type Context, ListRows } from './rows/list-rows.ts';
+import { type Policy, RowSink, type SinkCounts, type Tallies } from './rows/sink.ts';
 import { TableRows } from './rows/table-rows.ts';
 import { TextWindow } from './rows/window.ts';
-import { readSegment, segmentsOf } from './segments.ts';
-import type { Sources } from './sources.ts';
+import { readSegment, type Segment, segmentsOf, textOfSegment } from './segments.ts';
+import type { Source, Sources } from './sources.ts';
 
 export interface Cut extends Sources {
   readonly bucket: string;
   readonly pieces: number;
+  readonly aheadBytes: number;
 }
 
 export interface ParseArgs extends Cut {
@@ -35,54 +42,153 @@ export interface ParseReport {
   readonly tallies: Tallies;
 }
 
-const LIST_FORMATS: readonly Layout['format'][] = ['adjacency', 'metis', 'pajek'];
+/** A piece that ran short of time, with all that it has collected. */
+interface Parsing extends CollectedRows, SinkCounts {
+  /** Of its segments. */
+  readonly done: number;
+  /** How far it is in the next, if it has begun that. */
+  readonly within?: Within;
+  readonly began: number;
+}
 
-export const parse = defineStep<ParseArgs, ParseReport, ParseReport[]>({
-  name: 'ingest.parse',
-  async map(task, args) {
-    const { sources, layout, policy, pieces } = args;
-    const segments = segmentsOf(sources, task.index, pieces);
-    const expected = segments.reduce((rows, { from, to }) => rows + (to - from) * args.rowsPerUnit, 16);
-    const collector = new RowCollector(
-      task,
-      layout.weight !== undefined,
-      Math.ceil(Math.min(expected * 1.05, task.memory / 48)),
-    );
-    const window = new TextWindow();
-    const sink = new RowSink(collector, window, policy);
-    const store = task.openInput(args.bucket);
+interface Within {
+  readonly offset: number;
+  readonly line: number;
+  readonly context?: Context;
+}
+
+/** What a piece reads however little time it has. Opening a file counts as a sixteenth of that. */
+const LEAST_BYTES = 1 << 18;
+
+class PieceReader {
+  readonly sink: RowSink;
+  began: number;
+  private readonly pace: Pace;
+  private readonly store: Store;
+  private readonly aheadBytes: number;
+
+  constructor(
+    private readonly task: Task,
+    private readonly args: ParseArgs,
+    private readonly segments: readonly Segment[],
+    place?: Parsing,
+  ) {
+    const extent = sum(segments.map(({ from, to }) => to - from));
+    const expected = Math.ceil(Math.min((16 + extent * args.rowsPerUnit) * 1.05, task.memory / 48));
+    const collector = new RowCollector(task, args.layout.weight !== undefined, expected);
+    this.sink = new RowSink(collector, new TextWindow(), args.policy);
+    if (place) collector.restore(place);
+    if (place) this.sink.restore(place);
+    this.began = place?.began ?? 0;
+    this.pace = new Pace(task, LEAST_BYTES);
+    this.store = task.openInput(args.bucket);
+    // The least that is fetched ahead comes out of the runtime's share of memory.
+    this.aheadBytes = args.aheadBytes > LEAST_AHEAD_BYTES ? Math.min(args.aheadBytes, extent) : 0;
+  }
+
+  /** Reads on from a place. Returns another if time runs short. */
+  async read(first: number, resumed?: Within): Promise<Pick<Parsing, 'done' | 'within'> | undefined> {
+    const { task, args, segments, sink, store } = this;
+    const { sources, aheadBytes } = args;
+    const open = async (i: number): Promise<Opened> => {
+      const [segment, within] = [segments[i], i === first ? resumed : undefined];
+      const source = sources[segment.file];
+      if (args.layout.format === 'parquet') {
+        const rest = { ...segment, from: within?.offset ?? segment.from };
+        const parquet = await (await import('./parquet.ts')).openParquet(
+          store,
+          source,
+          layoutOf(args, source),
+          rest,
+          aheadBytes,
+        );
+        return { i, within, parquet };
+      }
+      const known = within?.offset ?? (i === 0 ? args.starts[task.index] : undefined);
+      return {
+        i,
+        within,
+        known,
+        text: started(textOfSegment({ reader: task, store, aheadBytes }, source, segment, known)),
+      };
+    };
+    const weigh = (i: number): number => {
+      const { file, from, to } = segments[i];
+      const { size, length, container } = sources[file];
+      const bytes = args.layout.format === 'parquet' ? size : container ? length : to - from;
+      return Math.max(bytes, aheadBytes / MOST_OPEN_FILES);
+    };
+    for await (const opened of readAhead([...segments.keys()].slice(first), open, aheadBytes, weigh)) {
+      const within = await this.readOne(opened);
+      if (sink.isStopped) return;
+      if (within) return { done: opened.i, within };
+      if (opened.i + 1 < segments.length && this.pace.isDue(LEAST_BYTES / 16)) return { done: opened.i + 1 };
+    }
+  }
+
+  private async readOne({ i, within, known, text, parquet }: Opened): Promise<Within | undefined> {
+    const { task, args, sink, store } = this;
+    const { window, collector } = sink;
+    const segment = this.segments[i];
+    const source = args.sources[segment.file];
+    const layout = layoutOf(args, source);
+    sink.file = segment.file;
+    sink.encoding = source.encoding;
+    sink.expectsIntegers = layout.hasIntegerIds ?? false;
+    window.line = within?.line ?? 0;
+    const isDue = (bytes: number): boolean => this.pace.isDue(bytes);
+    if (parquet) {
+      const offset = await parquet.read(sink, { reserve: (bytes) => task.reserve(bytes + this.aheadBytes) }, isDue);
+      return offset < segment.to ? { offset, line: window.line } : undefined;
+    }
     const proceed = (): boolean => {
-      task.reserve(collector.heldBytes + window.bytes.length);
+      task.reserve(collector.heldBytes + window.bytes.length + this.aheadBytes);
       return !sink.isStopped;
     };
     const fail = (cause: string): boolean => sink.reject(cause, 'fatal');
+    const lists = LIST_FORMATS.includes(layout.format)
+      ? new ListRows(sink, layout, within?.context ?? args.contexts?.[task.index])
+      : undefined;
+    const rows = lists ?? new TableRows(sink, layout);
+    const reading = { reader: task, store, window, rows, text, line: window.line, proceed, isDue, fail };
+    const began = await readSegment(reading, source, segment, known);
+    if (i === 0 && !within) this.began = began;
+    return window.isDone ? undefined : { offset: window.offset, line: window.line, context: lists?.context };
+  }
+}
 
-    let began = 0;
-    for (const [i, segment] of segments.entries()) {
-      if (sink.isStopped) break;
-      const source = sources[segment.file];
-      const own = source.layout ?? layout;
-      sink.file = segment.file;
-      sink.encoding = source.encoding;
-      sink.expectsIntegers = own.hasIntegerIds ?? false;
-      if (own.format === 'parquet') {
-        await (await import('./parquet.ts')).readParquet(store, source, own, segment, sink, task);
-        continue;
-      }
-      const rows = LIST_FORMATS.includes(own.format)
-        ? new ListRows(sink, own, args.contexts?.[task.index])
-        : new TableRows(sink, own);
-      const known = i === 0 ? args.starts[task.index] : undefined;
-      const start = await readSegment({ reader: task, store, window, rows, proceed, fail }, source, segment, known);
-      if (i === 0) began = start;
-    }
-    const { tallies, mirrored, isStopped } = sink;
+/** A segment whose first reads are under way. */
+interface Opened {
+  readonly i: number;
+  readonly within?: Within;
+  readonly known?: number;
+  readonly text?: AsyncIterable<Uint8Array>;
+  readonly parquet?: ParquetRows;
+}
+
+const LIST_FORMATS: readonly Layout['format'][] = ['adjacency', 'metis', 'pajek'];
+const MOST_OPEN_FILES = 64;
+
+const layoutOf = (cut: Cut, source: Source): Layout => source.layout ?? cut.layout;
+
+/**
+ * Of the steps of ingest, only those that read pause on the clock: their time goes with the bytes of the input, of
+ * which any number may stand for one row. The later steps work on what fits a worker's memory, and take seconds.
+ */
+export const parse = defineSweep<ParseArgs, Parsing, ParseReport>({
+  name: 'ingest.parse',
+  async work(task, args, place) {
+    const { sources, layout, pieces } = args;
+    const reader = new PieceReader(task, args, segmentsOf(sources, task.index, pieces), place);
+    const paused = await reader.read(place?.done ?? 0, place?.within);
+    const { sink, began } = reader;
+    const { collector, window, tallies, mirrored, isStopped } = sink;
+    if (paused) return { next: { ...paused, began, ...collector.collected, ...sink.counts } };
     const strays = countStrays(collector, layout);
     if (!isStopped) declareVertices(task, collector, layout, pieces);
     const piece = isStopped ? undefined : savePiece(task, collector);
-    return { piece, began, ended: window.offset, lines: window.line, mirrored, strays, tallies };
+    return { report: { piece, began, ended: window.offset, lines: window.line, mirrored, strays, tallies } };
   },
-  reduce: (reports) => reports,
 });
 
 function countStrays({ ends, rows }: RowCollector, { numbered, sides, declared: { vertices } }: Layout): number {
@@ -105,29 +211,3 @@ function declareVertices(task: Task, collector: RowCollector, layout: Layout, pi
     }
   }
 }
-
-/** For METIS and Pajek, which are always one file. */
-export const outline = defineStep<Cut, Outline, { contexts: Context[]; sections: string[] }>({
-  name: 'ingest.outline',
-  async map(task, { bucket, sources, layout, pieces }) {
-    const window = new TextWindow();
-    const rows = new OutlineReader(window, layout);
-    // The parse step meets the same long line, and knows its number.
-    const reading = { reader: task, store: task.openInput(bucket), window, rows, proceed: () => true, fail: () => {} };
-    for (const segment of segmentsOf(sources, task.index, pieces)) {
-      await readSegment(reading, sources[segment.file], segment);
-    }
-    return { vertices: rows.vertices, section: rows.section, filled: [...rows.filled] };
-  },
-  reduce(outlines) {
-    const sections = new Set<string>();
-    let context = { vertices: 0, section: 'vertices' };
-    const contexts = outlines.map(({ vertices, section, filled }) => {
-      const before = context;
-      for (const name of filled) sections.add(name || before.section);
-      context = { vertices: before.vertices + vertices, section: section ?? before.section };
-      return before;
-    });
-    return { contexts, sections: [...sections] };
-  },
-});

@@ -38,24 +38,46 @@ export interface Reading {
   readonly store: Store;
   readonly window: TextWindow;
   readonly rows: RowReader;
+  /** The segment's `textOfSegment`, if that has been started. */
+  readonly text?: AsyncIterable<Uint8Array>;
+  /** Lines that were read before a pause. */
+  readonly line?: number;
   /** Called before each stretch of text is read. Reading ends if it returns false. */
   proceed(): boolean;
+  /** Is told the bytes of each stretch that has been read, and says whether to pause. */
+  isDue?(bytes: number): boolean;
   fail(cause: string): void;
+}
+
+/** Without a known start, reading begins a byte early, to see whether a line starts at the segment's first. */
+const offsetOf = (source: Source, { from }: Segment, knownStart?: number): number =>
+  knownStart ?? (from === source.start ? from : from - 1);
+
+export function textOfSegment(
+  { reader, store, aheadBytes }: Pick<Reading, 'reader' | 'store'> & { readonly aheadBytes?: number },
+  source: Source,
+  segment: Segment,
+  knownStart?: number,
+): AsyncGenerator<Uint8Array> {
+  return streamText(reader, store, source, offsetOf(source, segment, knownStart), segment.to, aheadBytes);
 }
 
 /**
  * Reads a segment's rows. Unless `knownStart` says where the first begins, it is taken to begin at the first line
- * start, which is wrong if that is inside a quoted field. Returns where reading began; the window says where it ended.
+ * start, which is wrong if that is inside a quoted field. Returns where reading began; the window says where it ended,
+ * and after a pause is not done.
  */
 export async function readSegment(
-  { reader, store, window, rows, proceed, fail }: Reading,
+  reading: Reading,
   source: Source,
-  { from, to }: Segment,
+  segment: Segment,
   knownStart?: number,
 ): Promise<number> {
+  const { window, rows, text, proceed, isDue, fail } = reading;
+  const { from, to } = segment;
   let began = knownStart ?? (from === source.start ? from : undefined);
-  const offset = began ?? from - 1;
-  window.open(streamText(reader, store, source, offset, to), offset, to);
+  window.open(text ?? textOfSegment(reading, source, segment, knownStart), offsetOf(source, segment, knownStart), to);
+  window.line = reading.line ?? 0;
   try {
     while (!window.isDone) {
       if (!(await window.refill())) {
@@ -68,8 +90,9 @@ export async function readSegment(
         began = window.offset;
       }
       if (!proceed()) break;
+      const before = window.offset;
       rows.read();
-      if (!proceed()) break;
+      if (!proceed() || isDue?.(window.offset - before)) break;
     }
   } finally {
     await window.close();

@@ -1,14 +1,17 @@
 /** Turns the files of an input into sources: each with its layout known, and its text open to any piece. */
 import { isDeepStrictEqual } from 'node:util';
-import { defineStep, type Reader, type Run } from '../../engine/contract.ts';
+import type { Reader, Run } from '../../engine/contract.ts';
 import { asJson } from '../../engine/coordinator.ts';
 import { InputError } from '../../engine/errors.ts';
+import { MB } from '../../engine/memory.ts';
 import { MOST_TASKS } from '../../engine/planner.ts';
 import { readAhead } from '../../engine/read-ahead.ts';
 import type { Store } from '../../engine/store.ts';
+import { defineSweep, sweep } from '../../program/sweep.ts';
 import { type InputFile, listFiles } from './bytes/files.ts';
-import { readRange } from './bytes/ranges.ts';
-import { inspectText, unpack } from './bytes/text.ts';
+import { holding, readRange } from './bytes/ranges.ts';
+import { inspectText } from './bytes/text.ts';
+import { type Allowance, allowanceFor, type Unpacking, unpack } from './bytes/unpack.ts';
 import { detectLayout, type Lead } from './detect/index.ts';
 import { isFilled, sampleRows } from './detect/sample.ts';
 import type { Detection, Head, Layout } from './layout.ts';
@@ -31,9 +34,27 @@ export interface Sources extends Density {
 
 const EMPTY_FILES_PASSED = 8;
 const FILES_PER_TASK = 500;
-const FILES_IN_FLIGHT = 4;
+/** A task looks into this many files however little time it has. */
+const LEAST_FILES = 16;
+/** What a look into a file holds. */
+const BYTES_PER_LOOK = 2 * MB;
+const PACKED_NAME = /\.(gz|zip|zst|bz2|xlsx)$/i;
+const INDEXED_NAME = /\.(zip|xlsx|parquet|pq)$/i;
 
-async function inspect(store: Store, input: InputFile, request: Request, lead?: Lead): Promise<Inspection> {
+/** What a look will probably read. The name is only a hint: a wrong one costs another wait for the store. */
+function likelyRanges({ key, size }: InputFile): [number, number][] {
+  const [first, last] = [PACKED_NAME.test(key) ? 1.5 * MB : 0.3 * MB, INDEXED_NAME.test(key) ? MB / 2 : 0].map(
+    Math.ceil,
+  );
+  if (size <= first + last) return [[0, size]];
+  return [
+    [0, /\.(parquet|pq)$/i.test(key) ? 8 : first],
+    [size - last, size],
+  ];
+}
+
+async function inspect(remote: Store, input: InputFile, request: Request, lead?: Lead): Promise<Inspection> {
+  const store = await holding(remote, input, likelyRanges(input));
   const magic = await readRange(store, input, 0, 8);
   if (magic.toString('latin1', 0, 4) === 'PAR1' && /^(15|..00)/.test(magic.toString('hex', 4))) {
     return (await import('./parquet.ts')).inspectParquet(store, input, request);
@@ -115,34 +136,44 @@ interface PrepareArgs extends Survey {
   readonly bucket: string;
   readonly request: Request;
   readonly tasks: number;
+  readonly allowance: Allowance;
 }
 
 type Prepared = { readonly at: number } & ({ readonly source: Source } | { readonly refusal: string });
 
-const prepare = defineStep<PrepareArgs, Prepared[], Prepared[]>({
+/** How many of its files a task has done, and how far it is with the next. */
+type Preparing = { readonly done: number } & (Unpacking | { readonly keys?: undefined });
+
+const prepare = defineSweep<PrepareArgs, Preparing, Prepared[]>({
   name: 'ingest.unpack',
-  async map(task, { bucket, files, lead, request, tasks }) {
+  async work(task, { bucket, files, lead, request, tasks, allowance }, place = { done: 0 }) {
     const store = task.openInput(bucket);
-    const mine = [...files.keys()].filter((at) => at % tasks === task.index);
+    const mine = [...files.keys()].filter((at) => at % tasks === task.index).slice(place.done);
     const example = { name: lead.file.name, layout: lead.layout };
     const look = async (at: number): Promise<Inspection> =>
       files[at].key === lead.file.key ? lead : inspect(store, files[at], request, example);
-    const prepared: Prepared[] = [];
+    const inFlight = Math.ceil(allowance.aheadBytes / BYTES_PER_LOOK);
+    const report: Prepared[] = [];
     try {
-      for await (const inspection of readAhead(mine, look, FILES_IN_FLIGHT)) {
-        const at = mine[prepared.length];
+      for await (const inspection of readAhead(mine, look, inFlight)) {
+        const [at, done] = [mine[report.length], place.done + report.length];
         const source = asSource(inspection, lead);
-        const unpacked = source.mustUnpack ? await unpack(task, store, source, String(at)) : source;
-        prepared.push({ at, source: { ...source, ...unpacked } });
+        const from = report.length === 0 && place.keys ? place : undefined;
+        const text = source.mustUnpack
+          ? await unpack(task, store, source, String(at), allowance, from)
+          : { file: source };
+        if ('next' in text) return { report, next: { ...text.next, done } };
+        report.push({ at, source: { ...source, ...text.file } });
+        const isDue = (source.mustUnpack || report.length >= LEAST_FILES) && task.shouldYield();
+        if (isDue && report.length < mine.length) return { report, next: { done: done + 1 } };
       }
     } catch (error) {
       // Reported, not thrown, so that the first bad file is named whichever task fails first.
       if (!(error instanceof InputError)) throw error;
-      prepared.push({ at: mine[prepared.length], refusal: error.message });
+      report.push({ at: mine[report.length], refusal: error.message });
     }
-    return prepared;
+    return { report };
   },
-  reduce: (reports) => reports.flat().sort((a, b) => a.at - b.at),
 });
 
 /** Costs a superstep, unless the input is one file that pieces can read as it is. */
@@ -157,8 +188,17 @@ export async function openSources(run: Run, input: InputLocation, request: Reque
   const bytes = files.reduce((total, file) => total + file.size, 0);
   const wanted = Math.max(run.settings.concurrency, Math.ceil(files.length / FILES_PER_TASK), Math.ceil(bytes / 2e9));
   const tasks = Math.min(files.length, wanted * run.spread, MOST_TASKS);
-  const { result } = await run.superstep(prepare, tasks, { ...survey, bucket: input.bucket, request, tasks });
-  const sources = result.map((prepared) => {
+  const allowance = allowanceFor(run.settings);
+  const { reports, last } = await sweep(run, prepare, tasks, {
+    ...survey,
+    bucket: input.bucket,
+    request,
+    tasks,
+    allowance,
+  });
+  run.discard(last);
+  const inOrder = reports.flat().sort((a, b) => a.at - b.at);
+  const sources = inOrder.map((prepared) => {
     if ('refusal' in prepared) throw new InputError(prepared.refusal);
     return prepared.source;
   });

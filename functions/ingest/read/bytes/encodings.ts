@@ -2,6 +2,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { InputError } from '../../../engine/errors.ts';
 import { encodingOf } from '../options.ts';
+import { asBuffer } from './ranges.ts';
 
 /** Nothing proves the text to be UTF-8, so an id that is not valid UTF-8 is read as Windows-1252. */
 export const UNMARKED = 'unmarked';
@@ -73,6 +74,18 @@ function utf32Decoder(isLittleEndian: boolean): Decode {
     rest = bytes.subarray(at);
     return text;
   };
+}
+
+/** The last place in a chunk at which a new decoder could take over, or -1. `before` bytes came before the chunk. */
+export function afterLastLineEnd(chunk: Uint8Array, before: number, encoding: string): number {
+  if (!needsDecoding(encoding)) return chunk.length;
+  const width = encoding.startsWith('utf-32') ? 4 : encoding.startsWith('utf-16') ? 2 : 1;
+  const bytes = asBuffer(chunk);
+  for (let end = chunk.length - ((before + chunk.length) % width); end >= width; end -= width) {
+    const unit = encoding.endsWith('be') ? bytes.readUIntBE(end - width, width) : bytes.readUIntLE(end - width, width);
+    if (unit === 10 || unit === 13) return end;
+  }
+  return -1;
 }
 
 const DECODE_BYTES = 128 << 10;

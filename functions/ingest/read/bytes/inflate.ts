@@ -23,11 +23,7 @@ export async function* inflate(
     for await (const chunk of inflater as AsyncIterable<Buffer>) {
       length += chunk.length;
       progress.packedBytes = inflater.bytesWritten;
-      if (length > FREE_EXPANSION_BYTES + MOST_EXPANSION * inflater.bytesWritten) {
-        throw new InputError(
-          `${name} expands to more than ${MOST_EXPANSION} times its size, the limit for an archive. If it is sound, unpack it first.`,
-        );
-      }
+      checkExpansion(name, length, inflater.bytesWritten);
       yield chunk;
     }
   } catch (error) {
@@ -38,6 +34,13 @@ export async function* inflate(
   } finally {
     feed.destroy();
   }
+}
+
+export function checkExpansion(name: string, length: number, packedBytes: number): void {
+  if (length <= FREE_EXPANSION_BYTES + MOST_EXPANSION * packedBytes) return;
+  throw new InputError(
+    `${name} expands to more than ${MOST_EXPANSION} times its size, the limit for an archive. If it is sound, unpack it first.`,
+  );
 }
 
 export const truncated = (name: string, kind: string): InputError =>

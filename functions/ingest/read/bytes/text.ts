@@ -1,5 +1,5 @@
 /** A file's text as UTF-8 from any offset, whatever its container and encoding. */
-import type { Reader, Task } from '../../../engine/contract.ts';
+import type { Reader } from '../../../engine/contract.ts';
 import { InputError } from '../../../engine/errors.ts';
 import { MB } from '../../../engine/memory.ts';
 import type { Store } from '../../../engine/store.ts';
@@ -10,7 +10,7 @@ import { detectEncoding, needsDecoding, toUtf8 } from './encodings.ts';
 import type { InputFile } from './files.ts';
 import { refuseBinary, refuseForeignBytes, refuseForeignText } from './foreign.ts';
 import { inflate, type Progress } from './inflate.ts';
-import { streamRange } from './ranges.ts';
+import { type Appetite, streamRange } from './ranges.ts';
 import { findZipEntry, unzip, type ZipEntry } from './zip.ts';
 
 export interface TextFile extends InputFile {
@@ -26,8 +26,7 @@ export interface TextFile extends InputFile {
 const HEAD_BYTES = 256 << 10;
 /** Unpacking this much again in each piece is quicker than a superstep. */
 const SMALL_TEXT_BYTES = 2 * MB;
-const BLOCK_BYTES = MB;
-const MOST_BLOCKS_PER_OBJECT = 32;
+export const BLOCK_BYTES = MB;
 
 export const lineTooLong = `the line is longer than ${MOST_LINE_BYTES / MB} MB, which is the limit. Check that the file is an edge list with one edge a line`;
 
@@ -35,11 +34,11 @@ function contents(
   store: Store,
   file: InputFile,
   container: TextFile['container'],
-  readAheadBytes: number,
+  appetite: Appetite,
   progress: Progress = { packedBytes: 0 },
 ): AsyncGenerator<Uint8Array> {
-  if (typeof container === 'object') return unzip(store, file, container, readAheadBytes, progress);
-  const bytes = streamRange(store, file, 0, readAheadBytes);
+  if (typeof container === 'object') return unzip(store, file, container, appetite, progress);
+  const bytes = streamRange(store, file, 0, appetite.likelyBytes, appetite);
   return container ? inflate(bytes, container, file.name, progress) : bytes;
 }
 
@@ -75,7 +74,7 @@ async function openText(
   const container = isZip ? await findZipEntry(store, file) : signature.startsWith('1f8b') ? 'gzip' : undefined;
   const name = typeof container === 'object' ? `${file.name} (${container.path})` : file.name;
   const progress = { packedBytes: 0 };
-  const raw = contents(store, file, container, headBytes, progress);
+  const raw = contents(store, file, container, { likelyBytes: headBytes }, progress);
   try {
     const start = await take(raw, HEAD_BYTES);
     refuseForeignBytes(start, name);
@@ -126,8 +125,8 @@ export async function inspectText<T>(
   );
 }
 
-function wholeText(store: Store, file: TextFile): AsyncIterable<Uint8Array> {
-  const raw = contents(store, file, file.container, file.size);
+export function wholeText(store: Store, file: TextFile, aheadBytes?: number): AsyncIterable<Uint8Array> {
+  const raw = contents(store, file, file.container, { likelyBytes: file.size, aheadBytes });
   return needsDecoding(file.encoding) ? toUtf8(raw, file.encoding, file.name) : raw;
 }
 
@@ -138,8 +137,10 @@ export async function* streamText(
   file: TextFile,
   from: number,
   likelyEnd: number,
+  aheadBytes?: number,
 ): AsyncGenerator<Uint8Array> {
-  if (!file.container && !needsDecoding(file.encoding)) return yield* streamRange(store, file, from, likelyEnd);
+  if (!file.container && !needsDecoding(file.encoding))
+    return yield* streamRange(store, file, from, likelyEnd, { aheadBytes });
   const firstBlock = Math.floor(from / BLOCK_BYTES);
   let offset = file.unpacked ? firstBlock * BLOCK_BYTES : 0;
   for await (const chunk of file.unpacked ? blocks(reader, file, firstBlock, likelyEnd) : wholeText(store, file)) {
@@ -160,33 +161,4 @@ async function* blocks(reader: Reader, file: TextFile, first: number, likelyEnd:
     for await (const { text } of reader.stream<{ text: Uint8Array }>(refs)) yield text;
     next += length;
   }
-}
-
-/** Copies the text into scratch objects of equal blocks, which pieces can enter anywhere. */
-export async function unpack(task: Task, store: Store, file: TextFile, label: string): Promise<TextFile> {
-  const blocksPerObject = Math.max(1, Math.min(MOST_BLOCKS_PER_OBJECT, Math.floor(task.memory / 4 / BLOCK_BYTES)));
-  const held = Buffer.allocUnsafeSlow(blocksPerObject * BLOCK_BYTES);
-  const keys: string[] = [];
-  let length = 0;
-  let filled = 0;
-  const flush = async (): Promise<void> => {
-    const sections = Array.from({ length: Math.ceil(filled / BLOCK_BYTES) }, (_, i) => {
-      const text = held.subarray(i * BLOCK_BYTES, Math.min(filled, (i + 1) * BLOCK_BYTES));
-      return [String(i), { text }] as const;
-    });
-    keys.push(await task.write(`text-${label}-${keys.length}`, sections));
-    length += filled;
-    filled = 0;
-  };
-  for await (const chunk of wholeText(store, file)) {
-    for (let at = 0; at < chunk.length; ) {
-      const part = chunk.subarray(at, at + held.length - filled);
-      held.set(part, filled);
-      at += part.length;
-      filled += part.length;
-      if (filled === held.length) await flush();
-    }
-  }
-  if (filled > 0) await flush();
-  return { ...file, length, mustUnpack: undefined, unpacked: { keys, blocksPerObject } };
 }

@@ -5,7 +5,7 @@ import { MB } from '../../../engine/memory.ts';
 import type { Store } from '../../../engine/store.ts';
 import { dataEntries, type InputFile } from './files.ts';
 import { damaged, inflate, type Progress, truncated } from './inflate.ts';
-import { readRange, streamRange } from './ranges.ts';
+import { type Appetite, readRange, streamRange } from './ranges.ts';
 
 export interface ZipEntry {
   readonly path: string;
@@ -99,25 +99,37 @@ function zip64Values(extras: Buffer): number[] {
   return [];
 }
 
-export async function* unzip(
-  store: Store,
-  file: InputFile,
-  entry: ZipEntry,
-  readAheadBytes: number,
-  progress: Progress,
-): AsyncGenerator<Uint8Array> {
+/** Where the entry's packed bytes begin. */
+export async function startOfEntry(store: Store, file: InputFile, entry: ZipEntry): Promise<number> {
   const local = await readRange(store, file, entry.offset, entry.offset + 30);
   if (local.length < 30 || local.readUInt32LE(0) !== LOCAL_RECORD) {
     throw damaged(file.name, 'zip', `${entry.path} is not where its directory says`);
   }
   const from = entry.offset + 30 + local.readUInt16LE(26) + local.readUInt16LE(28);
   if (from + entry.packedSize > file.size) throw truncated(file.name, 'zip');
-  const packed = streamRange(store, file, from, from + readAheadBytes, from + entry.packedSize);
+  return from;
+}
+
+export const isStored = (entry: ZipEntry): boolean => entry.method === STORED;
+
+export function checkEntry(file: InputFile, entry: ZipEntry, checksum: number): void {
+  if (checksum !== entry.checksum) throw damaged(file.name, 'zip', `${entry.path} fails its checksum`);
+}
+
+export async function* unzip(
+  store: Store,
+  file: InputFile,
+  entry: ZipEntry,
+  { likelyBytes, aheadBytes }: Appetite,
+  progress: Progress,
+): AsyncGenerator<Uint8Array> {
+  const from = await startOfEntry(store, file, entry);
+  const packed = streamRange(store, file, from, from + likelyBytes, { end: from + entry.packedSize, aheadBytes });
   let checksum = 0;
-  for await (const chunk of entry.method === STORED ? packed : inflate(packed, 'zip', file.name, progress)) {
+  for await (const chunk of isStored(entry) ? packed : inflate(packed, 'zip', file.name, progress)) {
     checksum = crc32(chunk, checksum);
-    if (entry.method === STORED) progress.packedBytes += chunk.length;
+    if (isStored(entry)) progress.packedBytes += chunk.length;
     yield chunk;
   }
-  if (checksum !== entry.checksum) throw damaged(file.name, 'zip', `${entry.path} fails its checksum`);
+  checkEntry(file, entry, checksum);
 }

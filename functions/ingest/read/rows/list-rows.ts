@@ -80,6 +80,10 @@ export class ListRows implements RowReader {
     this.section = context?.section ?? 'vertices';
   }
 
+  get context(): Context {
+    return { vertices: this.vertices, section: this.section };
+  }
+
   read(): void {
     const { sink, fields, layout } = this;
     const line = (): void => {

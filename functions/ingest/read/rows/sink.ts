@@ -39,6 +39,13 @@ export interface Policy {
   readonly mirrors: boolean;
 }
 
+/** What a sink carries over a pause. */
+export interface SinkCounts {
+  readonly tallies: Tallies;
+  readonly examined: number;
+  readonly mirrored: number;
+}
+
 /** Reads rows from a window until it reaches `stop`, or needs more text. */
 export interface RowReader {
   read(): void;
@@ -73,6 +80,16 @@ export class RowSink {
     readonly window: TextWindow,
     readonly policy: Policy,
   ) {}
+
+  get counts(): SinkCounts {
+    return { tallies: this.tallies, examined: this.examined, mirrored: this.mirrored };
+  }
+
+  restore({ tallies, examined, mirrored }: SinkCounts): void {
+    Object.assign(this.tallies, tallies);
+    this.examined = examined;
+    this.mirrored = mirrored;
+  }
 
   remark(kind: Remark, text = '', line = this.window.line): void {
     this.tallies[kind] ??= { count: 0, file: this.file, line, text };
