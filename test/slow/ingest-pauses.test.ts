@@ -22,10 +22,7 @@ test.each([
   ['zip without compression', zipSync({ 'a.csv': Buffer.from(table) }, { level: 0 })],
   ['gzip of UTF-16', gzipSync(Buffer.from(`\ufeff${table}`, 'utf16le').swap16(), { level: 1 })],
   ['many parts', Object.fromEntries(numbers.slice(0, 40).map((i) => [`p${i}`, `a${i} b${i % 7}\n`]))],
-  [
-    'Pajek',
-    `*Vertices 1300\n*Arcs\n1 2\n*Edges\n${ring.map((v) => `${v} ${v + 1}${padding}${padding}${padding}\n`).join('')}`,
-  ],
+  ['Pajek', `*Vertices 1300\n*Arcs\n1 2\n*Edges\n${ring.map((v) => `${v} ${v + 1}${padding}\n`).join('')}`],
   ['METIS', `1200 600\n${ring.map((v) => `${v % 2 ? v + 1 : v - 1}${padding}\n`).join('')}`],
   [
     'Parquet',
@@ -39,9 +36,11 @@ test.each([
       }),
     ),
   ],
-])('%s gives the same rows when its readers have no time', async (_, content) => {
-  const { supersteps, ...unhurried } = await read(content, { memory: 128 });
-  const paused = await read(content, { memory: 128, seconds: 0 });
+])('%s gives the same rows when its readers have no time', async (name, content) => {
+  // With little memory, unpacked text takes several objects, but Pajek's long lines take many pieces.
+  const memory = name === 'Pajek' ? 1024 : 128;
+  const { supersteps, ...unhurried } = await read(content, { memory });
+  const paused = await read(content, { memory, seconds: 0 });
   expect(paused.supersteps).toBeGreaterThan(supersteps);
   expect({ ...paused, supersteps: undefined }).toEqual(unhurried);
 });
