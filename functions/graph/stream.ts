@@ -3,7 +3,10 @@ import type { Reader } from '../engine/contract.ts';
 import { largest } from '../engine/fold.ts';
 import type { Adjacency } from './adjacency.ts';
 import { offsetsOf } from './arrays.ts';
-import { type Block, blockRefs, type Degrees, type Graph, type Side } from './graph.ts';
+import { type Block, blockRefs, type Degrees, type Graph, type Side, storedBytes } from './graph.ts';
+
+/** To unpack the lists, and look each neighbour up in a `VertexSet`. */
+export const STREAMED_ARCS_PER_SECOND = 2e8;
 
 /** One side of each block's lists, in order. */
 export async function* streamLists(
@@ -24,6 +27,11 @@ export async function* streamLists(
   } finally {
     await Promise.all([degrees.return?.(), neighbours.return?.()]);
   }
+}
+
+/** What one pass over a side of the graph reads from the store. */
+export function streamedBytes(graph: Graph, side: Side): number {
+  return storedBytes(graph, 'degrees', 8 * graph.vertices) + storedBytes(graph, `${side}.neighbours`, 4 * graph.edges);
 }
 
 /** What a task that streams holds beside its shard's own arrays: the largest block, and a `VertexSet`. */

@@ -6,6 +6,7 @@ import { BitGraph } from '../../graph/bit-graph.ts';
 import { type Cuts, rangeOf } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { type Batch, batchBytes, loadBatch, neighbourhoodBytes, type Selection } from '../../graph/neighbourhoods.ts';
+import { STREAMED_ARCS_PER_SECOND, streamedBytes } from '../../graph/stream.ts';
 import { defineSweep, sweep } from '../../program/sweep.ts';
 import { Walk } from './walk.ts';
 
@@ -70,9 +71,19 @@ export function planSearch(run: Run, graph: Graph, depth: number, writingSeconds
   const effort = Math.min(EFFORT.most, EFFORT.perSize ** Math.max(0, depth - 5));
   const total = sum(graph.blocks.map(neighbourhoodBytes));
   const memory = taskMemory(run);
+  const seconds = effort * SECONDS_PER_WORK * sum(graph.blocks.map(searchWork)) + writingSeconds;
   const shards = planShards(run, {
     bytes: (tasks: number): number => (total / tasks) * (memory / batchBytes(memory)),
-    seconds: effort * SECONDS_PER_WORK * sum(graph.blocks.map(searchWork)) + writingSeconds,
+    seconds,
+    // A task passes over the graph twice: for its roots, and for their neighbours' lists.
+    loads: (tasks) => [
+      {
+        seconds: seconds + (tasks * graph.edges) / STREAMED_ARCS_PER_SECOND,
+        moved: 2 * tasks * streamedBytes(graph, 'higher'),
+        gets: 5 * tasks * graph.parts.length,
+        waits: 3,
+      },
+    ],
   });
   return { graph, shards };
 }

@@ -3,10 +3,11 @@ import type { Outcome, Run } from '../../engine/contract.ts';
 import { TaskTooLarge } from '../../engine/errors.ts';
 import { largest, sum } from '../../engine/fold.ts';
 import { MB } from '../../engine/memory.ts';
-import { MOST_TASKS, planShards, taskMemory } from '../../engine/planner.ts';
+import { type Load, MOST_TASKS, planShards, taskMemory } from '../../engine/planner.ts';
 import { type Cuts, cutByWork, measureShards, shardCount } from '../../graph/cuts.ts';
 import { edgeCutsOf } from '../../graph/edge-values.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
+import { STREAMED_ARCS_PER_SECOND, streamedBytes } from '../../graph/stream.ts';
 import { type Swept, sweep } from '../../program/sweep.ts';
 import { bytesOf } from './neighbourhood.ts';
 import { countInSlices, savedSlice } from './slices.ts';
@@ -17,6 +18,10 @@ import { countCuts } from './vertex-triangles.ts';
 const GHOSTS_PER_EDGE = 1.5;
 /** An edge costs about as much as this many wedges. */
 const EDGE_WORK = 300;
+/** Of `workOf`, on one core: to count supports, and to peel one shard with no ghosts. */
+const WORK_PER_SECOND = { counting: 1.5e9, peeling: 4e8 } as const;
+/** What a round reads and writes for each edge that its shards hold, and what it takes to index that edge. */
+const ROUND = { bytes: 2.5, seconds: 3e-8 } as const;
 
 export interface Survey extends Layout {
   readonly shards: readonly Stored[];
@@ -30,7 +35,27 @@ export interface Survey extends Layout {
 /** A shard closes the wedges at its vertices, and the paths through them. */
 const workOf = ({ from, to, higher, wedges, paths }: Block): number => EDGE_WORK * higher + wedges + paths + to - from;
 
-/** One shard if the graph fits a worker: several would each repeat much of the work, and take more supersteps. */
+/** On several shards, the first two rounds peel every edge that they hold, and later ones follow a few falls. */
+function loadsOf(graph: Graph, shards: number): Load[] {
+  const work = sum(graph.blocks.map(workOf));
+  const copies = Math.min(shards, 1 + GHOSTS_PER_EDGE * Math.sqrt(shards - 1));
+  const held = copies * graph.edges;
+  const round = { moved: ROUND.bytes * held, gets: shards * (shards + 4), waits: 3 };
+  const peeling = (Math.sqrt(copies) * work) / WORK_PER_SECOND.peeling;
+  return [
+    {
+      seconds:
+        (Math.min(shards, 2) * work) / WORK_PER_SECOND.counting + (shards * graph.edges) / STREAMED_ARCS_PER_SECOND,
+      moved: (1 + shards) * streamedBytes(graph, 'higher') + round.moved,
+      gets: 2 * shards * (graph.parts.length + 1),
+      waits: 2,
+    },
+    { ...round, supersteps: Math.min(shards, 2), seconds: peeling },
+    { ...round, supersteps: Math.ceil(3 * Math.log2(shards)), seconds: ROUND.seconds * held },
+  ];
+}
+
+/** As a rule one shard if the graph fits a worker: several would each repeat much of the work, and take more supersteps. */
 function firstLayout(run: Run, graph: Graph): Layout {
   const bytes = (shards: number): number => {
     const owned = largest(measureShards(graph, cutByWork(graph, shards, workOf), (block) => block.higher));
@@ -38,7 +63,11 @@ function firstLayout(run: Run, graph: Graph): Layout {
     return bytesOf({ owned, ghosts, vertices: Math.min(graph.vertices, 2 * owned + graph.vertices / shards) });
   };
   // Past one shard a block, more only adds empty ones.
-  const cuts = cutByWork(graph, planShards(run, { bytes: (n) => (n > graph.blocks.length ? 0 : bytes(n)) }), workOf);
+  const shards = planShards(run, {
+    bytes: (count) => (count > graph.blocks.length ? 0 : bytes(count)),
+    loads: (count) => loadsOf(graph, count),
+  });
+  const cuts = cutByWork(graph, shards, workOf);
   return { cuts, edgeCuts: edgeCutsOf(graph, cuts) };
 }
 

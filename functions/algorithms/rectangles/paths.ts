@@ -12,7 +12,7 @@ import { type Cuts, linearWork, planCuts, rangeOf } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { type ListingCost, NO_LISTING } from '../../graph/listing-cost.ts';
 import { type LocalVertices, loadShard } from '../../graph/shard.ts';
-import { streamBytes } from '../../graph/stream.ts';
+import { STREAMED_ARCS_PER_SECOND, streamBytes, streamedBytes } from '../../graph/stream.ts';
 
 const ARC_BYTES = 8;
 const VERTEX_BYTES = 16;
@@ -37,12 +37,21 @@ export function planSides(run: Run, graph: Graph, extra: ListingCost = NO_LISTIN
     (block.paths * wedges) / Math.max(paths, 1) +
     ARC_WORK * linearWork(block);
   const inflation = 1 / Math.max(0.25, 1 - (extra.bytes + streamBytes(graph, 'lower')) / taskMemory(run));
+  const seconds = sum(graph.blocks.map(work)) / PATHS_PER_SECOND + extra.seconds;
   return planCuts(run, graph, {
     // A listing also chains the paths from one top, of which there is at most one an arc.
     bytesPerArc: (extra === NO_LISTING ? 1 : 2) * ARC_BYTES * inflation,
     bytesPerVertex: (VERTEX_BYTES + extra.vertexBytes) * inflation,
     bytesPerGhost: (VERTEX_BYTES + extra.vertexBytes) * inflation,
-    seconds: sum(graph.blocks.map(work)) / PATHS_PER_SECOND + extra.seconds,
+    seconds,
+    loads: ({ length: shards }) => [
+      {
+        seconds: seconds + (shards * graph.edges) / STREAMED_ARCS_PER_SECOND,
+        moved: streamedBytes(graph, 'higher') + (1 + shards) * streamedBytes(graph, 'lower'),
+        gets: 2 * shards * (graph.parts.length + 2),
+        waits: 2,
+      },
+    ],
     work,
   });
 }

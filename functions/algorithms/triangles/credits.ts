@@ -1,10 +1,12 @@
 /** A triangle is found by one task and counts for three vertices. Credits carry it to their owners. */
 import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
+import type { Load } from '../../engine/planner.ts';
 import { loadDegrees, totalDegrees } from '../../graph/adjacency.ts';
 import { sequence } from '../../graph/arrays.ts';
 import { type Cuts, rangeOf, shardCount } from '../../graph/cuts.ts';
 import { gatherValues, type VertexValues } from '../../graph/gather.ts';
+import type { Graph } from '../../graph/graph.ts';
 import { defineChannel, type Rows } from '../../program/scatter.ts';
 import type { Sharding } from '../../program/shard.ts';
 import { defineState } from '../../program/state.ts';
@@ -133,6 +135,12 @@ const total = defineStep({
     pairs: sum(reports.map((report) => report.pairs)),
   }),
 });
+
+/** Of `totalTriangles`. A vertex is credited by about the square root of the tasks that count, at 2 bytes each. */
+export function totalLoad({ vertices }: Graph, senders: number, owners = senders): Load {
+  const mail = 2 * vertices * Math.sqrt(senders);
+  return { seconds: (mail + 10 * vertices) / 5e8, moved: mail + 12 * vertices, gets: (senders + 2) * owners };
+}
 
 /** The last superstep of every method: takes in the credits that `after` sent, or counts already `known`. */
 export async function totalTriangles(run: Run, args: TotalArgs, after?: Outcome): Promise<ClusteredCounts> {

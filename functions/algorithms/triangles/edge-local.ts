@@ -16,6 +16,7 @@ import { planTasks } from '../../engine/planner.ts';
 import { pick, sequence } from '../../graph/arrays.ts';
 import { type Cuts, cutByWork, measureShards, shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
+import { NO_LISTING } from '../../graph/listing-cost.ts';
 import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { closeFans, mark, unmark } from './close.ts';
 import {
@@ -26,9 +27,11 @@ import {
   saveClustering,
   sendCredits,
   type Transitivity,
+  totalLoad,
   totalTriangles,
 } from './credits.ts';
-import { type Grid, loadWedges, planGrid, taskCount } from './grid.ts';
+import { type Grid, loadWedges, taskCount } from './grid.ts';
+import { planGrid } from './grid-plan.ts';
 import { type Batch, streamMiddles } from './middles.ts';
 import type { Wedges } from './wedges.ts';
 
@@ -117,15 +120,19 @@ const intersect = defineSweep<Grid & { cuts: Cuts }, NextVisit, Transitivity>({
 });
 
 /** Every task writes to nearly every owner, so owners are as few as keep their mail short beside a task's reading. */
+const ownersFor = (tasks: number): number => Math.min(tasks, Math.ceil(4 * Math.sqrt(tasks)));
+
 function planOwners(run: Run, graph: Graph, tasks: number): Cuts {
   const bytes = (owners: number): number =>
     OWNER_BYTES * largest(measureShards(graph, cutByWork(graph, owners), ({ from, to }) => to - from));
-  return cutByWork(graph, Math.min(tasks, planTasks(run, { bytes }, Math.ceil(4 * Math.sqrt(tasks)))));
+  return cutByWork(graph, Math.min(tasks, planTasks(run, { bytes }, ownersFor(tasks))));
 }
 
 /** The default pass. Other analyses reach it through `sharedTriangles`. */
 export async function countTriangles(run: Run, graph: Graph): Promise<ClusteredCounts> {
-  const grid = planGrid(run, graph);
+  const grid = planGrid(run, graph, NO_LISTING, (tasks) =>
+    tasks > 1 ? [totalLoad(graph, tasks, ownersFor(tasks))] : [],
+  );
   const shards = taskCount(grid);
   const cuts = planOwners(run, graph, shards);
   const { last, reports } = await sweep(run, intersect, shards, { ...grid, cuts });

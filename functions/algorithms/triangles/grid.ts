@@ -6,24 +6,19 @@
  * The program cuts only the rows. Where a row's wedges have their middles is not known until its lists are read, so
  * its tasks each cut the middles then, all alike.
  */
-import type { Run, Task } from '../../engine/contract.ts';
-import { largest, sum } from '../../engine/fold.ts';
-import { planShards, taskMemory } from '../../engine/planner.ts';
+import type { Task } from '../../engine/contract.ts';
+import { sum } from '../../engine/fold.ts';
 import { type Adjacency, loadAdjacency } from '../../graph/adjacency.ts';
 import { IntList, lowerBound, orderOf } from '../../graph/arrays.ts';
-import { type Cuts, cutByWork, measureShards, ownerOf, rangeOf } from '../../graph/cuts.ts';
+import { type Cuts, ownerOf, rangeOf } from '../../graph/cuts.ts';
 import type { Block, Graph, Range } from '../../graph/graph.ts';
-import { type ListingCost, NO_LISTING } from '../../graph/listing-cost.ts';
 import { localize } from '../../graph/shard.ts';
-import { streamBytes } from '../../graph/stream.ts';
-import { batchBytes } from './middles.ts';
-import { ARC_BYTES, indexWedges, VERTEX_BYTES, type Wedges } from './wedges.ts';
+import { indexWedges, type Wedges, wedgeBytes } from './wedges.ts';
 
 /** Work is counted in wedges. Indexing a fan and fetching its highs miss the cache, and cost about this many. */
-const FAN_WORK = 100;
+export const FAN_WORK = 100;
 /** To read an arc from the store, and pass over it. */
-const READ_WORK = 20;
-const WEDGES_PER_SECOND = 1e9;
+export const READ_WORK = 20;
 /** So many of a row's arcs place its cuts to within about 1% of its work. */
 const SAMPLED_ARCS = 1 << 14;
 
@@ -37,56 +32,7 @@ export interface Grid {
 
 export const taskCount = ({ tasks }: Grid): number => tasks[tasks.length - 1];
 
-const sizeOf = (block: Block): number => block.higher + block.to - block.from;
-const closingWork = (block: Block): number => block.wedges + FAN_WORK * block.higher;
-
-/** At most that many rows, and the work of their slowest task. */
-function layOut(graph: Graph, tasks: number, mostRows: number): Grid & { readonly work: number } {
-  const cuts = cutByWork(
-    graph,
-    mostRows,
-    (block) => closingWork(block) + (tasks / mostRows) * READ_WORK * sizeOf(block),
-  );
-  const rows = [0, ...new Set(cuts.slice(1))];
-  const sizes = measureShards(graph, rows, sizeOf);
-  let above = sum(sizes);
-  const divisible = measureShards(graph, rows, closingWork).map((work, row) => {
-    above -= sizes[row];
-    return work + READ_WORK * (above + sizes[row]);
-  });
-  const widths = sizes.map(() => 1);
-  const workOf = (row: number): number => READ_WORK * sizes[row] + divisible[row] / widths[row];
-  const slowest = (): number => widths.reduce((worst, _, row) => (workOf(row) > workOf(worst) ? row : worst), 0);
-  for (let given = widths.length; given < tasks; given++) widths[slowest()]++;
-  const firstTasks = [0];
-  for (const width of widths) firstTasks.push(firstTasks[firstTasks.length - 1] + width);
-  return { graph, rows, tasks: firstTasks, work: workOf(slowest()) };
-}
-
-/** What the fullest task holds, were it to close every fan of its row. */
-function bytesOf(graph: Graph, rows: Cuts, extra: ListingCost): number {
-  const rowBytes = (arcs: number, row: number): number => {
-    const local = rows[row + 1] - rows[row] + Math.min(arcs, graph.vertices - rows[row + 1]);
-    return ARC_BYTES * arcs + (VERTEX_BYTES + extra.vertexBytes) * local;
-  };
-  const fullest = largest(measureShards(graph, rows, (block) => block.higher).map(rowBytes));
-  return fullest + streamBytes(graph, 'higher') + batchBytes(graph) + extra.bytes;
-}
-
-/** The quickest grid that fits the workers. A listing adds time, and memory for ids and rows. */
-export function planGrid(run: Run, graph: Graph, extra: ListingCost = NO_LISTING): Grid {
-  const count = planShards(run, {
-    bytes: (tasks) => bytesOf(graph, layOut(graph, tasks, tasks).rows, extra),
-    seconds: sum(graph.blocks.map(closingWork)) / WEDGES_PER_SECOND + extra.seconds,
-  });
-  let best = layOut(graph, count, count);
-  // A run that has started again had a task too large, so it keeps rows that are sure to be smaller.
-  for (let rows = Math.ceil(Math.sqrt(count)); rows < count && run.spread === 1; rows = Math.ceil(1.1 * rows)) {
-    const grid = layOut(graph, count, rows);
-    if (grid.work < best.work && bytesOf(graph, grid.rows, extra) <= taskMemory(run)) best = grid;
-  }
-  return { graph, rows: best.rows, tasks: best.tasks };
-}
+export const sizeOf = (block: Block): number => block.higher + block.to - block.from;
 
 /** Cuts a row's middles into ranges of equal work, judged by evenly spaced arcs. */
 function cutMiddles(graph: Graph, { offsets, neighbours }: Adjacency, columns: number): Cuts {
@@ -138,6 +84,7 @@ export async function loadWedges(task: Task, { graph, rows, tasks }: Grid): Prom
   const isShared = last - first > 1;
   const middles = rangeOf(isShared ? cutMiddles(graph, lists, last - first) : [0, graph.vertices], task.index - first);
   const shard = localize(graph, isShared ? trimLists(lists, middles) : lists);
-  task.reserve(ARC_BYTES * lists.neighbours.length + VERTEX_BYTES * shard.vertices.length);
-  return indexWedges(shard, lowerBound(shard.vertices, middles.to));
+  // Trimmed lists still lie in the whole row's array.
+  const reserve = (fans: number): void => task.reserve(wedgeBytes({ ...shard, neighbours: lists.neighbours }, fans));
+  return indexWedges(shard, reserve, lowerBound(shard.vertices, middles.to));
 }

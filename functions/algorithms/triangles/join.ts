@@ -8,17 +8,18 @@
 import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { MB } from '../../engine/memory.ts';
-import { taskMemory } from '../../engine/planner.ts';
+import { type Load, taskMemory } from '../../engine/planner.ts';
 import type { Lists } from '../../graph/adjacency.ts';
 import { type Cuts, linearWork, ownerOf, planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { loadShard, localize, type Shard, shardKey } from '../../graph/shard.ts';
+import { streamedBytes } from '../../graph/stream.ts';
 import type { Rows } from '../../program/scatter.ts';
 import type { Sharding } from '../../program/shard.ts';
 import { defineState } from '../../program/state.ts';
 import { closeFan, mark, unmark } from './close.ts';
-import { type ClusteredCounts, collectCredits, credits, sendCredits, totalTriangles } from './credits.ts';
-import { allUnsent, type Fans, fanChannel, sendWave, type Unsent, type Wave } from './waves.ts';
+import { type ClusteredCounts, collectCredits, credits, sendCredits, totalLoad, totalTriangles } from './credits.ts';
+import { allUnsent, type Fans, fanChannel, sendWave, type Unsent, type Wave, WEDGE_BYTES } from './waves.ts';
 import { indexWedges, VERTEX_BYTES, type Wedges, wedgeBytes } from './wedges.ts';
 
 /** Of a task's memory, for the wave that it sends. As much again is kept for the wave that it is sent. */
@@ -28,6 +29,7 @@ const MOST_WAVE_BYTES = 256 * MB;
 const ARC_BYTES = 16;
 const ARC_WORK = 8;
 const WEDGES_PER_SECOND = 1e8;
+const PACKED_WEDGE_BYTES = 1.5;
 
 export interface JoinArgs extends Sharding, Wave {
   /** Which lists make the wedges: the stored higher neighbours, or those that each task saved as `bins`. */
@@ -59,6 +61,15 @@ export function planJoin(run: Run, graph: Graph, lists: JoinArgs['lists']): Join
     bytesPerVertex: VERTEX_BYTES * inflation,
     bytesPerGhost: VERTEX_BYTES * inflation,
     seconds: wedges / WEDGES_PER_SECOND,
+    loads({ length: shards }): Load[] {
+      const waves = Math.max(1, Math.ceil((WEDGE_BYTES * wedges) / (shards * room)));
+      const mail = (PACKED_WEDGE_BYTES * wedges) / waves;
+      const moved = 2 * mail + streamedBytes(graph, 'higher');
+      return [
+        { supersteps: waves + 1, seconds: wedges / WEDGES_PER_SECOND / (waves + 1), moved, mail, waits: 3 },
+        totalLoad(graph, shards),
+      ];
+    },
     work,
   });
   return { graph, cuts, room, lists };
@@ -133,8 +144,7 @@ export async function emitWedges(task: Task, args: JoinArgs, loadLists: () => Pr
     const range = rangeOf(args.cuts, task.index);
     const wedges: Wedges = await task.cached(shardKey(`wedges of ${args.lists}`, args.graph, range), async () => {
       const shard = await loadLists();
-      task.reserve(wedgeBytes(shard) + 2 * args.room);
-      return indexWedges(shard);
+      return indexWedges(shard, (fans) => task.reserve(wedgeBytes(shard, fans) + 2 * args.room));
     });
     unsent ??= allUnsent(wedges, args.cuts);
     sent = sendWave(task, args, wedges, unsent);

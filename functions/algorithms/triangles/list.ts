@@ -6,7 +6,8 @@ import type { Graph } from '../../graph/graph.ts';
 import { listingCost } from '../../graph/listing-cost.ts';
 import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { TableWriter } from '../../results/table-writer.ts';
-import { type Grid, loadWedges, planGrid, taskCount } from './grid.ts';
+import { type Grid, loadWedges, taskCount } from './grid.ts';
+import { planGrid } from './grid-plan.ts';
 import { streamMiddles } from './middles.ts';
 import { wedgeBytes } from './wedges.ts';
 
@@ -17,7 +18,7 @@ async function listFrom(task: Task, args: Grid, writer: TableWriter, next: numbe
   const wedges = await loadWedges(task, args);
   const { vertices, first, offsets, neighbours, fans, fanOffsets } = wedges;
   const ids = await gatherIds(task, args.graph, vertices);
-  task.reserve(wedgeBytes(wedges) + heldBytes(ids));
+  task.reserve(wedgeBytes(wedges, fans.length / 2) + heldBytes(ids));
   const markedBy = new Int32Array(vertices.length).fill(-1);
   const writeFan = (middle: number, fan: number): void => {
     const list = fans[2 * fan];

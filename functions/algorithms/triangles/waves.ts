@@ -16,7 +16,7 @@ import type { Wedges } from './wedges.ts';
 /** Receivers hold one message at a time, and look at the clock between messages. */
 const MESSAGE_BYTES = MB;
 const FAN_BYTES = 12;
-const WEDGE_BYTES = 4;
+export const WEDGE_BYTES = 4;
 
 /**
  * Fan i is a wedge of `centres[i]` and the middle `keys[i]` with each of `highs[offsets[i]]` up to

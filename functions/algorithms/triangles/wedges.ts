@@ -13,15 +13,18 @@ export interface Wedges extends Shard {
   readonly fans: Int32Array;
 }
 
-/** Bytes that `Wedges` and the counts beside them take for each arc, and for each local vertex. */
-export const ARC_BYTES = 12;
+/** Bytes that `Wedges` and the counts beside them take for each arc of the lists, each fan, and each local vertex. */
+export const LIST_BYTES = 4;
+export const FAN_BYTES = 8;
 export const VERTEX_BYTES = 40;
+/** Where every arc starts a fan. */
+export const ARC_BYTES = LIST_BYTES + FAN_BYTES;
 
-export const wedgeBytes = ({ neighbours, vertices }: Shard): number =>
-  ARC_BYTES * neighbours.length + VERTEX_BYTES * vertices.length;
+export const wedgeBytes = ({ neighbours, vertices }: Shard, fans: number): number =>
+  LIST_BYTES * neighbours.length + FAN_BYTES * fans + VERTEX_BYTES * vertices.length;
 
-/** Only of middles below the local vertex `limit`. */
-export function indexWedges(shard: Shard, limit = shard.vertices.length): Wedges {
+/** Only of middles below the local vertex `limit`. `reserve` is told the number of fans before they take memory. */
+export function indexWedges(shard: Shard, reserve: (fans: number) => void, limit = shard.vertices.length): Wedges {
   const { offsets, neighbours } = shard;
   const [lists, size] = [offsets.length - 1, shard.vertices.length];
   const starts = new Int32Array(size + 2);
@@ -31,6 +34,7 @@ export function indexWedges(shard: Shard, limit = shard.vertices.length): Wedges
     }
   }
   for (let v = 0; v < size; v++) starts[v + 2] += starts[v + 1];
+  reserve(starts[size + 1]);
   const fans = new Int32Array(2 * starts[size + 1]);
   for (let list = 0; list < lists; list++) {
     for (let arc = offsets[list], last = offsets[list + 1] - 1; arc < last && neighbours[arc] < limit; arc++) {
