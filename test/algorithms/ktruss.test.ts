@@ -134,6 +134,19 @@ test('a strip of triangles unravels beside a hub', async () => {
   }
 });
 
+test('late rounds wake only the shards that their few falls can lower, and reach the rows of one shard', async () => {
+  const random = new Random(5);
+  // A dense core, and many vertices that each close a triangle with it.
+  const core = Array.from({ length: 6000 }, (): Edge => [`${random.below(200)}`, `${random.below(200)}`]);
+  const fringe = core.slice(0, 4000).flatMap((ends, i) => ends.map((end): Edge => [`v${i}`, end]));
+  const text = toText([...core, ...fringe]);
+  const [one, many] = [await runJob('ktruss', text), await runJob('ktruss', text, { shards: 8 }, { cold: true })];
+  expect(many.tables).toEqual(one.tables);
+  const rounds = many.summary.analyses.ktruss.trace.slice(1);
+  expect(rounds.length).toBeGreaterThan(3);
+  expect(rounds.slice(2).filter(({ tasks }) => tasks > 6)).toEqual([]);
+});
+
 test('shards that do not fit are split, and give the rows and triangle counts of one shard', async () => {
   const random = new Random(7);
   const text = toText(Array.from({ length: 1500 }, (): Edge => [`${random.below(200)}`, `${random.below(200)}`]));

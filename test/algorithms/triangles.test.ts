@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Random } from '../../functions/graph/random.ts';
 import { checkProperty, type Edge, edgeLists, neighboursOf, shardCounts, toText } from '../support/graphs.ts';
+import { MemoryStore } from '../support/memory-store.ts';
 import { runJob } from '../support/run-job.ts';
 
 const methods = ['edge-local', 'node-iterator', 'cohen'];
@@ -102,6 +104,29 @@ test('a shard of several tiles and batches counts every triangle once', async ()
   const { tables } = await runJob('triangles', text, { shards: 1 });
   expect(tables.triangles).toHaveLength(size);
   expect(new Set(tables.triangles.map(([, count]) => count))).toEqual(new Set([`${(3 * reach * (reach - 1)) / 2}`]));
+});
+
+test('on a grid, four times the tasks read the graph about twice as often, and count alike', async () => {
+  const random = new Random(3);
+  const skewed = () => `${Math.floor(6000 * (random.below(1e6) / 1e6) ** 2)}`;
+  const text = toText(Array.from({ length: 150_000 }, (): Edge => [skewed(), skewed()]));
+  const count = async (shards) => {
+    const store = new MemoryStore();
+    const get = store.get.bind(store);
+    let graphBytes = 0;
+    store.get = async (key, range) => {
+      const bytes = await get(key, range);
+      if (key.includes('/graph/')) graphBytes += bytes.length;
+      return bytes;
+    };
+    return { ...(await runJob('triangles', text, { shards }, { cold: true, store })), graphBytes };
+  };
+  const [one, few, many] = [await count(1), await count(9), await count(36)];
+  expect(one.summary.analyses.triangles).toMatchObject({ supersteps: 1 });
+  expect(one.summary.analyses.triangles.count).toBeGreaterThan(0);
+  expect([few.tables, many.tables]).toEqual([one.tables, one.tables]);
+  expect(many.summary.analyses.triangles.shards).toBe(36);
+  expect(many.graphBytes / few.graphBytes).toBeLessThan(2.6);
 });
 
 test('named with ktruss, it makes no triangle pass of its own unless it is given a method', async () => {

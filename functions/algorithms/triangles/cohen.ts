@@ -1,11 +1,11 @@
 /**
  * `cohen` (Cohen, "Graph twiddling in a MapReduce world", 2009): takes the graph as bare edge records. Two rounds attach
  * the degrees of both ends to each record and bin it under the end of lower degree.
- * Each bin's pairs then go through the shared join.
+ * Each bin's pairs then go through the shared join, which pauses on the clock. The rounds before it need not: like
+ * loading a shard, each is one pass over what fits a worker's memory.
  */
 import { defineStep, type Run, type Task } from '../../engine/contract.ts';
 import { nothing, sum } from '../../engine/fold.ts';
-import { collect } from '../../engine/read-ahead.ts';
 import { type Lists, loadDegrees, totalDegrees } from '../../graph/adjacency.ts';
 import { offsetsOf } from '../../graph/arrays.ts';
 import { rangeOf, shardCount } from '../../graph/cuts.ts';
@@ -64,7 +64,7 @@ const binEdges = defineStep({
 
 async function collectBins(task: Task, { from, to }: Range): Promise<Lists> {
   const sizes = new Int32Array(to - from);
-  const inbox = await collect(binnedEdges.receive(task));
+  const inbox = binnedEdges.pick(await task.allMail());
   for (const { keys } of inbox) for (let i = 0; i < keys.length; i++) sizes[keys[i] - from]++;
   const offsets = offsetsOf(sizes);
   task.reserve(12 * offsets[to - from]);

@@ -12,7 +12,7 @@
  */
 import type { Run } from '../../engine/contract.ts';
 import { largest } from '../../engine/fold.ts';
-import { planTasks } from '../../engine/planner.ts';
+import { type Load, planTasks } from '../../engine/planner.ts';
 import { pick, sequence } from '../../graph/arrays.ts';
 import { type Cuts, cutByWork, measureShards, shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
@@ -128,14 +128,21 @@ function planOwners(run: Run, graph: Graph, tasks: number): Cuts {
   return cutByWork(graph, Math.min(tasks, planTasks(run, { bytes }, ownersFor(tasks))));
 }
 
+/** The grid, and the `cuts` of the owners. */
+export function planCount(run: Run, graph: Graph): Pick<Grid, 'rows' | 'tasks'> & { cuts: Cuts } {
+  const totalling = (tasks: number): Load[] => (tasks > 1 ? [totalLoad(graph, tasks, ownersFor(tasks))] : []);
+  const grid = planGrid(run, graph, NO_LISTING, totalling);
+  return { rows: grid.rows, tasks: grid.tasks, cuts: planOwners(run, graph, taskCount(grid)) };
+}
+
 /** The default pass. Other analyses reach it through `sharedTriangles`. */
 export async function countTriangles(run: Run, graph: Graph): Promise<ClusteredCounts> {
-  const grid = planGrid(run, graph, NO_LISTING, (tasks) =>
-    tasks > 1 ? [totalLoad(graph, tasks, ownersFor(tasks))] : [],
-  );
+  // Journalled: for billions of edges a plan takes a second, which every later superstep's replay would pay again.
+  const plan = await run.once('triangles.plan', async () => planCount(run, graph));
+  const { cuts } = plan;
+  const grid = { graph, ...plan };
   const shards = taskCount(grid);
-  const cuts = planOwners(run, graph, shards);
-  const { last, reports } = await sweep(run, intersect, shards, { ...grid, cuts });
+  const { last, reports } = await sweep(run, intersect, shards, grid);
   if (shards === 1) return clusteredCounts(cuts, last, reports[0]);
   return { ...(await totalTriangles(run, { graph, cuts }, last)), shards };
 }
