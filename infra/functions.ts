@@ -1,11 +1,13 @@
 import { Duration, RemovalPolicy, type Size, Stack, Validations } from 'aws-cdk-lib';
 import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
-import { type Architecture, Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws-lambda';
+import { type Architecture, type Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import { SETTINGS_VARIABLE, type StackSettings } from '../functions/aws/settings.ts';
+import type { Script } from '../functions/own/script.ts';
+import { codeWith } from './own-code.ts';
 import { packageFile } from './package-files.ts';
 
 /** What the stack's functions have in common. */
@@ -17,6 +19,8 @@ export interface FunctionContext {
   readonly inputKeys: readonly IKey[];
   readonly architecture: Architecture;
   readonly logRetention: RetentionDays;
+  /** Users' own analyses. */
+  readonly scripts: readonly Script[];
 }
 
 export interface FunctionSpec {
@@ -71,7 +75,7 @@ export function createFunction(parent: Construct, id: string, context: FunctionC
 
   return new Lambda(scope, 'Default', {
     description: spec.description,
-    code: spec.code ?? Code.fromAsset(packageFile('dist', 'functions', id.toLowerCase())),
+    code: spec.code ?? codeWith(packageFile('dist', 'functions', id.toLowerCase()), context.scripts),
     handler: 'index.handler',
     runtime: Runtime.NODEJS_24_X,
     architecture: context.architecture,

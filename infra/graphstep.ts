@@ -17,6 +17,7 @@ import { watchEndings } from './endings.ts';
 import { createFunction, type FunctionContext } from './functions.ts';
 import { createMachines } from './machines.ts';
 import { createAlarm, createDashboard } from './monitoring.ts';
+import { compileAnalyses } from './own-code.ts';
 import type { GraphstepProps } from './props.ts';
 import { sqlCode } from './sql-code.ts';
 import { createTrigger } from './trigger.ts';
@@ -58,6 +59,7 @@ export class Graphstep extends Construct {
       inputKeys: [...inputKeys, ...inputBuckets.flatMap((bucket) => bucket.encryptionKey ?? [])],
       architecture: props.architecture ?? Architecture.ARM_64,
       logRetention: props.logRetention ?? RetentionDays.ONE_MONTH,
+      scripts: compileAnalyses(props.analyses ?? []),
     };
     const map = createFunction(this, 'Map', context, {
       description: 'graphstep: runs one task of a superstep',

@@ -68,6 +68,13 @@ export interface GraphstepProps {
   readonly monitoring?: boolean;
 
   /**
+   * Files that each export an analysis written with `graphstep/program`, relative to the working directory. They are
+   * bundled into the functions, and uploads then start them by name.
+   * @default - none
+   */
+  readonly analyses?: readonly string[];
+
+  /**
    * Buckets that jobs may read, besides the inbox.
    * @default - none
    */

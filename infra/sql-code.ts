@@ -4,9 +4,8 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import os from 'node:os';
 import path from 'node:path';
-import { DockerImage } from 'aws-cdk-lib';
-import { Architecture, Code } from 'aws-cdk-lib/aws-lambda';
-import { packageFile } from './package-files.ts';
+import { Architecture, type Code } from 'aws-cdk-lib/aws-lambda';
+import { bundleWith, packageFile } from './package-files.ts';
 
 const LIBRARY_FILES: readonly string[] = ['duckdb.node', 'libduckdb.so', 'LICENSE'];
 
@@ -44,21 +43,9 @@ export function sqlCode(architecture: Architecture): Code {
   const name = `@duckdb/node-bindings-linux-${architecture.name === Architecture.ARM_64.name ? 'arm64' : 'x64'}`;
   // An exact version, since the bundle holds that version's client.
   const version = JSON.parse(fs.readFileSync(packageFile('package.json'), 'utf8')).dependencies['@duckdb/node-api'];
-  return Code.fromAsset(bundle, {
-    bundling: {
-      // Never used: local bundling either succeeds or throws.
-      image: DockerImage.fromRegistry('none'),
-      // The asset's hash covers this, so each library gets an asset of its own.
-      environment: { LIBRARY: `${name}@${version}` },
-      local: {
-        tryBundle(folder: string): boolean {
-          fs.cpSync(bundle, folder, { recursive: true });
-          const installed = installedCopy(name, version);
-          if (installed) copyLibrary(installed, folder);
-          else fetchLibrary(name, version, folder);
-          return true;
-        },
-      },
-    },
+  return bundleWith(bundle, { LIBRARY: `${name}@${version}` }, (folder) => {
+    const installed = installedCopy(name, version);
+    if (installed) copyLibrary(installed, folder);
+    else fetchLibrary(name, version, folder);
   });
 }

@@ -50,6 +50,11 @@ export function createStack(app: App): Stack {
     architecture,
     topic: topicFor(stack, setting('topic')),
     monitoring: parseSwitch('monitoring', setting('monitoring')),
+    // A path may have spaces.
+    analyses: setting('analyses')
+      ?.split(',')
+      .map((file) => file.trim())
+      .filter(Boolean),
     inputBuckets: listed('inputBuckets').map((name) => Bucket.fromBucketName(stack, `Input-${name}`, name)),
     inputKeys: listed('inputKeys').map((arn, index) => keyFor(stack, arn, index)),
   });

@@ -5,4 +5,5 @@ export const testStack = {
   eventsPerExecution: 1100,
   concurrency: 4,
   topic: true,
+  analyses: 'examples/hops.ts',
 };

@@ -1,10 +1,12 @@
 /** Checks a job against the stack's limits, records it, and starts its execution. */
+
 import { InputError } from '../engine/errors.ts';
 import { beginInvocation, type Host } from '../engine/host.ts';
 import { isKeptKey } from '../held/kept-graph.ts';
 import type { InputLocation } from '../ingest/read/index.ts';
 import { createRun, defaultAnalyses, parseJob } from '../job/index.ts';
 import { type Job, locateSideFiles, resolveUpdate, resolveWhole } from '../job/job.ts';
+import { digestsFor } from '../job/own-code.ts';
 import { updateId } from '../updates/job.ts';
 import { enqueue } from '../updates/queue.ts';
 import { RunMachine } from './executions.ts';
@@ -46,10 +48,11 @@ export async function checkJob(settings: StackSettings, run: string, job: Job): 
 
 /** Starts the run once, however often it is called. Throws InputError for a job that cannot run. */
 export async function startRun(host: Host, settings: StackSettings, request: StartRequest): Promise<void> {
-  const { run, workflow, analyses = workflow ? [] : defaultAnalyses, options, input, tables } = request;
+  const { run, workflow, analyses = workflow ? [] : defaultAnalyses, own, options, input, tables } = request;
   if (!RUN_ID.test(run)) throw new InputError(`"${run}" is not a run id: use up to 80 letters, digits, "-", "_", ".".`);
-  const job = parseJob({ analyses, workflow, options, input, tables });
-  await checkJob(settings, run, job);
+  const asked = parseJob({ analyses, workflow, own, options, input, tables });
+  await checkJob(settings, run, asked);
+  const job = { ...asked, own: digestsFor(asked) };
   const fitted = await fittedSettings(settings);
   await runMachine().start(executionFor(await createRun(host, run, job, fitted), fitted));
 }

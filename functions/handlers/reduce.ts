@@ -1,4 +1,5 @@
 import { advance, type Crash, type FinishedStep, recordCrash } from '../aws/advance.ts';
+import { loadDeployedAnalyses } from '../aws/deployed-analyses.ts';
 import { unwrapFailure } from '../aws/failures.ts';
 import { createFunctionHost } from '../aws/function-host.ts';
 import { logged } from '../aws/log.ts';
@@ -7,6 +8,7 @@ import { readSettings } from '../aws/settings.ts';
 
 const settings = readSettings();
 const host = createFunctionHost(settings);
+await loadDeployedAnalyses();
 
 export async function handler(event: FinishedStep | Crash | Ended): Promise<unknown> {
   if ('ended' in event) {

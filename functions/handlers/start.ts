@@ -1,4 +1,5 @@
 import { cancelRun, resumeOnStack } from '../aws/control.ts';
+import { loadDeployedAnalyses } from '../aws/deployed-analyses.ts';
 import { type EndedExecution, recordEnding, runOf } from '../aws/endings.ts';
 import { createFunctionHost } from '../aws/function-host.ts';
 import { logged } from '../aws/log.ts';
@@ -11,6 +12,7 @@ import { InputError, toFailure } from '../engine/errors.ts';
 
 const settings = readSettings();
 const host = createFunctionHost(settings);
+await loadDeployedAnalyses();
 
 /** Answers the command, which reports a refusal itself. */
 function answer(action: string, run: string, work: () => Promise<void>): Promise<StartReply> {

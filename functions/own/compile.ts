@@ -21,7 +21,7 @@ function bundle(file: string): esbuild.OutputFile[] {
     platform: 'node',
     format: 'cjs',
     target: 'node20',
-    // With no comments, the digest does not depend on where the file is.
+    // With no comments, the digest does not depend on where the project is.
     minifyWhitespace: true,
     sourcemap: 'external',
     sourcesContent: false,

@@ -99,7 +99,7 @@ test('a round that pauses goes on from its place', async () => {
   expect(Object.values(tables)[0].join(' ')).toBe('a,1 b,1 c,1 d,1');
 });
 
-test('a digest follows the code, and not where the file is', () => {
+test('a digest follows the code, and not its folder', () => {
   const [first, again, other] = ['', '', 'round.pause(1);'].map(
     (round) => compile(source({ name: 'same', round })).digest,
   );

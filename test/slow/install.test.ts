@@ -9,7 +9,7 @@ const app = `
 import { App, Stack } from 'aws-cdk-lib';
 import { Graphstep } from 'graphstep/construct';
 const app = new App({ outdir: 'cdk.out' });
-new Graphstep(new Stack(app, 'mine'), 'Graphs');
+new Graphstep(new Stack(app, 'mine'), 'Graphs', { analyses: ['hops.ts', 'hits.ts'] });
 console.log(JSON.stringify(Object.values(app.synth().stacks[0].template.Resources).map(({ Type }) => Type)));
 `;
 
@@ -27,12 +27,45 @@ function packed(cwd: string) {
 test.each([
   ['npm pack', packed],
   ['a git URL', () => `git+${pathToFileURL(projectRoot)}`],
-])('installed from %s, the command runs and the construct synthesises', (_, source) => {
-  const { cwd, rows } = workspace({ 'package.json': '{"private":true}', 'app.mjs': app, 'in.txt': '1 2\n2 3\n3 1\n' });
-  run(cwd, 'npm', 'install', '--prefer-offline', source(workspace().cwd));
-  run(cwd, 'npx', '--no-install', 'graphstep', 'run', 'kcore', 'in.txt', '--out', 'out');
-  expect(rows('out/kcore.csv').join(' ')).toBe('1,2 2,2 3,2');
-  expect(JSON.parse(run(cwd, process.execPath, 'app.mjs'))).toEqual(
-    expect.arrayContaining(['AWS::S3::Bucket', 'AWS::Lambda::Function', 'AWS::StepFunctions::StateMachine']),
-  );
-});
+])(
+  "installed from %s, the command runs, also on the user's own analyses, and the construct synthesises",
+  (_, source) => {
+    const { cwd, rows } = workspace({
+      'package.json': '{"private":true}',
+      'app.mjs': app,
+      'in.txt': '1 2\n2 3\n3 1\n',
+    });
+    run(cwd, 'npm', 'install', '--prefer-offline', source(workspace().cwd));
+    run(cwd, 'npx', '--no-install', 'graphstep', 'run', 'kcore', 'in.txt', '--out', 'out');
+    expect(rows('out/kcore.csv').join(' ')).toBe('1,2 2,2 3,2');
+
+    const own = ['hops.ts', 'hits.ts'];
+    for (const file of own)
+      fs.copyFileSync(path.join(cwd, 'node_modules/graphstep/examples', file), path.join(cwd, file));
+    const tsc = path.join(projectRoot, 'node_modules/typescript/bin/tsc');
+    run(cwd, process.execPath, tsc, '--noEmit', '--strict', '--module', 'preserve', '--target', 'es2023', ...own);
+    const exported = "import('graphstep/program').then((entry) => console.log(Object.keys(entry).join()))";
+    expect(run(cwd, process.execPath, '--eval', exported)).toBe('defineAnalysis,defineRounds,field,option\n');
+    run(
+      cwd,
+      'npx',
+      '--no-install',
+      'graphstep',
+      'run',
+      own.join(),
+      'in.txt',
+      '--source',
+      '1',
+      '--shards',
+      '2',
+      '--out',
+      'out',
+    );
+    expect(rows('out/hops.csv').join(' ')).toBe('1,0,1 2,1,1 3,1,1');
+    expect(rows('out/hits.csv').map(([, authority]) => +authority)).toEqual(Array(3).fill(expect.closeTo(1 / 3, 9)));
+
+    expect(JSON.parse(run(cwd, process.execPath, 'app.mjs'))).toEqual(
+      expect.arrayContaining(['AWS::S3::Bucket', 'AWS::Lambda::Function', 'AWS::StepFunctions::StateMachine']),
+    );
+  },
+);
