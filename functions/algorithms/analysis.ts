@@ -25,7 +25,7 @@ export interface Findings {
   /** Vertices that are not 0 here induce a graph that later steps of a workflow can use. It is left out of the summary. */
   readonly selection?: VertexValues;
   /** What an updatable analysis has left among the results for updates, and its objects. It is left out of the summary. */
-  readonly retained?: { readonly state: unknown; readonly keys: readonly string[] };
+  readonly retained?: { readonly state: unknown; readonly keys: readonly string[]; readonly placed?: Graph };
 }
 
 /** For each table option that was given, by its name, the table that it names. */

@@ -17,6 +17,8 @@ export type { Bundle, Ref, Sections };
 export interface Settings {
   /** `--shards`, when the user gave it. */
   readonly shards?: number;
+  /** `--placement`, likewise. */
+  readonly placement?: 'degree' | 'ids' | 'clusters';
   readonly workerMemoryMb: number;
   /** The time limit of one invocation. */
   readonly workerSeconds: number;
@@ -153,6 +155,8 @@ export interface Run {
   discard(scratch: Outcome | readonly string[]): void;
   /** Adds figures to the trace of the latest superstep. */
   trace(figures: Readonly<Record<string, number | string | boolean>>): void;
+  /** Adds figures to the summary of the stage. */
+  note(figures: Readonly<Record<string, unknown>>): void;
   warn(message: string): void;
 }
 

@@ -146,6 +146,10 @@ export class Coordinator implements StagedRun {
     Object.assign(this.ledger.trace.at(-1) ?? {}, figures);
   }
 
+  note(figures: Readonly<Record<string, unknown>>): void {
+    Object.assign(this.ledger.notes, figures);
+  }
+
   warn(message: string): void {
     if (!this.warnings.includes(message)) this.warnings.push(message);
   }

@@ -15,6 +15,7 @@ export class Ledger {
   /** Without export steps, or those that reduce ran itself. */
   readonly trace: TraceEntry[] = [];
   readonly tables: Record<string, WrittenTable> = {};
+  readonly notes: Record<string, unknown> = {};
   exportSeconds = 0;
   private reduceSeconds = 0;
   /** Of its tasks, export included, and of the mail that reduce carried for them. */

@@ -107,6 +107,12 @@ export function orderOf(values: Int32Array): Int32Array {
   return order;
 }
 
+/** The positions of the pairs, in order of first and then second member. Stable. */
+export function orderPairs(firsts: Int32Array, seconds: Int32Array): Int32Array {
+  const bySecond = orderOf(seconds);
+  return pick(bySecond, orderOf(pick(firsts, bySecond)));
+}
+
 /** One array of all the parts. A lone part is returned as it is. */
 export function concatenate<T extends NumberArray>(parts: readonly T[], empty: T): T {
   if (parts.length <= 1) return parts[0] ?? empty;

@@ -47,13 +47,15 @@ export class Owners {
 export const blockArcs = (blocks: readonly Block[]): number => sum(blocks.map(({ lower, higher }) => lower + higher));
 
 /** A vertex costs about as much as this many arcs. */
-const VERTEX_WORK = 4;
+export const VERTEX_WORK = 4;
 
 /** The work of visiting every vertex and arc of a block. */
 export const linearWork = (block: Block): number => block.lower + block.higher + VERTEX_WORK * (block.to - block.from);
 
-/** Cuts the graph, between blocks, into ranges of about equal work. */
+/** Cuts the graph, between blocks, into ranges of about equal work, or else into the shards that it was placed for. */
 export function cutByWork(graph: Graph, shards: number, work: (block: Block) => number = linearWork): Cuts {
+  const made = graph.placement?.cuts;
+  if (made && shardCount(made) === shards && work === linearWork) return made.with(-1, graph.vertices);
   const cuts = [0];
   let left = sum(graph.blocks.map(work));
   let share = left / shards;
@@ -119,7 +121,10 @@ export function bytesOfShard(graph: Graph, cuts: Cuts, cost: ShardCost, { arcs, 
 /** The size that each shard is likely to have. */
 export function likelySizes(graph: Graph, cuts: Cuts): ShardSize[] {
   const arcCounts = measureShards(graph, cuts, (block) => block.lower + block.higher);
-  const mostGhosts = likelyNeighbours(graph, largest(arcCounts));
+  const { placement } = graph;
+  // Other cuts than those that it was placed for may pass through the middle of a region.
+  const cutShare = placement ? 2 * placement.cutShare * Math.max(1, shardCount(cuts) / shardCount(placement.cuts)) : 1;
+  const mostGhosts = likelyNeighbours(graph, Math.min(1, cutShare) * largest(arcCounts));
   return arcCounts.map((arcs, shard) => {
     const owned = cuts[shard + 1] - cuts[shard];
     return { arcs, owned, ghosts: Math.min(arcs, graph.vertices - owned, mostGhosts) };

@@ -37,6 +37,26 @@ export async function gatherValues<T extends NumberArray>(
   return gathered ?? (new Int32Array(0) as T);
 }
 
+/** The values of vertices in any order, and as often as they come. Negative ones stay as they are. */
+export async function lookUp(reader: Reader, values: VertexValues, vertices: Int32Array): Promise<Int32Array> {
+  if (isRising(vertices)) return gatherValues<Int32Array>(reader, values, vertices);
+  const set = new VertexSet(values.cuts[values.cuts.length - 1]).addAll(vertices);
+  const gathered = await gatherValues<Int32Array>(reader, values, set.seal());
+  const found = vertices.slice();
+  for (let i = 0; i < found.length; i++) if (found[i] >= 0) found[i] = gathered[set.rank(found[i])];
+  return found;
+}
+
+function isRising(values: Int32Array): boolean {
+  for (let i = 0, last = -1; i < values.length; last = values[i++]) if (values[i] <= last) return false;
+  return true;
+}
+
+/** What every task saved under one name, in task order. */
+export function streamSaved<T extends object>(reader: Reader, saved: Saved): AsyncIterable<T> {
+  return reader.stream<T>(saved.keys.map((_, task) => savedBy(saved, task)));
+}
+
 /** One kind of section, from each block that holds some of the sorted vertices, with their positions in the block. */
 async function* blocksHolding<T extends object>(
   reader: Reader,
@@ -64,6 +84,21 @@ export async function gatherDegrees(reader: Reader, graph: Graph, vertices: Int3
     for (let i = 0; i < positions.length; i++) degrees[at++] = lower[positions[i]] + higher[positions[i]];
   }
   return degrees;
+}
+
+/** What the blocks say of the sorted vertices: their positions in the order of the ids or, if placed, their numbers. */
+export async function gatherColumn(
+  reader: Reader,
+  graph: Graph,
+  kind: 'order' | 'numbers',
+  vertices: Int32Array,
+): Promise<Int32Array> {
+  const column = new Int32Array(vertices.length);
+  let at = 0;
+  for await (const [{ values }, positions] of blocksHolding<{ values: Int32Array }>(reader, graph, kind, vertices)) {
+    for (let i = 0; i < positions.length; i++) column[at++] = values[positions[i]];
+  }
+  return column;
 }
 
 /** The ids of the sorted vertices. */

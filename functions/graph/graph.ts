@@ -7,6 +7,7 @@
  */
 import type { Ref } from '../engine/contract.ts';
 import { type Histogram, sum } from '../engine/fold.ts';
+import type { Gaps } from './gaps.ts';
 
 /** Vertices `from` up to `to`. A range that is read from a graph starts and ends where blocks do. */
 export interface Range {
@@ -44,6 +45,20 @@ export type ArcColumn = 'direction' | 'least' | 'leastIn' | 'total' | 'totalIn';
 export const OUT = 1;
 export const IN = 2;
 
+export const PLACEMENTS = ['degree', 'ids', 'clusters'] as const;
+export type PlacedBy = (typeof PLACEMENTS)[number];
+
+/** Of a placed copy, whose vertices and neighbours are *places*. Its `numbers` sections give the vertex at each. */
+export interface Placement {
+  readonly by: PlacedBy;
+  /** The shards that it was made for, and about what share of the edges they cut. */
+  readonly cuts: readonly number[];
+  readonly cutShare: number;
+}
+
+/** So that a vertex's position in its block fits 16 bits. */
+export const MOST_BLOCK_VERTICES = 1 << 16;
+
 export interface Graph {
   readonly vertices: number;
   readonly edges: number;
@@ -60,6 +75,12 @@ export interface Graph {
   /** The sections that each block has. Absent in a graph of format 1. */
   readonly kinds?: readonly string[];
   readonly blocks: readonly Block[];
+  /** In the order of the numbers, and in that of the ids, which the `order` sections give. Absent in format 1. */
+  readonly gaps?: Readonly<Record<'degree' | 'ids', Gaps>>;
+  /** Only in a placed copy. */
+  readonly placement?: Placement;
+  /** A placed copy that was stored with it. */
+  readonly placed?: Graph;
 }
 
 export type Side = 'lower' | 'higher';
@@ -70,7 +91,7 @@ export interface Degrees {
   readonly higher: Int32Array;
 }
 
-/** A block has sections `degrees`, `ids`, and `<side>.<field>` for its neighbours and each column. */
+/** A block has sections `degrees`, `ids`, `order` or `numbers`, and `<side>.<field>` for its neighbours and each column. */
 export const sectionName = (kind: string, block: Range): string => `${kind}/${block.from}`;
 
 export function blockRefs(graph: Graph, blocks: readonly Block[], kind: string): Ref[] {

@@ -1,6 +1,6 @@
 import type { Bundle, Task } from '../engine/contract.ts';
 import { Sealed } from '../engine/sections.ts';
-import { type Block, type Range, sectionName } from './graph.ts';
+import { type Block, type Degrees, type Range, type Side, sectionName } from './graph.ts';
 
 export interface StoredPart {
   readonly key: string;
@@ -42,4 +42,19 @@ export function joinParts(
     kinds: parts.find(({ kinds }) => kinds.length > 0)?.kinds,
     blocks: blocks.map((block, i) => ({ ...block, ...places[i] })),
   };
+}
+
+/** What a block's description says of its lists. */
+export function measureBlock(degrees: Degrees): Required<Pick<Block, Side | 'wedges' | 'paths' | 'maxDegree'>> {
+  let [lower, higher, wedges, paths, maxDegree] = [0, 0, 0, 0, 0];
+  for (let i = 0; i < degrees.lower.length; i++) {
+    const below = degrees.lower[i];
+    const above = degrees.higher[i];
+    lower += below;
+    higher += above;
+    wedges += (above * (above - 1)) / 2;
+    paths += below * above;
+    maxDegree = Math.max(maxDegree, below + above);
+  }
+  return { lower, higher, wedges, paths, maxDegree };
 }

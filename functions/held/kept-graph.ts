@@ -13,10 +13,11 @@ import { collect } from '../engine/read-ahead.ts';
 import { SectionReader } from '../engine/section-reader.ts';
 import { checksumOf } from '../engine/sections.ts';
 import { getJson, ifPresent } from '../engine/store.ts';
-import { type Cuts, cutByWork, rangeOf, shardCount } from '../graph/cuts.ts';
+import { type Cuts, cutByWork, planCuts, rangeOf, type ShardCost, shardCount } from '../graph/cuts.ts';
 import { type ArcColumn, type Block, blockRefs, blocksIn, countArcs, type Graph, IN, OUT } from '../graph/graph.ts';
 import { joinParts, PartWriter, type StoredPart } from '../graph/part-writer.ts';
 import type { InputLocation, ReadOptions } from '../ingest/read/index.ts';
+import { placeGraph } from '../program/placement/index.ts';
 import type { GraphSummary } from '../results/summary.ts';
 
 export const KEPT_FORMAT = 2;
@@ -102,7 +103,8 @@ async function copyBlocks(task: Task, args: CopyArgs): Promise<Seen & { part: St
   const load = (kind: string): Promise<Values[]> => collect(reader.stream<Values>(blockRefs(graph, blocks, kind)));
   let hasNegative = false;
   let arcs = 0;
-  for (const kind of ['degrees', 'ids']) add(kind, await load(kind));
+  for (const kind of graph.kinds?.filter((name) => !name.includes('.')) ?? ['degrees', 'ids'])
+    add(kind, await load(kind));
   for (const side of ['lower', 'higher'] as const) {
     let directions: Values[] = [];
     for (const column of ['neighbours', ...Object.keys(graph.columns)]) {
@@ -134,17 +136,26 @@ const copy = defineStep({
 });
 
 async function copyGraph(run: Run, args: Omit<CopyArgs, 'cuts'>): Promise<Seen & { graph: Graph }> {
-  const { graph } = args;
+  const { placed: original, ...graph } = args.graph;
+  const { weighted, columns } = graph;
+  const placed = original && (await copyGraph(run, { ...args, graph: { ...original, weighted, columns } })).graph;
   const bytesPerArc = 4 + sum(Object.values(graph.columns));
   const bytesOf = ({ from, to, lower, higher, idBytes }: Block): number =>
     (lower + higher) * bytesPerArc + 16 * (to - from) + idBytes;
   const total = sum(graph.blocks.map(bytesOf));
   const tasks = planTasks(run, { bytes: (count) => (1.5 * total) / count, seconds: total / 5e8 });
   const cuts = cutByWork(graph, tasks, bytesOf);
-  const copied = await run.superstep(copy, shardCount(cuts), { ...args, cuts });
+  const copied = await run.superstep(copy, shardCount(cuts), { ...args, graph, cuts });
   run.discard(copied);
   const { parts, ...seen } = copied.result;
-  return { graph: { ...graph, ...joinParts(parts, graph.blocks) }, ...seen };
+  return { graph: { ...graph, ...joinParts(parts, graph.blocks), placed }, ...seen };
+}
+
+/** About what an iterative analysis holds. A graph that takes several such shards is kept with its placed copy. */
+const PLAIN_SHARD: ShardCost = { bytesPerArc: 8, bytesPerVertex: 64, bytesPerGhost: 48 };
+
+function withParts(graph: Graph, rename: (key: string) => string): Graph {
+  return { ...graph, parts: graph.parts.map(rename), placed: graph.placed && withParts(graph.placed, rename) };
 }
 
 /** Stores the graph among the run's results, under `graphs/<name>/`. It must have been built for `KEPT_NEEDS`. */
@@ -155,8 +166,10 @@ export async function keepGraph(
 ): Promise<KeptGraph> {
   const location = `${GRAPHS_FOLDER}/${name}/`;
   const prefix = resultsPrefix(run.id) + location;
-  const { graph: copied } = await copyGraph(run, { graph, name: `${location}part`, keep: true });
-  const stored = { ...copied, parts: copied.parts.map((key) => key.slice(prefix.length)) };
+  const placed = await placeGraph(run, graph, shardCount(planCuts(run, graph, PLAIN_SHARD)));
+  const both = { ...graph, placed: placed.placement && placed };
+  const { graph: copied } = await copyGraph(run, { graph: both, name: `${location}part`, keep: true });
+  const stored = withParts(copied, (key) => key.slice(prefix.length));
   const manifest: Manifest = {
     format: KEPT_FORMAT,
     usesWeights,
@@ -190,7 +203,8 @@ async function readManifest(reader: Reader, input: InputLocation, folder: string
     throw new InputError(`${name} was written by a newer graphstep. Upgrade to open it.`);
   }
   if (!manifest?.graph || !manifest.summary || manifest.checksum !== checksumOfGraph(manifest.graph)) throw damaged;
-  if (!manifest.graph.parts.every((part) => PART_NAME.test(part))) throw damaged;
+  if (![...manifest.graph.parts, ...(manifest.graph.placed?.parts ?? [])].every((part) => PART_NAME.test(part)))
+    throw damaged;
   return manifest;
 }
 
@@ -230,9 +244,12 @@ export async function openKeptGraph(
     (column === 'least' && refusesNegative) ||
     needs.some(({ weights }) => weights && column.startsWith(weights) && (weighted || weights === 'total'));
   const columns = Object.entries(manifest.graph.columns).filter(([column]) => isNeeded(column as ArcColumn));
-  const parts = manifest.graph.parts.map((part) => folder + part);
+  const stored = withParts(manifest.graph, (part) => folder + part);
+  // One shard has no use for the placed copy.
+  const isAlone = shardCount(planCuts(run, stored, PLAIN_SHARD)) === 1;
+  const placed = isAlone || run.settings.placement === 'degree' ? undefined : stored.placed;
   const { graph, hasNegative, arcs } = await copyGraph(run, {
-    graph: { ...manifest.graph, weighted, columns: Object.fromEntries(columns), parts },
+    graph: { ...stored, weighted, columns: Object.fromEntries(columns), placed },
     bucket: input.bucket,
     name: 'graph/part',
     keep: needs.some((need) => need.keepGraph),

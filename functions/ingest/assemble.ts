@@ -50,10 +50,13 @@ export async function assembleGraph(run: Run, pieces: Pieces, { weights, keep }:
     throw new InputError(`The graph has ${vertices} vertices. The limit is ${MOST_VERTICES}.`);
   const layout = planLayout(run, placed.result, 10 + (weighted ? 8 : 0) + 6 * columns.length, reports.length);
   const classes = placed.result.map((totals) => totals.class);
+  const idsBefore = [0];
+  for (const range of reports.keys())
+    idsBefore.push(idsBefore[range] + sum(placed.result.map((totals) => totals.vertices[range])));
   const routed = await run.superstep(
     routeRows,
     reports.length,
-    { bytes, classes, firstNumbers, ...layout, directed },
+    { bytes, classes, firstNumbers, idsBefore, ...layout, directed },
     placed,
   );
   const args = { ...layout, bytes, vertices, directed, weighted, columns, keep };
@@ -61,7 +64,7 @@ export async function assembleGraph(run: Run, pieces: Pieces, { weights, keep }:
   run.discard(built);
   const { arcs, ...graph } = built.result;
   return {
-    graph,
+    graph: { ...graph, gaps: routed.result },
     arcs,
     rows: sum(reports.map((report) => report.rows)),
     selfLoops: sum(reports.map((report) => report.selfLoops)),

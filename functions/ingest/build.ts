@@ -3,15 +3,15 @@
 import { heldBytes } from '../engine/bundle.ts';
 import { type Bundle, defineStep } from '../engine/contract.ts';
 import { type Histogram, largest, mergeHistograms, sum } from '../engine/fold.ts';
-import { offsetsOf } from '../graph/arrays.ts';
+import { concatenate, offsetsOf, pick } from '../graph/arrays.ts';
 import { type Cuts, rangeOf } from '../graph/cuts.ts';
-import { type ArcColumn, type Block, countArcs, type Graph, type Range } from '../graph/graph.ts';
+import { type ArcColumn, type Block, countArcs, type Degrees, type Graph, type Range } from '../graph/graph.ts';
 import { concatenateIds, type Ids, pickIds } from '../graph/ids.ts';
-import { joinParts, PartWriter, type StoredPart } from '../graph/part-writer.ts';
+import { joinParts, measureBlock, PartWriter, type StoredPart } from '../graph/part-writer.ts';
 import type { Layout } from './layout.ts';
 import type { Sized } from './pieces.ts';
 import { type Fragment, type Naming, type RawArcs, sliceArcs } from './route.ts';
-import { type SimpleBlock, type Simplification, simplifyBlock, sortingBytes } from './simplify.ts';
+import { type Simplification, simplifyBlock, sortingBytes } from './simplify.ts';
 
 export interface BuildArgs extends Simplification, Layout, Sized {
   readonly directed: boolean;
@@ -36,7 +36,7 @@ export const buildBlocks = defineStep({
     const inbox = await task.allMail<Fragment | Naming>();
     const fragments = inbox.filter((message) => message.kind === 'arcs');
     const held = heldBytes(inbox) + 32 * (range.to - range.from);
-    const { ids, positions } = orderIds(
+    const { ids, order, positions } = orderIds(
       inbox.filter((message) => message.kind === 'ids'),
       range,
     );
@@ -54,6 +54,7 @@ export const buildBlocks = defineStep({
       const blockIds = pickIds(ids, positions.subarray(from, to));
       add('degrees', simple.degrees);
       add('ids', blockIds);
+      add('order', { values: pick(order, positions.subarray(from, to)) });
       for (const side of ['lower', 'higher'] as const) {
         add(`${side}.neighbours`, { values: simple[side].neighbours });
         for (const [c, column] of args.columns.entries()) {
@@ -63,9 +64,10 @@ export const buildBlocks = defineStep({
           if (side === 'higher' && column === 'direction') directedArcs += countArcs(values);
         }
       }
-      const { degree, ...measures } = measure(simple, degrees);
-      maxDegree = Math.max(maxDegree, degree);
-      blocks.push({ ...block, ...measures, idBytes: blockIds.bytes.length, maxDegree: degree });
+      const measures = measureBlock(simple.degrees);
+      countDegrees(simple.degrees, degrees);
+      maxDegree = Math.max(maxDegree, measures.maxDegree);
+      blocks.push({ ...block, ...measures, idBytes: blockIds.bytes.length });
     }
     return {
       part: await writer.store(task, 'graph/part', args.keep),
@@ -97,12 +99,22 @@ export const buildBlocks = defineStep({
 });
 
 /** The ids that arrived, and for each vertex of the range the position of its own. */
-function orderIds(namings: readonly Naming[], { from, to }: Range): { ids: Ids; positions: Int32Array } {
+function orderIds(
+  namings: readonly Naming[],
+  { from, to }: Range,
+): { ids: Ids; order: Int32Array; positions: Int32Array } {
   const positions = new Int32Array(to - from);
   let position = 0;
   for (const { vertices } of namings)
     for (let i = 0; i < vertices.length; i++) positions[vertices[i] - from] = position++;
-  return { ids: concatenateIds(namings), positions };
+  return {
+    ids: concatenateIds(namings),
+    order: concatenate(
+      namings.map(({ order }) => order),
+      new Int32Array(0),
+    ),
+    positions,
+  };
 }
 
 /** The builder's blocks, each with its arcs from every fragment. */
@@ -114,26 +126,11 @@ function* blocksOf(range: Range, blockCuts: Cuts, fragments: readonly Fragment[]
   }
 }
 
-/** Also adds the block's vertices to the histogram. */
-function measure(
-  block: SimpleBlock,
-  histogram: Histogram,
-): Pick<Block, 'lower' | 'higher' | 'wedges' | 'paths'> & { degree: number } {
-  const { lower, higher } = block.degrees;
-  let [wedges, paths, greatest] = [0, 0, 0];
+/** In bins as `Graph.degrees` has them. */
+function countDegrees({ lower, higher }: Degrees, histogram: Histogram): void {
   for (let i = 0; i < lower.length; i++) {
     const degree = lower[i] + higher[i];
     const shift = Math.max(0, 28 - Math.clz32(degree));
     histogram[(degree >> shift) << shift] = (histogram[(degree >> shift) << shift] ?? 0) + 1;
-    wedges += (higher[i] * (higher[i] - 1)) / 2;
-    paths += lower[i] * higher[i];
-    greatest = Math.max(greatest, degree);
   }
-  return {
-    lower: block.lower.neighbours.length,
-    higher: block.higher.neighbours.length,
-    wedges,
-    paths,
-    degree: greatest,
-  };
 }

@@ -24,6 +24,8 @@ function classOf(count: number): number {
 export interface Places {
   readonly classes: Uint16Array;
   readonly ranks: Int32Array;
+  /** Among all the ids of its range. */
+  readonly order: Int32Array;
 }
 
 /** A range's ids, in the order of their numbers. */
@@ -97,7 +99,7 @@ export const placeIds = defineStep({
     let start = 0;
     for (const { sender, codes } of lists) {
       const theirs = vertexOf.subarray(start, start + codes.length);
-      task.send(sender, { classes: pick(places.classes, theirs), ranks: pick(places.ranks, theirs) });
+      task.send(sender, { classes: pick(places.classes, theirs), ranks: pick(places.ranks, theirs), order: theirs });
       start += codes.length;
     }
     const order = orderByKey(places.classes, CLASSES);
@@ -105,6 +107,7 @@ export const placeIds = defineStep({
       ...pickIds(mentions, pick(firstMention, order)),
       classes: pick(places.classes, order),
       ranks: pick(places.ranks, order),
+      order,
     };
     rangeVertices.save(task, vertices);
     return totals;
@@ -134,7 +137,7 @@ function classify(
   rows: Int32Array,
   vertexOf: Int32Array,
   firstMention: Int32Array,
-): { places: Places; totals: ClassRow[] } {
+): { places: Omit<Places, 'order'>; totals: ClassRow[] } {
   const counts = new Float64Array(firstMention.length);
   for (let i = 0; i < vertexOf.length; i++) counts[vertexOf[i]] += rows[i];
   const places = { classes: new Uint16Array(counts.length), ranks: new Int32Array(counts.length) };

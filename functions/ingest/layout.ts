@@ -5,6 +5,7 @@ import { sum } from '../engine/fold.ts';
 import { workerMemoryFor } from '../engine/memory.ts';
 import { planTasks, taskMemory } from '../engine/planner.ts';
 import type { Cuts } from '../graph/cuts.ts';
+import { MOST_BLOCK_VERTICES } from '../graph/graph.ts';
 import type { ClassTotals } from './dictionary.ts';
 
 /** The blocks of the graph to be, and who builds them. */
@@ -14,9 +15,6 @@ export interface Layout {
   /** The builders' ranges of vertices, which are whole blocks. */
   readonly cuts: Cuts;
 }
-
-/** So that a vertex's place in its block fits 16 bits. */
-const MOST_BLOCK_VERTICES = 1 << 16;
 
 /** Enough blocks to cut even shards from, and few enough to list in every plan. */
 const BLOCKS = { perGraph: 512, leastPerBuilder: 8, perSmallBuilder: 32 } as const;

@@ -1,9 +1,11 @@
 /** Gives each piece's rows their vertex numbers, and sends each row to the builders of both its ends. */
 import { defineStep, type Task } from '../engine/contract.ts';
-import { nothing } from '../engine/fold.ts';
 import { offsetsOf, sequence } from '../graph/arrays.ts';
 import { byOwner, type Cuts, Owners, shardCount } from '../graph/cuts.ts';
+import { binOfGap, GAP_BINS, type Gaps, mergeGaps } from '../graph/gaps.ts';
+import type { Graph } from '../graph/graph.ts';
 import { type Ids, pickIds } from '../graph/ids.ts';
+import { mix } from '../graph/random.ts';
 import type { RowWeights } from '../graph/weights.ts';
 import { Arena, addressOf } from '../wasm/arena.ts';
 import { CLASSES, type Places, type RangeVertices, rangeVertices } from './dictionary.ts';
@@ -15,6 +17,8 @@ export interface RouteArgs extends Layout, Sized {
   /** The classes that occur, and for each the first number that each dictionary range gives out. */
   readonly classes: readonly number[];
   readonly firstNumbers: readonly (readonly number[])[];
+  /** How many ids come before each dictionary range's. */
+  readonly idsBefore: readonly number[];
   readonly directed: boolean;
 }
 
@@ -37,12 +41,19 @@ export interface Fragment extends RawArcs {
 export interface Naming extends Ids {
   readonly kind: 'ids';
   readonly vertices: Int32Array;
+  /** Each one's position among all ids. */
+  readonly order: Int32Array;
 }
+
+type BothGaps = NonNullable<Graph['gaps']>;
+
+/** Of each piece, for measuring gaps. */
+const SAMPLED_ROWS = 4096;
 
 export const routeRows = defineStep({
   name: 'ingest.route',
   bytes: ({ bytes }) => bytes,
-  async map(task, args: RouteArgs): Promise<null> {
+  async map(task, args: RouteArgs): Promise<BothGaps> {
     const [range, { counts }, edges, mail] = await Promise.all([
       rangeVertices.restore(task),
       pieceIds.restore(task),
@@ -50,13 +61,14 @@ export const routeRows = defineStep({
       task.allMail<Places>(),
     ]);
     sendIds(task, range, args);
-    const numbers = new Int32Array(counts.length);
+    const [numbers, order] = [new Int32Array(counts.length), new Int32Array(counts.length)];
     let at = 0;
     for (const places of mail.splice(0)) {
       numbers.set(numbersOf(places, places.sender, args), at);
+      order.set(orderOf(places, places.sender, args), at);
       at += places.classes.length;
     }
-    task.reserve(3.6 * edges.ends.byteLength + 5 * edges.weights.byteLength + 24 * counts.length);
+    task.reserve(3.6 * edges.ends.byteLength + 5 * edges.weights.byteLength + 36 * counts.length);
 
     const { addresses, blockCounts } = addressesOf(numbers, counts, args.blockCuts);
     const offsets = offsetsOf(blockCounts);
@@ -67,10 +79,31 @@ export const routeRows = defineStep({
       const theirs = sliceArcs(arcs, offsets[first], offsets[last]);
       task.send(builder, { kind: 'arcs', counts: blockCounts.subarray(first, last), ...theirs } satisfies Fragment);
     }
-    return null;
+    return { degree: sampleGaps(edges, numbers), ids: sampleGaps(edges, order) };
   },
-  reduce: nothing,
+  reduce: (reports: BothGaps[]): BothGaps => ({
+    degree: mergeGaps(reports.map(({ degree }) => degree)),
+    ids: mergeGaps(reports.map(({ ids }) => ids)),
+  }),
 });
+
+function sampleGaps({ ends }: PieceEdges, positions: Int32Array): Gaps {
+  const rows = ends.length / 2;
+  const samples = Math.min(rows, SAMPLED_ROWS);
+  const counts = new Array<number>(GAP_BINS).fill(0);
+  for (let i = 0; i < samples; i++) {
+    // A fixed stride could fall in step with the file, as with a grid's two edges for each vertex.
+    const row = samples < rows ? (mix(i) >>> 0) % rows : i;
+    counts[binOfGap(positions[ends[2 * row]], positions[ends[2 * row + 1]])] += Math.round(rows / samples);
+  }
+  return counts;
+}
+
+function orderOf({ order }: Places, range: number, { idsBefore }: RouteArgs): Int32Array {
+  const positions = new Int32Array(order.length);
+  for (let i = 0, before = idsBefore[range]; i < order.length; i++) positions[i] = before + order[i];
+  return positions;
+}
 
 function numbersOf({ classes, ranks }: Places, range: number, args: RouteArgs): Int32Array {
   const first = new Int32Array(CLASSES);
@@ -82,11 +115,12 @@ function numbersOf({ classes, ranks }: Places, range: number, args: RouteArgs): 
 
 /** Task i is also dictionary range i, whose ids the builders store beside the arcs. */
 function sendIds(task: Task, range: RangeVertices, args: RouteArgs): void {
-  const vertices = numbersOf(range, task.index, args);
+  const [vertices, order] = [numbersOf(range, task.index, args), orderOf(range, task.index, args)];
   for (const [builder, start, end] of byOwner(args.cuts, vertices)) {
     const naming: Naming = {
       kind: 'ids',
       vertices: vertices.subarray(start, end),
+      order: order.subarray(start, end),
       ...pickIds(range, sequence(start, end)),
     };
     task.send(builder, naming);

@@ -68,7 +68,15 @@ export function settingsFor(asked: RunOptions, platform: Platform): Settings {
   const { workerSeconds, isLocal, isCold } = platform;
   const workerMemoryMb = Math.min(asked['worker-memory'] ?? Infinity, platform.workerMemoryMb);
   const concurrency = Math.min(asked.concurrency ?? Infinity, platform.concurrency);
-  return { shards: asked.shards, workerMemoryMb, workerSeconds, concurrency, isLocal, isCold };
+  return {
+    shards: asked.shards,
+    placement: asked.placement,
+    workerMemoryMb,
+    workerSeconds,
+    concurrency,
+    isLocal,
+    isCold,
+  };
 }
 
 export async function createRun(host: Host, run: string, job: AnyJob, platform: Platform): Promise<Cursor> {

@@ -8,6 +8,7 @@ import { defineStepsOnDemand } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { LEAST_WORKER_MEMORY_MB } from '../engine/memory.ts';
 import { MOST_TASKS } from '../engine/planner.ts';
+import { PLACEMENTS } from '../graph/graph.ts';
 import { type InputLocation, type ReadOptions, readOptions } from '../ingest/read/index.ts';
 import { option, positiveNumber, toggle, wholeNumber } from '../program/options.ts';
 import { type GivenOptions, parseOptions, tablesNamedIn } from '../program/parse-options.ts';
@@ -39,6 +40,14 @@ export const runOptions = z.object({
     (given) => (typeof given === 'string' ? given.split(',') : undefined),
   ),
   shards: wholeNumber('use exactly N shards (default: the quickest number, at a fair price)', 1, MOST_TASKS),
+  placement: option(
+    {
+      description: `how iterative analyses share out the vertices: ${PLACEMENTS.join(', ')} (default: what suits the graph)`,
+      value: 'BY',
+    },
+    `one of ${PLACEMENTS.join(', ')}`,
+    (given) => PLACEMENTS.find((name) => name === given),
+  ),
   'worker-memory': wholeNumber('the memory that each worker stays within', LEAST_WORKER_MEMORY_MB, undefined, 'MB'),
   concurrency: wholeNumber(
     "plan as for N workers at once (default: this machine's cores, or a stack's setting)",

@@ -55,7 +55,11 @@ async function runAnalyses(run: StagedRun, resolved: ResolvedJob, loaded: Loaded
       analysis.run(run, graph, options, method, loaded.tables),
     );
     const { retained, selection: _, ...found } = value;
-    if (retained) kept = { snapshot: firstSnapshot(run.id, resolved, input, retained.state), stored: graph };
+    if (retained)
+      kept = {
+        snapshot: firstSnapshot(run.id, resolved, input, retained.state),
+        stored: { ...graph, placed: retained.placed },
+      };
     analyses[analysis.name] = { method: method ?? analysis.methods[0], ...found, ...summarizeStage(ledger) };
     addTables(tables, ledger.tables);
   }
@@ -70,9 +74,11 @@ export async function runJob(run: StagedRun, job: Job): Promise<Ending & KeptGra
     : runAnalyses(run, resolved, loaded));
   const { graph, analyses, tables, graphs: others, ...kept } = found;
   const graphs = { ...loaded.graphs, ...others };
+  const placements = Object.values(analyses).flatMap((entry) => entry.placement ?? []);
   return {
     ...kept,
     shards: largest(Object.values(analyses).map((entry) => entry.shards)),
+    placement: placements.find(({ by }) => by !== 'degree') ?? placements[0],
     graph,
     input: loaded.input?.input ?? { name: 'a generated graph', format: 'generated' },
     warnings: run.warnings,

@@ -19,7 +19,7 @@ const MOST_ROUNDS = 10_000;
 /** What graphstep itself puts in an entry of the summary, or reads from one. */
 const ENTRY_KEYS: readonly string[] = [
   ...['method', 'shards', 'supersteps', 'seconds', 'exportSeconds', 'usage', 'trace', 'top', 'topBy'],
-  ...['type', 'analysis', 'step', 'graph', 'headline', 'outputs', 'selection', 'retained'],
+  ...['type', 'analysis', 'step', 'graph', 'headline', 'outputs', 'selection', 'retained', 'placement'],
 ];
 
 /** What comes back from JSON as it went in, but for a property that is undefined. */

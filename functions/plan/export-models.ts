@@ -76,14 +76,18 @@ export function trussTable(setting: Setting): Promise<Phase> {
 export function treeTable(setting: Setting, trees: number, labelBytes: number): Promise<Phase> {
   const { run, stored, cuts } = setting;
   const exports = new Array(trees).fill({ source: '', labels: [], keep: 'all' });
-  return exporting(setting, exportTrees(run, stored.graph, exports, trees > 1), (task, range) => {
-    task.readGraph(stored, range, 'ids');
-    for (let tree = 0; tree < trees; tree++) {
-      readValues(task, cuts, range, (shard) => labelBytes * sizeOf(shard));
-      task.readGraph(stored, stored.whole, 'ids').write(labelBytes * sizeOf(range));
-    }
-    return task.writeTable(trees * sizeOf(range) * (2 * idText(stored) + 3)).compute(0, 100 * sizeOf(range));
-  });
+  return exporting(
+    setting,
+    exportTrees(run, { placed: stored.graph, numbered: stored.graph }, exports, trees > 1),
+    (task, range) => {
+      task.readGraph(stored, range, 'ids');
+      for (let tree = 0; tree < trees; tree++) {
+        readValues(task, cuts, range, (shard) => labelBytes * sizeOf(shard));
+        task.readGraph(stored, stored.whole, 'ids').write(labelBytes * sizeOf(range));
+      }
+      return task.writeTable(trees * sizeOf(range) * (2 * idText(stored) + 3)).compute(0, 100 * sizeOf(range));
+    },
+  );
 }
 
 export const smallTable = (): Phase => ({ name: 'export', tasks: [new Traffic().writeTable(32)], isExport: true });

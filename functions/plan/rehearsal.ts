@@ -30,6 +30,7 @@ export function idleRun(settings: Settings, results: Readonly<Record<string, unk
     shared: (_, compute) => compute(),
     discard: () => undefined,
     trace: () => undefined,
+    note: () => undefined,
     warn: () => undefined,
   };
 }

@@ -1,14 +1,19 @@
 /** Repeats a program's rounds until no shard has news. It owns the shards, their waking, and the trace. */
 import { defineStep, type Outcome, type Run, type Step } from '../engine/contract.ts';
 import { sum } from '../engine/fold.ts';
-import { type Cuts, planCuts, shardCount } from '../graph/cuts.ts';
+import { type Cuts, cutByWork, planCuts, shardCount } from '../graph/cuts.ts';
 import type { VertexValues } from '../graph/gather.ts';
 import type { Graph } from '../graph/graph.ts';
 import type { Fields } from './fields.ts';
 import type { Way } from './lists.ts';
 import { shardCostOf } from './needs.ts';
+import type { Choice } from './placement/choice.ts';
+import { gatherBack } from './placement/gather-back.ts';
+import { type PlacingOptions, placeGraph } from './placement/index.ts';
+import { placingPays } from './placement/worth.ts';
 import { advance, type RoundOrder, type RoundReport, runRounds, type Standing } from './round-task.ts';
 import type { AnyRounds, RoundsDefinition } from './rounds.ts';
+import type { Sharding } from './shard.ts';
 import { type Folds, RunningTotals, type Subtotals, type Totals } from './totals.ts';
 
 type None = Record<never, never>;
@@ -39,8 +44,8 @@ export function defineRounds<
   return { definition, step };
 }
 
-export interface Converged<Args, Kept extends string, T extends Folds> {
-  readonly cuts: Cuts;
+/** `graph` and `cuts` are what the rounds ran on, which may be a placed copy. */
+export interface Converged<Args, Kept extends string, T extends Folds> extends Sharding {
   readonly rounds: number;
   /** False when `mostSupersteps` stopped it. */
   readonly isComplete: boolean;
@@ -51,16 +56,18 @@ export interface Converged<Args, Kept extends string, T extends Folds> {
   /** As `steer` left them. */
   readonly args: Args;
   readonly last: Outcome;
-  /** One of a field's values for every vertex, where the shards left it. */
+  /** One of a field's values for every vertex of the graph that `converge` was given. */
   values(field: Kept, column?: number): VertexValues;
 }
 
-export interface ConvergeOptions<T extends Folds> {
+export interface ConvergeOptions<T extends Folds, Kept extends string = string> {
   /** Keeps that one's shards and `own` fields. Rounds count from 0 again, and shared fields start afresh. */
-  readonly after?: Pick<Converged<unknown, string, Folds>, 'cuts' | 'last'>;
-  /** In place of the planner's. */
+  readonly after?: Pick<Converged<unknown, string, Folds>, 'graph' | 'cuts' | 'last'>;
+  /** In place of the planner's. The graph is then taken as it is, placed or not. */
   readonly cuts?: Cuts;
-  /** Stops at the end of the round that reaches this many. */
+  /** The fields that `values` will be asked for. From a placed copy they take two supersteps. @default all */
+  readonly results?: readonly Kept[];
+  /** Stops at the end of the round that reaches this many. None is then spent on placing. */
   readonly mostSupersteps?: number;
   /** A superstep's figures, in place of the count of changed vertices. */
   trace?(figures: { changed: number; totals: Totals<T>; latest: Totals<T> }): Parameters<Run['trace']>[0];
@@ -70,16 +77,34 @@ export function planRounds<Args>(run: Run, graph: Graph, rounds: Rounds<Args, st
   return planCuts(run, graph, shardCostOf(rounds.definition, graph, args));
 }
 
-export async function converge<Args, Kept extends string, T extends Folds>(
+/** The shards for a program: on a placed copy of the graph, where that pays. */
+export async function shardsFor<Args>(
   run: Run,
   graph: Graph,
+  rounds: Rounds<Args, string, Folds>,
+  args: Args,
+  placing: PlacingOptions = {},
+): Promise<Sharding> {
+  const program = rounds.definition;
+  const cuts = planRounds(run, graph, rounds, args);
+  if (program.placed === false || program.arcs.includes('higher')) return { graph, cuts };
+  const pays = (choice: Choice): boolean => placingPays(run.settings, program, { graph, cuts }, args, choice);
+  const placed = await placeGraph(run, graph, shardCount(cuts), { pays, ...placing });
+  return placed === graph ? { graph, cuts } : { graph: placed, cuts: cutByWork(placed, shardCount(cuts)) };
+}
+
+export async function converge<Args, Kept extends string, T extends Folds>(
+  run: Run,
+  given: Graph,
   rounds: Rounds<Args, Kept, T>,
   args: NoInfer<Args>,
-  options: ConvergeOptions<T> = {},
+  options: ConvergeOptions<T, NoInfer<Kept>> = {},
 ): Promise<Converged<Args, Kept, T>> {
   const { definition: program, step } = rounds;
   const { after, mostSupersteps = Infinity, trace = ({ changed }) => ({ changed }) } = options;
-  const cuts = after?.cuts ?? options.cuts ?? planRounds(run, graph, rounds, args);
+  const placing = mostSupersteps < Infinity ? { pays: () => false } : {};
+  const { graph, cuts } =
+    after ?? (options.cuts ? { graph: given, cuts: options.cuts } : await shardsFor(run, given, rounds, args, placing));
   const all = [...Array(shardCount(cuts)).keys()];
   const fold = (subtotals: readonly Subtotals[]): RunningTotals<T> =>
     new RunningTotals(program.totals as T, ...subtotals);
@@ -94,6 +119,10 @@ export async function converge<Args, Kept extends string, T extends Folds>(
     const outcome: Outcome<RoundReport[]> = await run.superstep(step, tasks, order, last);
     const { result: reports, receivers } = outcome;
     last = outcome;
+    if (supersteps === 1) {
+      const cutShare = sum(reports.map((report) => report.cutEdges)) / Math.max(1, graph.edges);
+      run.note({ placement: { by: graph.placement?.by ?? 'degree', cutShare: Number(cutShare.toPrecision(3)) } });
+    }
     if (reports[0]?.reached) [standing, paused] = [reports[0].reached, undefined];
     const added = fold([paused?.added ?? {}, ...reports.map((report) => report.added)]);
     for (const { shard, added } of reports) byShard[shard] = paused ? fold([byShard[shard], added]).subtotals : added;
@@ -115,10 +144,27 @@ export async function converge<Args, Kept extends string, T extends Folds>(
     if (!isComplete && supersteps < mostSupersteps) continue;
 
     const { shared, own } = program.fields(standing.args);
+    const fields: Fields = { ...shared, ...own };
+    const results: readonly string[] = options.results ?? Object.keys(fields);
+    const isAway = graph.placement !== undefined && given.placement === undefined;
+    const homes = isAway ? cutByWork(given, shardCount(cuts), ({ from, to }) => to - from) : cuts;
+    const holder =
+      isAway && results.length > 0 ? await gatherBack(run, { graph, cuts }, outcome, results, homes) : outcome;
     const values = (name: string, column = 0): VertexValues => {
-      const { width } = { ...shared, ...own }[name];
-      return { cuts, saved: outcome.saved(name), ...(width > 1 && { width, column }) };
+      if (!results.includes(name)) throw new Error(`${name} is not among the results of ${program.name}`);
+      const { width } = fields[name];
+      return { cuts: homes, saved: holder.saved(name), ...(width > 1 && { width, column }) };
     };
-    return { cuts, rounds: standing.number, isComplete, totals, latest, args: standing.args as Args, last, values };
+    return {
+      graph,
+      cuts,
+      rounds: standing.number,
+      isComplete,
+      totals,
+      latest,
+      args: standing.args as Args,
+      last,
+      values,
+    };
   }
 }

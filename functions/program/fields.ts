@@ -219,7 +219,7 @@ export function takeRows<T extends NumberArray>(values: T, rows: Int32Array, wid
   return taken;
 }
 
-function putRows(values: NumberArray, rows: Int32Array, width: number, source: NumberArray): void {
+export function putRows(values: NumberArray, rows: Int32Array, width: number, source: NumberArray): void {
   for (let i = 0, at = 0; i < rows.length; i++) {
     for (let to = rows[i] * width, end = to + width; to < end; to++) values[to] = source[at++];
   }

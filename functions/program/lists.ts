@@ -1,7 +1,9 @@
 /** A range's neighbour lists as a program asks for them: by the way that arcs point, with or without weights. */
+
+import type { NumberArray } from '../engine/bundle.ts';
 import type { Reader } from '../engine/contract.ts';
 import { type Lists, loadColumns } from '../graph/adjacency.ts';
-import { arrayLike } from '../graph/arrays.ts';
+import { arrayLike, orderOf, pick } from '../graph/arrays.ts';
 import { type ArcColumn, type Graph, IN, OUT, type Range } from '../graph/graph.ts';
 import type { Weights } from '../graph/weights.ts';
 
@@ -90,6 +92,34 @@ function eitherWay(outward: ArrayLike<number>, inward: ArrayLike<number>, fold?:
     weights[arc] = fold === 'least' ? Math.min(outward[arc], inward[arc]) : outward[arc] + inward[arc];
   }
   return weights;
+}
+
+/** A list this short is sorted by insertion. */
+const SHORT_LIST = 32;
+
+/** Sorts each list in place, and the columns beside it, by its neighbours or else by the `keys` that they have. */
+export function sortLists({ offsets, neighbours }: Lists, columns: readonly NumberArray[], keys?: Int32Array): void {
+  const arrays = [neighbours, ...columns];
+  const keyAt = (arc: number): number => (keys ? keys[neighbours[arc]] : neighbours[arc]);
+  for (let v = 0; v + 1 < offsets.length; v++) {
+    const [start, end] = [offsets[v], offsets[v + 1]];
+    if (end - start > SHORT_LIST) {
+      const list = neighbours.subarray(start, end);
+      const order = orderOf(keys ? pick(keys, list) : list);
+      for (const array of arrays) array.set(pick(array.subarray(start, end), order), start);
+      continue;
+    }
+    for (let arc = start + 1; arc < end; arc++) {
+      let at = arc;
+      for (const key = keyAt(arc); at > start && keyAt(at - 1) > key; ) at--;
+      for (let a = 0; a < arrays.length && at < arc; a++) {
+        const array = arrays[a];
+        const value = array[arc];
+        for (let to = arc; to > at; to--) array[to] = array[to - 1];
+        array[at] = value;
+      }
+    }
+  }
 }
 
 export function countMarked(marks: Uint8Array, bits: number): number {

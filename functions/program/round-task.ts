@@ -33,6 +33,7 @@ export interface RoundReport {
   readonly changed: number;
   readonly place?: number;
   readonly isAwake: boolean;
+  readonly cutEdges: number;
   /** From a lone shard that went on to later rounds: the one that it is reporting. */
   readonly reached?: Standing;
 }
@@ -173,7 +174,17 @@ class ShardRounds {
     fields.endStretch();
     const changed = pausedAt === undefined ? fields.changes : 0;
     isAwake ||= changed > 0 && !program.settles;
-    return { sent, report: { shard: task.index, added: added.subtotals, changed, place: pausedAt, isAwake } };
+    return {
+      sent,
+      report: {
+        shard: task.index,
+        added: added.subtotals,
+        changed,
+        place: pausedAt,
+        isAwake,
+        cutEdges: open.outline.cutEdges,
+      },
+    };
   }
 
   private finish(number: number, { place, changed }: RoundReport, mail: readonly Posted[]): void {

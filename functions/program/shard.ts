@@ -3,6 +3,7 @@ import type { Ref, Task } from '../engine/contract.ts';
 import { collect } from '../engine/read-ahead.ts';
 import { IntList, lowerBound, offsetsOf, sequence } from '../graph/arrays.ts';
 import { type Cuts, Owners, rangeOf, shardCount } from '../graph/cuts.ts';
+import { gatherColumn } from '../graph/gather.ts';
 import type { Graph, Range } from '../graph/graph.ts';
 import { VertexSet } from '../graph/vertex-set.ts';
 import {
@@ -14,6 +15,7 @@ import {
   listedBy,
   listsOf,
   loadIncident,
+  sortLists,
   type Way,
 } from './lists.ts';
 
@@ -27,7 +29,7 @@ export interface LocalVertices {
   readonly owned: number;
   /** How many local vertices there are, ghosts included. */
   readonly size: number;
-  /** Each local vertex's number in the whole graph. Numbers rise with degree. */
+  /** Each local vertex's number in the whole graph. Numbers rise with degree, but local vertices are in no set order. */
   readonly vertices: Int32Array;
 }
 
@@ -53,7 +55,10 @@ export interface ShardRequest<W extends Way = Way> extends ArcRequest<W> {
   readonly hasBorder: boolean;
 }
 
-interface Outline extends LocalVertices, Border {}
+interface Outline extends LocalVertices, Border {
+  /** The owned vertices' edges with higher ones in other shards. */
+  readonly cutEdges: number;
+}
 
 /** A shard as a task holds it. */
 export class OpenShard<W extends Way = Way> {
@@ -112,7 +117,10 @@ export class OpenShard<W extends Way = Way> {
 
 /** For one superstep that needs a shard and nothing else of a program. */
 export async function openShard<W extends Way>(task: Task, at: Sharding, request: ArcRequest<W>): Promise<Shard<W>> {
-  return (await OpenShard.open(task, at, { ...request, hasBorder: false })).shard;
+  const open = async (): Promise<Shard<W>> => (await OpenShard.open(task, at, { ...request, hasBorder: false })).shard;
+  const { parts, directed, weighted } = at.graph;
+  // A lone shard is not saved, so the steps of an analysis would each build it again.
+  return shardCount(at.cuts) > 1 ? open() : task.cached(JSON.stringify([parts[0], directed, weighted, request]), open);
 }
 
 const OUTLINE = 'shard.outline';
@@ -128,14 +136,29 @@ async function prepare(task: Task, { graph, cuts }: Sharding, request: ShardRequ
   const range = rangeOf(cuts, task.index);
   const incident = await loadIncident(task, graph, range, request);
   const border = borderOf(request.hasBorder ? incident : undefined, cuts, range, listedBy(request));
+  const cutEdges = range.to < graph.vertices ? countArcsPast(incident, range.to) : 0;
   const ways = heldWays(graph, request);
   const lists = ways.map((way, i) => listsOf(incident, way, request.weights, i === ways.length - 1));
   const ghosts = numberLocally(graph, range, lists);
   const owned = range.to - range.from;
+  const ghostCuts = Int32Array.from(cuts, (cut) => owned + lowerBound(ghosts, cut));
   const vertices = sequence(range.from, range.to + ghosts.length);
   vertices.set(ghosts, owned);
-  const ghostCuts = Int32Array.from(cuts, (cut) => owned + lowerBound(ghosts, cut));
-  return [{ owned, size: vertices.length, vertices, ghostCuts, ...border }, ...lists];
+  if (graph.placement) {
+    const numbersOf = (places: Int32Array): Promise<Int32Array> => gatherColumn(task, graph, 'numbers', places);
+    const [own, others] = await Promise.all([numbersOf(vertices.subarray(0, owned)), numbersOf(ghosts)]);
+    vertices.set(own);
+    vertices.set(others, owned);
+    for (const list of lists) sortLists(list, list.weights ? [list.weights] : [], vertices);
+  }
+  return [{ owned, size: vertices.length, vertices, ghostCuts, cutEdges, ...border }, ...lists];
+}
+
+function countArcsPast({ offsets, neighbours }: Incident, limit: number): number {
+  let count = 0;
+  for (let v = 0; v + 1 < offsets.length; v++)
+    count += offsets[v + 1] - lowerBound(neighbours, limit, offsets[v], offsets[v + 1]);
+  return count;
 }
 
 /** Renumbers the lists in place, and gives the ghosts in order. */

@@ -5,10 +5,19 @@ import { summaryKey } from '../engine/keys.ts';
 import type { Ledger, TraceEntry } from '../engine/ledger.ts';
 import { getJson, type Store } from '../engine/store.ts';
 import type { Usage } from '../engine/usage.ts';
+import type { PlacedBy } from '../graph/graph.ts';
 
 export const SUMMARY_FORMAT = 1;
 
+export interface PlacementSummary {
+  readonly by: PlacedBy;
+  /** Of the edges, those whose ends are in two shards. */
+  readonly cutShare: number;
+}
+
 export interface StageSummary {
+  /** Of an iterative analysis. */
+  readonly placement?: PlacementSummary;
   /** Without export. */
   readonly supersteps: number;
   readonly seconds: number;
@@ -60,6 +69,8 @@ export interface Summary {
   readonly run: string;
   /** The most that any analysis used. */
   readonly shards: number;
+  /** That of the first analysis which placed the graph, or else of the first iterative one. */
+  readonly placement?: PlacementSummary;
   readonly graph: GraphSummary;
   readonly input: object;
   readonly update?: UpdateSummary;
@@ -79,8 +90,8 @@ export const roundedUsage = (usage: Usage): Usage => ({
   workerSeconds: Math.round(usage.workerSeconds * 1000) / 1000,
 });
 
-export function summarizeStage({ trace, seconds, exportSeconds, usage }: Ledger): StageSummary {
-  return { supersteps: trace.length, seconds, exportSeconds, usage: roundedUsage(usage), trace };
+export function summarizeStage({ trace, seconds, exportSeconds, usage, notes }: Ledger): StageSummary {
+  return { ...notes, supersteps: trace.length, seconds, exportSeconds, usage: roundedUsage(usage), trace };
 }
 
 export function readSummary(store: Store, run: string): Promise<Summary> {

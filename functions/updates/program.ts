@@ -12,7 +12,7 @@ import { isDueForCompaction, mergeLayers } from './compact.ts';
 import { countEdges, mergeAbsences, NO_ABSENCES } from './count-edges.ts';
 import { type SnapshotJob, UPDATE_METHODS, type UpdateJob, updateOptions, type Version } from './job.ts';
 import type { Ending } from './publish.ts';
-import { networkOf, type OpenSnapshot, openSnapshot, SNAPSHOT_FORMAT, type Snapshot } from './snapshot.ts';
+import { graphsOf, networkOf, type OpenSnapshot, openSnapshot, SNAPSHOT_FORMAT, type Snapshot } from './snapshot.ts';
 import { takeBatch } from './take-batch.ts';
 
 interface Applied extends Pick<Snapshot, 'added' | 'changes' | 'graph' | 'layers'> {
@@ -94,7 +94,7 @@ export async function runUpdate(run: StagedRun, job: UpdateJob): Promise<Ending>
         ? regrowTrees(run, place, trees)
         : repairTrees(run, place, trees, layer[entering(network.graph)], method);
     const work = { grow, shards: shardCount(place.cuts), isUpdate: true, keep, exact } as const;
-    return growAndExport(run, network.graph, opened.snapshot.trees, work);
+    return growAndExport(run, graphsOf(opened.stored, state), opened.snapshot.trees, work);
   });
   if (!exact) run.warn('--method approx is not exact: some distances may be too short until the next exact update.');
   return {
@@ -129,7 +129,9 @@ export async function exportSnapshot(run: StagedRun, job: SnapshotJob): Promise<
     keep: 'none',
     exact: snapshot.exact,
   };
-  const { value, ledger } = await run.stage('sssp', () => growAndExport(run, network.graph, snapshot.trees, work));
+  const { value, ledger } = await run.stage('sssp', () =>
+    growAndExport(run, graphsOf(stored, snapshot), snapshot.trees, work),
+  );
   return {
     shards: value.found.shards,
     graph: snapshot.graph,

@@ -1,4 +1,6 @@
 /** Snapshots: the state of an sssp run after each batch. They are users' data; docs/sssp.md gives the format. */
+
+import type { Graphs } from '../algorithms/sssp/export.ts';
 import type { Tree } from '../algorithms/sssp/labels.ts';
 import type { Changes, Network } from '../algorithms/sssp/repair/network.ts';
 import { InputError } from '../engine/errors.ts';
@@ -81,15 +83,23 @@ export async function openSnapshot(store: Store, run: string, number: number): P
   return { snapshot, stored };
 }
 
+/** Updates work on the placed copy, if the run made one. */
 export function networkOf(stored: Graph, { added, changes }: Pick<Snapshot, 'added' | 'changes'>): Network {
+  return { graph: withAdded(stored.placed ?? stored, added), changes };
+}
+
+export function graphsOf(stored: Graph, { added }: Pick<Snapshot, 'added'>): Graphs {
+  return { placed: withAdded(stored.placed ?? stored, added), numbered: withAdded(stored, added) };
+}
+
+function withAdded({ placed: _, ...stored }: Graph, added: readonly AddedBlock[]): Graph {
   const blocks = added.map(({ from, to, idBytes }, i) => {
     return { from, to, idBytes, part: stored.parts.length + i, lower: 0, higher: 0, wedges: 0, paths: 0 };
   });
-  const graph: Graph = {
+  return {
     ...stored,
     vertices: added.at(-1)?.to ?? stored.vertices,
     parts: [...stored.parts, ...added.map(({ key }) => key)],
     blocks: [...stored.blocks, ...blocks],
   };
-  return { graph, changes };
 }

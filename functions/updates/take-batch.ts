@@ -4,13 +4,12 @@ import type { Piece } from '../algorithms/sssp/pieces.ts';
 import {
   type ArcChanges,
   type Changes,
-  orderPairs,
   pickChanges,
   sliceChanges,
   type Way,
 } from '../algorithms/sssp/repair/network.ts';
 import { defineStep, type Task } from '../engine/contract.ts';
-import { concatenate, IntList, pick } from '../graph/arrays.ts';
+import { concatenate, IntList, orderPairs, pick } from '../graph/arrays.ts';
 import { byOwner, type Cuts } from '../graph/cuts.ts';
 import { type Graph, IN, OUT } from '../graph/graph.ts';
 import type { InputLocation } from '../ingest/read/index.ts';

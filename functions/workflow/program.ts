@@ -70,6 +70,7 @@ function scopedRun(run: Run, { name, from }: CheckedStep): Run {
     discard: run.discard.bind(run),
     trace: run.trace.bind(run),
     shared: (key, compute) => run.shared(`${from}: ${key}`, compute),
+    note: (figures) => run.note(figures),
     warn: (message) => run.warn(`Step ${name}: ${message}`),
   };
 }

@@ -7,10 +7,11 @@ import { defineStep, type Run } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { type Cuts, planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
 import type { VertexValues } from '../../graph/gather.ts';
+import { lookUp } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { defineChannel } from '../../program/scatter.ts';
 import { defineState } from '../../program/state.ts';
-import { lookUp, rankLabels } from './labels.ts';
+import { rankLabels } from './labels.ts';
 import { type BaseLevel, loadLevel } from './level.ts';
 import { listBytesPerArc } from './network.ts';
 

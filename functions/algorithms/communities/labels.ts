@@ -1,9 +1,8 @@
 /** Labels are scattered over a range as large as the graph. A shard works on the few that it meets, by their ranks. */
 import type { NumberArray } from '../../engine/bundle.ts';
-import { type Outcome, type Reader, type Saved, savedBy } from '../../engine/contract.ts';
-import { pick } from '../../graph/arrays.ts';
+import type { Outcome, Reader, Saved } from '../../engine/contract.ts';
 import type { Cuts } from '../../graph/cuts.ts';
-import { gatherValues, type VertexValues } from '../../graph/gather.ts';
+import { streamSaved, type VertexValues } from '../../graph/gather.ts';
 import { VertexSet } from '../../graph/vertex-set.ts';
 import { defineState } from '../../program/state.ts';
 
@@ -26,23 +25,6 @@ export function rankLabels(labels: Int32Array, limit: number): Ranked {
   const ranks = labels.slice();
   set.rankAll(ranks);
   return { members, set, ranks };
-}
-
-/** The values of vertices in any order, and as often as they come. */
-export async function lookUp(reader: Reader, values: VertexValues, vertices: Int32Array): Promise<Int32Array> {
-  if (isRising(vertices)) return gatherValues<Int32Array>(reader, values, vertices);
-  const { members, ranks } = rankLabels(vertices, values.cuts[values.cuts.length - 1]);
-  return pick(await gatherValues<Int32Array>(reader, values, members), ranks);
-}
-
-function isRising(values: Int32Array): boolean {
-  for (let i = 1; i < values.length; i++) if (values[i] <= values[i - 1]) return false;
-  return true;
-}
-
-/** What every task saved under one name, in task order. */
-export function streamSaved<T extends object>(reader: Reader, saved: Saved): AsyncIterable<T> {
-  return reader.stream<T>(saved.keys.map((_, task) => savedBy(saved, task)));
 }
 
 /** A value for each of some labels. */

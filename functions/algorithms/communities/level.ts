@@ -11,13 +11,14 @@ import { collect } from '../../engine/read-ahead.ts';
 import { concatenate, countsOf, IntList, offsetsOf, pick, sequence } from '../../graph/arrays.ts';
 import { type Cuts, linearWork, measureShards, rangeOf, shardCount } from '../../graph/cuts.ts';
 import type { VertexValues } from '../../graph/gather.ts';
+import { lookUp, streamSaved } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { mix } from '../../graph/random.ts';
 import { VertexSet } from '../../graph/vertex-set.ts';
 import { type Border, numberLocally, OpenShard } from '../../program/shard.ts';
 import { defineState } from '../../program/state.ts';
 import { Contraction } from './contraction.ts';
-import { lookUp, rankLabels, streamSaved } from './labels.ts';
+import { rankLabels } from './labels.ts';
 import { hasWeights, type WeightedLists, type WeightedShard, weigh } from './network.ts';
 
 /** A coarse arc, its copy while pieces are joined, and its share of the next contraction. */

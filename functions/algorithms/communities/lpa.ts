@@ -6,12 +6,13 @@ import type { Run } from '../../engine/contract.ts';
 import { lowerBound } from '../../graph/arrays.ts';
 import { shardCount } from '../../graph/cuts.ts';
 import type { VertexValues } from '../../graph/gather.ts';
+import { lookUp } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { converge, defineRounds } from '../../program/converge.ts';
 import { field } from '../../program/fields.ts';
 import { countOfVertices } from '../../program/numbers.ts';
 import { defineState } from '../../program/state.ts';
-import { lookUp, rankLabels } from './labels.ts';
+import { rankLabels } from './labels.ts';
 import { hasWeights, weigh } from './network.ts';
 import { beginRound, playRound, type ShardMoving } from './shard-moves.ts';
 
@@ -76,6 +77,7 @@ const propagate = defineRounds({
 export async function propagateLabels(run: Run, graph: Graph, seed: number, seeding?: Seeding): Promise<VertexValues> {
   const args = { seed, seeding, negligible: NEGLIGIBLE_SHARE * graph.vertices };
   const { values, totals } = await converge(run, graph, propagate, args, {
+    results: ['label'],
     trace: ({ totals }) => ({ vertices: graph.vertices, changed: totals.moved }),
   });
   if (totals.active > args.negligible) {

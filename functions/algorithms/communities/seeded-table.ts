@@ -3,11 +3,11 @@ import { defineStep, type Run, type Saved } from '../../engine/contract.ts';
 import { nothing } from '../../engine/fold.ts';
 import { sequence } from '../../graph/arrays.ts';
 import { rangeOf, shardCount } from '../../graph/cuts.ts';
-import { gatherIds, gatherValues, type VertexValues } from '../../graph/gather.ts';
+import { gatherIds, gatherValues, streamSaved, type VertexValues } from '../../graph/gather.ts';
 import { concatenateIds, type Ids, idAt, pickIds } from '../../graph/ids.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import type { LabelNames } from '../../tables/join.ts';
-import { rankLabels, streamSaved } from './labels.ts';
+import { rankLabels } from './labels.ts';
 import type { BaseLevel } from './level.ts';
 
 /** An unseeded community's name is a vertex id after more of these than any label starts with, so it is no label. */

@@ -1,6 +1,6 @@
 /** One round of k-core: a shard lowers its estimates as far as its ghosts' allow. */
 import { greatestOf, lowerBound } from '../../graph/arrays.ts';
-import type { Graph } from '../../graph/graph.ts';
+import type { Block, Graph } from '../../graph/graph.ts';
 import { defineRounds } from '../../program/converge.ts';
 import { field } from '../../program/fields.ts';
 import type { Shard } from '../../program/shard.ts';
@@ -8,7 +8,12 @@ import { lowerByHIndex } from './h-index.ts';
 import { peelCores } from './peel.ts';
 
 /** Blocks hold vertices of like degree, so a block's greatest is a close bound, and one that every shard knows. */
-function boundByBlock({ blocks, maxDegree }: Graph, { vertices, size }: Shard, estimates: Int32Array): void {
+function boundByBlock(graph: Graph, { vertices, size }: Shard, estimates: Int32Array): void {
+  const { maxDegree } = graph;
+  // A placed graph's blocks are of places, and few of its vertices are ghosts.
+  const blocks: readonly Pick<Block, 'from' | 'to' | 'maxDegree'>[] = graph.placement
+    ? [{ from: 0, to: graph.vertices, maxDegree }]
+    : graph.blocks;
   const ends = Int32Array.from(blocks, (block) => block.to);
   for (let v = 0, block = blocks[0]; v < size; v++) {
     if (vertices[v] < block.from || vertices[v] >= block.to) block = blocks[lowerBound(ends, vertices[v] + 1)];
@@ -35,7 +40,9 @@ export const lowerEstimates = defineRounds({
     const { shard, place } = round;
     const { core, degree } = round.values;
     const isSettled = round.number > 0 && place === undefined && lowerByHIndex(shard, core, degree);
-    const stoppedAt = isSettled ? undefined : peelCores(shard, core, degree, place, round.isDue);
+    const stoppedAt = isSettled
+      ? undefined
+      : peelCores(shard, core, degree, place, round.isDue, round.graph.placement !== undefined);
     if (stoppedAt !== undefined) round.pause(stoppedAt);
     else round.add('highest', greatestOf(core.subarray(0, shard.owned)));
   },

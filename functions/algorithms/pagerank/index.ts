@@ -47,6 +47,7 @@ export const pagerank: Analysis<z.infer<typeof options>, RankFindings> = {
       isSingle: iterations === undefined && tolerance >= DEFAULTS.tolerance && !graph.weighted,
     };
     const { cuts, rounds, totals, values } = await converge(run, graph, iterate, schedule, {
+      results: ['rank'],
       trace: ({ totals: { change } }): Record<string, number> => (change >= 0 ? { change } : {}),
     });
     const converged = totals.change <= tolerance;

@@ -24,6 +24,12 @@ const PATH_COLUMNS: readonly Column[] = [
 ];
 const PREVIOUS: Column = { name: 'previous_distance', type: 'real' };
 
+/** Labels lie by the places of one graph, and name parents by the numbers of the other. Unplaced, they are the same. */
+export interface Graphs {
+  readonly placed: Graph;
+  readonly numbered: Graph;
+}
+
 export interface TreeExport {
   readonly source: string;
   readonly labels: readonly Piece[];
@@ -44,6 +50,8 @@ export interface ExportedTree {
 
 interface ExportArgs {
   readonly graph: Graph;
+  /** Where it is not `graph`. */
+  readonly numbered?: Graph;
   readonly cuts: Cuts;
   readonly trees: readonly TreeExport[];
   /** Whether each row begins with its source. */
@@ -64,7 +72,7 @@ const writeTrees = defineStep({
   name: 'sssp.export',
   isExport: true,
   bytes: ({ graph, trees }) => trees.length * tableBytesOf(graph),
-  async map(task, { graph, cuts, trees, several }: ExportArgs): Promise<ExportedTree[]> {
+  async map(task, { graph, numbered = graph, cuts, trees, several }: ExportArgs): Promise<ExportedTree[]> {
     const range = rangeOf(cuts, task.index);
     const ids = await gatherIds(task, graph, sequence(range.from, range.to));
     const columns = several ? [SOURCE, ...PATH_COLUMNS] : PATH_COLUMNS;
@@ -76,7 +84,7 @@ const writeTrees = defineStep({
         ? gatherLabels(task, tree.fields, range)
         : readLabels(task, tree.labels, range));
       const parents = labels.parents.slice();
-      const parentIds = await nameVertices(task, graph, parents);
+      const parentIds = await nameVertices(task, numbered, parents);
       const source = several ? idsOf([tree.source]) : undefined;
       const rows: Rows = { source, ids, distances: labels.distances, parents, parentIds };
       for (let i = 0; i < parents.length; i++) {
@@ -143,7 +151,7 @@ function differing(a: Labels, b: Labels): Int32Array {
 
 export async function exportTrees(
   run: Run,
-  graph: Graph,
+  { placed: graph, numbered }: Graphs,
   trees: readonly TreeExport[],
   several: boolean,
 ): Promise<ExportedTree[]> {
@@ -151,7 +159,15 @@ export async function exportTrees(
   const total = sum(graph.blocks.map(blockBytes));
   const demand = { bytes: (tasks: number): number => (1.5 * total) / tasks, seconds: (trees.length * total) / 2e8 };
   const cuts = cutByWork(graph, planTasks(run, demand, run.settings.shards), blockBytes);
-  return (await run.superstep(writeTrees, shardCount(cuts), { graph, cuts, trees, several })).result;
+  return (
+    await run.superstep(writeTrees, shardCount(cuts), {
+      graph,
+      numbered: graph.placement && numbered,
+      cuts,
+      trees,
+      several,
+    })
+  ).result;
 }
 
 export const writeCumulative = defineStep({

@@ -1,10 +1,9 @@
 /** Works out and exports a tree for each source, a few sources at a time. */
 import type { Run } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
-import type { Graph } from '../../graph/graph.ts';
 import type { Findings } from '../analysis.ts';
 import { type Bins, type CumulativePoint, cumulative, mergeBins, reachedIn } from './distribution.ts';
-import { exportTrees, type TreeExport, writeCumulative } from './export.ts';
+import { exportTrees, type Graphs, type TreeExport, writeCumulative } from './export.ts';
 import type { Grown, Tree } from './labels.ts';
 
 /** Trees that grow together share their supersteps and their reading of the graph, and each needs its own labels. */
@@ -40,7 +39,7 @@ export interface ForestWork {
 /** Returns what was found, and the trees with their labels as they are now stored. */
 export async function growAndExport(
   run: Run,
-  graph: Graph,
+  graphs: Graphs,
   before: readonly Tree[],
   { grow, shards, isUpdate, keep, exact }: ForestWork,
 ): Promise<{ found: PathFindings; trees: Tree[] }> {
@@ -53,7 +52,7 @@ export async function growAndExport(
     const exports = grown.trees.map(({ source, labels, fields }, i) => {
       return { source, labels, fields, keep, previous: isUpdate ? wave[i].labels : undefined };
     });
-    for (const [i, { bins, changed, kept }] of (await exportTrees(run, graph, exports, several)).entries()) {
+    for (const [i, { bins, changed, kept }] of (await exportTrees(run, graphs, exports, several)).entries()) {
       const { fields: _, ...tree } = grown.trees[i];
       trees.push({ ...tree, labels: keep === 'all' ? kept : [...wave[i].labels, ...kept] });
       counted.push({ source: wave[i].source, bins, changed });

@@ -2,12 +2,13 @@
 
 import * as z from 'zod';
 import type { Run } from '../../engine/contract.ts';
-import { type Cuts, shardCount } from '../../graph/cuts.ts';
-import type { Graph } from '../../graph/graph.ts';
-import { converge, planRounds } from '../../program/converge.ts';
+import { resultsPrefix } from '../../engine/keys.ts';
+import { shardCount } from '../../graph/cuts.ts';
+import { converge, shardsFor } from '../../program/converge.ts';
 import { locate } from '../../program/locate.ts';
 import { countOf, formatCount } from '../../program/numbers.ts';
 import { option, readIds } from '../../program/options.ts';
+import type { Sharding } from '../../program/shard.ts';
 import type { Analysis } from '../analysis.ts';
 import { growTrees } from './dijkstra.ts';
 import { CUMULATIVE_TABLE, PATHS_TABLE } from './export.ts';
@@ -34,7 +35,7 @@ const options = z
 const adviseOnCommas = (id: string): string | undefined =>
   id.includes(',') ? 'For several sources, repeat the option: --source a --source b.' : undefined;
 
-async function grow(run: Run, graph: Graph, cuts: Cuts, trees: readonly Tree[]): Promise<Grown> {
+async function grow(run: Run, { graph, cuts }: Sharding, trees: readonly Tree[]): Promise<Grown> {
   const sources = trees.map(({ vertex }) => vertex);
   const { values, last } = await converge(run, graph, growTrees, sources, {
     cuts,
@@ -67,16 +68,21 @@ export const sssp: Analysis<z.infer<typeof options>, PathFindings> = {
   async run(run, graph, { source = [] }): Promise<PathFindings> {
     const vertices = await locate(run, graph, source, 'source', adviseOnCommas);
     const bare = source.map((id, i): Tree => ({ source: id, vertex: vertices[i], labels: [], doubtful: [] }));
-    const cuts = planRounds(run, graph, growTrees, vertices.slice(0, TREES_AT_ONCE));
-    const { found, trees } = await growAndExport(run, graph, bare, {
-      grow: (some) => grow(run, graph, cuts, some),
-      shards: shardCount(cuts),
+    // Updates go on from the placed copy, so it is kept wherever the graph is.
+    const keep = graph.parts[0].startsWith(resultsPrefix(run.id));
+    const sharding = await shardsFor(run, graph, growTrees, vertices.slice(0, TREES_AT_ONCE), { keep });
+    const { found, trees } = await growAndExport(run, { placed: sharding.graph, numbered: graph }, bare, {
+      grow: (some) => grow(run, sharding, some),
+      shards: shardCount(sharding.cuts),
       isUpdate: false,
       keep: 'all',
       exact: true,
     });
     const keys = new Set(trees.flatMap(({ labels }) => labels.map(({ key }) => key)));
-    return { ...found, retained: { state: trees, keys: [...keys] } };
+    return {
+      ...found,
+      retained: { state: trees, keys: [...keys], placed: sharding.graph.placement && sharding.graph },
+    };
   },
   describe({ sources, reached, maxDistance, exact, changed }): string {
     const counted =

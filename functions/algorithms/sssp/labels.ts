@@ -21,7 +21,14 @@ export interface LabelColumns {
 }
 
 /** Entry i is the label of vertex `from + i`. */
-export interface Labels extends LabelColumns, Range {}
+export interface Labels extends LabelColumns, Range {
+  /** Where the graph is placed: the number of the vertex at each place. */
+  readonly numbers?: Int32Array;
+}
+
+/** A parent is named by its number and not its place, so that ties fall alike whatever the placement. */
+export const numberOf = ({ numbers, from }: Labels, vertex: number): number =>
+  numbers ? numbers[vertex - from] : vertex;
 
 export interface LabelList extends LabelColumns {
   readonly vertices: Int32Array;
@@ -31,7 +38,7 @@ export interface LabelList extends LabelColumns {
 export type LabelPatch = LabelColumns & Partial<LabelList>;
 
 export interface Tree {
-  /** The source, as the user names it and as the graph numbers it. */
+  /** The source, as the user names it and by its number. */
   readonly source: string;
   readonly vertex: number;
   readonly labels: readonly Piece[];

@@ -134,8 +134,8 @@ const relax = defineStep({
 
     const standings: Standing[] = [];
     for (const [tree, { seed, horizon, asking }] of trees.entries()) {
-      if (seed !== undefined && ownerOf(cuts, seed) === task.index)
-        (await workOn(tree)).tree.offer(seed, 0, 0, NO_PARENT);
+      const root = seed === undefined ? -1 : await placeOf(place, seed);
+      if (root >= 0) (await workOn(tree)).tree.offer(root, 0, 0, NO_PARENT);
       if (!works[tree] && !asking.includes(task.index)) continue;
       const work = await workOn(tree);
       const nearestMark = finite(await work.spreadMarks());
@@ -149,6 +149,13 @@ const relax = defineStep({
   },
   reduce: (reports: Standing[][]): Standing[] => reports.flat(),
 });
+
+/** The place of the vertex, if this shard owns it, or else -1. */
+async function placeOf(place: Workplace, vertex: number): Promise<number> {
+  const range = rangeOf(place.cuts, place.task.index);
+  const at = (await place.numbers(range))?.indexOf(vertex) ?? vertex - range.from;
+  return at >= 0 && range.from + at < range.to ? range.from + at : -1;
+}
 
 async function askNeighbours(
   task: Task,
@@ -210,7 +217,9 @@ async function converge(
 export async function regrowTrees(run: Run, place: Place, sources: readonly Tree[]): Promise<Grown> {
   const trees = sources.map((tree) => ({ ...tree, labels: [], doubtful: [] }));
   const seeds = trees.map(({ vertex }) => ({ start: [], seed: vertex, asking: [] }));
-  const owners = trees.map(({ vertex }) => ownerOf(place.cuts, vertex));
+  const owners = place.network.graph.placement
+    ? shardCount(place.cuts)
+    : trees.map(({ vertex }) => ownerOf(place.cuts, vertex));
   const first = await run.superstep(relax, owners, { ...place, trees: seeds, isJoint: false });
   return converge(run, place, trees, first, false);
 }

@@ -1,7 +1,7 @@
 /** The graph as it stands: the stored blocks, which never change, and the arcs that batches have set since. */
 import type { Reader, Run } from '../../../engine/contract.ts';
 import { sum } from '../../../engine/fold.ts';
-import { concatenate, IntList, orderOf, pick } from '../../../graph/arrays.ts';
+import { concatenate, IntList, orderPairs, pick } from '../../../graph/arrays.ts';
 import { type Cuts, planCuts } from '../../../graph/cuts.ts';
 import type { Block, Graph, Range } from '../../../graph/graph.ts';
 import { TREES_AT_ONCE } from '../forest.ts';
@@ -30,12 +30,6 @@ export interface Network {
 
 export const waysOf = (graph: Graph): Way[] => (graph.directed ? ['outward', 'inward'] : ['outward']);
 export const entering = (graph: Graph): Way => (graph.directed ? 'inward' : 'outward');
-
-/** The positions of the pairs, in order of first and then second member. Stable. */
-export function orderPairs(firsts: Int32Array, seconds: Int32Array): Int32Array {
-  const bySecond = orderOf(seconds);
-  return pick(bySecond, orderOf(pick(firsts, bySecond)));
-}
 
 export function pickChanges({ vertices, neighbours, weights }: ArcChanges, positions: Int32Array): ArcChanges {
   return {
@@ -101,5 +95,10 @@ export function planNetwork(run: Pick<Run, 'settings' | 'spread'>, { graph, chan
   const work = ({ from, to, lower, higher }: Block): number =>
     (lower + higher) * bytesPerArc + (to - from) * bytesPerVertex;
   const bytesPerGhost = trees * BYTES_PER_OFFER;
-  return planCuts(run, { ...graph, blocks }, { bytesPerArc, bytesPerVertex, bytesPerGhost, work });
+  // The shards that a graph was placed for keep a repair local.
+  return planCuts(
+    run,
+    { ...graph, blocks },
+    { bytesPerArc, bytesPerVertex, bytesPerGhost, work: graph.placement ? undefined : work },
+  );
 }

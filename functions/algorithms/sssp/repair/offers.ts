@@ -1,5 +1,5 @@
 import { grown } from '../../../graph/arrays.ts';
-import { beats, type LabelList, type Labels, levelOf } from '../labels.ts';
+import { beats, type LabelList, type Labels, levelOf, numberOf } from '../labels.ts';
 import type { ArcLists } from './shard-arcs.ts';
 
 /** The best offer to each vertex of another shard, of those that beat the label that it last saved. */
@@ -25,7 +25,7 @@ export class Offers {
     for (let arc = start; arc < end; arc++) {
       const offer = distance + weights[arc];
       if (offer > distances[neighbours[arc] - from]) continue;
-      this.add(neighbours[arc], offer, levelOf(offer, distance, level), vertex);
+      this.add(neighbours[arc], offer, levelOf(offer, distance, level), numberOf(this.ours, vertex));
     }
   }
 

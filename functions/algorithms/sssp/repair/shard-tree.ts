@@ -1,6 +1,6 @@
 /** One shard's part of one tree of shortest paths, and all that can be done to it without another shard. */
 import { concatenate, IntList, lowerBound } from '../../../graph/arrays.ts';
-import { beats, columnsOf, type LabelPatch, type Labels, levelOf, listLabels, NO_PARENT } from '../labels.ts';
+import { beats, columnsOf, type LabelPatch, type Labels, levelOf, listLabels, NO_PARENT, numberOf } from '../labels.ts';
 import { DistanceQueue } from '../queue.ts';
 import type { ArcLists, ShardArcs } from './shard-arcs.ts';
 
@@ -52,14 +52,14 @@ export class ShardTree {
     const { marked } = this;
     for (let at = 0; at < marked.length; at++) {
       const vertex = marked.values[at];
-      const block = arcs.blockOf(vertex);
+      const [block, parent] = [arcs.blockOf(vertex), numberOf(this.labels, vertex)];
       if (!arcs.stored[block]) await arcs.fetch(marked.view().subarray(at));
       for (const lists of [...(arcs.stored[block] ?? []), ...(arcs.changed ? [arcs.changed] : [])]) {
         const { offsets, neighbours } = lists;
         const end = offsets[vertex - lists.from + 1];
         let arc = lowerBound(neighbours, from, offsets[vertex - lists.from], end);
         for (; arc < end && neighbours[arc] < to; arc++) {
-          if (parents[neighbours[arc] - from] === vertex) this.mark(neighbours[arc]);
+          if (parents[neighbours[arc] - from] === parent) this.mark(neighbours[arc]);
         }
       }
     }
@@ -124,7 +124,7 @@ export class ShardTree {
       if (neighbour >= to) return;
       const offer = distance + weights[arc];
       if (offer > distances[neighbour - from]) continue;
-      this.offer(neighbour, offer, levelOf(offer, distance, levels[vertex - from]), vertex);
+      this.offer(neighbour, offer, levelOf(offer, distance, levels[vertex - from]), numberOf(this.labels, vertex));
     }
   }
 

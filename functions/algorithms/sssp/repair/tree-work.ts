@@ -2,10 +2,13 @@
  * What one task does for one tree across the shard's border. It looks at other shards' labels by reading what they
  * last saved. So a question costs no superstep, and a shard is woken only by news that changes it.
  */
-import type { Saved, Task } from '../../../engine/contract.ts';
-import { IntList } from '../../../graph/arrays.ts';
+
+import { type Saved, savedBy, type Task } from '../../../engine/contract.ts';
+import { IntList, sequence } from '../../../graph/arrays.ts';
 import { type Cuts, rangeOf } from '../../../graph/cuts.ts';
+import { gatherColumn } from '../../../graph/gather.ts';
 import type { Range } from '../../../graph/graph.ts';
+import { shardKey } from '../../../graph/shard.ts';
 import {
   applyPatch,
   beats,
@@ -15,6 +18,7 @@ import {
   type Labels,
   levelOf,
   listLabels,
+  numberOf,
   readLabels,
   unreached,
   wholeLabels,
@@ -62,22 +66,26 @@ export class Workplace {
   /** A shard's labels as it last saved them. They are the caller's to change. */
   async load({ start, patches }: TreeState, shard: number): Promise<{ labels: Labels; patch?: LabelPatch }> {
     const range = rangeOf(this.cuts, shard);
-    const key = patches?.keys[shard];
-    const patch = key ? await this.task.read<LabelPatch>({ key, section: patches.section }) : undefined;
-    if (patch && !patch.vertices) return { labels: wholeLabels(patch, range), patch };
+    const [patch, numbers] = await Promise.all([
+      patches?.keys[shard] ? this.task.read<LabelPatch>(savedBy(patches, shard)) : undefined,
+      this.numbers(range),
+    ]);
+    if (patch && !patch.vertices) return { labels: { ...wholeLabels(patch, range), numbers }, patch };
     const labels = start.length > 0 ? copyLabels(await this.startLabels(start, range)) : unreached(range);
-    return { labels: patch ? applyPatch(labels, patch, range) : labels, patch };
+    return { labels: { ...(patch ? applyPatch(labels, patch, range) : labels), numbers }, patch };
   }
 
   /** Shows `look` the same labels, which it must neither change nor keep. */
   async view({ start, patches }: TreeState, shard: number, look: (labels: Labels) => void): Promise<void> {
     const { task } = this;
     const range = rangeOf(this.cuts, shard);
-    const key = patches?.keys[shard];
-    const ref = key ? { key, section: patches.section } : undefined;
-    const patch = ref && (await task.cached(`${ref.key} ${ref.section}`, () => task.read<LabelPatch>(ref)));
-    if (patch && !patch.vertices) return look(wholeLabels(patch, range));
-    const labels = await this.startLabels(start, range);
+    const ref = patches?.keys[shard] ? savedBy(patches, shard) : undefined;
+    const [patch, numbers] = await Promise.all([
+      ref && task.cached(`${ref.key} ${ref.section}`, () => task.read<LabelPatch>(ref)),
+      this.numbers(range),
+    ]);
+    if (patch && !patch.vertices) return look({ ...wholeLabels(patch, range), numbers });
+    const labels = { ...(await this.startLabels(start, range)), numbers };
     if (!patch?.vertices) return look(labels);
     // A copy would cost as much as the shard is long. Nothing is awaited while the cached labels are patched.
     const undo = listLabels(labels, patch.vertices);
@@ -86,6 +94,19 @@ export class Workplace {
     } finally {
       applyPatch(labels, undo, range);
     }
+  }
+
+  /** Undefined unless the graph is placed. A vertex that a batch added has its place for its number. */
+  async numbers(range: Range): Promise<Int32Array | undefined> {
+    const { task, network } = this;
+    const { placement } = network.graph;
+    if (!placement) return undefined;
+    return task.cached(shardKey('numbers', network.graph, range), async () => {
+      const numbers = sequence(range.from, range.to);
+      const placed = numbers.subarray(0, Math.max(0, placement.cuts[placement.cuts.length - 1] - range.from));
+      numbers.set(await gatherColumn(task, network.graph, 'numbers', placed));
+      return numbers;
+    });
   }
 
   private startLabels(start: readonly Piece[], range: Range): Promise<Labels> {
@@ -133,8 +154,10 @@ export class TreeWork {
           const distance = theirs.distances[tail - theirs.from];
           const offer = distance + lists.weights[arc];
           const level = levelOf(offer, distance, theirs.levels[tail - theirs.from]);
-          if (beats(offer, level, tail, ours, i)) gaining.push(vertex);
-          else if (ours.parents[i] === tail && (offer > ours.distances[i] || level > ours.levels[i])) cut.push(vertex);
+          const parent = numberOf(theirs, tail);
+          if (beats(offer, level, parent, ours, i)) gaining.push(vertex);
+          else if (ours.parents[i] === parent && (offer > ours.distances[i] || level > ours.levels[i]))
+            cut.push(vertex);
         }
       },
     );
@@ -151,10 +174,11 @@ export class TreeWork {
     await this.tell(arcs, distinct(tree.marked.view()), (theirs) => {
       const [vertices, parents] = [new IntList(), new IntList()];
       const visit: Visit = (vertex, { neighbours }, start, end) => {
+        const parent = numberOf(tree.labels, vertex);
         for (let arc = start; arc < end; arc++) {
-          if (theirs.parents[neighbours[arc] - theirs.from] !== vertex) continue;
+          if (theirs.parents[neighbours[arc] - theirs.from] !== parent) continue;
           vertices.push(neighbours[arc]);
-          parents.push(vertex);
+          parents.push(parent);
           nearest = Math.min(nearest, theirs.distances[neighbours[arc] - theirs.from]);
         }
       };
@@ -175,7 +199,7 @@ export class TreeWork {
         const offer = distance + weights[arc];
         if (offer > distances[vertex - from] || distance >= horizon) continue;
         const level = levelOf(offer, distance, theirs.levels[neighbours[arc] - theirs.from]);
-        tree.offer(vertex, offer, level, neighbours[arc]);
+        tree.offer(vertex, offer, level, numberOf(theirs, neighbours[arc]));
       }
     });
   }
