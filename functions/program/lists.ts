@@ -3,7 +3,7 @@
 import type { NumberArray } from '../engine/bundle.ts';
 import type { Reader } from '../engine/contract.ts';
 import { type Lists, loadColumns } from '../graph/adjacency.ts';
-import { arrayLike, orderOf, pick } from '../graph/arrays.ts';
+import { arrayLike, lowerBound, orderByKey, orderOf, pick } from '../graph/arrays.ts';
 import { type ArcColumn, type Graph, IN, OUT, type Range } from '../graph/graph.ts';
 import type { Weights } from '../graph/weights.ts';
 
@@ -19,6 +19,8 @@ export type WeightFold = 'least' | 'total';
 export interface ArcRequest<W extends Way = Way> {
   readonly arcs: readonly W[];
   readonly weights?: WeightFold;
+  /** No result depends on the order of a list, so a placed graph's may stay in the order of their places. */
+  readonly inAnyOrder?: boolean;
 }
 
 /** Vertex v's neighbours are `neighbours[offsets[v]]` up to `neighbours[offsets[v + 1]]`. */
@@ -94,31 +96,21 @@ function eitherWay(outward: ArrayLike<number>, inward: ArrayLike<number>, fold?:
   return weights;
 }
 
-/** A list this short is sorted by insertion. */
-const SHORT_LIST = 32;
+/** Lists are sorted about so many arcs at a time, which stay in the processor's cache. */
+const SORTED_AT_ONCE = 1 << 15;
 
 /** Sorts each list in place, and the columns beside it, by its neighbours or else by the `keys` that they have. */
 export function sortLists({ offsets, neighbours }: Lists, columns: readonly NumberArray[], keys?: Int32Array): void {
-  const arrays = [neighbours, ...columns];
-  const keyAt = (arc: number): number => (keys ? keys[neighbours[arc]] : neighbours[arc]);
-  for (let v = 0; v + 1 < offsets.length; v++) {
-    const [start, end] = [offsets[v], offsets[v + 1]];
-    if (end - start > SHORT_LIST) {
-      const list = neighbours.subarray(start, end);
-      const order = orderOf(keys ? pick(keys, list) : list);
-      for (const array of arrays) array.set(pick(array.subarray(start, end), order), start);
-      continue;
-    }
-    for (let arc = start + 1; arc < end; arc++) {
-      let at = arc;
-      for (const key = keyAt(arc); at > start && keyAt(at - 1) > key; ) at--;
-      for (let a = 0; a < arrays.length && at < arc; a++) {
-        const array = arrays[a];
-        const value = array[arc];
-        for (let to = arc; to > at; to--) array[to] = array[to - 1];
-        array[at] = value;
-      }
-    }
+  for (let from = 0; from + 1 < offsets.length; ) {
+    const to = Math.min(offsets.length - 1, lowerBound(offsets, offsets[from] + SORTED_AT_ONCE, from + 1));
+    const [start, end] = [offsets[from], offsets[to]];
+    const lists = new Int32Array(end - start);
+    for (let v = from; v < to; v++)
+      for (let arc = offsets[v]; arc < offsets[v + 1]; arc++) lists[arc - start] = v - from;
+    const some = neighbours.subarray(start, end);
+    const order = orderByKey(lists, to - from, orderOf(keys ? pick(keys, some) : some));
+    for (const array of [neighbours, ...columns]) array.set(pick(array.subarray(start, end), order), start);
+    from = to;
   }
 }
 

@@ -70,7 +70,7 @@ export async function runRounds(task: Task, program: AnyRounds, order: RoundOrde
   const size = { owned: range.to - range.from, arcs: blockArcs(blocksIn(graph, range)), ghosts: 0 };
   task.reserve(bytesOfShard(graph, cuts, cost, size));
   const [open, saved, mail] = await Promise.all([
-    OpenShard.open(task, order, { arcs: program.arcs, weights: program.weights, hasBorder }),
+    OpenShard.open(task, order, { ...program, hasBorder }),
     restoreFields(task, groups, mode, carried),
     openMail(task, order),
   ]);

@@ -149,7 +149,7 @@ async function prepare(task: Task, { graph, cuts }: Sharding, request: ShardRequ
     const [own, others] = await Promise.all([numbersOf(vertices.subarray(0, owned)), numbersOf(ghosts)]);
     vertices.set(own);
     vertices.set(others, owned);
-    for (const list of lists) sortLists(list, list.weights ? [list.weights] : [], vertices);
+    for (const list of request.inAnyOrder ? [] : lists) sortLists(list, list.weights ? [list.weights] : [], vertices);
   }
   return [{ owned, size: vertices.length, vertices, ghostCuts, cutEdges, ...border }, ...lists];
 }

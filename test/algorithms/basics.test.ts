@@ -8,6 +8,7 @@ import {
   neighboursOf,
   partitionOf,
   shardCounts,
+  shardings,
   toText,
 } from '../support/graphs.ts';
 import { runJob } from '../support/run-job.ts';
@@ -84,17 +85,17 @@ test('degrees, simplify and components match their definitions', () =>
     30,
   ));
 
-test('PageRank matches plain iteration, and is the same to the bit on any number of shards', () =>
+test('PageRank matches plain iteration, and is the same to the bit on any shards and placement', () =>
   checkProperty(
     fc.asyncProperty(
       edgeLists(20, 40),
-      fc.integer({ min: 2, max: 4 }),
+      shardings.map((sharding) => ({ ...sharding, shards: 2 + (sharding.shards % 3) })),
       fc.boolean(),
       fc.boolean(),
       fc.constantFrom(undefined, 3),
-      async (edges, shards, directed, weigh, iterations) => {
+      async (edges, sharding, directed, weigh, iterations) => {
         const options = { directed, iterations, ...(weigh ? { weight: 'weight' } : {}) };
-        const { summary, tables } = await runJob('pagerank', toText(weighted(edges)), { ...options, shards });
+        const { summary, tables } = await runJob('pagerank', toText(weighted(edges)), { ...options, ...sharding });
         const arcs = arcsOf(weighted(edges), directed);
         if (!weigh) for (const out of arcs.values()) for (const to of out.keys()) out.set(to, 1);
         const expected = ranksOf(arcs, iterations ?? 200);

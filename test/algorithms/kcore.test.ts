@@ -7,7 +7,7 @@ import {
   edgeLists,
   neighboursOf,
   partitionOf,
-  shardCounts,
+  shardings,
   toText,
 } from '../support/graphs.ts';
 import { runJob } from '../support/run-job.ts';
@@ -32,25 +32,25 @@ function coreNumbers(edges: Edge[]) {
   return numbers;
 }
 
-test('core numbers match the definition on any number of shards, warm or cold', () =>
+test('core numbers match the definition on any shards and placement, warm or cold', () =>
   checkProperty(
-    fc.asyncProperty(edgeLists(60, 250), shardCounts, fc.boolean(), async (edges, shards, cold) => {
-      const { summary, tables } = await runJob('kcore', toText(edges), { shards }, { cold });
+    fc.asyncProperty(edgeLists(60, 250), shardings, fc.boolean(), async (edges, sharding, cold) => {
+      const { summary, tables } = await runJob('kcore', toText(edges), sharding, { cold });
       const expected = coreNumbers(edges);
       expect(tables.kcore).toEqual([...expected].map(([vertex, core]) => [vertex, `${core}`]).sort());
       const histogram: Record<number, number> = {};
       for (const core of expected.values()) histogram[core] = (histogram[core] ?? 0) + 1;
       expect(summary.analyses.kcore).toMatchObject({ maxCore: Math.max(...expected.values()), exact: true });
       expect(summary.analyses.kcore.histogram).toEqual(histogram);
-      expect(summary.shards).toBe(shards);
+      expect(summary.shards).toBe(sharding.shards);
     }),
     80,
   ));
 
 test('--k keeps the k-core and labels its components, alike on any number of shards', () =>
   checkProperty(
-    fc.asyncProperty(edgeLists(80, 90), shardCounts, fc.nat(3), async (edges, shards, k) => {
-      const { tables } = await runJob('kcore', toText(edges), { shards, k });
+    fc.asyncProperty(edgeLists(80, 90), shardings, fc.nat(3), async (edges, sharding, k) => {
+      const { tables } = await runJob('kcore', toText(edges), { ...sharding, k });
       expect(partitionOf(tables.kcore.map(([vertex, , label]) => [vertex, label]))).toEqual(
         componentsOf(coreOf(edges, k)),
       );
@@ -85,7 +85,7 @@ test('--estimate stops early with upper bounds, and says so', async () => {
 
 test('components take supersteps by the logarithm of their length', async () => {
   const ring: Edge[] = [...shuffledPath, [shuffledPath[1999][1], shuffledPath[0][0]]];
-  const { summary, tables } = await runJob('kcore', toText(ring), { shards: 6, k: 2 });
+  const { summary, tables } = await runJob('kcore', toText(ring), { shards: 6, k: 2, placement: 'degree' });
   expect(new Set(tables.kcore.map(([, , label]) => label)).size).toBe(1);
   expect(summary.analyses.kcore.supersteps).toBeLessThan(30);
 });

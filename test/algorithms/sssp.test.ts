@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { checkProperty, edgeLists, shardCounts, toText } from '../support/graphs.ts';
+import { checkProperty, edgeLists, shardings, toText } from '../support/graphs.ts';
 import { Model, type Row } from '../support/paths.ts';
 import { runJob } from '../support/run-job.ts';
 
@@ -10,14 +10,14 @@ const weightedRows = fc
   .tuple(edgeLists(40, 110), weightSets, fc.infiniteStream(fc.noBias(fc.nat(59))))
   .map(([edges, weights, picks]) => edges.map(([u, v]): Row => [u, v, weights[picks.next().value % weights.length]]));
 
-test('distances match Dijkstra, and the tree depends on neither shards nor line order', () =>
+test('distances match Dijkstra, and the tree depends on neither shards, placement nor line order', () =>
   checkProperty(
-    fc.asyncProperty(weightedRows, shardCounts, fc.boolean(), fc.boolean(), async (rows, shards, directed, cold) => {
+    fc.asyncProperty(weightedRows, shardings, fc.boolean(), fc.boolean(), async (rows, sharding, directed, cold) => {
       const options = { source: rows[0][0], directed };
-      const { tables, summary } = await runJob('sssp', toText(rows), { ...options, shards }, { cold });
+      const { tables, summary } = await runJob('sssp', toText(rows), { ...options, ...sharding }, { cold });
       new Model(rows, directed).expectTree(tables.sssp, options.source);
       const reached = tables.sssp.filter(([, distance]) => distance !== 'Infinity').length;
-      expect(summary.analyses.sssp).toMatchObject({ reached, exact: true, shards });
+      expect(summary.analyses.sssp).toMatchObject({ reached, exact: true, shards: sharding.shards });
       const again = await runJob('sssp', toText(rows.toReversed()), { ...options, shards: 1 });
       expect(again.tables).toEqual(tables);
       expect(again.summary.analyses.sssp.distribution).toEqual(summary.analyses.sssp.distribution);
@@ -45,7 +45,12 @@ test('without weights, or with --weight none, a distance counts hops', async () 
 test('several sources get a tree each, and a cumulative distribution whose points are exact', async () => {
   const rows = Array.from({ length: 300 }, (_, i): Row => [`${i}`, `${i + 1}`, 1 + (i % 7) / 3]);
   const sources = Array.from({ length: 10 }, (_, i) => `${30 * i}`);
-  const { tables, summary } = await runJob('sssp', toText(rows), { source: sources, directed: true, shards: 3 });
+  const { tables, summary } = await runJob('sssp', toText(rows), {
+    source: sources,
+    directed: true,
+    shards: 3,
+    placement: 'clusters',
+  });
   const model = new Model(rows, true);
   const within = (source: string, most: number) =>
     tables.sssp.filter((row) => row[0] === source && +row[2] <= most).length;

@@ -14,11 +14,16 @@ const ownJobs = [
   { name: 'hops', method: 'an example', options: { source: ['v0', 'v30'], directed: true } },
   { name: 'hits', method: 'an example', options: { iterations: 3, directed: true } },
 ];
+const placedJobs = [
+  { name: 'sssp', method: 'clusters', options: { source: 'v0', placement: 'clusters' } },
+  { name: 'kcore', method: 'clusters', options: { placement: 'clusters' } },
+  { name: 'pagerank', method: 'ids', options: { iterations: 3, placement: 'ids', directed: true } },
+];
 loadExamples();
 const each = Math.ceil(SCHEDULES / sampleJobs.length);
 const struck: Record<string, number> = {};
 
-test.each([...sampleJobs, ...ownJobs].map((job, i) => ({ ...job, i })))(
+test.each([...sampleJobs, ...ownJobs, ...placedJobs].map((job, i) => ({ ...job, i })))(
   `$name by $method gives the rows of a clean run under ${each} schedules of faults`,
   async ({ name, options: given, i }) => {
     const options = { ...given, shards: 3 };

@@ -25,6 +25,12 @@ export function edgeLists(mostVertices = 30, mostRows = 150): fc.Arbitrary<Edge[
 
 export const shardCounts = fc.noBias(fc.integer({ min: 1, max: 8 }));
 
+/** The options `shards` and `placement`. Left to itself, graphstep would place no graph as small as a test's. */
+export const shardings = fc.record({
+  shards: shardCounts,
+  placement: fc.noBias(fc.constantFrom('degree', 'ids', 'clusters')),
+});
+
 /** With a header, so that no row of ids can be taken for one. */
 export function toText(rows: readonly (readonly (string | number)[])[]) {
   const header = ['source', 'target', 'weight'].slice(0, rows[0].length);

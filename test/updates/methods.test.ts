@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { checkProperty, shardCounts, toText } from '../support/graphs.ts';
+import { checkProperty, shardings, toText } from '../support/graphs.ts';
 import { batchText, type Change, copyOf, Model, type Row, runUpdate } from '../support/paths.ts';
 import { runJob } from '../support/run-job.ts';
 
@@ -47,10 +47,10 @@ const draws = fc.infiniteStream(fc.noBias(fc.nat())).map((stream) => (limit: num
 
 test('sequences of batches match Dijkstra from scratch, by any mix of methods and shards', () =>
   checkProperty(
-    fc.asyncProperty(draws, shardCounts, fc.boolean(), async (draw, shards, directed) => {
+    fc.asyncProperty(draws, shardings, fc.boolean(), async (draw, { shards, placement }, directed) => {
       const { rows, source, batch, method } = scenario(draw);
       const model = new Model(rows, directed);
-      const { store, tables } = await runJob('sssp', toText(rows), { source, directed, shards });
+      const { store, tables } = await runJob('sssp', toText(rows), { source, directed, shards, placement });
       let before = tables.sssp;
       for (let number = 1; number <= 5; number++) {
         const changes = batch(before);
@@ -76,9 +76,9 @@ test('sequences of batches match Dijkstra from scratch, by any mix of methods an
 
 test('the exact methods give the same rows, and joint takes no more supersteps than inc', () =>
   checkProperty(
-    fc.asyncProperty(draws, shardCounts, fc.boolean(), async (draw, shards, directed) => {
+    fc.asyncProperty(draws, shardings, fc.boolean(), async (draw, { shards, placement }, directed) => {
       const { rows, source, batch } = scenario(draw);
-      const { store, tables } = await runJob('sssp', toText(rows), { source, directed, shards });
+      const { store, tables } = await runJob('sssp', toText(rows), { source, directed, shards, placement });
       if (draw(3) === 0) await runUpdate(store, batchText(batch(tables.sssp)), { method: 'approx' });
       const text = batchText([...batch(tables.sssp), ...batch(tables.sssp)]);
       const joint = await runUpdate(copyOf(store), text);

@@ -24,6 +24,7 @@ function boundByBlock(graph: Graph, { vertices, size }: Shard, estimates: Int32A
 export const lowerEstimates = defineRounds({
   name: 'kcore.peel',
   arcs: ['all'],
+  inAnyOrder: true,
   fields: (_: null) => ({ shared: { core: field(Int32Array) }, scratch: { degree: field(Int32Array) } }),
   totals: { highest: 'max' },
   settles: true,
@@ -40,9 +41,7 @@ export const lowerEstimates = defineRounds({
     const { shard, place } = round;
     const { core, degree } = round.values;
     const isSettled = round.number > 0 && place === undefined && lowerByHIndex(shard, core, degree);
-    const stoppedAt = isSettled
-      ? undefined
-      : peelCores(shard, core, degree, place, round.isDue, round.graph.placement !== undefined);
+    const stoppedAt = isSettled ? undefined : peelCores(shard, core, degree, place, round.isDue);
     if (stoppedAt !== undefined) round.pause(stoppedAt);
     else round.add('highest', greatestOf(core.subarray(0, shard.owned)));
   },

@@ -15,7 +15,6 @@ export function peelCores(
   degree: Int32Array,
   firstLevel: number | undefined,
   isDue: (work: number) => boolean,
-  isPlaced: boolean,
 ): number | undefined {
   const { owned, all } = shard;
   if (firstLevel === undefined) for (let v = 0; v < owned; v++) degree[v] = all.offsets[v + 1] - all.offsets[v];
@@ -27,7 +26,7 @@ export function peelCores(
     if (left === 0) break;
     let count = findAt(remaining, left, degree, estimates, level, leaving);
     if (level + 1 < losses.offsets.length) count = loseGhosts(losses, level, degree, leaving, count);
-    const work = removeAll(shard, degree, leaving, count, level, isPlaced ? 0 : remaining[0]);
+    const work = removeAll(shard, degree, leaving, count, level, remaining[0]);
     if (isDue(left + work)) return level + 1;
   }
   estimates.set(degree);
@@ -98,7 +97,7 @@ function removeAll(
     for (; arc >= start; arc--) {
       const neighbour = neighbours[arc];
       if (neighbour >= owned) continue;
-      // Unless the graph is placed, vertices leave roughly in the order of their lists, so this skips half of all arcs.
+      // Lists rise, and vertices leave roughly in the order of their degrees, so this skips about half of all arcs.
       if (neighbour < lowest) break;
       const before = degree[neighbour];
       // Subtracts 1 if the degree is above the level, without a branch that would be wrong half the time.

@@ -23,6 +23,7 @@ export const growTrees = defineRounds({
   name: 'sssp.relax',
   arcs: ['in', 'out'],
   weights: 'least',
+  inAnyOrder: true,
   fields: ({ length: trees }: readonly number[]) => ({
     shared: { distances: field(Float64Array, Infinity, trees), levels: field(Int32Array, 0, trees) },
     own: { parents: field(Int32Array, NO_PARENT, trees) },
