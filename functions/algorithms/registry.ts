@@ -1,5 +1,7 @@
 import type { AnyAnalysis } from './analysis.ts';
+import { betweenness } from './betweenness/index.ts';
 import { cliques } from './cliques/index.ts';
+import { closeness } from './closeness/index.ts';
 import { communities } from './communities/index.ts';
 import { components } from './components/index.ts';
 import { degrees } from './degrees.ts';
@@ -29,6 +31,8 @@ const byName = {
   simplify,
   components,
   pagerank,
+  betweenness,
+  closeness,
   communities,
   sphere,
   entropy,

@@ -66,3 +66,20 @@ export function componentsOf(neighbours: Map<string, Set<string>>) {
   }
   return partitionOf(labels);
 }
+
+/** Where each vertex's arcs lead. */
+export function arcsOf(edges: readonly Edge[], directed: boolean) {
+  if (!directed) return neighboursOf(edges);
+  const arcs = new Map(edges.flat().map((vertex) => [vertex, new Set<string>()]));
+  for (const [u, v] of edges) if (u !== v) arcs.get(u)?.add(v);
+  return arcs;
+}
+
+/** Arcs point right and down. */
+export function grid(side: number) {
+  const cells = [...Array(side * side).keys()];
+  return [
+    ...cells.filter((v) => (v + 1) % side > 0).map((v): Edge => [`${v}`, `${v + 1}`]),
+    ...cells.slice(side).map((v): Edge => [`${v - side}`, `${v}`]),
+  ];
+}
