@@ -13,6 +13,7 @@ import { links } from './links/index.ts';
 import { maximalCliques } from './maximal-cliques/index.ts';
 import { pagerank } from './pagerank/index.ts';
 import { rectangles } from './rectangles/index.ts';
+import { similar } from './similar/index.ts';
 import { simplify } from './simplify.ts';
 import { sphere } from './sphere/index.ts';
 import { sssp } from './sssp/index.ts';
@@ -33,6 +34,7 @@ const byName = {
   pagerank,
   betweenness,
   closeness,
+  similar,
   communities,
   sphere,
   entropy,

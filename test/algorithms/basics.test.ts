@@ -32,14 +32,16 @@ function arcsOf(rows: Row[], directed: boolean) {
   return arcs;
 }
 
-function ranksOf(arcs: Map<string, Map<string, number>>, iterations: number) {
-  let ranks = new Map([...arcs.keys()].map((vertex) => [vertex, 1 / arcs.size]));
+function ranksOf(arcs: Map<string, Map<string, number>>, iterations: number, homes = [...arcs.keys()]) {
+  const atHomes = (total: number) =>
+    new Map([...arcs.keys()].map((v) => [v, homes.includes(v) ? total / homes.length : 0]));
+  let ranks = atHomes(1);
   for (let i = 0; i < iterations; i++) {
-    const next = new Map([...arcs.keys()].map((vertex) => [vertex, 0.15 / arcs.size]));
+    const next = atHomes(0.15);
     for (const [from, out] of arcs) {
       const total = [...out.values()].reduce((a, b) => a + b, 0);
-      for (const to of total > 0 ? out.keys() : arcs.keys()) {
-        next.set(to, next.get(to) + 0.85 * ranks.get(from) * (total > 0 ? out.get(to) / total : 1 / arcs.size));
+      for (const to of total > 0 ? out.keys() : homes) {
+        next.set(to, next.get(to) + 0.85 * ranks.get(from) * (total > 0 ? out.get(to) / total : 1 / homes.length));
       }
     }
     ranks = next;
@@ -112,3 +114,28 @@ test('PageRank matches plain iteration, and is the same to the bit on any shards
     ),
     20,
   ));
+
+test('personalized PageRank jumps only to the named vertices', () =>
+  checkProperty(
+    fc.asyncProperty(
+      edgeLists(20, 30),
+      fc.integer({ min: 2, max: 3 }),
+      fc.boolean(),
+      async (edges, shards, directed) => {
+        const personalize = [...new Set([edges[0][0], edges.at(-1)[1]])];
+        const options = { directed, personalize, weight: 'weight' };
+        const { tables } = await runJob('pagerank', toText(weighted(edges)), { ...options, shards });
+        const expected = ranksOf(arcsOf(weighted(edges), directed), 200, personalize);
+        expect(tables.pagerank).toHaveLength(expected.size);
+        for (const [vertex, rank] of tables.pagerank) {
+          expect(+rank).toBeCloseTo(expected.get(vertex), 5);
+          expect(+rank > 0).toBe(expected.get(vertex) > 0);
+        }
+        expect((await runJob('pagerank', toText(weighted(edges)), { ...options, shards: 1 })).tables).toEqual(tables);
+      },
+    ),
+    6,
+  ));
+
+test('an unknown vertex cannot be personalized for', () =>
+  expect(runJob('pagerank', 'a b\nb c\n', { personalize: 'd' })).rejects.toThrow('"d" is not a vertex'));

@@ -24,6 +24,11 @@ const cases: [analysis: string, options: object, step: string, shardCounts: numb
   ['communities', { seeds: 'seeds.csv', weight: 'weight' }, 'communities.propagate', [1, 3]],
   ['communities', { method: 'spectral', clusters: 3 }, 'communities.walk', [1]],
   ['communities', { method: 'pic', clusters: 3 }, 'communities.walk', [1]],
+  ['betweenness', { samples: 12 }, 'betweenness.search', [1]],
+  ['betweenness', { samples: 12 }, 'betweenness.wave', [3]],
+  ['closeness', {}, 'closeness.search', [1]],
+  ['closeness', {}, 'closeness.wave', [3]],
+  ['similar', {}, 'similar.search', [1, 3]],
   ['embed', { dimensions: 4 }, 'embed.train', [1]],
   ['links', { method: 'jaccard', top: 20 }, 'links.propose', [1, 3]],
 ];

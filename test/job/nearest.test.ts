@@ -14,7 +14,7 @@ test.each([
   expect(() => resolveJob({ analyses: [name], options: {} })).toThrow(`Did you mean ${meant}?`);
 });
 
-test.each(['betweenness', 'scc', 'x', 'constructor'])('%s is like no analysis', (name) => {
+test.each(['eigenvector', 'x', 'constructor'])('%s is like no analysis', (name) => {
   expect(() => resolveJob({ analyses: [name], options: {} })).toThrow(`"${name}". Choose from`);
 });
 

@@ -4,6 +4,7 @@ import { defineRounds } from '../../program/converge.ts';
 import { field } from '../../program/fields.ts';
 import type { Arcs } from '../../program/lists.ts';
 import type { GraphFacts } from '../../program/rounds.ts';
+import type { LocalVertices } from '../../program/shard.ts';
 import { sumInflow } from './inflow.ts';
 
 export interface Schedule {
@@ -15,6 +16,8 @@ export interface Schedule {
   readonly accelerated: boolean;
   /** Shares are rounded to single precision, which halves the mail. The tolerance must be well above that rounding. */
   readonly isSingle: boolean;
+  /** The vertices that jumps go to. Without, they go to all. */
+  readonly homes?: readonly number[];
 }
 
 export const iterate = defineRounds({
@@ -49,15 +52,25 @@ export const iterate = defineRounds({
   round(round): void {
     const { args, graph, shard, number } = round;
     const { share, rank, older, outflow, inflow } = round.values;
+    const homes = args.homes ? ownedAmong(shard, args.homes) : [];
     if (number === 0) {
       measureOutflow(shard.out, outflow);
-      setFirstRanks(shard.in, graph, args, rank);
+      if (args.homes) for (const v of homes) rank[v] = 1 / args.homes.length;
+      else setFirstRanks(shard.in, graph, args, rank);
       if (args.accelerated) older.set(rank);
       if (graph.directed) round.narrow('out', new Uint8Array(shard.out.neighbours.length));
     } else {
       sumInflow(shard.in, share, inflow);
-      const base = (1 - args.damping + args.damping * round.totals.sunk) / graph.vertices;
-      round.add('change', advance(inflow, rank, older, base, args.damping, boostAt(number - 1, args)));
+      const jumps = 1 - args.damping + args.damping * round.totals.sunk;
+      const even = jumps / graph.vertices;
+      for (const v of homes) inflow[v] += jumps / (args.homes?.length ?? 1) / args.damping;
+      const step = {
+        base: args.homes ? 0 : even,
+        least: even,
+        damping: args.damping,
+        boost: boostAt(number - 1, args),
+      };
+      round.add('change', advance(inflow, rank, older, step));
     }
     for (let v = 0; v < rank.length; v++) if (outflow[v] === 0) round.add('sunk', rank[v]);
     round.add('sunk', divide(rank, outflow, share));
@@ -66,10 +79,17 @@ export const iterate = defineRounds({
     rounds > mostIterations || (rounds > 1 && Math.max(0, change) <= tolerance),
 });
 
+function ownedAmong({ owned, vertices }: LocalVertices, wanted: readonly number[]): number[] {
+  const set = new Set(wanted);
+  const found: number[] = [];
+  for (let v = 0; v < owned; v++) if (set.has(vertices[v])) found.push(v);
+  return found;
+}
+
 /** What rounding takes from all shares is below 2^-23, so in multiples of this it adds up exactly, in any order. */
 const GRAIN = 2 ** -75;
 
-/** Sets the shares, and returns the rank that rounding kept out of them. That is spread evenly, so ranks still sum to 1. */
+/** Sets the shares, and returns the rank that rounding kept out of them. That jumps too, so ranks still sum to 1. */
 function divide(ranks: Float64Array, outflow: Float64Array, shares: Weights): number {
   let grains = 0;
   for (let v = 0; v < ranks.length; v++) {
@@ -114,22 +134,29 @@ function boostAt(iteration: number, { accelerated, damping }: Schedule): number 
   return accelerated && iteration > 0 ? boost : 1;
 }
 
-/** Moves the ranks on, and returns the greatest relative change that a plain iteration would make. */
+/** A boost may exceed the tolerance this many times. So may the error of plain iterations, at the usual damping. */
+const BOOST_SLACK = 5;
+
+/**
+ * Moves the ranks on, and returns the greatest relative change that a plain iteration would make. Every vertex gets
+ * `base`. A rank below `least`, which only a personal one can be, is held to the tolerance of that.
+ */
 function advance(
   inflow: Float64Array,
   ranks: Float64Array,
   older: Float64Array,
-  base: number,
-  damping: number,
-  boost: number,
+  { base, least, damping, boost }: Readonly<Record<'base' | 'least' | 'damping' | 'boost', number>>,
 ): number {
   let change = 0;
   for (let v = 0; v < ranks.length; v++) {
     let rank = base + damping * inflow[v];
-    const relative = Math.abs(rank - ranks[v]) / Math.max(rank, base);
+    const relative = Math.abs(rank - ranks[v]) / Math.max(rank, least);
     if (relative > change) change = relative;
     if (older.length > 0) {
-      rank = boost * rank + (1 - boost) * older[v];
+      // Ranks that are right by chance are still boosted, away from where they should be, so that counts too.
+      change = Math.max(change, ((boost - 1) * Math.abs(rank - older[v])) / Math.max(rank, least) / BOOST_SLACK);
+      // Far from where personal ranks start, the recurrence can swing below 0.
+      rank = Math.max(0, boost * rank + (1 - boost) * older[v]);
       older[v] = ranks[v];
     }
     ranks[v] = rank;
