@@ -3,19 +3,20 @@
  *
  *   npx tsx bench/plan.ts [--analyses a,b] [--shards 1,8,auto] [--sample BYTES] [--source ID] [--warm] FILE...
  */
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
+import { analyses } from '../functions/algorithms/registry.ts';
 import { resolveJob } from '../functions/job/job.ts';
 import { readingOf } from '../functions/plan/index.ts';
-import { models } from '../functions/plan/models.ts';
 import { sampleRows } from '../functions/plan/sample.ts';
-import { compare, FIGURES, ratiosOf, readerOf } from '../test/plan/compare.ts';
+import { compare, FIGURES, neededBy, ratiosOf, readerOf } from '../test/plan/compare.ts';
 
 const { values: flags, positionals: files } = parseArgs({
   allowPositionals: true,
   options: {
-    analyses: { type: 'string', default: Object.keys(models).join(',') },
+    analyses: { type: 'string', default: analyses.flatMap(({ name, cost }) => (cost ? name : [])).join(',') },
     shards: { type: 'string', default: '1,8' },
     sample: { type: 'string' },
     source: { type: 'string' },
@@ -41,8 +42,7 @@ for (const file of files) {
   const [key, content] = [path.basename(file), fs.readFileSync(file)];
   let isNew = true;
   for (const name of flags.analyses.split(',')) {
-    const needed =
-      name === 'sssp' ? { source: flags.source ?? (await someVertex(key, content)) } : name === 'cliques' && { k: 4 };
+    const needed = neededBy(name, flags.source ?? (await someVertex(key, content)));
     for (const shards of flags.shards.split(',')) {
       const options = { ...needed, shards: shards === 'auto' ? undefined : shards };
       const sampleBytes = flags.sample ? Number(flags.sample) : undefined;

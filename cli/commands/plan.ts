@@ -6,16 +6,17 @@ import { InputError } from '../../functions/engine/errors.ts';
 import { beginInvocation, createHost } from '../../functions/engine/host.ts';
 import type { Request } from '../../functions/ingest/read/options.ts';
 import type { Platform } from '../../functions/job/index.ts';
-import { parseOptions, type RunOptions, resolveJob } from '../../functions/job/job.ts';
+import { parseOptions, type RunOptions, resolveWhole } from '../../functions/job/job.ts';
 import { planJob, readingOf } from '../../functions/plan/index.ts';
 import { describeGraph, type Profile, profileInput } from '../../functions/plan/profile.ts';
 import { formatPlan } from '../../functions/plan/text.ts';
 import { toggle, wholeNumber } from '../../functions/program/options.ts';
 import { isStream, locateInput, openInput } from '../../runners/inputs.ts';
 import { connect } from '../../runners/on-stack.ts';
-import { checkOrder, isAnalysisFile, isWorkflowFile } from '../../runners/request.ts';
+import { checkOrder, inputFor, isWorkflowFile, requestFor } from '../../runners/request.ts';
 import { addFlags, givenFlags } from '../flags.ts';
-import { addJobFlags, requestOf } from './run.ts';
+import { loadOwnFiles } from '../own-files.ts';
+import { addJobFlags, jobFlagsOf } from './run.ts';
 
 const graphOptions = z.object({
   edges: wholeNumber('its edges, such as 2e9', 1, 1e13),
@@ -27,6 +28,7 @@ const EXAMPLES = `
 Examples:
   graphstep plan kcore,triangles friends.txt.gz
   graphstep plan ktruss s3://my-bucket/edges/ --stack graphstep
+  graphstep plan examples/top-pages.json links.txt
   graphstep plan kcore --edges 2e9 --vertices 6e7 --worker-memory 10240 --concurrency 200`;
 
 async function profileOf(
@@ -83,31 +85,31 @@ export function addPlan(program: Command): void {
   const command = program
     .command('plan')
     .description('estimate the shards, time and cost of a job on AWS, and run nothing')
-    .argument('<analyses>', 'one or more, with commas between')
+    .argument('<analyses>', 'one or more, with commas between; your own as ./mine.ts; or a workflow.json')
     .argument('[input]', 'a file, a folder of parts, or an s3:// address')
     .option('--stack <NAME>', "take memory, concurrency and limits from this stack (default: the construct's defaults)")
     .option('--json', 'print the plan as JSON');
   addJobFlags(command);
   addFlags(command, graphOptions, 'Describing a graph, in place of an input:');
+  let own = new Map<string, string>();
+  program.hook('preSubcommand', async (_, chosen) => {
+    if (chosen === command) own = await loadOwnFiles(command, program.args.slice(1));
+  });
   command.addHelpText('after', EXAMPLES);
   command.action(async (names: string, input: string | undefined, flags: { stack?: string; json?: boolean }) => {
     checkOrder('plan', names, input);
-    if (names.split(',').some(isAnalysisFile)) {
-      throw new InputError(
-        'plan cannot estimate an analysis of your own. Run it on a sample, and see the cost in its report.',
-      );
-    }
-    if (isWorkflowFile(names)) {
-      throw new InputError(
-        `plan takes analyses, and cannot estimate a workflow such as ${names}. Plan the analyses of its steps, ` +
-          `as in: graphstep plan kcore,pagerank ${input ?? '<input>'}`,
-      );
-    }
-    const job = resolveJob(requestOf(command, names));
-    const given = givenFlags(command, [graphOptions]);
+    const analyses = names
+      .split(',')
+      .filter(Boolean)
+      .map((name) => own.get(name) ?? name);
+    const what = own.size === 0 && isWorkflowFile(names) ? { workflow: names } : { analyses };
+    const request = await requestFor({ ...what, options: jobFlagsOf(command) });
+    const job = await resolveWhole(request);
+    const described = parseOptions(graphOptions, givenFlags(command, [graphOptions]));
     const { concurrency } = job.run;
     const platform = flags.stack ? await deployedPlatform(flags.stack) : assumedPlatform(job.run);
-    const profile = await profileOf(input, parseOptions(graphOptions, given), readingOf(job));
+    if (!request.takesInput) inputFor(request, input ?? (described.edges ? 'the described graph' : undefined));
+    const profile = request.takesInput ? await profileOf(input, described, readingOf(job)) : undefined;
     const plan = await planJob(job, profile, { ...platform, concurrency: concurrency ?? platform.concurrency });
     for (const warning of plan.warnings) process.stderr.write(`warning: ${warning}\n`);
     process.stdout.write(flags.json ? `${JSON.stringify(plan, null, 2)}\n` : formatPlan(plan));

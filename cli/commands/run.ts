@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { allAnalyses, analyses } from '../../functions/algorithms/registry.ts';
 import { InputError } from '../../functions/engine/errors.ts';
 import { readOptions } from '../../functions/ingest/read/index.ts';
-import { type GivenOptions, keepOptions, resolveJob, runOptions } from '../../functions/job/job.ts';
+import { type GivenOptions, keepOptions, runOptions } from '../../functions/job/job.ts';
 import { defaultFolder } from '../../runners/folder/result-folder.ts';
 import { withProgress } from '../../runners/progress.ts';
 import { checkOrder, inputFor, isWorkflowFile, requestFor } from '../../runners/request.ts';
@@ -56,7 +56,7 @@ export function addJobFlags(command: Command): void {
   command.addHelpText('after', analysesHelp);
 }
 
-function jobFlagsOf(command: Command): GivenOptions {
+export function jobFlagsOf(command: Command): GivenOptions {
   return givenFlags(command, [
     runOptions,
     keepOptions,
@@ -69,12 +69,6 @@ function addTable(pair: string, earlier: Readonly<Record<string, string>> = {}):
   const [, name, file] = /^([^=]+)=(.+)$/s.exec(pair) ?? [];
   if (!name) throw new InputError(`--table must be a name and a file, as in names=people.csv, not "${pair}".`);
   return { ...earlier, [name]: file };
-}
-
-export function requestOf(command: Command, names: string): { analyses: string[]; options: Record<string, unknown> } {
-  const request = { analyses: names.split(',').filter(Boolean), options: jobFlagsOf(command) };
-  resolveJob(request);
-  return request;
 }
 
 export function addRun(program: Command): void {

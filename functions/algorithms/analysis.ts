@@ -2,6 +2,7 @@ import type * as z from 'zod';
 import type { Run } from '../engine/contract.ts';
 import type { VertexValues } from '../graph/gather.ts';
 import type { Graph } from '../graph/graph.ts';
+import type { Cost } from '../program/cost.ts';
 import type { View } from '../program/view.ts';
 import type { Table } from '../tables/table.ts';
 
@@ -69,6 +70,8 @@ export interface Analysis<Options = never, Found extends Findings = Findings> {
   readonly view?: View<Found>;
   /** A program of the superstep contract. `method` is undefined unless the user chose one. */
   run(run: Run, graph: Graph, options: Options, method: string | undefined, tables?: SideTables): Promise<Found>;
+  /** What `run` would take, by its own planning functions. No superstep can be run. Without it, a plan is rough. */
+  cost?(run: Run, graph: Graph, options: Options, method: string | undefined): Cost;
   /** What was found, in a line, for the end of a run. */
   describe(found: Found): string;
 }

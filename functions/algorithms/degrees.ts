@@ -1,14 +1,16 @@
 /** Each vertex's number of distinct neighbours and, in a directed graph, of those that point to it and that it points to. */
 
 import * as z from 'zod';
-import { defineStep } from '../engine/contract.ts';
+import { defineStep, type Run } from '../engine/contract.ts';
 import { type Histogram, nothing } from '../engine/fold.ts';
 import { loadDegrees, loadDirections, totalDegrees } from '../graph/adjacency.ts';
-import { type Cuts, planCuts, rangeOf, shardCount } from '../graph/cuts.ts';
+import { type Cuts, rangeOf, shardCount } from '../graph/cuts.ts';
 import { vertexValues } from '../graph/gather.ts';
 import { type Graph, IN, OUT } from '../graph/graph.ts';
+import { type Cost, planShardWork, type ShardedWork } from '../program/cost.ts';
 import { formatCount, spell } from '../program/numbers.ts';
 import { prose, type Shown, strong, type View } from '../program/view.ts';
+import { planVertexTable } from '../results/cost.ts';
 import { exportVertices, type TopVertex } from '../results/vertex-table.ts';
 import type { Analysis, Findings } from './analysis.ts';
 
@@ -42,6 +44,17 @@ const countDegrees = defineStep({
   reduce: nothing,
 });
 
+function planCounting(run: Run, graph: Graph): ShardedWork {
+  const arcs = graph.directed ? 2 * graph.edges : 0;
+  const load = { seconds: (graph.vertices + arcs) * 1e-8, moved: 2 * graph.vertices + arcs / 4 };
+  return planShardWork(run, graph, {
+    bytesPerArc: graph.directed ? 1 : 0,
+    bytesPerVertex: 36,
+    bytesPerGhost: 0,
+    loads: ({ length: shards }) => [{ ...load, gets: shards + graph.parts.length }],
+  });
+}
+
 const view: View<DegreeFindings> = {
   top: { title: 'Top vertices by degree', measure: 'degree' },
   shows: ['meanDegree', 'maxDegree'],
@@ -60,8 +73,13 @@ export const degrees: Analysis<object, DegreeFindings> = {
   options: z.object({}),
   view,
   needs: () => ({ direction: true }),
+  cost(run, graph): Cost {
+    const counting = planCounting(run, graph);
+    const table = planVertexTable(run, graph, new Array(graph.directed ? 3 : 1).fill('integer'), counting.cuts);
+    return { shards: counting.tasks, work: [counting, table] };
+  },
   async run(run, graph): Promise<DegreeFindings> {
-    const cuts = planCuts(run, graph, { bytesPerArc: graph.directed ? 1 : 0, bytesPerVertex: 36, bytesPerGhost: 0 });
+    const { cuts } = planCounting(run, graph);
     const counted = await run.superstep(countDegrees, shardCount(cuts), { graph, cuts });
     const names = graph.directed ? ['degree', 'in_degree', 'out_degree'] : ['degree'];
     const columns = names.map((name) => ({

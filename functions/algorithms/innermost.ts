@@ -12,6 +12,7 @@ import { gatherIds, type VertexValues } from '../graph/gather.ts';
 import { type Block, type Graph, tableBytesOf } from '../graph/graph.ts';
 import { streamHigherLists } from '../graph/higher-lists.ts';
 import { idAt } from '../graph/ids.ts';
+import { lightWork, type Work } from '../program/cost.ts';
 import { countOf, countOfVertices } from '../program/numbers.ts';
 import type { Innermost } from '../program/view.ts';
 import { type Card, card } from '../program/view.ts';
@@ -135,6 +136,11 @@ const sampleInWorker = defineStep({
   map: (task, sought: Sought): Promise<Innermost> => takeSample(task, sought),
   reduce: ([sample]: Innermost[]): Innermost => sample,
 });
+
+/** It reads a shard's values, a block's lists and a few ids, one after another. */
+export function innermostWork(graph: Graph): Work {
+  return { ...lightWork(1, { gets: 4, waits: 3 }), isExport: true, bytes: tableBytesOf(graph) };
+}
 
 /** Undefined when the sample has no edges. */
 export async function sampleInnermost(run: Run, sought: Sought): Promise<Innermost | undefined> {

@@ -1,15 +1,17 @@
 /** The graph with one edge a pair, or an ordered pair if it is directed. Weights are summed, or rows counted if there are none. */
 
 import * as z from 'zod';
-import { type Column, defineStep } from '../engine/contract.ts';
+import { type Column, defineStep, type Run } from '../engine/contract.ts';
 import { sum } from '../engine/fold.ts';
 import { loadDirections, loadWeights } from '../graph/adjacency.ts';
-import { type Cuts, planCuts, rangeOf, shardCount } from '../graph/cuts.ts';
+import { type Cuts, rangeOf, shardCount } from '../graph/cuts.ts';
 import { gatherDegrees, gatherIds } from '../graph/gather.ts';
 import { type Graph, IN, OUT } from '../graph/graph.ts';
 import { compareIds } from '../graph/ids.ts';
+import { type Cost, planShardWork, type ShardedWork } from '../program/cost.ts';
 import { countOf } from '../program/numbers.ts';
 import { openShard } from '../program/shard.ts';
+import { edgeRowsLoad } from '../results/cost.ts';
 import { TableWriter } from '../results/table-writer.ts';
 import type { Analysis, Findings } from './analysis.ts';
 
@@ -67,6 +69,18 @@ const writeSimple = defineStep({
   reduce: (reports: number[]): number => sum(reports),
 });
 
+function planWriting(run: Run, graph: Graph): ShardedWork {
+  const perVertex = 32 + (3 * sum(graph.blocks.map((block) => block.idBytes))) / Math.max(1, graph.vertices);
+  return planShardWork(run, graph, {
+    bytesPerArc: graph.directed ? 24 : 14,
+    bytesPerVertex: perVertex,
+    bytesPerGhost: perVertex,
+    seconds: graph.edges / 5e6,
+    work: ({ from, to, higher }) => higher + to - from,
+    loads: ({ length: shards }) => [edgeRowsLoad(graph, shards, ['integer', 'integer', 'integer'])],
+  });
+}
+
 export const simplify: Analysis<object, SimplifyFindings> = {
   name: 'simplify',
   description: 'the edge list without repeats or self-loops, with summed weights',
@@ -74,15 +88,12 @@ export const simplify: Analysis<object, SimplifyFindings> = {
   options: z.object({}),
   gives: { of: 'summed weights' },
   needs: () => ({ direction: true, weights: 'total', weightsByDefault: true }),
+  cost(run, graph): Cost {
+    const writing = planWriting(run, graph);
+    return { shards: writing.tasks, work: [writing] };
+  },
   async run(run, graph): Promise<SimplifyFindings> {
-    const perVertex = 32 + (3 * sum(graph.blocks.map((block) => block.idBytes))) / Math.max(1, graph.vertices);
-    const cuts = planCuts(run, graph, {
-      bytesPerArc: graph.directed ? 24 : 14,
-      bytesPerVertex: perVertex,
-      bytesPerGhost: perVertex,
-      seconds: graph.edges / 5e6,
-      work: ({ from, to, higher }) => higher + to - from,
-    });
+    const { cuts } = planWriting(run, graph);
     const { result } = await run.superstep(writeSimple, shardCount(cuts), { graph, cuts });
     return { shards: shardCount(cuts), edges: result, ...(graph.directed && { arcs: result }) };
   },

@@ -60,7 +60,7 @@ export async function loadInput(
 }
 
 /** The graph without weights that were read for some other analysis. */
-export function viewFor({ graph, usesWeights }: HeldGraph, need: GraphNeeds): Graph {
+export function viewFor({ graph, usesWeights }: Pick<HeldGraph, 'graph' | 'usesWeights'>, need: GraphNeeds): Graph {
   if (!graph.weighted || need.weightsByDefault || (need.weights && usesWeights)) return graph;
   return { ...graph, weighted: false, columns: graph.directed ? { direction: 1 } : {} };
 }

@@ -48,7 +48,7 @@ export async function assembleGraph(run: Run, pieces: Pieces, { weights, keep }:
   );
   if (vertices > MOST_VERTICES)
     throw new InputError(`The graph has ${vertices} vertices. The limit is ${MOST_VERTICES}.`);
-  const layout = planLayout(run, placed.result, 10 + (weighted ? 8 : 0) + 6 * columns.length, reports.length);
+  const layout = planLayout(run, placed.result, buildBytesPerArc(weighted, columns), reports.length);
   const classes = placed.result.map((totals) => totals.class);
   const idsBefore = [0];
   for (const range of reports.keys())
@@ -71,7 +71,13 @@ export async function assembleGraph(run: Run, pieces: Pieces, { weights, keep }:
   };
 }
 
-function columnsFor({ weighted, directed }: Pieces, folds: Assembly['weights']): ArcColumn[] {
+export const buildBytesPerArc = (weighted: boolean, columns: readonly ArcColumn[]): number =>
+  10 + (weighted ? 8 : 0) + 6 * columns.length;
+
+export function columnsFor(
+  { weighted, directed }: Pick<Pieces, 'weighted' | 'directed'>,
+  folds: Assembly['weights'],
+): ArcColumn[] {
   const outward = folds.filter((fold) => weighted || fold === 'total');
   return directed ? ['direction', ...outward, ...outward.map((fold) => `${fold}In` as const)] : outward;
 }

@@ -1,8 +1,10 @@
 /** What a source of rows, be it a file or another step, hands to `assembleGraph`. */
+
 import type { Outcome, Run, Task } from '../engine/contract.ts';
 import { MB } from '../engine/memory.ts';
-import { type Load, planTasks } from '../engine/planner.ts';
+import { planTasks } from '../engine/planner.ts';
 import { idAt } from '../graph/ids.ts';
+import type { Traffic } from '../program/cost.ts';
 import { defineState } from '../program/state.ts';
 import { indexRows, type PieceEdges, type PieceIds } from './index-rows.ts';
 import type { RowCollector } from './row-collector.ts';
@@ -48,33 +50,68 @@ export interface RowEstimate {
 
 /** Rows of a piece that sort within the processor's caches. Larger pieces are slower by the row, and need more memory. */
 const QUICK_ROWS = 4.5e6;
+/** On one core, for each row; or, to number them, for each id of a piece. */
+const SECONDS = { parse: 9e-8, number: 1e-7, route: 8e-8, build: 1.8e-7 } as const;
+
+/** What the pieces hold together, in the step of ingest that holds most. */
+export function pieceBytes({ rows, idBytesPerRow, attributed }: RowEstimate): number {
+  return rows * (64 + (attributed ? 32 : 0) + (idBytesPerRow > 0 ? 96 + 3 * idBytesPerRow : 0));
+}
 
 /** How many pieces to cut rows into, so that each fits a worker in every step of ingest. At least `--shards`. */
 export function planPieces(run: Pick<Run, 'settings' | 'spread'>, estimate: RowEstimate): number {
-  const { rows, idBytesPerRow, attributed } = estimate;
-  const bytesPerRow = 64 + (attributed ? 32 : 0) + (idBytesPerRow > 0 ? 96 + 3 * idBytesPerRow : 0);
+  const { rows, idBytesPerRow } = estimate;
   // Every piece sorts the texts that it meets, so with those fewer pieces are quicker.
   const quick = !run.settings.isLocal
     ? 1
     : Math.min(Math.ceil(rows / QUICK_ROWS), (idBytesPerRow > 0 ? 1 : 2) * run.settings.concurrency);
   const least = Math.max(run.settings.shards ?? 1, quick);
-  const bytes = (pieces: number): number => (rows / pieces) * bytesPerRow;
+  const bytes = (pieces: number): number => pieceBytes(estimate) / pieces;
   return planTasks(run, { bytes, seconds: rows / 8e6, loads: (pieces) => ingestLoads(estimate, pieces) }, least);
 }
 
-/** Parse, deal, number, route and build. A piece is taken to meet an id in every fourth row. */
-function ingestLoads({ rows, idBytesPerRow, attributed }: RowEstimate, pieces: number): Load[] {
-  const ids = (rows / 4) * (2 + idBytesPerRow / 2);
-  const edges = rows * (5 + (attributed ? 1.5 : 0));
-  const arcs = 1.7 * edges;
-  const text = rows * Math.max(17, idBytesPerRow);
+/** What `graphstep plan` learns of an input from its sample, and ingest has to guess. */
+export interface Known {
+  readonly textBytes: number;
+  readonly vertices: number;
+  /** The distinct ids of each piece, added up. */
+  readonly ids: number;
+  /** Packed, of a row's weight and direction. */
+  readonly valueBytes: number;
+  readonly graphBytes: number;
+}
+
+function guess({ rows, idBytesPerRow, attributed }: RowEstimate): Known {
+  const valueBytes = attributed ? 1 : 0;
+  const [textBytes, graphBytes] = [rows * Math.max(17, idBytesPerRow), 2 * rows * (1.6 + valueBytes)];
+  return { textBytes, vertices: 1 + rows / 20, ids: rows / 3, valueBytes, graphBytes };
+}
+
+/** Parse, deal, number, route and build. */
+export function ingestLoads(estimate: RowEstimate, pieces: number, known = guess(estimate)): Traffic[] {
+  const { rows, idBytesPerRow } = estimate;
+  const { textBytes, vertices, ids, valueBytes, graphBytes } = known;
+  const packed = (count: number): number => (1 + Math.log2(1 + count)) / 8;
+  const listed = ids * (1.3 + idBytesPerRow / 2);
+  const named = vertices * (2 + idBytesPerRow / 2);
+  const places = 2 * ids;
+  const edges = rows * (2 * packed(ids / pieces) + valueBytes);
+  // An arc is its neighbour, and its own vertex's place in a block.
+  const arcs = 2 * rows * (packed(vertices) + packed(vertices / 2000) + valueBytes) + named;
   const perId = idBytesPerRow > 0 ? 4 : 1;
+  const step = (seconds: number, read: number, written: number): Traffic => ({
+    seconds,
+    written,
+    moved: read + written,
+    gets: 0,
+  });
+  const reading = { gets: pieces + textBytes / (2 * MB), waits: Math.ceil(textBytes / pieces / (8 * MB)) };
   return [
-    { seconds: rows * 1e-7 * perId, moved: text + ids + edges, waits: 3 + text / pieces / (16 * MB) },
-    { seconds: 0, moved: 2 * ids, mail: ids },
-    { seconds: rows * 2e-8 * perId, moved: 2 * ids, mail: ids },
-    { seconds: rows * 6e-8, moved: 2 * ids + edges + arcs, mail: ids, waits: 3 },
-    { seconds: rows * 9e-8, moved: arcs + edges, mail: arcs, waits: 4 },
+    { ...step(rows * SECONDS.parse * perId, textBytes, listed + edges), ...reading },
+    { ...step(0, listed, listed), gets: pieces },
+    { ...step(ids * SECONDS.number * perId, listed, places + named), mail: listed },
+    { ...step(rows * SECONDS.route, listed + places + named + edges, arcs), mail: places, gets: 3 * pieces },
+    { ...step(rows * SECONDS.build, arcs, graphBytes), mail: arcs, objects: pieces, waits: 2 },
   ];
 }
 

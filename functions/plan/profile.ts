@@ -1,7 +1,13 @@
 /** All that a plan knows of an input and its graph: estimated from a sample, or taken from a description. */
+
 import type { Reader } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { MB } from '../engine/memory.ts';
+import { packArray } from '../engine/packing.ts';
+import { byteLength } from '../engine/store.ts';
+import type { Model } from '../generate/models.ts';
+import { narrowed } from '../graph/weights.ts';
+import type { Files } from '../ingest/cost.ts';
 import type { RowEstimate } from '../ingest/pieces.ts';
 import { type InputLocation, sampleInput } from '../ingest/read/index.ts';
 import type { Request } from '../ingest/read/options.ts';
@@ -9,16 +15,11 @@ import { type DegreeClass, inferDegrees, logNormalDegrees, rescale, verticesIn }
 import { type RowSample, sampleRows } from './sample.ts';
 
 export const SAMPLE_BYTES = 8 * MB;
+const SAMPLE_CHUNKS = 8;
 /** In a file that is sorted by source, at least this share of the rows repeat the source before. */
 const SORTED_ABOVE = 0.3;
 
-export interface Profile {
-  readonly files: number;
-  /** As stored, and once unpacked. */
-  readonly bytes: number;
-  readonly textBytes: number;
-  /** Stored bytes of the largest file, if the files must be unpacked first. */
-  readonly largestPacked?: number;
+export interface Profile extends Files {
   /** The share of the input that was read: 0 for a graph that was described. */
   readonly sampled: number;
   readonly rows: number;
@@ -26,13 +27,13 @@ export interface Profile {
   readonly edges: number;
   readonly degrees: readonly DegreeClass[];
   readonly weighted: boolean;
+  /** What a weight takes once it is packed. */
+  readonly weightBytes: number;
   readonly directed: boolean;
   /** The length of a typical id, when ids are text; 0 when they are integers. */
   readonly idBytes: number;
   /** What ingest will believe when it plans its pieces. */
   readonly estimate: RowEstimate;
-  /** Whether the format takes a pass before it is parsed. */
-  readonly isOutlined: boolean;
   readonly warnings: readonly string[];
 }
 
@@ -62,6 +63,7 @@ export function describeGraph({ edges, vertices, ...given }: Description, { opti
     edges,
     degrees: logNormalDegrees(vertices, edges),
     weighted,
+    weightBytes: 1,
     directed,
     idBytes: 0,
     estimate: { rows: edges, idBytesPerRow: 0, attributed: weighted || directed },
@@ -82,7 +84,7 @@ function frequencies(values: Int32Array): Map<number, number> {
 }
 
 /** The share of the rows that are distinct edges. */
-function distinctShare({ ends, share }: RowSample): number {
+function distinctShare({ ends, share }: Rows): number {
   const rows = ends.length / 2;
   // An edge as one exact number: a hash of its ends, then a bit for its direction.
   const keys = new Float64Array(rows);
@@ -103,7 +105,7 @@ function distinctShare({ ends, share }: RowSample): number {
   return Math.min((kept - repeats - reversals) / rows, 1 - mirrored);
 }
 
-function estimateDegrees({ ends, share, isSpread }: RowSample): { classes: DegreeClass[]; vertices: number } {
+function estimateDegrees({ ends, share, isSpread }: Rows): { classes: DegreeClass[]; vertices: number } {
   let [runs, lowest, highest] = [0, 0, 0];
   for (let at = 0; at < ends.length; at++) {
     if (at % 2 === 0 && ends[at] !== ends[at - 2]) runs++;
@@ -115,6 +117,33 @@ function estimateDegrees({ ends, share, isSpread }: RowSample): { classes: Degre
   const classes = inferDegrees(frequencies(isSorted ? ends.filter((_, at) => at % 2 === 1) : ends), share);
   const vertices = Math.max(verticesIn(classes), isSorted ? runs / share : 0);
   return { classes, vertices: Math.round(isSpread && lowest === 0 ? Math.min(vertices, highest + 1) : vertices) };
+}
+
+type Rows = Pick<RowSample, 'ends' | 'share' | 'isSpread'>;
+
+function shapeOf(sample: Rows, declaredVertices?: number): Pick<Profile, 'rows' | 'vertices' | 'edges' | 'degrees'> {
+  const rows = Math.round(sample.ends.length / 2 / sample.share);
+  const edges = Math.max(1, Math.round(rows * distinctShare(sample)));
+  const found = estimateDegrees(sample);
+  const vertices = Math.max(2, declaredVertices ?? found.vertices);
+  return { rows, vertices, edges, degrees: rescale(found.classes, vertices, edges) };
+}
+
+function packedWeight(weights: Float64Array): number {
+  if (weights.every((weight) => weight === (weight & 255))) return 1;
+  const packed = packArray(weights);
+  return packed ? byteLength(packed) / weights.length : narrowed(weights).BYTES_PER_ELEMENT;
+}
+
+/** Of a graph that a workflow generates, from a few of its chunks. */
+export function profileModel(given: { model: Model; weighted: boolean; directed: boolean }): Profile {
+  const { model, weighted, directed } = given;
+  const count = Math.min(model.chunks, SAMPLE_CHUNKS);
+  const chunks = Array.from({ length: count }, (_, i) => [...model.chunk(Math.floor((i * model.chunks) / count))]);
+  const shape = shapeOf({ ends: Int32Array.from(chunks.flat()), share: count / model.chunks, isSpread: true });
+  const estimate = { rows: model.rows, idBytesPerRow: 0, attributed: weighted || directed };
+  const input = { files: 1, bytes: 0, textBytes: 0, sampled: 0, isOutlined: false, warnings: [] };
+  return { ...input, ...shape, weighted, weightBytes: 1, directed, idBytes: 0, estimate };
 }
 
 export async function profileInput(
@@ -130,10 +159,6 @@ export async function profileInput(
     const cause = sample.fault ?? 'Each line should hold two vertex ids';
     throw new InputError(`${name} has no edges in the part that was sampled. ${cause}.`);
   }
-  const rows = Math.round(sample.ends.length / 2 / sample.share);
-  const edges = Math.max(1, Math.round(rows * distinctShare(sample)));
-  const found = estimateDegrees(sample);
-  const vertices = Math.max(2, listed.declared.vertices ?? found.vertices);
   const stops = sample.fault !== undefined && !request.options['skip-bad-rows'];
   const { files, bytes, textBytes, weighted, directed } = listed;
   return {
@@ -142,11 +167,9 @@ export async function profileInput(
     textBytes,
     largestPacked: sample.largestPacked,
     sampled: sample.share,
-    rows,
-    vertices,
-    edges,
-    degrees: rescale(found.classes, vertices, edges),
+    ...shapeOf(sample, listed.declared.vertices),
     weighted,
+    weightBytes: packedWeight(sample.weights),
     directed,
     idBytes: listed.idBytesPerRow / 2,
     estimate: listed,

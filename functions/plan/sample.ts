@@ -22,6 +22,8 @@ const UNBOUNDED = { reserve: (): void => undefined };
 export interface RowSample {
   /** Source and target, row after row, as `RowCollector` codes. */
   readonly ends: Int32Array;
+  /** One a row, or none. */
+  readonly weights: Float64Array;
   /** The share of the input that they are. */
   readonly share: number;
   /** False when only the beginnings of files could be read. */
@@ -111,6 +113,7 @@ export async function sampleRows(
   if (sink.tallies.fatal) throw new InputError(`${input.label ?? input.key}: ${sink.tallies.fatal.text}.`);
   return {
     ends: collector.ends.subarray(0, 2 * collector.rows),
+    weights: collector.weights.subarray(0, collector.rows),
     share: read / Math.max(1, sum(files.map((file) => file.size))),
     isSpread: parts.every(canEnter),
     largestPacked: parts.some(({ file }) => file.mustUnpack)

@@ -4,29 +4,28 @@
  */
 import type { Run } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
-import { type Cuts, ownerOf, rangeOf, shardCount } from '../graph/cuts.ts';
-import type { Block, Graph, Range } from '../graph/graph.ts';
+import { sum } from '../engine/fold.ts';
+import { type Cuts, ownerOf } from '../graph/cuts.ts';
+import type { Block, Graph } from '../graph/graph.ts';
+import { type Assembly, buildBytesPerArc, columnsFor } from '../ingest/assemble.ts';
 import { type Layout, planLayout } from '../ingest/layout.ts';
 import type { Profile } from './profile.ts';
 
-/** A section's list of fields, and its entry in the object's index. */
-export const SECTION_BYTES = 100;
+/** Measured on stored graphs: a section's own fields; a vertex's two degrees; its id, if that is an integer. */
+const STORED = { section: 40, degrees: 1, id: 1.4 } as const;
+/** A packed gap takes this many bits more than the logarithm of the usual gap. */
+const SPARE_BITS = 3.6;
+const DIRECTION_BYTES = 0.4;
+/** Without weights, `total` counts rows, and few edges have several. */
+const COUNT_BYTES = 0.2;
 
-/** The kinds of section of a block, in stored order. */
-const KINDS = ['degrees', 'ids', 'lower', 'lowerValues', 'higher', 'higherValues'] as const;
-export type Kind = (typeof KINDS)[number];
-export type Measure = Kind | 'lowerArcs' | 'higherArcs' | 'wedges' | 'paths';
-
-/** Where some neighbouring sections lie. */
-export interface Extent {
-  readonly part: number;
-  readonly partBytes: number;
-  readonly offset: number;
-  readonly bytes: number;
-  readonly sections: number;
+export interface LikelyGraph {
+  readonly graph: Graph;
+  /** Why ingest would refuse it: one vertex has too many rows for a worker. */
+  readonly refusal?: string;
 }
 
-function fillBlocks({ degrees, edges, idBytes }: Profile, blockCuts: Cuts, cuts: Cuts): Block[] {
+function fillBlocks({ degrees, edges, idBytes }: Profile, { blockCuts, cuts }: Layout): Block[] {
   let [next, used, below] = [0, 0, 0];
   return blockCuts.slice(1).map((to, i) => {
     const from = blockCuts[i];
@@ -50,111 +49,67 @@ function fillBlocks({ degrees, edges, idBytes }: Profile, blockCuts: Cuts, cuts:
   });
 }
 
-export class StoredGraph {
-  readonly graph: Graph;
-  /** The ranges that builders store, an object each. */
-  readonly parts: Cuts;
-  /** Of the graph's description, which travels in every plan. */
-  readonly manifestBytes: number;
-  readonly whole: Range;
-  /** Why ingest would refuse the graph: one vertex has too many rows for a worker. */
-  readonly refusal?: string;
-  private readonly blockCuts: Cuts;
-  /** Running totals, by block. */
-  private readonly totals: Record<string, number[]> = {};
-  private readonly wholeParts: Partial<Record<Kind, Extent[]>> = {};
+function layOut(run: Run, profile: Profile, bytesPerArc: number, pieces: number): Layout & { refusal?: string } {
+  const { vertices, edges, rows, degrees, idBytes } = profile;
+  const classes = degrees.map(({ degree, vertices: count }, i) => ({
+    class: i,
+    vertices: [count],
+    arcs: (degree * count * rows) / edges,
+    idBytes: count * idBytes,
+  }));
+  try {
+    return planLayout(run, classes, bytesPerArc, pieces);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    // Ingest judges by the last class. With an empty one there, the rest of the plan can still be made.
+    const empty = { class: classes.length, vertices: [1], arcs: 0, idBytes: 0 };
+    const { blockCuts, cuts } = planLayout(run, [...classes, empty], bytesPerArc, pieces);
+    const within = (all: Cuts): Cuts => all.map((cut) => Math.min(cut, vertices));
+    return { blockCuts: [...new Set(within(blockCuts))], cuts: within(cuts), refusal: error.message };
+  }
+}
 
-  constructor(
-    run: Run,
-    readonly profile: Profile,
-    pieces: number,
-  ) {
-    const { vertices, edges, rows, degrees, weighted, directed, idBytes } = profile;
-    const columns: Graph['columns'] = {
-      ...(directed && { direction: 1 }),
-      ...(weighted && { least: 4 }),
-      ...(weighted && directed && { leastIn: 4 }),
-    };
-    const classes = degrees.map(({ degree, vertices: count }, i) => ({
-      class: i,
-      vertices: [count],
-      arcs: (degree * count * rows) / edges,
-      idBytes: count * idBytes,
-    }));
-    const bytesPerArc = 10 + (weighted ? 8 : 0) + 6 * Object.keys(columns).length;
-    let layout: Layout;
-    try {
-      layout = planLayout(run, classes, bytesPerArc, pieces);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      this.refusal = error.message;
-      // Ingest judges by the last class. With an empty one there, the rest of the plan can still be made.
-      const empty = { class: classes.length, vertices: [1], arcs: 0, idBytes: 0 };
-      const { blockCuts, cuts } = planLayout(run, [...classes, empty], bytesPerArc, pieces);
-      const within = (all: Cuts): Cuts => all.map((cut) => Math.min(cut, vertices));
-      layout = { blockCuts: [...new Set(within(blockCuts))], cuts: within(cuts) };
-    }
-    const blocks = fillBlocks(profile, layout.blockCuts, layout.cuts);
-    const maxDegree = Math.min(vertices - 1, Math.ceil(degrees[degrees.length - 1].degree));
-    const parts = layout.cuts.slice(1).map((_, part) => `scratch/run/graph/part-00000-${part}-00000000`);
-    this.graph = { vertices, edges, maxDegree, directed, weighted, columns, parts, blocks };
-    this.parts = layout.cuts;
-    this.blockCuts = layout.blockCuts;
-    this.manifestBytes = JSON.stringify(this.graph).length;
-    this.whole = { from: 0, to: vertices };
-
-    // A search reads one column: the weights, or else the directions.
-    const valueBytes = weighted ? 4 : directed ? 1 : 0;
-    const measures: Record<Measure, (block: Block) => number> = {
-      degrees: ({ from, to }) => 8 * (to - from) + SECTION_BYTES,
-      ids: ({ from, to, idBytes: text }) => (text > 0 ? 8 : 4) * (to - from) + text + SECTION_BYTES,
-      lower: ({ lower }) => 4 * lower + SECTION_BYTES,
-      lowerValues: ({ lower }) => valueBytes && valueBytes * lower + SECTION_BYTES,
-      higher: ({ higher }) => 4 * higher + SECTION_BYTES,
-      higherValues: ({ higher }) => valueBytes && valueBytes * higher + SECTION_BYTES,
-      lowerArcs: ({ lower }) => lower,
-      higherArcs: ({ higher }) => higher,
-      wedges: ({ wedges }) => wedges,
-      paths: ({ paths }) => paths,
-    };
-    for (const [name, measure] of Object.entries(measures)) {
-      const totals = [0];
-      for (const block of blocks) totals.push(totals[totals.length - 1] + measure(block));
-      this.totals[name] = totals;
+/** For each kind of section, what a block's takes in the store. */
+function sectionSizes(profile: Profile, columns: readonly string[]): Record<string, (block: Block) => number> {
+  const { degrees, edges, weighted, weightBytes } = profile;
+  // The information in an arc's end, which is what a list of one arc takes.
+  const bits = sum(degrees.map((c) => ((c.vertices * c.degree) / (2 * edges)) * Math.log2((2 * edges) / c.degree)));
+  const gapBytes = ({ from, to, lower, higher }: Block): number =>
+    (Math.max(0, bits - Math.log2(Math.max(1, (lower + higher) / (to - from)))) + SPARE_BITS) / 8;
+  const sizes: Record<string, (block: Block) => number> = {
+    degrees: ({ from, to }) => STORED.degrees * (to - from),
+    ids: ({ from, to, idBytes }) => STORED.id * (to - from) + idBytes,
+  };
+  for (const side of ['lower', 'higher'] as const) {
+    sizes[`${side}.neighbours`] = (block) => block[side] * gapBytes(block);
+    for (const column of columns) {
+      const bytes = column === 'direction' ? DIRECTION_BYTES : weighted ? weightBytes : COUNT_BYTES;
+      sizes[`${side}.${column}`] = (block) => block[side] * bytes;
     }
   }
+  return sizes;
+}
 
-  /** Bytes of a kind of section, or a count, over the blocks of a range. */
-  total(measure: Measure, { from, to }: Range = this.whole): number {
-    return this.totals[measure][ownerOf(this.blockCuts, to)] - this.totals[measure][ownerOf(this.blockCuts, from)];
-  }
-
-  arcs(range: Range): number {
-    return this.total('lowerArcs', range) + this.total('higherArcs', range);
-  }
-
-  bytes(range: Range, kinds: readonly Kind[] = KINDS): number {
-    return kinds.reduce((bytes, kind) => bytes + this.total(kind, range), 0);
-  }
-
-  /** Where each part keeps a range's sections of one kind. */
-  extents(kind: Kind, range: Range): Extent[] {
-    const { parts } = this;
-    this.wholeParts[kind] ??= parts.slice(1).map((_, part) => this.extent(kind, part, this.whole));
-    const extents: Extent[] = [];
-    for (let part = ownerOf(parts, range.from); part < shardCount(parts) && parts[part] < range.to; part++) {
-      const isWhole = range.from <= parts[part] && parts[part + 1] <= range.to;
-      const extent = isWhole ? this.wholeParts[kind][part] : this.extent(kind, part, range);
-      if (extent.bytes > 0) extents.push(extent);
-    }
-    return extents;
-  }
-
-  private extent(kind: Kind, part: number, range: Range): Extent {
-    const own = rangeOf(this.parts, part);
-    const [from, to] = [Math.max(range.from, own.from), Math.min(range.to, own.to)];
-    const offset = this.bytes(own, KINDS.slice(0, KINDS.indexOf(kind))) + this.total(kind, { ...own, to: from });
-    const sections = ownerOf(this.blockCuts, to) - ownerOf(this.blockCuts, from);
-    return { part, partBytes: this.bytes(own), offset, bytes: this.total(kind, { from, to }), sections };
-  }
+export function likelyGraph(run: Run, profile: Profile, pieces: number, folds: Assembly['weights']): LikelyGraph {
+  const { vertices, edges, degrees, weighted, directed, weightBytes } = profile;
+  const columns = columnsFor(profile, folds);
+  const layout = layOut(run, profile, buildBytesPerArc(weighted, columns), pieces);
+  const sizes = sectionSizes(profile, columns);
+  const blocks = fillBlocks(profile, layout).map((block) => ({
+    ...block,
+    at: Object.values(sizes).flatMap((size) => [0, Math.round(STORED.section + size(block))]),
+  }));
+  const heldBytes = weightBytes <= 1 ? 1 : weightBytes <= 4 ? 4 : 8;
+  const graph = {
+    vertices,
+    edges,
+    maxDegree: Math.min(vertices - 1, Math.ceil(degrees[degrees.length - 1].degree)),
+    directed,
+    weighted,
+    columns: Object.fromEntries(columns.map((column) => [column, column === 'direction' ? 1 : heldBytes])),
+    parts: layout.cuts.slice(1).map((_, part) => `part-${part}`),
+    kinds: Object.keys(sizes),
+    blocks,
+  };
+  return { graph, refusal: layout.refusal };
 }

@@ -5,7 +5,7 @@ import { formatCount } from '../program/numbers.ts';
 import type { JobPlan, StagePlan } from './index.ts';
 
 const HEADER = ['', 'shards', 'memory', 'supersteps', 'GETs', 'PUTs', 'read', 'written', 'time', 'cost'];
-const ROUGH = '~ Rough: this analysis, method or option has no model of its own.';
+const ROUGH = '~ Rough: its work depends on more than degrees show, or it declares no cost.';
 
 /** A model is good for two digits at the most. */
 const about = (value: number): number => Number(value.toPrecision(2));
@@ -32,6 +32,7 @@ function cellsOf({ usage, seconds }: Pick<StagePlan, 'usage' | 'seconds'>, super
 }
 
 function describeInput({ files, bytes, sampled }: JobPlan['input']): string {
+  if (files === 0) return 'none: the workflow generates its graph';
   if (sampled === 0) return `as described: ${formatBytes(bytes)} of plain text, with log-normal degrees`;
   const read = sampled >= 1 ? 'read whole' : `${about(100 * sampled)}% of it sampled`;
   return `${formatBytes(bytes)} in ${formatCount(files)} ${files === 1 ? 'file' : 'files'}, ${read}`;
@@ -45,7 +46,7 @@ export function formatPlan(plan: JobPlan): string {
     ['total', '', ...cellsOf(plan, sum(stages.map((stage) => stage.supersteps)))],
   ];
   const widths = HEADER.map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const isEstimate = input.sampled > 0 && input.sampled < 1;
+  const isEstimate = input.files === 0 || (input.sampled > 0 && input.sampled < 1);
   const [vertices, edges] = [graph.vertices, graph.edges].map((count) =>
     formatCount(isEstimate ? about(count) : count),
   );

@@ -1,10 +1,12 @@
 /** What a program's shards need, from what it declares. The planner and each task use the same sum. */
+
+import type { Run } from '../engine/contract.ts';
 import { sum } from '../engine/fold.ts';
 import { MB } from '../engine/memory.ts';
-import type { Load } from '../engine/planner.ts';
 import { SPAN_BYTES } from '../engine/section-reader.ts';
 import type { ShardCost, ShardSize } from '../graph/cuts.ts';
 import { type Graph, storedBytes } from '../graph/graph.ts';
+import { planShardWork, type ShardedWork, type Traffic } from './cost.ts';
 import { bytesOfFields } from './fields.ts';
 import { columnsFor, heldWays } from './lists.ts';
 import type { AnyRounds } from './rounds.ts';
@@ -15,46 +17,65 @@ const PACKED_SHARE = 0.5;
 const [NUMBER_BYTES, GHOST_PLACES] = [4, 4];
 
 /** For a program that does not say. */
-const USUAL = { secondsPerArc: 3e-8, roundSecondsPerArc: 5e-9, rounds: 15, awake: 1, news: 0.5 } as const;
+const USUAL = {
+  secondsPerArc: 3e-8,
+  roundSecondsPerArc: 5e-9,
+  rounds: 15,
+  awake: 1,
+  woken: 1,
+  news: 0.5,
+  letterBytes: 0,
+} as const;
 /** On one core: to unpack an arc, and to give it its local number and its place in the border. */
-const SECONDS_PER_ARC = { unpacked: 4e-9, prepared: 15e-9 } as const;
+const SECONDS_PER_ARC = { unpacked: 5e-9, prepared: 30e-9 } as const;
 /** Packed: a ghost's number and its place in a border; the share of a field's bytes, if it holds whole numbers. */
-const PACKED = { ghostBytes: 1.5, fieldShare: 0.3 } as const;
+const PACKED = { ghostBytes: 1, fieldShare: 0.2 } as const;
 
 /** The supersteps of `converge` on shards of those sizes. */
-export function roundLoads(program: AnyRounds, graph: Graph, args: unknown, sizes: readonly ShardSize[]): Load[] {
+export function roundLoads(program: AnyRounds, graph: Graph, args: unknown, sizes: readonly ShardSize[]): Traffic[] {
   const { shared, own } = program.fields(args);
   const cost = { ...USUAL, ...program.cost?.(args, graph) };
-  const arcs = 2 * graph.edges;
-  const ghosts = sum(sizes.map((size) => size.ghosts));
+  const shards = sizes.length;
   const columns = ['neighbours', ...Object.values(columnsFor(graph, program)).filter((name) => name !== undefined)];
   const sides = program.arcs.includes('higher') ? ['higher'] : ['lower', 'higher'];
-  const lists = sum(columns.flatMap((name) => sides.map((side) => storedBytes(graph, `${side}.${name}`, 2 * arcs))));
+  const arcs = sides.length * graph.edges;
+  const ghosts = (sides.length / 2) * sum(sizes.map((size) => size.ghosts));
+  const kinds = ['degrees', ...columns.flatMap((name) => sides.map((side) => `${side}.${name}`))];
+  const lists = sum(kinds.map((kind) => storedBytes(graph, kind, kind === 'degrees' ? 0 : 4 * graph.edges)));
   const packing = program.ghosts === 'all' ? 1 : PACKED.fieldShare;
   const sharedBytes = packing * bytesOfFields(shared);
   const fields = graph.vertices * (sharedBytes + packing * bytesOfFields(own));
   const alone = arcs * (SECONDS_PER_ARC.unpacked + cost.secondsPerArc);
-  const waits = 1 + Math.floor(lists / sizes.length / (128 * MB));
-  const gets = sizes.length * (2 + sides.length * columns.length) + lists / SPAN_BYTES;
-  if (sizes.length === 1) return [{ seconds: alone, moved: lists + fields, waits, gets }];
+  const waits = 1 + Math.floor(lists / shards / (128 * MB));
+  const gets = kinds.length * (shards + graph.parts.length - 1) + lists / SPAN_BYTES;
+  if (shards === 1) return [{ seconds: alone, moved: lists + fields, written: fields, waits, gets }];
 
   const prepared = lists + ghosts * PACKED.ghostBytes;
-  const saved = fields + ((program.ghosts ?? 'latest') === 'latest' ? ghosts * sharedBytes : 0);
-  const mail = ghosts * sharedBytes * (program.ghosts === 'all' ? 1 : cost.news);
-  const rounds = typeof cost.rounds === 'number' ? cost.rounds : cost.rounds(sizes.length);
+  const saved = fields + ((program.ghosts ?? 'latest') === 'latest' ? ghosts * sharedBytes * cost.news : 0);
+  const mail = ghosts * (sharedBytes * (program.ghosts === 'all' ? 1 : cost.news) + cost.letterBytes);
+  const rounds = typeof cost.rounds === 'number' ? cost.rounds : cost.rounds(shards);
   const roundSeconds = arcs * (SECONDS_PER_ARC.unpacked + cost.roundSecondsPerArc);
   // The first round of a lone shard does the work of all.
-  const first = (program.until ? 0 : alone / 2) + arcs * SECONDS_PER_ARC.prepared;
+  const first = (program.until ? roundSeconds : alone / 2) + arcs * SECONDS_PER_ARC.prepared;
+  const firstWritten = prepared + saved + mail;
   return [
-    { seconds: first, moved: lists + prepared + saved + mail, mail, waits: waits + 2, gets },
+    { seconds: first, moved: lists + firstWritten, written: firstWritten, waits, gets },
     {
-      supersteps: rounds - 1,
+      supersteps: Math.round(rounds) - 1,
       seconds: cost.awake * roundSeconds,
-      moved: cost.awake * (prepared + 2 * saved) + 2 * mail,
+      moved: cost.awake * prepared + 2 * (cost.woken * saved + mail),
+      written: cost.woken * saved + mail,
+      gets: 2 * cost.woken * shards + (cost.awake * prepared) / SPAN_BYTES,
+      woken: cost.woken,
       mail,
       waits,
     },
   ];
+}
+
+/** What `converge` would take. */
+export function roundsWork(run: Run, graph: Graph, program: AnyRounds, args: unknown): ShardedWork {
+  return planShardWork(run, graph, shardCostOf(program, graph, args));
 }
 
 export function shardCostOf(program: AnyRounds, graph: Graph, args: unknown): ShardCost {

@@ -69,6 +69,10 @@ export interface RoundCost {
   /** Over the later rounds: the share of all arcs that awake shards still hold, and of all ghosts that there is news of. */
   readonly awake?: number;
   readonly news?: number;
+  /** The share of the shards that run in a later round. */
+  readonly woken?: number;
+  /** For each ghost, the bytes that a round passes to `send`. */
+  readonly letterBytes?: number;
 }
 
 export interface RoundsDefinition<

@@ -1,16 +1,17 @@
 /** Exports a table with a row for each edge. In an undirected pair, `source` is the lesser id. */
+
 import type { NumberArray } from '../engine/bundle.ts';
 import type { Column, Run, Task } from '../engine/contract.ts';
-import { type Histogram, histogramOf, mergeHistograms, sum } from '../engine/fold.ts';
-import { planTasks } from '../engine/planner.ts';
+import { type Histogram, histogramOf, mergeHistograms } from '../engine/fold.ts';
 import { loadDirections, loadWeights } from '../graph/adjacency.ts';
-import { type Cuts, cutByWork, rangeOf, shardCount } from '../graph/cuts.ts';
+import { type Cuts, rangeOf, shardCount } from '../graph/cuts.ts';
 import { type EdgeValues, edgeCutsOf, sliceEdgeValues } from '../graph/edge-values.ts';
 import { gatherIds, gatherValues, nameVertices, type VertexValues } from '../graph/gather.ts';
-import { type Block, type Graph, IN, OUT, type Range, tableBytesOf } from '../graph/graph.ts';
+import { type Graph, IN, OUT, type Range, tableBytesOf } from '../graph/graph.ts';
 import { compareIds, type Ids } from '../graph/ids.ts';
 import { loadShard } from '../graph/shard.ts';
 import { defineSweep, sweep } from '../program/sweep.ts';
+import { planEdgeTable } from './cost.ts';
 import { exportPace } from './pace.ts';
 import { TableWriter } from './table-writer.ts';
 
@@ -167,14 +168,7 @@ function writeRow(
 }
 
 export async function exportEdges(run: Run, graph: Graph, table: EdgeTable): Promise<ExportedEdges> {
-  const work = ({ from, to, higher }: Block): number => higher + to - from;
-  const total = sum(graph.blocks.map(work));
-  const columnBytes = (table.keepDirection ? 16 : 8) * table.columns.length;
-  const vertexBytes = 24 + columnBytes + (4 * sum(graph.blocks.map((block) => block.idBytes))) / graph.vertices;
-  const bytes = (tasks: number): number => {
-    const share = (1.5 * total) / tasks;
-    return share * (12 + columnBytes) + Math.min(share, graph.vertices) * vertexBytes;
-  };
-  const cuts = cutByWork(graph, planTasks(run, { bytes, seconds: total / 1e7 }, run.settings.shards), work);
+  const cells = table.columns.map(({ type }) => type);
+  const { cuts } = planEdgeTable(run, graph, cells, table.keepDirection);
   return (await sweep(run, writeEdges, shardCount(cuts), { graph, cuts, table })).reports.reduce(merge);
 }

@@ -1,14 +1,15 @@
 /** Exports values that the shards computed as a table with a row for each vertex. */
+
 import type { NumberArray } from '../engine/bundle.ts';
 import type { Column, Run, Task } from '../engine/contract.ts';
-import { type Histogram, histogramOf, mergeHistograms, sum } from '../engine/fold.ts';
-import { planTasks } from '../engine/planner.ts';
+import { type Histogram, histogramOf, mergeHistograms } from '../engine/fold.ts';
 import { sequence } from '../graph/arrays.ts';
-import { type Cuts, cutByWork, rangeOf, shardCount } from '../graph/cuts.ts';
+import { type Cuts, rangeOf, shardCount } from '../graph/cuts.ts';
 import { gatherIds, gatherValues, nameVertices, type VertexValues } from '../graph/gather.ts';
-import { type Block, type Graph, tableBytesOf } from '../graph/graph.ts';
+import { type Graph, tableBytesOf } from '../graph/graph.ts';
 import { type Ids, idAt } from '../graph/ids.ts';
 import { defineSweep, sweep } from '../program/sweep.ts';
+import { planVertexTable } from './cost.ts';
 import { exportPace } from './pace.ts';
 import { TableWriter } from './table-writer.ts';
 
@@ -128,11 +129,8 @@ function greatest(values: NumberArray, least: number): number[] {
 }
 
 export async function exportVertices(run: Run, graph: Graph, table: VertexTable): Promise<Exported> {
-  const blockBytes = ({ from, to, idBytes }: Block): number =>
-    (to - from) * (24 + 24 * table.columns.length) + 4 * idBytes;
-  const total = sum(graph.blocks.map(blockBytes));
-  const demand = { bytes: (tasks: number): number => (1.5 * total) / tasks, seconds: total / 2e8 };
-  const cuts = cutByWork(graph, planTasks(run, demand, run.settings.shards), blockBytes);
+  const cells = table.columns.map(({ type }) => type);
+  const { cuts } = planVertexTable(run, graph, cells, table.columns[0].values.cuts);
   const { reports } = await sweep(run, writeVertices, shardCount(cuts), { graph, cuts, table });
   const { rows, histogram, top } = reports.reduce(merge);
   return { rows, histogram, top: top.map(({ vertex, value }) => ({ vertex, value })) };

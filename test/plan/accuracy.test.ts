@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { kronecker, lognormal, type Model } from '../../functions/generate/models.ts';
-import { models } from '../../functions/plan/models.ts';
-import { compare, FIGURES, ratiosOf } from './compare.ts';
+import { compare, FIGURES, neededBy, ratiosOf } from './compare.ts';
 
 function textOf(model: Model, weighted: boolean) {
   const lines: string[] = [];
@@ -14,6 +13,7 @@ function textOf(model: Model, weighted: boolean) {
   return lines.join('');
 }
 
+const NAMES = ['kcore', 'sssp', 'pagerank'];
 const quadrants = [
   [0.57, 0.19],
   [0.19, 0.05],
@@ -24,11 +24,15 @@ const graphs = [
 ];
 
 describe.each(graphs)('$graph', ({ text, several }) => {
-  const needed = { cliques: { k: 4 }, sssp: { source: text.slice(0, text.indexOf(' ')) } };
-  const cases = Object.keys(models).flatMap((name) => [1, several].map((shards) => ({ name, shards })));
+  const cases = NAMES.flatMap((name) => [1, several].map((shards) => ({ name, shards })));
 
   test.each(cases)('$name on $shards: a fifth of the file predicts requests and bytes', async ({ name, shards }) => {
-    const { plan, summary } = await compare(name, text, { ...needed[name], shards }, { sampleBytes: text.length / 5 });
+    const { plan, summary } = await compare(
+      name,
+      text,
+      { ...neededBy(name, text.split(' ', 1)[0]), shards },
+      { sampleBytes: text.length / 5 },
+    );
     expect(plan.input.sampled).toBeLessThan(0.21);
     expect(plan.stages[1]).toMatchObject({ name, rough: false, shards: summary.analyses[name].shards });
     for (const [i, ratio] of ratiosOf(plan.usage, summary.usage).entries()) {

@@ -12,10 +12,9 @@ import { InputError } from '../../functions/engine/errors.ts';
 import { Random } from '../../functions/graph/random.ts';
 import { resolveJob } from '../../functions/job/job.ts';
 import { type JobPlan, planJob, readingOf } from '../../functions/plan/index.ts';
-import { models } from '../../functions/plan/models.ts';
 import { describeGraph, profileInput } from '../../functions/plan/profile.ts';
 import { workspace } from '../support/command.ts';
-import { defaultPlatform, readerOf } from './compare.ts';
+import { defaultPlatform, neededBy, readerOf } from './compare.ts';
 
 async function plan(words: string, ...more: string[]) {
   const write = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
@@ -31,6 +30,9 @@ async function plan(words: string, ...more: string[]) {
 
 const planned = async (words: string, ...more: string[]): Promise<JobPlan> =>
   JSON.parse(await plan(words, '--json', ...more));
+
+const flagsFor = (name: string) =>
+  Object.entries(neededBy(name, '0')).flatMap(([flag, value]) => [`--${flag}`, `${value}`]);
 
 const kcore = resolveJob({ analyses: ['kcore'], options: {} });
 const ring = (from: number, to: number) =>
@@ -80,13 +82,39 @@ test.each([
   expect((await planned(`kcore ${flags}`)).limits).toContainEqual(expect.objectContaining({ limit, stage }));
 });
 
-test('one archive can be too long for the worker that unpacks it', async () => {
-  const plain = describeGraph({ edges: 4e9, vertices: 1e7 }, readingOf(kcore));
+test('one archive is unpacked by one worker, however many there are', async () => {
+  const plain = describeGraph({ edges: 1e9, vertices: 1e7 }, readingOf(kcore));
   const packed = { ...plain, bytes: plain.bytes / 3, largestPacked: plain.bytes / 3 };
-  const { limits } = await planJob(kcore, packed, defaultPlatform);
-  expect(limits).toContainEqual(
-    expect.objectContaining({ limit: 'worker-seconds', message: expect.stringMatching(/split/) }),
-  );
+  const parts = { ...packed, files: 50, largestPacked: packed.bytes / 50 };
+  const wide = { ...defaultPlatform, concurrency: 100 };
+  const [one, many] = await Promise.all([packed, parts].map((profile) => planJob(kcore, profile, wide)));
+  expect(one.stages[0].seconds).toBeGreaterThan(5 * many.stages[0].seconds);
+  expect(one.limits).toEqual([]);
+});
+
+test('warns where S3 would throttle a stage', async () => {
+  const job = 'pagerank --edges 2e9 --vertices 6e7 --concurrency 1000 --worker-memory 10240';
+  const stderr = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  onTestFinished(() => stderr.mockRestore());
+  const [few, many] = [await planned(`${job} --shards 40`), await planned(`${job} --shards 1000`)];
+  expect(few.stages[1].throttledSeconds).toBe(0);
+  expect(many.stages[1].throttledSeconds).toBeGreaterThan(many.stages[1].seconds / 2);
+  expect(stderr).toHaveBeenCalledWith(expect.stringMatching(/^warning: .*throttle pagerank on 1,000 shards/));
+});
+
+test('plans a workflow step by step, also one that generates its graph', async () => {
+  const steps = [
+    { name: 'made', type: 'generate', model: 'lognormal', vertices: 2000, mu: 2, sigma: 0 },
+    { name: 'core', type: 'kcore', graph: 'made', k: 3 },
+    { name: 'ranks', type: 'pagerank', graph: 'core' },
+  ];
+  const { cwd } = workspace({ 'flow.json': JSON.stringify({ steps }) });
+  const { stages, graph } = await planned(path.join(cwd, 'flow.json'));
+  expect(stages.map(({ name, rough }) => `${name} ${rough}`)).toEqual(['made false', 'core true', 'ranks false']);
+  expect(graph).toMatchObject({ rows: 14_000, vertices: 2000 });
+  await expect(plan(path.join(cwd, 'flow.json'), 'a.txt')).rejects.toThrow(/Leave it out/);
+  const read = await planned('examples/top-pages.json examples/page-links.txt');
+  expect(read.stages.map(({ name }) => name)).toEqual(expect.arrayContaining(['ingest', 'ranks']));
 });
 
 test('a vertex can have too many rows for a worker', async () => {
@@ -100,25 +128,20 @@ test('a vertex can have too many rows for a worker', async () => {
   expect(usage.estimatedCost).toBeGreaterThan(0);
 });
 
-test.each([...Object.keys(models), 'degrees', 'simplify', 'components', 'pagerank', 'communities'])(
-  'plans %s',
-  async (name) => {
-    const needed = { cliques: ' --k 5', sssp: ' --source 0' }[name] ?? '';
-    const { stages } = await planned(`${name} --edges 1e6 --vertices 1e5 --shards 3${needed}`);
-    expect(stages[1]).toMatchObject({ name, shards: 3 });
-    expect(stages[1].rough).toBe(!models[name]);
-    expect(stages[1].usage.bytesRead).toBeGreaterThan(4e6);
-    expect(stages[1].usage.estimatedCost).toBeGreaterThan(0);
-  },
-);
+test.each(analyses.map(({ name }) => name))('plans %s', async (name) => {
+  const { stages } = await planned(`${name} --edges 1e6 --vertices 1e5 --shards 3`, ...flagsFor(name));
+  expect(stages[1]).toMatchObject({ name, shards: 3 });
+  expect(stages[1].usage.bytesRead).toBeGreaterThan(2e5);
+  expect(stages[1].usage.estimatedCost).toBeGreaterThan(0);
+});
 
-test('marks as rough what has no model', async () => {
-  expect(await plan('triangles --method cohen --edges 1e6 --vertices 1e5')).toMatch(/triangles ~.*\n~ Rough/s);
-  const chosen = [{ analysis: { ...analyses[0], name: 'new' }, options: {} }];
+test('marks as rough what it cannot foresee, and an analysis that declares no cost', async () => {
+  expect(await plan('triangles --list --edges 1e6 --vertices 1e5')).toMatch(/triangles ~.*\n~ Rough/s);
+  const chosen = [{ analysis: { ...analyses[0], name: 'new', cost: undefined }, options: {} }];
   const profile = describeGraph({ edges: 1e6, vertices: 1e5 }, readingOf(kcore));
   const { stages } = await planJob({ ...kcore, chosen }, profile, defaultPlatform);
   expect(stages[1]).toMatchObject({ name: 'new', rough: true });
-  expect(stages[1].usage.bytesRead).toBeGreaterThan(8e6);
+  expect(stages[1].usage.bytesRead).toBeGreaterThan(2e6);
 });
 
 test.each([

@@ -13,6 +13,11 @@ import { runJob } from '../support/run-job.ts';
 export const FIGURES = ['gets', 'puts', 'bytesRead', 'bytesWritten'] as const;
 export const defaultPlatform = resolveNumericProps({});
 
+/** The options without which an analysis does not run. */
+export function neededBy(name: string, source: string): Record<string, unknown> {
+  return { cliques: { k: 4 }, sssp: { source }, sphere: { radius: 1 } }[name] ?? {};
+}
+
 export async function readerOf(files: Record<string, string | Uint8Array>) {
   const store = new MemoryStore();
   for (const [key, content] of Object.entries(files)) await store.put(key, [Buffer.from(content)]);

@@ -17,7 +17,7 @@ import { VertexSet } from '../../graph/vertex-set.ts';
 import { converge, defineRounds } from '../../program/converge.ts';
 import { type Field, field } from '../../program/fields.ts';
 import type { WeightFold } from '../../program/lists.ts';
-import type { Round } from '../../program/rounds.ts';
+import type { AnyRounds, Round } from '../../program/rounds.ts';
 import { defineChannel } from '../../program/scatter.ts';
 import { defineState } from '../../program/state.ts';
 
@@ -52,7 +52,7 @@ interface Forest {
 /** Declares a search at module level, and gives the function that runs it. */
 export function defineComponents<Args>(
   definition: ComponentsDefinition<Args>,
-): (run: Run, graph: Graph, args: Args) => Promise<VertexValues> {
+): ((run: Run, graph: Graph, args: Args) => Promise<VertexValues>) & { readonly program: AnyRounds } {
   const { name, weights, edges, bytesPerEdge = 0 } = definition;
   const rounds = defineRounds({
     name,
@@ -61,18 +61,30 @@ export function defineComponents<Args>(
     placed: false,
     fields: (_: Args) => ({ own: { component: field(Int32Array) } }),
     totals: { news: 'sum' },
-    cost: () => ({ bytesPerArc: bytesPerEdge / 2, bytesPerSharedArc: 0.5, bytesPerVertex: 24, bytesPerGhost: 32 }),
+    cost: () => ({
+      bytesPerArc: bytesPerEdge / 2,
+      bytesPerSharedArc: 0.5,
+      bytesPerVertex: 24,
+      bytesPerGhost: 32,
+      secondsPerArc: 4e-9,
+      rounds: (shards) => 3 + Math.log2(shards) / 2,
+      awake: 0.05,
+      letterBytes: 0.1,
+    }),
     async round(round): Promise<void> {
       if (round.number > 0) mergeStars(round);
       else await uniteEdges(round, await edges?.(round));
     },
     until: ({ news }) => news === 0,
   });
-  return async (run, graph, args) => {
+  const search = async (run: Run, graph: Graph, args: Args): Promise<VertexValues> => {
     const { values } = await converge(run, graph, rounds, args, { trace: ({ totals }) => ({ changed: totals.news }) });
     return values('component');
   };
+  return Object.assign(search, { program: rounds.definition });
 }
+
+export const connectAll = defineComponents<null>({ name: 'components.unite' });
 
 /** The clock is asked after about this many edges. */
 const STRETCH = 1 << 14;

@@ -10,7 +10,8 @@ import { countOf, countOfVertices, formatCount, headlineOf, percent } from '../.
 import { card, prose, type Shown, strong, type View } from '../../program/view.ts';
 import { exportVertices } from '../../results/vertex-table.ts';
 import type { Analysis, Findings } from '../analysis.ts';
-import { defineComponents } from './connect.ts';
+import { connectAll } from './connect.ts';
+import { cost } from './cost.ts';
 import { type LabelSizes, measureLabels } from './sizes.ts';
 
 export interface ComponentFindings extends Findings {
@@ -22,8 +23,6 @@ export interface ComponentFindings extends Findings {
   /** Components by size. */
   readonly histogram: Histogram;
 }
-
-const connectAll = defineComponents<null>({ name: 'components.unite' });
 
 export function findComponents(run: Run, graph: Graph): Promise<{ labels: VertexValues; sizes: LabelSizes }> {
   return run.shared(`components ${graph.parts[0]}`, async () => {
@@ -58,6 +57,7 @@ export const components: Analysis<object, ComponentFindings> = {
   methods: ['union-find'],
   options: z.object({}),
   view,
+  cost,
   async run(run, graph): Promise<ComponentFindings> {
     const { labels, sizes } = await findComponents(run, graph);
     await exportVertices(run, graph, {

@@ -28,13 +28,14 @@ export const lowerEstimates = defineRounds({
   fields: (_: null) => ({ shared: { core: field(Int32Array) }, scratch: { degree: field(Int32Array) } }),
   totals: { highest: 'max' },
   settles: true,
-  cost: () => ({
+  cost: (_, { edges }) => ({
     bytesPerSharedArc: 4,
     bytesPerVertex: 13,
-    secondsPerArc: 1e-8,
-    rounds: (shards) => 12 + 4 * Math.log2(shards),
-    awake: 0.6,
-    news: 0.1,
+    secondsPerArc: 2e-8,
+    rounds: (shards) => Math.max(3, (Math.log2(1 + edges) - 6) * (0.45 + 0.23 * Math.log2(shards))),
+    awake: 0.7,
+    woken: 0.7,
+    news: 0.05,
   }),
   start: ({ graph, shard, values }) => boundByBlock(graph, shard, values.core),
   round(round): void {

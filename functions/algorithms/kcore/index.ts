@@ -18,6 +18,7 @@ import { exportVertices, type VertexColumn } from '../../results/vertex-table.ts
 import type { Analysis } from '../analysis.ts';
 import { defineComponents } from '../components/connect.ts';
 import { sampleInnermost } from '../innermost.ts';
+import { cost } from './cost.ts';
 import { lowerEstimates } from './estimate.ts';
 import { type CoreFindings, view } from './findings.ts';
 
@@ -57,6 +58,7 @@ export const kcore: Analysis<z.infer<typeof options>, CoreFindings> = {
   options,
   gives: { of: 'listed vertices', onlyWith: 'k' },
   view,
+  cost,
   async run(run, graph, { k, estimate }): Promise<CoreFindings> {
     const { cores, maxCore, exact } = await findCores(run, graph, estimate);
     const { cuts } = cores;

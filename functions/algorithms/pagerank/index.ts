@@ -7,10 +7,14 @@
 
 import * as z from 'zod';
 import { shardCount } from '../../graph/cuts.ts';
+import type { Graph } from '../../graph/graph.ts';
 import { converge } from '../../program/converge.ts';
-import { locate } from '../../program/locate.ts';
+import type { Cost } from '../../program/cost.ts';
+import { locate, planLocating } from '../../program/locate.ts';
+import { roundsWork } from '../../program/needs.ts';
 import { countOf, formatCount } from '../../program/numbers.ts';
 import { option, positiveNumber, readIds, wholeNumber } from '../../program/options.ts';
+import { planVertexTable } from '../../results/cost.ts';
 import { exportVertices } from '../../results/vertex-table.ts';
 import type { Analysis } from '../analysis.ts';
 import { type RankFindings, view } from './findings.ts';
@@ -36,6 +40,17 @@ const options = z.object({
   ),
 });
 
+function scheduleOf(graph: Graph, given: z.infer<typeof options>): Schedule {
+  const { iterations, damping = DEFAULTS.damping, tolerance = DEFAULTS.tolerance } = given;
+  return {
+    damping,
+    mostIterations: iterations ?? DEFAULTS.mostIterations,
+    tolerance: iterations === undefined ? tolerance : -1,
+    accelerated: iterations === undefined && !graph.directed,
+    isSingle: iterations === undefined && tolerance >= DEFAULTS.tolerance && !graph.weighted,
+  };
+}
+
 export const pagerank: Analysis<z.infer<typeof options>, RankFindings> = {
   name: 'pagerank',
   description: 'the PageRank of every vertex',
@@ -44,19 +59,16 @@ export const pagerank: Analysis<z.infer<typeof options>, RankFindings> = {
   options,
   view,
   needs: () => ({ direction: true, weights: 'total', nonNegativeWeights: true }),
-  async run(
-    run,
-    graph,
-    { personalize, iterations, damping = DEFAULTS.damping, tolerance = DEFAULTS.tolerance },
-  ): Promise<RankFindings> {
-    const schedule: Schedule = {
-      damping,
-      homes: personalize && (await locate(run, graph, personalize, 'id to personalize for')),
-      mostIterations: iterations ?? DEFAULTS.mostIterations,
-      tolerance: iterations === undefined ? tolerance : -1,
-      accelerated: iterations === undefined && !graph.directed,
-      isSingle: iterations === undefined && tolerance >= DEFAULTS.tolerance && !graph.weighted,
-    };
+  cost(run, graph, given): Cost {
+    const locating = given.personalize ? [planLocating(run, graph)] : [];
+    const iterating = roundsWork(run, graph, iterate.definition, scheduleOf(graph, given));
+    const table = planVertexTable(run, graph, ['real'], iterating.cuts);
+    return { shards: iterating.tasks, work: [...locating, iterating, table] };
+  },
+  async run(run, graph, given): Promise<RankFindings> {
+    const { personalize, iterations, tolerance = DEFAULTS.tolerance } = given;
+    const homes = personalize && (await locate(run, graph, personalize, 'id to personalize for'));
+    const schedule: Schedule = { ...scheduleOf(graph, given), homes };
     const { cuts, rounds, totals, values } = await converge(run, graph, iterate, schedule, {
       results: ['rank'],
       trace: ({ totals: { change } }): Record<string, number> => (change >= 0 ? { change } : {}),

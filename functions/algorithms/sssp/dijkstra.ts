@@ -5,7 +5,9 @@
  *
  * Trees from several sources grow side by side: vertex v's label in tree t is at `v * trees + t`.
  */
+
 import { defineRounds } from '../../program/converge.ts';
+import { likelyHops } from '../../program/cost.ts';
 import { field } from '../../program/fields.ts';
 import type { Arcs } from '../../program/lists.ts';
 import type { Shard } from '../../program/shard.ts';
@@ -33,14 +35,15 @@ export const growTrees = defineRounds({
   /** `nearest` is the least distance that changed. No later offer starts from a nearer vertex. */
   totals: { nearest: 'min', settled: 'sum' },
   settles: true,
-  cost: ({ length: trees }) => ({
+  cost: ({ length: trees }, graph) => ({
     bytesPerSharedArc: 4,
     bytesPerVertex: 36,
-    secondsPerArc: trees * 2e-8,
-    roundSecondsPerArc: trees * 8e-9,
-    rounds: (shards) => 7 + Math.log2(shards),
-    awake: 0.5,
-    news: 0.2,
+    secondsPerArc: trees * 3.5e-8,
+    roundSecondsPerArc: trees * 2e-8,
+    rounds: (shards) => 1 + likelyHops(graph) * (graph.weighted ? 3.7 : 1.4) * Math.sqrt(Math.log2(shards)),
+    awake: 0.3,
+    woken: 0.95,
+    news: 0.15,
   }),
   round(round): void {
     const { shard, values, args: sources, place } = round;

@@ -1,4 +1,5 @@
 /** Writes trees as tables, and stores their labels for the next update. */
+
 import { type Bundle, type Column, defineStep, type Run, type Task } from '../../engine/contract.ts';
 import { nothing, sum } from '../../engine/fold.ts';
 import { planTasks } from '../../engine/planner.ts';
@@ -7,6 +8,8 @@ import { type Cuts, cutByWork, rangeOf, shardCount } from '../../graph/cuts.ts';
 import { gatherIds, nameVertices } from '../../graph/gather.ts';
 import { type Block, type Graph, tableBytesOf } from '../../graph/graph.ts';
 import { type Ids, idsOf } from '../../graph/ids.ts';
+import type { ShardedWork, Traffic } from '../../program/cost.ts';
+import { vertexRowsLoad } from '../../results/cost.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import { type Bins, binDistances, cumulative, mergeBins, reachedIn } from './distribution.ts';
 import { columnsOf, gatherLabels, type LabelFields, type Labels, listLabels, readLabels } from './labels.ts';
@@ -149,16 +152,39 @@ function differing(a: Labels, b: Labels): Int32Array {
   return vertices.view();
 }
 
+/** `sources` are the shards that hold the labels, if they are not yet stored. */
+export function planTreeExport(run: Run, graph: Graph, trees: number, sources?: Cuts): ShardedWork {
+  const blockBytes = ({ from, to, idBytes }: Block): number => 100 * (to - from) + 4 * idBytes;
+  const total = sum(graph.blocks.map(blockBytes));
+  const bytes = (tasks: number): number => (1.5 * total) / tasks;
+  const loads = (tasks: number): Traffic[] => {
+    const cuts = cutByWork(graph, tasks, blockBytes);
+    // The kept labels take about as much as a third cell.
+    const tree = vertexRowsLoad(graph, cuts, ['integer', 'integer', 'text'], sources ?? cuts);
+    const { seconds, moved, written = 0, objects = 0, gets = 0 } = tree;
+    return [
+      {
+        seconds: trees * seconds,
+        moved: trees * moved,
+        written: trees * written,
+        objects: objects + trees * tasks,
+        gets: trees * gets,
+        waits: 2 + 4 * trees,
+      },
+    ];
+  };
+  const tasks = planTasks(run, { bytes, seconds: (trees * total) / 2e8, loads }, run.settings.shards);
+  const cuts = cutByWork(graph, tasks, blockBytes);
+  return { cuts, tasks, loads: loads(tasks), held: bytes(tasks), isExport: true, bytes: trees * tableBytesOf(graph) };
+}
+
 export async function exportTrees(
   run: Run,
   { placed: graph, numbered }: Graphs,
   trees: readonly TreeExport[],
   several: boolean,
 ): Promise<ExportedTree[]> {
-  const blockBytes = ({ from, to, idBytes }: Block): number => 100 * (to - from) + 4 * idBytes;
-  const total = sum(graph.blocks.map(blockBytes));
-  const demand = { bytes: (tasks: number): number => (1.5 * total) / tasks, seconds: (trees.length * total) / 2e8 };
-  const cuts = cutByWork(graph, planTasks(run, demand, run.settings.shards), blockBytes);
+  const { cuts } = planTreeExport(run, graph, trees.length, trees[0].fields?.distances.cuts);
   return (
     await run.superstep(writeTrees, shardCount(cuts), {
       graph,

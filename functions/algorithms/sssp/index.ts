@@ -10,6 +10,7 @@ import { countOf, formatCount } from '../../program/numbers.ts';
 import { option, readIds } from '../../program/options.ts';
 import type { Sharding } from '../../program/shard.ts';
 import type { Analysis } from '../analysis.ts';
+import { cost } from './cost.ts';
 import { growTrees } from './dijkstra.ts';
 import { CUMULATIVE_TABLE, PATHS_TABLE } from './export.ts';
 import { view } from './findings.ts';
@@ -58,6 +59,7 @@ export const sssp: Analysis<z.infer<typeof options>, PathFindings> = {
   tables: ({ source = [] }) => [PATHS_TABLE, source.length > 1 && CUMULATIVE_TABLE],
   isUpdatable: true,
   view,
+  cost,
   needs: () => ({
     direction: true,
     weights: 'least',

@@ -29,6 +29,9 @@ const FILES_PER_PIECE = 200;
 /** Few rows can be many bytes, which take time to fetch. */
 const BYTES_PER_PIECE = 1e9;
 
+export const leastPieces = (files: number, bytes: number): number =>
+  Math.min(MOST_TASKS, Math.ceil(files / FILES_PER_PIECE + bytes / BYTES_PER_PIECE));
+
 export interface InputSample extends RowEstimate {
   readonly files: number;
   /** As stored, and once unpacked. */
@@ -53,7 +56,7 @@ export async function readInput(
   const opened = await openSources(run, input, request);
   const extent = totalExtent(opened.sources);
   const estimate = estimateRows(opened.layout, opened, extent, request);
-  const least = Math.min(MOST_TASKS, Math.ceil(opened.sources.length / FILES_PER_PIECE + extent / BYTES_PER_PIECE));
+  const least = leastPieces(opened.sources.length, extent);
   let cut: Cut = {
     ...opened,
     bucket: input.bucket,

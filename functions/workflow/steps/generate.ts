@@ -23,6 +23,12 @@ const DEFAULT_SEED = 1;
 const generatorOf = ({ model }: Options): Generator => generators.find(({ name }) => name === model) ?? generators[0];
 const modelOf = (options: Options): Model => generatorOf(options).model(options, options.seed ?? DEFAULT_SEED);
 
+/** What the step would generate, for `graphstep plan`. */
+export function generatedBy(options: Options): { model: Model; weighted: boolean; directed: boolean } {
+  const { weighted = false, directed = false } = options;
+  return { model: modelOf(options), weighted, directed };
+}
+
 const generateRows = defineStep({
   name: 'generate.rows',
   async map(task, { options, pieces }: { options: Options; pieces: number }): Promise<PieceReport> {

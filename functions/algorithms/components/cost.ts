@@ -1,0 +1,16 @@
+import type { Run } from '../../engine/contract.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { type Cost, lightWork, type ShardedWork } from '../../program/cost.ts';
+import { roundsWork } from '../../program/needs.ts';
+import { planVertexTable } from '../../results/cost.ts';
+import { connectAll } from './connect.ts';
+
+/** A search of some of the edges takes about what one of all does. */
+export const componentsWork = (run: Run, graph: Graph): ShardedWork => roundsWork(run, graph, connectAll.program, null);
+
+export function cost(run: Run, graph: Graph): Cost {
+  const uniting = componentsWork(run, graph);
+  const measuring = lightWork(uniting.tasks, { supersteps: 2, seconds: graph.vertices * 2e-8 });
+  const shared = [uniting, measuring].map((work) => ({ ...work, sharedAs: 'components' }));
+  return { shards: uniting.tasks, work: [...shared, planVertexTable(run, graph, ['text'], uniting.cuts)] };
+}

@@ -1,0 +1,19 @@
+import type { Run } from '../../engine/contract.ts';
+import type { Graph } from '../../graph/graph.ts';
+import type { Cost, Work } from '../../program/cost.ts';
+import { planLocating } from '../../program/locate.ts';
+import { roundsWork } from '../../program/needs.ts';
+import { smallTableWork } from '../../results/cost.ts';
+import { growTrees } from './dijkstra.ts';
+import { planTreeExport } from './export.ts';
+import { TREES_AT_ONCE } from './forest.ts';
+
+export function cost(run: Run, graph: Graph, { source = [] }: { source?: readonly string[] }): Cost {
+  const work: Work[] = [planLocating(run, graph)];
+  for (let first = 0; first < source.length; first += TREES_AT_ONCE) {
+    const wave = source.slice(first, first + TREES_AT_ONCE);
+    const growing = roundsWork(run, graph, growTrees.definition, wave);
+    work.push(growing, planTreeExport(run, graph, wave.length, growing.cuts));
+  }
+  return { shards: work[1].tasks, work: source.length > 1 ? [...work, smallTableWork] : work };
+}
