@@ -13,8 +13,8 @@ import type { ChosenAnalysis, ResolvedJob } from '../job/job.ts';
 import { inputNeedsOf } from '../job/program.ts';
 import { type Cost, lightWork, type Work } from '../program/cost.ts';
 import { field } from '../program/fields.ts';
-import { roundsWork } from '../program/needs.ts';
 import type { AnyRounds } from '../program/rounds.ts';
+import { roundsWork } from '../program/rounds-work.ts';
 import { planEdgeTable, planVertexTable, smallTableWork } from '../results/cost.ts';
 import type { CheckedStep } from '../workflow/check.ts';
 import { INPUT } from '../workflow/format.ts';
@@ -78,7 +78,9 @@ function assemble(run: Run, profile: Profile, folds: Assembly['weights'], isRead
 
 function analyse(run: Run, source: Held, graph: Graph, { analysis, options, method }: ChosenAnalysis): Cost {
   const cost = analysis.cost?.(run, graph, options, method) ?? usualCost(run, graph);
-  const work = cost.work.filter(({ sharedAs }) => sharedAs === undefined || !source.done.has(sharedAs));
+  const work = cost.work
+    .flatMap((some) => [some, ...(some.around ?? [])])
+    .filter(({ sharedAs }) => sharedAs === undefined || !source.done.has(sharedAs));
   for (const { sharedAs } of work) source.done.add(sharedAs);
   return { ...cost, work };
 }

@@ -26,6 +26,8 @@ export interface Work {
   readonly bytes?: number;
   /** The key under which `run.shared` does it only for the first analysis that asks. */
   readonly sharedAs?: string;
+  /** What it takes before and after, such as placing the graph. */
+  readonly around?: readonly Work[];
 }
 
 export interface ShardedWork extends Work {

@@ -1,12 +1,11 @@
 /** What a program's shards need, from what it declares. The planner and each task use the same sum. */
 
-import type { Run } from '../engine/contract.ts';
 import { sum } from '../engine/fold.ts';
 import { MB } from '../engine/memory.ts';
 import { SPAN_BYTES } from '../engine/section-reader.ts';
 import type { ShardCost, ShardSize } from '../graph/cuts.ts';
 import { type Graph, storedBytes } from '../graph/graph.ts';
-import { planShardWork, type ShardedWork, type Traffic } from './cost.ts';
+import type { Traffic } from './cost.ts';
 import { bytesOfFields } from './fields.ts';
 import { columnsFor, heldWays } from './lists.ts';
 import type { AnyRounds } from './rounds.ts';
@@ -71,11 +70,6 @@ export function roundLoads(program: AnyRounds, graph: Graph, args: unknown, size
       waits,
     },
   ];
-}
-
-/** What `converge` would take. */
-export function roundsWork(run: Run, graph: Graph, program: AnyRounds, args: unknown): ShardedWork {
-  return planShardWork(run, graph, shardCostOf(program, graph, args));
 }
 
 export function shardCostOf(program: AnyRounds, graph: Graph, args: unknown): ShardCost {

@@ -1,7 +1,7 @@
 import type { Run } from '../../engine/contract.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { type Cost, lightWork, type ShardedWork } from '../../program/cost.ts';
-import { roundsWork } from '../../program/needs.ts';
+import { roundsWork } from '../../program/rounds-work.ts';
 import { planVertexTable } from '../../results/cost.ts';
 import { connectAll } from './connect.ts';
 

@@ -1,14 +1,14 @@
 import type { Run } from '../../engine/contract.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { type Cost, stoppedAfter } from '../../program/cost.ts';
-import { roundsWork } from '../../program/needs.ts';
+import type { Cost } from '../../program/cost.ts';
+import { roundsWork } from '../../program/rounds-work.ts';
 import { planVertexTable } from '../../results/cost.ts';
 import { componentsWork } from '../components/cost.ts';
 import { innermostWork } from '../innermost.ts';
 import { lowerEstimates } from './estimate.ts';
 
 export function cost(run: Run, graph: Graph, { k, estimate }: { k?: number; estimate?: number }): Cost {
-  const peeling = stoppedAfter(roundsWork(run, graph, lowerEstimates.definition, null), estimate);
+  const peeling = roundsWork(run, graph, lowerEstimates.definition, null, { mostSupersteps: estimate });
   const table = planVertexTable(run, graph, k === undefined ? ['integer'] : ['integer', 'text'], peeling.cuts);
   const connecting = k === undefined ? [] : [componentsWork(run, graph)];
   return { shards: peeling.tasks, work: [peeling, ...connecting, table, innermostWork(graph)] };

@@ -2,7 +2,7 @@ import type { Run } from '../../engine/contract.ts';
 import type { Graph } from '../../graph/graph.ts';
 import type { Cost, Work } from '../../program/cost.ts';
 import { planLocating } from '../../program/locate.ts';
-import { roundsWork } from '../../program/needs.ts';
+import { roundsWork } from '../../program/rounds-work.ts';
 import { smallTableWork } from '../../results/cost.ts';
 import { growTrees } from './dijkstra.ts';
 import { planTreeExport } from './export.ts';
@@ -12,7 +12,7 @@ export function cost(run: Run, graph: Graph, { source = [] }: { source?: readonl
   const work: Work[] = [planLocating(run, graph)];
   for (let first = 0; first < source.length; first += TREES_AT_ONCE) {
     const wave = source.slice(first, first + TREES_AT_ONCE);
-    const growing = roundsWork(run, graph, growTrees.definition, wave);
+    const growing = roundsWork(run, graph, growTrees.definition, wave, { staysPlaced: true });
     work.push(growing, planTreeExport(run, graph, wave.length, growing.cuts));
   }
   return { shards: work[1].tasks, work: source.length > 1 ? [...work, smallTableWork] : work };
