@@ -41,15 +41,15 @@ function typeOf(value: ArrayBufferView): ArrayType {
 }
 
 /** Arrays that are not packed are given as views. The first chunk begins with `room` bytes for the caller. */
-export function encodeBundle(bundle: Bundle, room = 0): Uint8Array[] {
+export function encodeBundle(bundle: Bundle, room = 0, packs = true): Uint8Array[] {
   const fields: Field[] = [];
   const chunks: Uint8Array[] = [];
   for (const [name, value] of Object.entries(bundle)) {
     if (ArrayBuffer.isView(value)) {
       const [type, array] = [typeOf(value), value as NumberArray];
-      const whole = packArray(array);
+      const whole = packs ? packArray(array) : undefined;
       // Singles of like size share their leading bits, so their bits pack where their values do not.
-      const packed = whole ?? (type === 'f32' ? packArray(bitsOf(array)) : undefined);
+      const packed = whole ?? (packs && type === 'f32' ? packArray(bitsOf(array)) : undefined);
       const bytes = packed?.reduce((total, chunk) => total + chunk.length, 0) ?? array.byteLength;
       if (!packed) fields.push([name, type, array.length]);
       else fields.push(whole ? [name, type, array.length, bytes] : [name, type, array.length, bytes, 1]);
@@ -60,7 +60,7 @@ export function encodeBundle(bundle: Bundle, room = 0): Uint8Array[] {
     }
   }
   const json = Buffer.from(JSON.stringify(fields));
-  const text = json.length < LEAST_DEFLATED_BYTES ? json : deflateRawSync(json, { level: 1 });
+  const text = json.length < LEAST_DEFLATED_BYTES || !packs ? json : deflateRawSync(json, { level: 1 });
   const head = Buffer.allocUnsafe(room + padded(4 + text.length)).fill(0);
   head.writeUInt32LE(text.length + (text === json ? 0 : DEFLATED), room);
   head.set(text, room + 4);

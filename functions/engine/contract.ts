@@ -9,7 +9,7 @@
  */
 import type { Bundle } from './bundle.ts';
 import { InputError } from './errors.ts';
-import type { Extent, Ref, Sections } from './sections.ts';
+import type { Extent, Ref, Sealed, Sections } from './sections.ts';
 import type { Store } from './store.ts';
 
 export type { Bundle, Ref, Sections };
@@ -24,7 +24,7 @@ export interface Settings {
   readonly workerSeconds: number;
   /** How many tasks run at once. */
   readonly concurrency: number;
-  /** Workers share one machine's cores and disk, so neither supersteps nor bytes cost much. Plans follow from that. */
+  /** Workers share one machine's cores and disk, so supersteps and bytes cost little, and nothing is packed. */
   readonly isLocal?: boolean;
   /** Workers keep nothing between invocations, and count their time by the clock of `clock.ts`. */
   readonly isCold?: boolean;
@@ -123,6 +123,8 @@ export interface Task extends Reader {
    * where it outlives the run. Pass the key on in the report or in saved state.
    */
   write(name: string, sections: Sections, options?: { readonly keep?: boolean }): Promise<string>;
+  /** Encodes a section for `write` now, so that its arrays can go. */
+  seal(bundle: Bundle): Sealed;
   /** As `write`, and says where each section lies, so that a reader need not fetch the index. */
   writeIndexed(name: string, sections: Sections, options?: { readonly keep?: boolean }): Promise<Written>;
   /** Stores the task's next part of a table. Several may be under way, and all must have ended when `map` returns. */

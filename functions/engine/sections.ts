@@ -19,8 +19,8 @@ export class Sealed {
   readonly length: number;
   readonly checksum: number;
 
-  constructor(bundle: Bundle) {
-    const body = encodeBundle(bundle, SEAL);
+  constructor(bundle: Bundle, packs = true) {
+    const body = encodeBundle(bundle, SEAL, packs);
     const first = Buffer.from(body[0].buffer, body[0].byteOffset, body[0].length);
     this.chunks = body;
     this.length = byteLength(body);
@@ -54,9 +54,8 @@ export function checksumOf(chunks: readonly Uint8Array[]): number {
   return chunks.reduce((sum, chunk) => (chunk.length > 0 ? crc32(chunk, sum) : sum), 0);
 }
 
-export const seal = (bundle: Bundle | Sealed): Sealed => (bundle instanceof Sealed ? bundle : new Sealed(bundle));
-
-export function encodeObject(sections: Sections): Encoded {
+export function encodeObject(sections: Sections, packs = true): Encoded {
+  const seal = (bundle: Bundle): Sealed => (bundle instanceof Sealed ? bundle : new Sealed(bundle, packs));
   const sealed = Array.from(sections, ([name, bundle]) => [name, seal(bundle)] as const);
   const index = sealed.map(([name, { length }]): IndexEntry => [name, length]);
   const text = Buffer.from(JSON.stringify(index));

@@ -79,7 +79,7 @@ export class RunningTask implements Task {
   }
 
   send(to: number, message: Bundle): void {
-    const sealed = new Sealed(message);
+    const sealed = this.seal(message);
     const messages = this.outbox.get(to) ?? [];
     messages.push(sealed);
     this.outbox.set(to, messages);
@@ -125,6 +125,11 @@ export class RunningTask implements Task {
     return at ? { key: outputKey(this.run, at[0], this.index), section: STATE + name, at: [at[1], at[2]] } : undefined;
   }
 
+  seal(bundle: Bundle): Sealed {
+    // Copying a byte through the page cache takes less than packing it.
+    return new Sealed(bundle, !this.plan.settings.isLocal);
+  }
+
   async write(name: string, sections: Sections, options?: { readonly keep?: boolean }): Promise<string> {
     return (await this.writeIndexed(name, sections, options)).key;
   }
@@ -134,7 +139,7 @@ export class RunningTask implements Task {
     sections: Sections,
     { keep = false }: { readonly keep?: boolean } = {},
   ): Promise<Written> {
-    const { chunks, extents, checksum } = encodeObject(sections);
+    const { chunks, extents, checksum } = encodeObject(sections, !this.plan.settings.isLocal);
     const key = `${(keep ? resultsPrefix : scratchPrefix)(this.run)}${name}-${contentName(this.superstep, this.index, checksum)}`;
     await this.store.put(key, chunks);
     this.watchMemory();
@@ -164,7 +169,7 @@ export class RunningTask implements Task {
     }
     this.watchMemory();
     const mail = mailSections(this.outbox);
-    const states = [...this.states].map(([name, state]) => [STATE + name, new Sealed(state)] as const);
+    const states = [...this.states].map(([name, state]) => [STATE + name, this.seal(state)] as const);
     const messageBytes = sum(mail.map(([, { length }]) => length));
     // `withdrawLateParts` is yet to look for the summary.
     const looks = this.partsWritten > 0 ? 1 : 0;

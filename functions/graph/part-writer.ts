@@ -1,5 +1,5 @@
 import type { Bundle, Task } from '../engine/contract.ts';
-import { Sealed } from '../engine/sections.ts';
+import type { Sealed } from '../engine/sections.ts';
 import { type Block, type Degrees, type Range, type Side, sectionName } from './graph.ts';
 
 export interface StoredPart {
@@ -9,23 +9,25 @@ export interface StoredPart {
   readonly at: readonly NonNullable<Block['at']>[];
 }
 
-/** Gathers the sections of some consecutive blocks, packed, and stores them as one part of a graph. */
+/** Gathers the sections of some consecutive blocks, and stores them as one part of a graph. */
 export class PartWriter {
   bytes = 0;
   /** Sections of one kind lie together, so that one GET reads them for a run of blocks. */
   private readonly byKind = new Map<string, [name: string, section: Sealed][]>();
 
+  constructor(private readonly task: Task) {}
+
   /** Every block must be given the same kinds, in the same order. */
   add(kind: string, block: Range, bundle: Bundle): void {
-    const section = new Sealed(bundle);
+    const section = this.task.seal(bundle);
     if (!this.byKind.has(kind)) this.byKind.set(kind, []);
     this.byKind.get(kind)?.push([sectionName(kind, block), section]);
     this.bytes += section.length;
   }
 
-  async store(task: Task, name: string, keep: boolean): Promise<StoredPart> {
+  async store(name: string, keep: boolean): Promise<StoredPart> {
     const lists = [...this.byKind.values()];
-    const { key, extents } = await task.writeIndexed(name, lists.flat(), { keep });
+    const { key, extents } = await this.task.writeIndexed(name, lists.flat(), { keep });
     const at = (lists[0] ?? []).map((_, block) => lists.flatMap((list) => extents.get(list[block][0]) ?? []));
     return { key, kinds: [...this.byKind.keys()], at };
   }

@@ -95,7 +95,7 @@ async function copyBlocks(task: Task, args: CopyArgs): Promise<Seen & { part: St
   const { graph, bucket } = args;
   const reader = bucket === undefined ? task : new SectionReader(task.openInput(bucket));
   const blocks = blocksIn(graph, rangeOf(args.cuts, task.index));
-  const writer = new PartWriter();
+  const writer = new PartWriter(task);
   const add = (kind: string, bundles: readonly Bundle[]): void => {
     for (const [i, block] of blocks.entries()) writer.add(kind, block, bundles[i]);
     task.reserve(writer.bytes + heldBytes(bundles));
@@ -118,7 +118,7 @@ async function copyBlocks(task: Task, args: CopyArgs): Promise<Seen & { part: St
       add(`${side}.${column}`, bundles);
     }
   }
-  return { part: await writer.store(task, args.name, args.keep), hasNegative, arcs };
+  return { part: await writer.store(args.name, args.keep), hasNegative, arcs };
 }
 
 const copy = defineStep({

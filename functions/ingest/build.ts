@@ -41,7 +41,7 @@ export const buildBlocks = defineStep({
       range,
     );
 
-    const writer = new PartWriter();
+    const writer = new PartWriter(task);
     const widths: Partial<Record<ArcColumn, 1 | 4 | 8>> = {};
     const blocks: Built['blocks'] = [];
     const degrees: Histogram = {};
@@ -70,7 +70,7 @@ export const buildBlocks = defineStep({
       blocks.push({ ...block, ...measures, idBytes: blockIds.bytes.length });
     }
     return {
-      part: await writer.store(task, 'graph/part', args.keep),
+      part: await writer.store('graph/part', args.keep),
       blocks,
       directedArcs,
       maxDegree,

@@ -211,7 +211,7 @@ const build = defineStep({
     const positions = new Int32Array(places.length);
     for (let i = 0; i < places.length; i++) positions[places[i] - range.from] = i;
 
-    const writer = new PartWriter();
+    const writer = new PartWriter(task);
     const count = Math.max(BLOCKS.leastPerBuilder, Math.floor(BLOCKS.perGraph / shardCount(builders)));
     const blocks = blocksOf(range, pick(degrees, positions), count).map((block) => {
       const members = positions.subarray(block.from - range.from, block.to - range.from);
@@ -242,7 +242,7 @@ const build = defineStep({
       }
       return { ...block, ...measures, idBytes: blockIds.bytes.length };
     });
-    return { part: await writer.store(task, 'graph/placed', keep), blocks };
+    return { part: await writer.store('graph/placed', keep), blocks };
   },
   reduce: (reports: Built[]) =>
     joinParts(
