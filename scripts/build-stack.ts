@@ -6,6 +6,10 @@ import { type BuildOptions, build, type Plugin } from 'esbuild';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const common: BuildOptions = { absWorkingDir: root, bundle: true, platform: 'node', format: 'esm', target: 'node20' };
 
+const withRequire = {
+  js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+};
+
 /** The construct puts DuckDB's library beside the bundle, once it knows the architecture. */
 const libraryBeside: Plugin = {
   name: 'library-beside',
@@ -27,14 +31,32 @@ function buildFunctions(handlers: readonly string[], options: BuildOptions): Pro
     // The SDK's ES modules shake down to the few commands that we use.
     mainFields: ['module', 'main'],
     // Any CommonJS in the bundle loads Node's own modules with require.
-    banner: {
-      js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
-    },
+    banner: withRequire,
   });
 }
 
+/** Node resolves every `import` before it runs any code. Required instead, a missing CDK meets infra/peers.ts first. */
+const peersRequired: Plugin = {
+  name: 'peers-required',
+  setup(bundler): void {
+    bundler.onResolve({ filter: /^(aws-cdk-lib|constructs)(\/|$)/ }, ({ path, namespace }) =>
+      namespace === 'peer' ? { path, external: true } : { path, namespace: 'peer' },
+    );
+    bundler.onLoad({ filter: /./, namespace: 'peer' }, ({ path }) => ({
+      contents: `module.exports = require('${path}');`,
+    }));
+  },
+};
+
 function buildConstruct(): Promise<unknown> {
-  return build({ ...common, entryPoints: ['infra/index.ts'], outfile: 'dist/infra/index.js', packages: 'external' });
+  const output = { outfile: 'dist/infra/index.js', banner: withRequire };
+  return build({
+    ...common,
+    ...output,
+    entryPoints: ['infra/index.ts'],
+    packages: 'external',
+    plugins: [peersRequired],
+  });
 }
 
 export async function buildStack(): Promise<void> {

@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -64,6 +64,9 @@ test.each([
     expect(rows('out/hops.csv').join(' ')).toBe('1,0,1 2,1,1 3,1,1');
     expect(rows('out/hits.csv').map(([, authority]) => +authority)).toEqual(Array(3).fill(expect.closeTo(1 / 3, 9)));
 
+    const withoutCdk = spawnSync(process.execPath, ['-e', "require('graphstep/construct')"], { cwd, encoding: 'utf8' });
+    expect(withoutCdk.stderr).toContain('Run: npm install aws-cdk-lib constructs');
+    run(cwd, 'npm', 'install', '--prefer-offline', 'aws-cdk-lib', 'constructs');
     expect(JSON.parse(run(cwd, process.execPath, 'app.mjs'))).toEqual(
       expect.arrayContaining(['AWS::S3::Bucket', 'AWS::Lambda::Function', 'AWS::StepFunctions::StateMachine']),
     );
