@@ -4,6 +4,7 @@ import path from 'node:path';
 import { allAnalyses, builtIn } from '../functions/algorithms/registry.ts';
 import type { KeptGraphs } from '../functions/held/kept-graph.ts';
 import { countOf } from '../functions/program/numbers.ts';
+import { tableFiles } from '../functions/results/format.ts';
 import { describeSize } from '../functions/results/size.ts';
 import type { AnalysisSummary, Summary, UpdateSummary } from '../functions/results/summary.ts';
 import type { StepSummary } from '../functions/workflow/program.ts';
@@ -41,7 +42,7 @@ function linesOf(summary: Summary & KeptGraphs, place: string, hasGraphs: boolea
     if (update && !builtIn(name)?.isUpdatable) continue;
     lines.push([name, describeEntry(name, found)]);
   }
-  const files = [...Object.keys(summary.tables).map((table) => `${table}.csv`), 'summary.json', 'report.html'];
+  const files = [...Object.values(tableFiles(summary.tables)), 'summary.json', 'report.html'];
   lines.push(['took', `${summary.seconds.toFixed(1)} s on ${countOf(summary.shards, 'shard')}`]);
   lines.push(['results', `${place}: ${files.join(', ')}`]);
   const kept = hasGraphs ? Object.values(summary.graphs ?? {}) : [];

@@ -1,31 +1,36 @@
-import fs from 'node:fs';
+import { chunksOf } from '../functions/delivery/place.ts';
 import type { Column } from '../functions/engine/contract.ts';
-import { endOfRows } from '../functions/results/table-writer.ts';
-import { PartRows } from '../functions/tables/rows.ts';
+import type { Store } from '../functions/engine/store.ts';
+import { endOfRows } from '../functions/results/csv-writer.ts';
+import { formatOfFile } from '../functions/results/format.ts';
+import { PartRows } from '../functions/results/part-rows.ts';
 
 /** Ids, and whole numbers past 2^53, are strings. An empty cell is null. */
 export type Row = Record<string, string | number | null>;
 
-function cellOf(rows: PartRows, column: number, { type }: Column): Row[string] {
-  if (rows.isEmpty(column)) return null;
-  const number = type === 'text' ? undefined : rows.number(column);
-  return number === undefined || (type === 'integer' && !Number.isSafeInteger(number)) ? rows.text(column) : number;
-}
-
-/** Streams a table's CSV file, given its path or its bytes. */
-export async function* readTableFile(
-  file: string | AsyncIterable<Uint8Array>,
-  columns: readonly Column[],
-): AsyncGenerator<Row> {
+async function* readCsv(store: Store, key: string, width: number): AsyncGenerator<PartRows> {
   // `PartRows` skips a header, so later chunks get a blank one.
-  const blank = Buffer.from(`${','.repeat(columns.length - 1)}\n`);
+  const blank = Buffer.from(`${','.repeat(width - 1)}\n`);
   let held = Buffer.alloc(0);
-  for await (const chunk of typeof file === 'string' ? fs.createReadStream(file) : file) {
+  for await (const chunk of chunksOf(store, key)) {
     held = Buffer.concat([held, chunk]);
     const end = endOfRows(held);
     if (end === 0) continue;
-    const rows = new PartRows(held.subarray(0, end), columns.length);
-    while (rows.next()) yield Object.fromEntries(columns.map((column, at) => [column.name, cellOf(rows, at, column)]));
+    yield new PartRows(held.subarray(0, end), width);
     held = Buffer.concat([blank, held.subarray(end)]);
+  }
+}
+
+async function* readParquet(store: Store, key: string, columns: readonly Column[]): AsyncGenerator<PartRows> {
+  const { readParquetRows, storedFile } = await import('../functions/results/parquet/decode.ts');
+  yield* readParquetRows(await storedFile(store, key), columns);
+}
+
+/** Streams a table's file, in either format. */
+export async function* readTableFile(store: Store, key: string, columns: readonly Column[]): AsyncGenerator<Row> {
+  const stretches =
+    formatOfFile(key) === 'parquet' ? readParquet(store, key, columns) : readCsv(store, key, columns.length);
+  for await (const rows of stretches) {
+    while (rows.next()) yield Object.fromEntries(columns.map(({ name, type }, at) => [name, rows.value(at, type)]));
   }
 }

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { parseS3Url } from '../functions/aws/upload-key.ts';
-import { deliverFiles, deliverGraph, filesOf } from '../functions/delivery/deliver.ts';
+import { deliverFiles, deliverGraph, deliveryOf, filesOf } from '../functions/delivery/deliver.ts';
 import { writeReceipt } from '../functions/delivery/ownership.ts';
 import type { Place } from '../functions/delivery/place.ts';
 import { InputError } from '../functions/engine/errors.ts';
@@ -25,7 +25,7 @@ export async function placeInS3(out: string): Promise<Place> {
 
 /** Copies a finished result folder to the place, then deletes what graphstep wrote in it. */
 export async function uploadFolder(folder: string, summary: Summary & KeptGraphs, place: Place): Promise<void> {
-  const delivery = { tables: Object.keys(summary.tables) };
+  const delivery = deliveryOf(summary);
   const graphs = Object.values(summary.graphs ?? {}).map(({ location }) => location);
   for (const location of graphs) await deliverGraph(folder, location, place);
   await deliverFiles(folder, delivery, place);

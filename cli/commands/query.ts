@@ -17,6 +17,7 @@ export function addQuery(program: Command): void {
       ...earlier,
       value,
     ])
+    .option('--out <FILE>', 'write the rows to a .csv or .parquet file')
     .option('--json', 'print an array of objects (default: a table at a terminal, and CSV otherwise)')
     .addHelpText('after', `\nCommon queries:\n${NAMED_HELP}`)
     .action(async (folder: string, sql: string | undefined, flags: QueryFlags) => {

@@ -1,6 +1,6 @@
 /** An answer as text, a piece at a time. */
 import { formatCount } from '../../functions/program/numbers.ts';
-import { csvField } from '../../functions/results/table-writer.ts';
+import { csvField } from '../../functions/results/csv-writer.ts';
 import type { Answer, Cell } from '../../functions/sql/answer.ts';
 
 /** Columns are sized to their cells, so a terminal gets only as many rows as are worth holding. */

@@ -1,11 +1,14 @@
 /** Puts finished files in their place, over graphstep's earlier ones and never over the user's. */
 import fs from 'node:fs';
 import path from 'node:path';
+import type { TableFormat } from '../engine/contract.ts';
 import { FolderStore } from '../engine/folder-store.ts';
 import type { ObjectInfo } from '../engine/store.ts';
 import { MANIFEST_NAME } from '../held/kept-graph.ts';
 import { REPORT_FILE } from '../report/index.ts';
-import { checksumIn, Holdings, notOurs, type Receipt, tableFile, writeReceipt } from './ownership.ts';
+import { formatOf, tableFile } from '../results/format.ts';
+import type { Summary } from '../results/summary.ts';
+import { checksumIn, Holdings, notOurs, type Receipt, writeReceipt } from './ownership.ts';
 import { type Place, SUMMARY_FILE } from './place.ts';
 
 /** A part's name ends in its checksum, so one name always means the same bytes. */
@@ -13,12 +16,23 @@ const GRAPH_PART = /^part-\d{5,}-\d{4}-[0-9a-f]{8}$/;
 
 export interface Delivery {
   readonly tables: readonly string[];
+  readonly format?: TableFormat;
   /** The earlier results' other tables stay, as after an update. */
   readonly isOverlay?: boolean;
 }
 
+/** All the tables of a run or an update have one format. */
+export const deliveryOf = ({ tables }: Summary): Delivery => ({
+  tables: Object.keys(tables),
+  format: Object.values(tables).map(formatOf)[0],
+});
+
 /** In the order in which they are delivered: the summary marks the results complete. */
-export const filesOf = ({ tables }: Delivery): string[] => [...tables.map(tableFile), REPORT_FILE, SUMMARY_FILE];
+export const filesOf = ({ tables, format }: Delivery): string[] => [
+  ...tables.map((table) => tableFile(table, format)),
+  REPORT_FILE,
+  SUMMARY_FILE,
+];
 
 /** The files that the delivery would replace or delete. Throws `InputError` if a user's file is in its way. */
 export async function displacedBy(delivery: Delivery, holdings: Holdings): Promise<Receipt> {

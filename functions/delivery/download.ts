@@ -1,4 +1,4 @@
-/** Copies a finished run into a folder: one CSV for each table, the report, then `summary.json`. */
+/** Copies a finished run into a folder: one file for each table, the report, then `summary.json`. */
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -7,11 +7,12 @@ import { resultsPrefix, tablePrefix } from '../engine/keys.ts';
 import { readAhead } from '../engine/read-ahead.ts';
 import { ifPresent, type Store } from '../engine/store.ts';
 import { REPORT_FILE, renderReport } from '../report/index.ts';
+import { formatOf, tableFile } from '../results/format.ts';
 import { readPart } from '../results/part.ts';
 import { readSummary, type Summary } from '../results/summary.ts';
-import { deliverFiles } from './deliver.ts';
+import { deliverFiles, deliveryOf } from './deliver.ts';
 import { FormulaFilter } from './formulas.ts';
-import { parseSummary, tableFile } from './ownership.ts';
+import { parseSummary } from './ownership.ts';
 import { folderPlace, SUMMARY_FILE, withStaging } from './place.ts';
 
 const PARTS_IN_FLIGHT = 3;
@@ -56,11 +57,20 @@ export async function stageResults(
   const warnings = [...stored.warnings, ...(options.warnings ?? [])];
   const summary: Summary = { ...stored, warnings };
   for (const [table, { parts, columns }] of Object.entries(summary.tables)) {
-    const keys = parts.map((part) => tablePrefix(run, table) + part);
+    const format = formatOf({ parts });
+    const file = tableFile(table, format);
+    const read = readAhead(parts, (part) => readPart(store, tablePrefix(run, table) + part), PARTS_IN_FLIGHT);
     const formulas = new FormulaFilter(columns, options.spreadsheetSafe);
-    await joinParts(store, keys, formulas, path.join(staging, tableFile(table)));
-    const warning = formulas.warning(tableFile(table));
+    const joined =
+      format === 'csv'
+        ? joinCsv(read, formulas)
+        : (await import('../results/parquet/file.ts')).joinParquet(columns, read);
+    await writeFile(path.join(staging, file), joined);
+    const warning = formulas.warning(file);
     if (warning) warnings.push(warning);
+  }
+  if (options.spreadsheetSafe && deliveryOf(summary).format === 'parquet') {
+    warnings.push('--spreadsheet-safe had no effect: it changes only CSV, and these tables are Parquet.');
   }
   const isUnchanged = warnings.length === stored.warnings.length;
   writeSummary(staging, summary, isUnchanged ? await storedReport(store, run) : undefined);
@@ -71,26 +81,25 @@ export async function stageResults(
 export function fetchResults(store: Store, run: string, folder: string, options: FetchOptions = {}): Promise<Summary> {
   return withStaging(folder, async (staging) => {
     const summary = await stageResults(store, run, staging, options);
-    await deliverFiles(staging, { tables: Object.keys(summary.tables) }, folderPlace(folder));
+    await deliverFiles(staging, deliveryOf(summary), folderPlace(folder));
     return summary;
   });
 }
 
-async function joinParts(
-  store: Store,
-  keys: readonly string[],
-  formulas: FormulaFilter,
-  target: string,
-): Promise<void> {
+async function* joinCsv(parts: AsyncIterable<Uint8Array>, formulas: FormulaFilter): AsyncGenerator<Uint8Array> {
+  let isFirst = true;
+  for await (const part of parts) {
+    const rowsAt = part.indexOf(10) + 1;
+    if (isFirst) yield part.subarray(0, rowsAt);
+    yield formulas.push(part.subarray(rowsAt));
+    isFirst = false;
+  }
+}
+
+async function writeFile(target: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
   const file = fs.openSync(target, 'w');
   try {
-    let isFirst = true;
-    for await (const part of readAhead(keys, (key) => readPart(store, key), PARTS_IN_FLIGHT)) {
-      const rowsAt = part.indexOf(10) + 1;
-      if (isFirst) fs.writeFileSync(file, part.subarray(0, rowsAt));
-      fs.writeFileSync(file, formulas.push(part.subarray(rowsAt)));
-      isFirst = false;
-    }
+    for await (const chunk of chunks) fs.writeFileSync(file, chunk);
   } finally {
     fs.closeSync(file);
   }

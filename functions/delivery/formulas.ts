@@ -1,6 +1,6 @@
 /** Finds the ids in a result table that a spreadsheet would run as formulas, and can make them plain text. */
 import type { Column } from '../engine/contract.ts';
-import { endOfRows } from '../results/table-writer.ts';
+import { endOfRows } from '../results/csv-writer.ts';
 
 const LF = 10;
 const SPACE = 32;

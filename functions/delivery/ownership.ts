@@ -7,6 +7,7 @@ import { crc32 } from 'node:zlib';
 import { InputError } from '../engine/errors.ts';
 import { ifPresent, type ObjectInfo, putJson, type Store } from '../engine/store.ts';
 import { REPORT_FILE } from '../report/index.ts';
+import { formatOfFile, tableFiles } from '../results/format.ts';
 import type { Summary } from '../results/summary.ts';
 import { addressIn, chunksOf, OWN_FOLDER, type Place, SUMMARY_FILE } from './place.ts';
 
@@ -25,8 +26,6 @@ export interface Fingerprint {
 
 /** By file. While files are being replaced, each has its old fingerprint and its new one. */
 export type Receipt = Record<string, readonly Fingerprint[]>;
-
-export const tableFile = (table: string): string => `${path.basename(table)}.csv`;
 
 function parseOrNothing(text: string): unknown {
   try {
@@ -55,6 +54,10 @@ export async function checksumIn(store: Store, key: string): Promise<number> {
 }
 
 async function isTable(store: Store, key: string, { columns, rows }: Summary['tables'][string]): Promise<boolean> {
+  if (formatOfFile(key) === 'parquet') {
+    const { isParquetOf, storedFile } = await import('../results/parquet/decode.ts');
+    return isParquetOf(await storedFile(store, key), columns, rows);
+  }
   const header = `${columns.map(({ name }) => name).join(',')}\n`.replaceAll('"', '');
   const start = await store.get(key, { length: 3 * Buffer.byteLength(header) });
   if (start.length === 0) return rows === 0;
@@ -96,10 +99,10 @@ export class Holdings {
 
   /** Those of the earlier results' tables that are still as they were written, and are not among `names`. */
   async tablesBesides(names: readonly string[]): Promise<Receipt> {
-    const listed = [...Object.keys(this.receipt), ...Object.keys(this.summary?.tables ?? {}).map(tableFile)];
+    const listed = [...Object.keys(this.receipt), ...Object.values(tableFiles(this.summary?.tables ?? {}))];
     const found: Receipt = {};
     for (const name of new Set(listed.map((each) => path.basename(each)))) {
-      if (!name.endsWith('.csv') || names.includes(name) || this.place.obstacleTo(name)) continue;
+      if (!formatOfFile(name) || names.includes(name) || this.place.obstacleTo(name)) continue;
       const file = await this.stat(name);
       const print = file && (await this.recognise(name, file));
       if (print) found[name] = [print];
@@ -146,7 +149,7 @@ export class Holdings {
     const summaryFile = name in this.receipt && (await this.stat(SUMMARY_FILE));
     if (summaryFile && (await this.findInReceipt(SUMMARY_FILE, summaryFile))) return false;
     if (name === REPORT_FILE) return (await textOf(place, name)).includes(' · graphstep report</title>');
-    const table = Object.keys(summary.tables).find((each) => tableFile(each) === name);
+    const [table] = Object.entries(tableFiles(summary.tables)).find(([, file]) => file === name) ?? [];
     return table !== undefined && isTable(place.store, place.prefix + name, summary.tables[table]);
   }
 }

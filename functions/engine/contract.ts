@@ -14,6 +14,8 @@ import type { Store } from './store.ts';
 
 export type { Bundle, Ref, Sections };
 
+export type TableFormat = 'csv' | 'parquet';
+
 export interface Settings {
   /** `--shards`, when the user gave it. */
   readonly shards?: number;
@@ -28,6 +30,8 @@ export interface Settings {
   readonly isLocal?: boolean;
   /** Workers keep nothing between invocations, and count their time by the clock of `clock.ts`. */
   readonly isCold?: boolean;
+  /** Default: CSV. */
+  readonly tableFormat?: TableFormat;
 }
 
 export interface Step<Args, Report, Result> {
@@ -67,7 +71,7 @@ export interface Column {
   readonly type: 'text' | 'integer' | 'real';
 }
 
-/** One CSV file of a result table, header included. */
+/** One whole file of a result table, in the task's `tableFormat`. */
 export interface TablePart {
   readonly table: string;
   readonly columns: readonly Column[];
@@ -127,6 +131,7 @@ export interface Task extends Reader {
   seal(bundle: Bundle): Sealed;
   /** As `write`, and says where each section lies, so that a reader need not fetch the index. */
   writeIndexed(name: string, sections: Sections, options?: { readonly keep?: boolean }): Promise<Written>;
+  readonly tableFormat?: TableFormat;
   /** Stores the task's next part of a table. Several may be under way, and all must have ended when `map` returns. */
   writePart(part: TablePart): Promise<void>;
   /** Builds a value from immutable objects, or reuses a warm worker's copy. Never change it. */

@@ -27,11 +27,11 @@ export const bagKey = (run: string, superstep: number): string => `${scratchPref
 /** Two runs of a task may stop at different places. A checksum in the name keeps their objects apart when they differ. */
 export const contentName = (superstep: number, task: number, checksum: number): string =>
   `${taskName(superstep, task)}-${hex(checksum)}`;
-export const partName = (superstep: number, task: number, part: number, checksum: number): string =>
-  `part-${taskName(superstep, task)}-${pad(part, 4)}-${hex(checksum)}.csv`;
+export const partName = (superstep: number, task: number, part: number, checksum: number, ending = 'csv'): string =>
+  `part-${taskName(superstep, task)}-${pad(part, 4)}-${hex(checksum)}.${ending}`;
 
 /** The CRC-32 that a part's name gives for its bytes. */
 export function partChecksum(name: string): number | undefined {
-  const [, digits] = /-([0-9a-f]{8})\.csv$/.exec(name) ?? [];
+  const [, digits] = /-([0-9a-f]{8})\.(?:csv|parquet)$/.exec(name) ?? [];
   return digits === undefined ? undefined : Number.parseInt(digits, 16);
 }

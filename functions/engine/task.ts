@@ -1,6 +1,6 @@
 import type { Bundle } from './bundle.ts';
 import { addTables, type Plan, type Receipt, type WrittenTable } from './checkpoint.ts';
-import type { Ref, Sections, TablePart, Task, Written } from './contract.ts';
+import type { Ref, Sections, TableFormat, TablePart, Task, Written } from './contract.ts';
 import { TaskTooLarge } from './errors.ts';
 import { sum } from './fold.ts';
 import type { Host, Invocation } from './host.ts';
@@ -27,6 +27,7 @@ export class RunningTask implements Task {
   readonly store: Store;
   readonly isFirst: boolean;
   readonly memory: number;
+  readonly tableFormat?: TableFormat;
   private readonly shares: MemoryShares;
   private readonly outbox = new Map<number, Sealed[]>();
   private outboxBytes = 0;
@@ -46,6 +47,7 @@ export class RunningTask implements Task {
     this.isFirst = index === plan.tasks[0];
     this.shares = shareMemory(plan.settings.workerMemoryMb);
     this.memory = this.shares.task;
+    this.tableFormat = plan.settings.tableFormat;
     invocation.sections.bytesInFlight = LEAST_BYTES_IN_FLIGHT + this.shares.readAhead;
     host.memory.release(host.cache.bytes);
     this.watchMemory();
@@ -149,7 +151,7 @@ export class RunningTask implements Task {
   async writePart({ table: given, columns, rows, chunks }: TablePart): Promise<void> {
     const { from = '', to = '' } = this.plan.renaming ?? {};
     const table = given.startsWith(from) ? to + given.slice(from.length) : given;
-    const name = partName(this.superstep, this.index, this.partsWritten++, checksumOf(chunks));
+    const name = partName(this.superstep, this.index, this.partsWritten++, checksumOf(chunks), this.tableFormat);
     // Parts are listed in the order in which they were written, whichever arrives first.
     addTables(this.tables, { [table]: { columns, rows, parts: [name] } });
     await this.store.put(tablePrefix(this.run, table) + name, chunks);

@@ -47,10 +47,14 @@ const program: Program<AnyJob, Ending> = {
   publish: publishEnding,
 };
 
-/** The update, with the shards and memory that its run was given, unless it asks for others. */
+/** The update, with the shards and memory that its run was given, unless it asks for others, and with its tables' format. */
 export async function inheritOptions(store: Store, job: UpdateJob): Promise<UpdateJob> {
   const { options } = await readSnapshot(store, job.update.run, job.update.number - 1);
-  return { ...job, options: { shards: options.shards, 'worker-memory': options['worker-memory'], ...job.options } };
+  const { shards, 'worker-memory': memory, 'table-format': format = 'csv' } = options;
+  if ((job.options['table-format'] ?? format) !== format) {
+    throw new InputError(`The run's tables are ${format}, and its updates keep that format. Leave out --table-format.`);
+  }
+  return { ...job, options: { shards, 'worker-memory': memory, ...job.options, 'table-format': format } };
 }
 
 /** What a job asks for, or else the platform's defaults, within its ceilings. */
@@ -76,6 +80,7 @@ export function settingsFor(asked: RunOptions, platform: Platform): Settings {
     concurrency,
     isLocal,
     isCold,
+    tableFormat: asked['table-format'],
   };
 }
 

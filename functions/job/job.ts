@@ -12,6 +12,7 @@ import { PLACEMENTS } from '../graph/graph.ts';
 import { type InputLocation, type ReadOptions, readOptions } from '../ingest/read/index.ts';
 import { option, positiveNumber, toggle, wholeNumber } from '../program/options.ts';
 import { type GivenOptions, parseOptions, tablesNamedIn } from '../program/parse-options.ts';
+import { tableFormatOption } from '../results/format.ts';
 import { type UpdateMethod, updateOptions } from '../updates/job.ts';
 import type { CheckedWorkflow } from '../workflow/check.ts';
 import { sideFilesOf, type Workflow } from '../workflow/format.ts';
@@ -55,6 +56,7 @@ export const runOptions = z.object({
     MOST_TASKS,
   ),
   cold: toggle('on this machine, run as a stack would, with no cache, and model the time on AWS'),
+  'table-format': tableFormatOption,
   'max-supersteps': wholeNumber('stop, resumably, after N supersteps', 1),
   'max-cost': positiveNumber('stop, resumably, at this estimated AWS cost', 'USD'),
 });

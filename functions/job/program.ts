@@ -70,7 +70,13 @@ export async function runJob(run: StagedRun, job: Job): Promise<Ending & KeptGra
   const resolved = await resolveWhole(job);
   const { value: loaded, ledger } = await run.stage('ingest', () => load(run, job, resolved));
   const found: Found = await (resolved.workflow
-    ? (await loadWorkflows()).runSteps(run, resolved.workflow.steps, loaded.input, loaded.tables)
+    ? (await loadWorkflows()).runSteps(
+        run,
+        resolved.workflow.steps,
+        loaded.input,
+        loaded.tables,
+        resolved.read.directed ?? false,
+      )
     : runAnalyses(run, resolved, loaded));
   const { graph, analyses, tables, graphs: others, ...kept } = found;
   const graphs = { ...loaded.graphs, ...others };

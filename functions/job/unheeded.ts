@@ -28,7 +28,13 @@ const idleWarnings = (options: unknown, idle: IdleOptions): string[] =>
 function idleReadOptions(job: ResolvedJob): IdleOptions {
   const { chosen, workflow, read } = job;
   if (workflow?.inputNeeds.length === 0) {
-    return Object.fromEntries(Object.keys(read).map((name) => [name, 'in a workflow that reads no input']));
+    const isHeeded = (name: string): boolean =>
+      name === 'directed' && workflow.steps.some(({ type }) => type.followsDirected);
+    return Object.fromEntries(
+      Object.keys(read)
+        .filter((name) => !isHeeded(name))
+        .map((name) => [name, 'in a workflow that reads no input']),
+    );
   }
   const names = chosen.map(({ analysis }) => analysis.name);
   const ignores = workflow

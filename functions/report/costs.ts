@@ -1,8 +1,10 @@
 /** Where the time went, and what the same work would cost. */
+
 import { largest, sum } from '../engine/fold.ts';
 import { estimateCost, noUsage, type Usage } from '../engine/usage.ts';
 import { byteSize, countOf, dollars, duration, spell } from '../program/numbers.ts';
 import type { Heading } from '../program/view.ts';
+import { tableFiles } from '../results/format.ts';
 import type { StageSummary, Summary } from '../results/summary.ts';
 import { html } from './html.ts';
 import { card, factList, meter, type Section, strong, table } from './layout.ts';
@@ -55,8 +57,9 @@ export function costSection(summary: Summary, stages: readonly (readonly [string
     ['Read', `${byteSize(usage.bytesRead)} in ${countOf(usage.gets, 'request')}`],
     ['Written', `${byteSize(usage.bytesWritten)} in ${countOf(usage.puts, 'request')}`],
   ]);
+  const files = tableFiles(summary.tables);
   const tables = Object.entries(summary.tables).map(([name, { columns, rows: count }]) => [
-    html`${name}.csv<small>${columns.length > 8 ? countOf(columns.length, 'column') : columns.map((column) => column.name).join(', ')}</small>`,
+    html`${files[name]}<small>${columns.length > 8 ? countOf(columns.length, 'column') : columns.map((column) => column.name).join(', ')}</small>`,
     spell(count),
   ]);
   return {

@@ -70,14 +70,21 @@ function previewSection({ preview, rows: count = 0 }: { preview: Preview; rows?:
 
 export interface StepView extends View<never> {
   /** In place of `draw`, for what no analysis shows. */
-  section?(figures: never): Partial<Section>;
+  section?(figures: never): Partial<Section> | undefined;
 }
 
 /** By type of step. */
 export const stepViews: ReadonlyMap<string, StepView> = new Map<string, StepView>([
   ['plot', { section: plotSection }],
   ['query', { shows: ['rows'], section: previewSection }],
-  ['info', { shows: ['density'], draw: ({ degrees }: { degrees: Histogram }) => ({ cards: [{ degrees }] }) }],
+  [
+    'info',
+    {
+      shows: ['density', 'rows'],
+      section: (found: { preview?: Preview }) => found.preview && previewSection({ ...found, preview: found.preview }),
+      draw: ({ degrees }: { degrees: Histogram }) => ({ cards: [{ degrees }] }),
+    },
+  ],
   ['evaluate', partitionView],
   ['cdf', { title: 'Cumulative distribution' }],
 ]);

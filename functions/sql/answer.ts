@@ -10,6 +10,8 @@ export interface Answer {
   readonly columns: readonly Column[];
   readonly rows: number;
   batches(): AsyncIterable<Cell[][]>;
+  /** Writes the rows with DuckDB's own types, and gives the temporary file. */
+  toParquet(): Promise<string>;
 }
 
 /** In a schema of its own, apart from the user's tables. */
@@ -35,7 +37,7 @@ async function typeOf(connection: DuckDBConnection, name: string, type: string):
  * DuckDB's Node client ends a stream without a word when the query fails midway. So the result goes to a table first,
  * which spills to disk if need be, and the rows that come out of it are counted.
  */
-export async function computeAnswer(connection: DuckDBConnection, sql: string): Promise<Answer> {
+export async function computeAnswer(connection: DuckDBConnection, sql: string, file: string): Promise<Answer> {
   // On its own first, so that a message quotes the user's text.
   const prepared = await connection.prepare(sql);
   prepared.destroySync();
@@ -44,12 +46,21 @@ export async function computeAnswer(connection: DuckDBConnection, sql: string): 
   const rows = Number(stored.getRows()[0][0]);
   const shape = await connection.run(`FROM ${RESULT} LIMIT 0`);
   const columns: Column[] = [];
+  const exact: string[] = [];
   for (const [at, name] of shape.columnNames().entries()) {
+    const own = `${shape.columnType(at)}`;
+    const type = await typeOf(connection, name, own);
     // A table's header is one line.
-    columns.push({
-      name: name.replace(/[\r\n]/g, ' '),
-      type: await typeOf(connection, name, `${shape.columnType(at)}`),
-    });
+    columns.push({ name: name.replace(/[\r\n]/g, ' '), type });
+    // DuckDB would write a wide integer to Parquet as a double.
+    const cast = WIDE_INTEGER.test(own) ? `::VARCHAR${type === 'integer' ? '::BIGINT' : ''}` : '';
+    exact.push(`${identifier(name)}${cast} AS ${identifier(name)}`);
+  }
+  async function toParquet(): Promise<string> {
+    await connection.run(
+      `COPY (SELECT ${exact} FROM ${RESULT}) TO ${literal(file)} (FORMAT parquet, USE_TMP_FILE false)`,
+    );
+    return file;
   }
   async function* batches(): AsyncGenerator<Cell[][]> {
     let read = 0;
@@ -59,5 +70,5 @@ export async function computeAnswer(connection: DuckDBConnection, sql: string): 
     }
     if (read < rows) throw new Error(`DuckDB gave only ${read} of the query's ${rows} rows`);
   }
-  return { columns, rows, batches };
+  return { columns, rows, batches, toParquet };
 }

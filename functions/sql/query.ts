@@ -7,7 +7,8 @@ import { type Answer, computeAnswer } from './answer.ts';
 import { confine, identifier, type Limits, openDatabase } from './database.ts';
 import { inScratchFolder } from './scratch.ts';
 import { checkStatement } from './statement.ts';
-import { describeTables, type SqlTable, selectRows, sqlNames } from './views.ts';
+import { selectVertices } from './vertices.ts';
+import { describeTables, type SqlTable, selectRows, sqlNames, VERTEX_VIEW, vertexTables } from './views.ts';
 
 type Tables = Readonly<Record<string, SqlTable>>;
 
@@ -20,7 +21,7 @@ async function localFiles(table: SqlTable, parent: string): Promise<string[]> {
   const folder = fs.mkdtempSync(path.join(parent, 'table-'));
   return (await table.files(folder)).map((file, at) => {
     if (!GLOB.test(file)) return file;
-    const copy = path.join(folder, `copy-${at}.csv`);
+    const copy = path.join(folder, `copy-${at}${path.extname(file)}`);
     fs.copyFileSync(file, copy, fs.constants.COPYFILE_FICLONE);
     return copy;
   });
@@ -42,19 +43,29 @@ async function blamingSql<T>(tables: Tables, work: Promise<T>): Promise<T> {
   }
 }
 
-/** Makes a view under each name, and leaves the database confined to the files of the tables that `sql` reads. */
-async function attachTables(connection: DuckDBConnection, tables: Tables, sql: string, folder: string): Promise<void> {
+/** Makes a view under each name, and leaves the database confined to the files of the tables that `sql` reads, and `out`. */
+async function attachTables(
+  connection: DuckDBConnection,
+  tables: Tables,
+  sql: string,
+  folder: string,
+  out: string,
+): Promise<void> {
   const read = await blamingSql(tables, checkStatement(connection, sql));
+  const joined = read.has(VERTEX_VIEW) ? vertexTables(tables) : [];
+  for (const table of joined) read.add(table.toLowerCase());
   const names = sqlNames(tables);
   const files = new Map<string, string[]>();
   for (const [name, table] of names) {
     if (read.has(name) && !files.has(table)) files.set(table, await localFiles(tables[table], folder));
   }
-  await confine(connection, [...files.values()].flat());
+  await confine(connection, [...files.values(), out].flat());
   for (const [name, table] of names) {
-    const rows = selectRows(connection, tables[table].columns, files.get(table) ?? []);
+    const rows = selectRows(connection, tables[table], files.get(table) ?? []);
     await connection.run(`CREATE VIEW ${identifier(name)} AS ${await blamingSql(tables, rows)}`);
   }
+  if (joined.length === 0) return;
+  await connection.run(`CREATE VIEW ${VERTEX_VIEW} AS ${await blamingSql(tables, selectVertices(connection, tables))}`);
 }
 
 /** An interrupt stops only the statement that is running, so it is repeated until the work gives up. */
@@ -81,8 +92,9 @@ export function withAnswer<T>(
   return inScratchFolder(async (folder) => {
     const { connection, close } = await openDatabase(folder, limits);
     return within(connection, limits.seconds ?? Infinity, async () => {
-      await attachTables(connection, tables, sql, folder);
-      return use(await blamingSql(tables, computeAnswer(connection, sql)));
+      const out = path.join(folder, 'answer.parquet');
+      await attachTables(connection, tables, sql, folder, out);
+      return use(await blamingSql(tables, computeAnswer(connection, sql, out)));
     }).finally(close);
   });
 }

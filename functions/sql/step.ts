@@ -6,10 +6,12 @@ import { type Column, defineStep, type Run, type Task } from '../engine/contract
 import { InputError, TaskTooLarge } from '../engine/errors.ts';
 import { MB } from '../engine/memory.ts';
 import { readAhead } from '../engine/read-ahead.ts';
+import { formatOf } from '../results/format.ts';
 import { readPart } from '../results/part.ts';
 import { TableWriter } from '../results/table-writer.ts';
+import { PREVIEW, type Preview, type Shown, shown, shownNames } from '../tables/preview.ts';
 import type { Table } from '../tables/table.ts';
-import type { Answer, Cell } from './answer.ts';
+import type { Answer } from './answer.ts';
 import { type QueryOptions, sqlOf } from './options.ts';
 import { withAnswer } from './query.ts';
 import type { SqlTable } from './views.ts';
@@ -23,7 +25,6 @@ const MEMORY_MB_A_THREAD = 256;
 /** Of the SQL function's 10 GB of disk. The rest is for the tables' parts. */
 const SPILL_MB = 6144;
 const PARTS_IN_FLIGHT = 2;
-const PREVIEW = { rows: 20, columns: 12, characters: 100 };
 
 interface QueryArgs {
   readonly tables: Readonly<Record<string, Table>>;
@@ -35,24 +36,14 @@ interface QueryArgs {
 export interface QueryResult {
   readonly columns: readonly Column[];
   readonly rows: number;
-  /** The first rows and columns, cut short, for the report. */
-  readonly preview: { readonly columns: readonly string[]; readonly rows: readonly (readonly Shown[])[] };
-}
-
-type Shown = string | number | null;
-
-function shown(cell: Cell): Shown {
-  if (cell === null || (typeof cell === 'number' && Number.isFinite(cell))) return cell;
-  if (typeof cell === 'bigint' && Number.isSafeInteger(Number(cell))) return Number(cell);
-  const text = `${cell}`;
-  return text.length > PREVIEW.characters ? `${text.slice(0, PREVIEW.characters)}…` : text;
+  readonly preview: Preview;
 }
 
 function downloaded(task: Task, { name, columns, parts }: Table): SqlTable {
   async function files(folder: string): Promise<string[]> {
     const written: string[] = [];
     for await (const part of readAhead(parts, (key) => readPart(task.store, key), PARTS_IN_FLIGHT)) {
-      const file = path.join(folder, `${written.length}.csv`);
+      const file = path.join(folder, `${written.length}.${formatOf({ parts })}`);
       await fs.writeFile(file, part).catch((error: NodeJS.ErrnoException) => {
         throw error.code === 'ENOSPC' ? new InputError(`${name} does not fit the disk that SQL works on.`) : error;
       });
@@ -60,7 +51,7 @@ function downloaded(task: Task, { name, columns, parts }: Table): SqlTable {
     }
     return written;
   }
-  return { columns, files };
+  return { columns, format: formatOf({ parts }), files };
 }
 
 async function store(task: Task, output: string, { columns, rows, batches }: Answer): Promise<QueryResult> {
@@ -75,8 +66,7 @@ async function store(task: Task, output: string, { columns, rows, batches }: Ans
     }
   }
   await writer.close();
-  const names = columns.slice(0, PREVIEW.columns).map(({ name }) => name);
-  return { columns, rows, preview: { columns: names, rows: first } };
+  return { columns, rows, preview: { columns: shownNames(columns), rows: first } };
 }
 
 const queryStep = defineStep({

@@ -1,11 +1,13 @@
-/** Shows CSV files to SQL as typed tables. Nothing about a file is guessed, and none is loaded whole. */
+/** Shows CSV and Parquet files to SQL as typed tables. Nothing about a file is guessed, and none is loaded whole. */
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { Column } from '../engine/contract.ts';
+import type { Column, TableFormat } from '../engine/contract.ts';
 import { identifier, literal } from './database.ts';
 
 export interface SqlTable {
   readonly columns: readonly Column[];
-  /** Its CSV parts as local files, each with the header. It may make them in `folder`. Called only if SQL reads it. */
+  /** Default: CSV. */
+  readonly format?: TableFormat;
+  /** Its parts as local files. It may make them in `folder`. Called only if SQL reads it. */
   files(folder: string): Promise<string[]>;
 }
 
@@ -24,6 +26,8 @@ const COUNT_COLUMNS: readonly string[] = ['count', 'low', 'high'];
 const BIGINT_DIGITS = 18;
 const HUGEINT_DIGITS = 38;
 
+export const VERTEX_VIEW = 'vertices';
+
 export const plainName = (name: string): string => name.replace(/[-./]/g, '_');
 
 /** Each name that SQL may use, in lower case, and the table that it means. A table's own name comes before an alias. */
@@ -35,10 +39,18 @@ export function sqlNames(tables: Schemas): Map<string, string> {
   ]);
 }
 
+/** The tables that the view of vertices may join. None if a table has its name. */
+export function vertexTables(tables: Schemas): string[] {
+  if (sqlNames(tables).has(VERTEX_VIEW)) return [];
+  return Object.keys(tables).filter((name) => tables[name].columns[0].name.toLowerCase() === 'vertex');
+}
+
 export function describeTables(tables: Schemas): string {
   const lines = Object.entries(tables).map(
     ([name, { columns }]) => `\n  ${plainName(name)} (${columns.map((column) => column.name).join(', ')})`,
   );
+  const joined = vertexTables(tables).map(plainName);
+  if (joined.length > 1) lines.push(`\n  ${VERTEX_VIEW} (joins ${joined.join(', ')})`);
   return lines.length > 0 ? `The tables are:${lines.join('')}` : 'There are no tables.';
 }
 
@@ -56,7 +68,7 @@ async function wideType(connection: DuckDBConnection, source: string, column: Co
 /** A query for the rows of the files. With no files it has the columns and no rows. */
 export async function selectRows(
   connection: DuckDBConnection,
-  columns: readonly Column[],
+  { columns, format }: SqlTable,
   files: readonly string[],
 ): Promise<string> {
   if (files.length === 0) {
@@ -64,7 +76,10 @@ export async function selectRows(
   }
   const readAs = ({ name, type }: Column): string =>
     `${literal(name)}: '${COUNT_COLUMNS.includes(name) ? 'VARCHAR' : SQL_TYPES[type]}'`;
-  const source = `read_csv([${files.map(literal)}], ${DIALECT}, columns = {${columns.map(readAs)}})`;
+  const source =
+    format === 'parquet'
+      ? `read_parquet([${files.map(literal)}], hive_partitioning = false)`
+      : `read_csv([${files.map(literal)}], ${DIALECT}, columns = {${columns.map(readAs)}})`;
   const selected: string[] = [];
   for (const column of columns) {
     const type = (await wideType(connection, source, column)) ?? SQL_TYPES[column.type];

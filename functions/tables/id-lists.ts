@@ -2,7 +2,7 @@
 import { grown, IntList, orderByKey } from '../graph/arrays.ts';
 import { compareIds, type Ids, parseIntegerId } from '../graph/ids.ts';
 import { mix } from '../graph/random.ts';
-import type { PartRows } from './rows.ts';
+import type { PartRows } from '../results/part-rows.ts';
 
 export class IdList {
   private readonly codes = new IntList();

@@ -21,7 +21,7 @@ import type { Graph } from '../graph/graph.ts';
 import { concatenateIds, type Ids, idAt, pickIds } from '../graph/ids.ts';
 import { byHash, IdIndex } from './id-lists.ts';
 import { matchedRows, matchRows, type Unknown } from './match.ts';
-import { type ColumnChoice, columnOf, idColumns, type Table } from './table.ts';
+import { type ColumnChoice, columnOf, pairColumns, type Table, vertexColumn } from './table.ts';
 
 export interface JoinOptions {
   /** The shards that get the result. By default, as many as it needs. */
@@ -211,10 +211,6 @@ function cutsFor(run: Run, graph: Graph, table: Table): Cuts {
   return cutByWork(graph, planShards(run, { bytes }), ({ from, to }) => to - from);
 }
 
-function vertexColumn(table: Table, { vertex }: VertexJoin): number {
-  return vertex === undefined ? idColumns(table, ['vertex'])[0] : columnOf(table, vertex);
-}
-
 const valueColumn = (table: Table, key: number, { column }: VertexJoin): number =>
   columnOf(table, column ?? (key === 0 ? 1 : 0));
 
@@ -236,7 +232,7 @@ export async function joinNumbers(
   options: Omit<VertexJoin, 'column'> & { readonly column?: ColumnChoice | null; readonly absent?: number } = {},
 ): Promise<Joined> {
   const { column, absent = 0, cuts = cutsFor(run, graph, table) } = options;
-  const key = vertexColumn(table, { vertex: options.vertex });
+  const key = vertexColumn(table, options.vertex);
   const value = column === null ? undefined : ({ column: valueColumn(table, key, { column }), as: 'number' } as const);
   const { outcome, unknown } = await matchRows(run, graph, { table, key, value, cuts });
   const args = { graph, cuts, name: table.name, absent: String(absent) };
@@ -257,7 +253,7 @@ export async function joinLabels(
 ): Promise<JoinedLabels> {
   const { cuts = cutsFor(run, graph, table) } = options;
   const shards = shardCount(cuts);
-  const key = vertexColumn(table, options);
+  const key = vertexColumn(table, options.vertex);
   const value = { column: valueColumn(table, key, options), as: 'label' } as const;
   const { outcome, unknown } = await matchRows(run, graph, { table, key, value, cuts });
   const received = await run.superstep(receiveLabels, shards, { graph, cuts, name: table.name }, outcome);
@@ -282,8 +278,7 @@ export interface PairJoin extends JoinOptions {
 
 export async function joinPairs(run: Run, graph: Graph, table: Table, options: PairJoin = {}): Promise<JoinedPairs> {
   const { cuts = cutsFor(run, graph, table), isUnordered } = options;
-  const [key, column] =
-    options.columns?.map((choice) => columnOf(table, choice)) ?? idColumns(table, ['source', 'target']);
+  const [key, column] = pairColumns(table, options.columns);
   const join = { table, key, value: { column, as: 'vertex' }, cuts, isUnordered } as const;
   const { outcome, unknown } = await matchRows(run, graph, join);
   const last = await run.superstep(receivePairs, shardCount(cuts), null, outcome);

@@ -13,9 +13,11 @@ import { type Cuts, cutByWork, ownerOf, rangeOf, shardCount } from '../graph/cut
 import { gatherIds } from '../graph/gather.ts';
 import type { Block, Graph } from '../graph/graph.ts';
 import { concatenateIds, type Ids, idAt, idsOf, pickIds } from '../graph/ids.ts';
+import type { PartRows } from '../results/part-rows.ts';
 import { byHash, groupsOf, IdIndex, IdList } from './id-lists.ts';
-import { type PartRows, partsFor, readRows } from './rows.ts';
+import { partsFor, readRows } from './rows.ts';
 import type { Table } from './table.ts';
+import { truthOf } from './truth.ts';
 
 export interface Join {
   readonly table: Table;
@@ -92,6 +94,7 @@ function readKeyed(rows: PartRows, { table, key, value }: Join): Keyed {
   let count = 0;
   while (rows.next()) {
     if (rows.isEmpty(key) || (value && rows.isEmpty(value.column))) continue;
+    if (table.indicator !== undefined && !truthOf(rows.text(table.indicator))) continue;
     ids.push(rows, key);
     if (value?.as === 'number') {
       numbers = grown(numbers, count + 1);

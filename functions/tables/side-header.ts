@@ -19,9 +19,10 @@ const SAMPLED_ROWS = 500;
 function opensWithNames([first, ...body]: readonly SampleRow[]): boolean {
   const [name] = first.cells;
   if (first.cells.some(isNumber) || body.some((row) => row.cells.slice(0, 2).includes(name))) return false;
-  const isAboveNumbers = (_: string, column: number): boolean =>
-    body.length > 0 && body.every((row) => isNumber(row.cells[column] ?? ''));
-  return (name.length > 1 && soundsLikeColumn(name)) || first.cells.some(isAboveNumbers);
+  const isValue = (cell = ''): boolean => isNumber(cell) || /^(true|false|yes|no)$/i.test(cell);
+  const isAboveValues = (cell: string, column: number): boolean =>
+    !isValue(cell) && body.length > 0 && body.every((row) => isValue(row.cells[column]));
+  return (name.length > 1 && soundsLikeColumn(name)) || first.cells.some(isAboveValues);
 }
 
 /** Names that SQL and a one-line header can use: none empty, and no two alike. */

@@ -9,8 +9,10 @@ export interface Table {
   readonly name: string;
   readonly columns: readonly Column[];
   readonly rows: number;
-  /** The keys of its CSV parts. Each begins with the header. */
+  /** The keys of its parts: all CSV, each with the header, or all Parquet. */
   readonly parts: readonly string[];
+  /** A column of truth values. A join takes only the rows in which it is true. */
+  readonly indicator?: number;
 }
 
 /** A column's name, or its position from 0. */
@@ -33,4 +35,13 @@ export function columnOf({ name, columns }: Table, choice: ColumnChoice): number
 export function idColumns(table: Table, usual: readonly string[]): number[] {
   const found = usual.map((name) => table.columns.findIndex((column) => column.name.toLowerCase() === name));
   return found.includes(-1) ? usual.map((_, at) => columnOf(table, at)) : found;
+}
+
+export function vertexColumn(table: Table, choice?: ColumnChoice): number {
+  return choice === undefined ? idColumns(table, ['vertex'])[0] : columnOf(table, choice);
+}
+
+export function pairColumns(table: Table, choices?: readonly [ColumnChoice, ColumnChoice]): [number, number] {
+  const [source, target] = choices?.map((choice) => columnOf(table, choice)) ?? idColumns(table, ['source', 'target']);
+  return [source, target];
 }

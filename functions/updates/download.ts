@@ -1,4 +1,4 @@
-import { deliverFiles } from '../delivery/deliver.ts';
+import { deliverFiles, deliveryOf } from '../delivery/deliver.ts';
 import { type FetchOptions, stageResults, summaryIn, writeSummary } from '../delivery/download.ts';
 import { folderPlace, withStaging } from '../delivery/place.ts';
 import type { Store } from '../engine/store.ts';
@@ -17,7 +17,7 @@ export function fetchUpdate(store: Store, id: string, folder: string, options: F
       tables: { ...before?.tables, ...update.tables },
     };
     writeSummary(staging, summary);
-    await deliverFiles(staging, { tables: Object.keys(update.tables), isOverlay: true }, folderPlace(folder));
+    await deliverFiles(staging, { ...deliveryOf(update), isOverlay: true }, folderPlace(folder));
     return summary;
   });
 }

@@ -5,7 +5,7 @@ import type { ReadOptions } from '../ingest/read/index.ts';
 import { SNAPSHOT_FORMAT, type Snapshot } from './snapshot.ts';
 
 interface Asked {
-  readonly run: Pick<Snapshot['options'], 'shards' | 'worker-memory'>;
+  readonly run: Pick<Snapshot['options'], 'shards' | 'worker-memory' | 'table-format'>;
   readonly read: ReadOptions;
 }
 
@@ -22,7 +22,7 @@ export function firstSnapshot(id: string, { run, read }: Asked, input: InputGrap
     layers: 0,
     graph,
     input: input.input,
-    options: { shards: run.shards, 'worker-memory': run['worker-memory'], weight },
+    options: { shards: run.shards, 'worker-memory': run['worker-memory'], 'table-format': run['table-format'], weight },
     added: [],
     changes: NO_CHANGES,
     trees: state as readonly Tree[],

@@ -3,6 +3,7 @@
 import type { Graphs } from '../algorithms/sssp/export.ts';
 import type { Tree } from '../algorithms/sssp/labels.ts';
 import type { Changes, Network } from '../algorithms/sssp/repair/network.ts';
+import type { TableFormat } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { resultsPrefix } from '../engine/keys.ts';
 import { getJson, ifPresent, type Store } from '../engine/store.ts';
@@ -30,7 +31,12 @@ export interface Snapshot {
   /** How the first input was read. */
   readonly input: object;
   /** Those of the run's options that its updates inherit. */
-  readonly options: { readonly shards?: number; readonly 'worker-memory'?: number; readonly weight?: 'none' };
+  readonly options: {
+    readonly shards?: number;
+    readonly 'worker-memory'?: number;
+    readonly weight?: 'none';
+    readonly 'table-format'?: TableFormat;
+  };
   readonly added: readonly AddedBlock[];
   readonly changes: Changes;
   readonly trees: readonly Tree[];

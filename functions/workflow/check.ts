@@ -148,8 +148,12 @@ function checkStep(given: GivenOptions, name: string, earlier: readonly CheckedS
   }
   type.check?.(options, method);
   const graphs = [INPUT, ...earlier.filter((step) => step.outputs.graph).map((step) => step.name)];
-  const from = type.takesGraph ? graphs.find((graph) => graph === (given.graph ?? INPUT)) : undefined;
-  if (type.takesGraph && !from) {
+  const isGraphReplaced = type.insteadOfGraph !== undefined && given[type.insteadOfGraph] !== undefined;
+  if (isGraphReplaced && given.graph !== undefined)
+    throw new InputError(`Give either "graph" or "${type.insteadOfGraph}".`);
+  const takesGraph = type.takesGraph && !isGraphReplaced;
+  const from = takesGraph ? graphs.find((graph) => graph === (given.graph ?? INPUT)) : undefined;
+  if (takesGraph && !from) {
     throw new InputError(
       `No earlier step gives a graph named ${JSON.stringify(given.graph)}. ${choices(given.graph, graphs)}`,
     );

@@ -10,6 +10,7 @@ import { Ledger } from '../engine/ledger.ts';
 import { addUsage } from '../engine/usage.ts';
 import { foldsOf, viewFor } from '../held/input-graph.ts';
 import { type HeldGraph, type KeptGraph, keepGraph } from '../held/kept-graph.ts';
+import { tableFile } from '../results/format.ts';
 import { describeSize } from '../results/size.ts';
 import { type AnalysisSummary, type GraphSummary, summarizeStage } from '../results/summary.ts';
 import { resultTable, type Table } from '../tables/table.ts';
@@ -49,6 +50,7 @@ export interface StepSummary extends AnalysisSummary {
 interface Workspace {
   readonly graphs: Map<string, HeldGraph>;
   readonly tables: Map<string, Table>;
+  readonly isDirectedRun: boolean;
 }
 
 interface WorkflowResults {
@@ -120,7 +122,15 @@ async function runStep(
   const built = await run.stage(name, async () => {
     if (!type.build || demands.length === 0) return undefined;
     const table = ran.ledger.tables[name] && resultTable(run.id, name, ran.ledger.tables[name]);
-    const held = await type.build({ ...context, found: ran.value, table, folds: foldsOf(demands) });
+    const { isDirectedRun } = workspace;
+    const held = await type.build({
+      ...context,
+      found: ran.value,
+      table,
+      folds: foldsOf(demands),
+      demands,
+      isDirectedRun,
+    });
     if (step.isExported) await exportEdgeList(run, held.graph, name);
     if (step.keep) results.graphs[name] = await keepGraph(run, name, held);
     return held;
@@ -144,7 +154,7 @@ async function runStep(
   }
   for (const [table, written] of Object.entries(ledger.tables)) {
     workspace.tables.set(table, resultTable(run.id, table, written));
-    const location = { file: `${table}.csv`, prefix: tablePrefix(run.id, table) };
+    const location = { file: tableFile(table, run.settings.tableFormat), prefix: tablePrefix(run.id, table) };
     outputs.push({ kind: 'table', name: table, columns: written.columns, rows: written.rows, location });
   }
   addTables(results.tables, ledger.tables);
@@ -166,8 +176,13 @@ export async function runSteps(
   steps: readonly CheckedStep[],
   input: HeldGraph | undefined,
   sideTables: Readonly<Record<string, Table>>,
+  isDirectedRun: boolean,
 ): Promise<WorkflowResults & { graph: GraphSummary }> {
-  const workspace = { graphs: new Map(input ? [[INPUT, input]] : []), tables: new Map(Object.entries(sideTables)) };
+  const workspace = {
+    graphs: new Map(input ? [[INPUT, input]] : []),
+    tables: new Map(Object.entries(sideTables)),
+    isDirectedRun,
+  };
   const results: WorkflowResults = { analyses: {}, tables: {}, graphs: {} };
   for (const step of steps) {
     try {

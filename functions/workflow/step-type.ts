@@ -26,6 +26,10 @@ export interface BuildContext<Options, Found> extends StepContext<Options> {
   readonly table?: Table;
   /** The weights that later steps need. */
   readonly folds: Assembly['weights'];
+  /** All that they need of the graph. */
+  readonly demands: readonly GraphNeeds[];
+  /** Whether the run was given `--directed`. */
+  readonly isDirectedRun: boolean;
 }
 
 export interface Outputs {
@@ -49,8 +53,12 @@ export interface StepType<Options = unknown, Found extends object = object> {
   /** As `Analysis.idle`. */
   idle?(options: Options, method: string | undefined): IdleOptions;
   readonly takesGraph: boolean;
+  /** With this option given, it takes no graph after all. */
+  readonly insteadOfGraph?: string;
   /** Its graph has weights of its own, so those that later steps need are not asked of the graph that it takes. */
   readonly makesWeights?: boolean;
+  /** Its graph is directed if the run is. */
+  readonly followsDirected?: boolean;
   /** It has no "weighted" switch. */
   readonly alwaysUsesWeights?: boolean;
   /** The name under which `run` writes tables, if not the step's. */

@@ -8,7 +8,7 @@ import type { Store } from '../../functions/engine/store.ts';
 import { createRun, runTask } from '../../functions/job/index.ts';
 import type { Summary } from '../../functions/results/summary.ts';
 import type { Version } from '../../functions/updates/job.ts';
-import { padNumber } from '../../functions/updates/snapshot.ts';
+import { padNumber, readSnapshot } from '../../functions/updates/snapshot.ts';
 import { storeRoot } from '../folder/result-folder.ts';
 import { openInput } from '../inputs.ts';
 import { driveRun, type FanOut, localPlatform } from './runner.ts';
@@ -44,8 +44,10 @@ export async function writeSnapshotTables(
     close: () => undefined,
   };
   try {
+    const inherited = (await readSnapshot(source, snapshot.run, snapshot.number)).options;
+    const job = { snapshot, options: { 'table-format': inherited['table-format'] } };
     const platform = { ...localPlatform(), concurrency: 1 };
-    await driveRun(host, await createRun(host, id, { snapshot, options: {} }, platform), inThisThread);
+    await driveRun(host, await createRun(host, id, job, platform), inThisThread);
     return await fetchResults(host.store, id, folder, options);
   } finally {
     fs.rmSync(root, { recursive: true, force: true });

@@ -28,7 +28,7 @@ export interface Footprint extends Delivery {
 }
 
 async function outputsOf(job: Omit<Job, 'input' | 'tables'>): Promise<Footprint> {
-  const { chosen, workflow, keepsInput } = await resolveWhole(job);
+  const { chosen, workflow, keepsInput, run } = await resolveWhole(job);
   const steps = workflow?.steps ?? [];
   const tables = [
     ...chosen.map(({ analysis, options }) => tablesWrittenBy(analysis, options)),
@@ -39,24 +39,29 @@ async function outputsOf(job: Omit<Job, 'input' | 'tables'>): Promise<Footprint>
     ),
   ];
   const kept = [...(keepsInput ? [INPUT] : []), ...steps.filter((step) => step.keep).map((step) => step.name)];
-  return { tables: tables.flat(), graphs: kept.map((name) => `graphs/${name}/`) };
+  return { tables: tables.flat(), format: run['table-format'], graphs: kept.map((name) => `graphs/${name}/`) };
 }
 
 /** A stack's kept graphs stay in its bucket. */
 export async function requestFootprint(request: LocalRequest, input: string, isOnStack: boolean): Promise<Footprint> {
-  const { tables, graphs } = await outputsOf(request);
-  return { tables, graphs: isOnStack ? [] : graphs, reads: [input, ...Object.values(request.tables)] };
+  const { graphs, ...delivery } = await outputsOf(request);
+  return { ...delivery, graphs: isOnStack ? [] : graphs, reads: [input, ...Object.values(request.tables)] };
 }
 
-export function snapshotFootprint({ trees }: Snapshot): Footprint {
-  return { tables: trees.length > 1 ? [PATHS_TABLE, CUMULATIVE_TABLE] : [PATHS_TABLE] };
+export function snapshotFootprint({ trees, options }: Snapshot): Footprint {
+  return {
+    tables: trees.length > 1 ? [PATHS_TABLE, CUMULATIVE_TABLE] : [PATHS_TABLE],
+    format: options['table-format'],
+  };
 }
 
 /** A batch may be queued before its run is done, and so before it is known how many sources there are. */
 export async function updateFootprint(store: Store, run: string, reads: readonly string[]): Promise<Footprint> {
   const first = await findSnapshot(store, run, 0);
-  const tables = first ? snapshotFootprint(first).tables : [PATHS_TABLE];
-  return { tables: [...tables, CHANGES_TABLE], isOverlay: true, reads };
+  const { tables, format } = first
+    ? snapshotFootprint(first)
+    : { tables: [PATHS_TABLE], format: (await ifPresent(readRecord(store, run)))?.settings.tableFormat };
+  return { tables: [...tables, CHANGES_TABLE], format, isOverlay: true, reads };
 }
 
 const addressesOf = ({ bucket, key, more = [] }: InputLocation): string[] =>
@@ -64,12 +69,16 @@ const addressesOf = ({ bucket, key, more = [] }: InputLocation): string[] =>
 
 /** Of a run or an update that has been started. */
 export async function recordedFootprint(store: Store, id: string): Promise<Footprint> {
-  const job = (await ifPresent(readRecord<AnyJob>(store, id)))?.job;
+  const { job, settings } = (await ifPresent(readRecord<AnyJob>(store, id))) ?? {};
   if (id !== baseRunOf(id)) return updateFootprint(store, baseRunOf(id), []);
   if (!job || !('analyses' in job)) return { tables: [], isOverlay: true };
   // Without a user's code the job cannot be resolved. Delivery still refuses to replace a file that is in its way.
   const outputs = job.own ? { tables: job.analyses.filter((name) => job.own?.[name]) } : await outputsOf(job);
-  return { ...outputs, reads: [job.input, ...Object.values(job.tables ?? {})].flatMap(addressesOf) };
+  return {
+    ...outputs,
+    format: settings?.tableFormat,
+    reads: [job.input, ...Object.values(job.tables ?? {})].flatMap(addressesOf),
+  };
 }
 
 /** The same file gives the same text, whatever links lead to it. */
@@ -82,7 +91,7 @@ function canonical(address: string): string {
 }
 
 /** The first of `files`, which are canonical, that a job with this input reads. */
-async function firstRead(input: string, files: readonly string[]): Promise<string | undefined> {
+export async function firstRead(input: string, files: readonly string[]): Promise<string | undefined> {
   const address = canonical(input);
   if (files.includes(address)) return address;
   if (address.startsWith('s3://')) {

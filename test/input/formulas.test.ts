@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FormulaFilter } from '../../functions/delivery/formulas.ts';
-import { csvField } from '../../functions/results/table-writer.ts';
+import { csvField } from '../../functions/results/csv-writer.ts';
 import { checkProperty } from '../support/graphs.ts';
 import { parseCsv } from '../support/run-job.ts';
 

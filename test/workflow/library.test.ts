@@ -1,6 +1,8 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { InputError, runAnalyses, runWorkflow } from '../../dist/lib/index.js';
+import { FolderStore } from '../../functions/engine/folder-store.ts';
 import { readTableFile } from '../../lib/rows.ts';
 import { workspace } from '../support/command.ts';
 
@@ -35,8 +37,40 @@ test('the built library runs a workflow with no input, and analyses on the graph
   await expect(runAnalyses(['kcore'], { input: 'x', out: cwd, options: { k: -1 } })).rejects.toBeInstanceOf(InputError);
 });
 
+test('edges in memory need no file and no out, and keep their ids exactly', async () => {
+  async function* edges() {
+    yield [' a,"b"\n', 7, 0.5];
+    yield { source: 7n, target: '#007', weight: 2 };
+  }
+  const options = { source: 7, 'table-format': 'parquet' };
+  const { rows, files, close } = await runAnalyses(['sssp'], { input: edges(), options });
+  expect((await all(rows('sssp'))).sort((a, b) => a.distance - b.distance)).toEqual([
+    { vertex: '7', distance: 0, parent: null },
+    { vertex: ' a,"b"\n', distance: 0.5, parent: '7' },
+    { vertex: '#007', distance: 2, parent: '7' },
+  ]);
+  close();
+  expect(fs.existsSync(path.dirname(files.sssp))).toBe(false);
+});
+
+test.each([
+  [[], 'The input has no edges.'],
+  [['a b'], 'Edge 1 is "a b".'],
+  [[{ from: 1, to: 2 }], 'Edge 1 has the source undefined.'],
+  [[[1, 2.5]], 'Edge 1 has the target 2.5.'],
+  [[[1, 2, Number.NaN]], 'Edge 1 has the weight NaN.'],
+  [
+    [
+      [1, 2, 1],
+      [2, 3],
+    ],
+    'Edge 2 has no weight, unlike the first.',
+  ],
+  [{ edges: [] }, 'Give "input" a path'],
+])('the edges %j are refused', (input, message) => expect(runAnalyses(['kcore'], { input })).rejects.toThrow(message));
+
 test('rows are typed, and stay whole across the chunks of a file', async () => {
-  const long = `${'a "b",\n'.repeat(12_000)}`;
+  const long = `${'a "b",\n'.repeat(900_000)}`;
   const { cwd } = workspace({
     t: `id,n,x\n007,9007199254740993,Infinity\n"${long.replaceAll('"', '""')}",1,\nz,-2,1e-7\n`,
   });
@@ -45,7 +79,7 @@ test('rows are typed, and stay whole across the chunks of a file', async () => {
     { name: 'n', type: 'integer' },
     { name: 'x', type: 'real' },
   ] as const;
-  expect(await all(readTableFile(path.join(cwd, 't'), columns))).toEqual([
+  expect(await all(readTableFile(new FolderStore(cwd), 't', columns))).toEqual([
     { id: '007', n: '9007199254740993', x: Infinity },
     { id: long, n: 1, x: null },
     { id: 'z', n: -2, x: 1e-7 },

@@ -2,7 +2,9 @@
 import * as z from 'zod';
 import { findComponents } from '../../algorithms/components/index.ts';
 import { tableOption, toggle } from '../../program/options.ts';
+import { findIndicator } from '../../tables/indicator.ts';
 import { joinNumbers } from '../../tables/join.ts';
+import { pairColumns, vertexColumn } from '../../tables/table.ts';
 import { deriveGraph } from '../derive.ts';
 import { columnOption, columnPairOption } from '../options.ts';
 import { defineStepType } from '../step-type.ts';
@@ -17,6 +19,9 @@ export const subgraph = defineStepType({
         edges: tableOption('keep these edges, and their ends'),
         column: columnOption('with vertices: the column of ids (default: vertex, or else the first)'),
         columns: columnPairOption('with edges: the columns of ids (default: source and target, or else the first two)'),
+        indicator: columnOption(
+          'a column that says which rows are in, or none (default: the only other column, if it holds true and false)',
+        ),
         complement: toggle('keep the other vertices; or every vertex, and the other edges'),
       })
       .refine(({ vertices, edges }) => !vertices !== !edges, 'Name a table in either "vertices" or "edges".')
@@ -28,11 +33,12 @@ export const subgraph = defineStepType({
   // Which edges a table lists must not depend on whether some later step reads direction.
   needs: ({ edges }) => ({ direction: edges !== undefined }),
   outputs: () => ({ tables: [''], graph: 'made' }),
-  async build({ run, source, tables, folds, options: { column, columns, complement = false } }) {
-    if (tables.edges) {
-      return deriveGraph(run, source, { edges: { table: tables.edges, columns, isNegated: complement }, folds });
-    }
-    const { values } = await joinNumbers(run, source.graph, tables.vertices, { vertex: column, column: null });
+  async build({ run, source, tables, folds, options: { column, columns, indicator, complement = false } }) {
+    const given = tables.edges ?? tables.vertices;
+    const ids = tables.edges ? pairColumns(given, columns) : [vertexColumn(given, column)];
+    const table = { ...given, indicator: await findIndicator(run, given, ids, indicator) };
+    if (tables.edges) return deriveGraph(run, source, { edges: { table, columns, isNegated: complement }, folds });
+    const { values } = await joinNumbers(run, source.graph, table, { vertex: column, column: null });
     return deriveGraph(run, source, { vertices: { values, label: 1, isNegated: complement }, folds });
   },
 });
