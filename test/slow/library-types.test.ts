@@ -24,7 +24,12 @@ test('the row types are those of the tables that runs write', async () => {
   const runs = [
     await runJob(plain, edges),
     await runJob('degrees,simplify,pagerank,sssp', edges, { directed: true, source: ['1', '2'] }),
-    await runJob('triangles,maximal-cliques,rectangles,sphere,cliques', edges, { list: true, k: 3, center: '1' }),
+    await runJob('triangles,maximal-cliques,rectangles,sphere,cliques', edges, {
+      list: true,
+      k: 3,
+      center: '1',
+      radius: 1,
+    }),
   ];
   const tables = runs.flatMap(({ summary }) => Object.entries<{ columns }>(summary.tables));
   const lines = tables.map(([table, { columns }], i) => {
