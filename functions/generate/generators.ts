@@ -1,11 +1,12 @@
 /** The random graph models by name, with their options. */
 import * as z from 'zod';
 import { InputError } from '../engine/errors.ts';
-import { type Option, option, toggle, toNumber, wholeNumber } from '../program/options.ts';
+import { type Option, option, positiveNumber, toggle, toNumber, wholeNumber } from '../program/options.ts';
 import { kronecker, lognormal, type Model, road } from './models.ts';
 
 const MOST_VERTICES = 2 ** 30;
 const MOST_INITIATOR_SIDE = 16;
+const MOST_EDGE_FACTOR = 1 << 16;
 
 export interface Generator<Options = unknown> {
   readonly name: string;
@@ -34,6 +35,8 @@ function readInitiator(given: unknown): number[][] | undefined {
   return matrix.flat().every((cell) => cell >= 0 && cell <= 1) && matrix.flat().some(Boolean) ? matrix : undefined;
 }
 
+const rowsFor = (vertices: number, factor: number): number => Math.max(1, Math.round(factor * vertices));
+
 const define = <Options>(generator: Generator<Options>): Generator => generator as Generator;
 
 export const generators: readonly Generator[] = [
@@ -42,7 +45,7 @@ export const generators: readonly Generator[] = [
     description: 'skewed degrees and a dense core, as in the Graph 500 benchmark',
     options: z.object({
       scale: wholeNumber('2^N vertices (default: 16)', 1, 30),
-      'edge-factor': wholeNumber('rows for each vertex (default: 16)', 1, 1 << 16),
+      'edge-factor': positiveNumber('rows for each vertex (default: 16)', 'X', MOST_EDGE_FACTOR),
       a: between('the share of the top left quadrant (default: 0.57)', 0, 1),
       b: between('of the top right (default: 0.19)', 0, 1),
       c: between('of the bottom left (default: 0.19)', 0, 1),
@@ -55,7 +58,7 @@ export const generators: readonly Generator[] = [
         [a, b],
         [c, rest],
       ];
-      return kronecker(quadrants, scale, factor * 2 ** scale, seed);
+      return kronecker(quadrants, scale, rowsFor(2 ** scale, factor), seed);
     },
   }),
   define({
@@ -68,10 +71,10 @@ export const generators: readonly Generator[] = [
         readInitiator,
       ),
       scale: wholeNumber('the power: width^N vertices (default: 12)', 1, 30),
-      'edge-factor': wholeNumber(
+      'edge-factor': positiveNumber(
         "rows for each vertex (default: the initiator's sum to the same power, in all)",
-        1,
-        1 << 16,
+        'X',
+        MOST_EDGE_FACTOR,
       ),
     }),
     model({ initiator = readInitiator('0.9,0.6;0.6,0.2') ?? [], scale = 12, 'edge-factor': factor }, seed): Model {
@@ -79,7 +82,7 @@ export const generators: readonly Generator[] = [
       if (vertices > MOST_VERTICES)
         throw new InputError(`That is ${vertices} vertices, and the limit is ${MOST_VERTICES}. Lower --scale.`);
       const expected = Math.ceil(initiator.flat().reduce((a, b) => a + b) ** scale);
-      return kronecker(initiator, scale, factor === undefined ? expected : factor * vertices, seed);
+      return kronecker(initiator, scale, factor === undefined ? expected : rowsFor(vertices, factor), seed);
     },
   }),
   define({

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { generators } from '../../functions/generate/generators.ts';
 import { kronecker, lognormal, type Model, road } from '../../functions/generate/models.ts';
 
 function outDegrees(model: Model) {
@@ -54,4 +55,12 @@ test('roads have low degrees and chains, are nearly all connected, and lose only
   const shareNear = (rows: number[][]) => rows.filter(([a, b]) => Math.abs(a - b) < 300).length / rows.length;
   expect(shareNear(ordered)).toBeGreaterThan(0.99);
   expect(shareNear(scrambled)).toBeLessThan(0.05);
+});
+
+test.each(['rmat', 'kronecker'])("%s's edge factor may be a fraction", (name) => {
+  const [{ options, model }] = generators.filter((generator) => generator.name === name);
+  const rows = (factor: string) =>
+    outDegrees(model(options.parse({ scale: 5, 'edge-factor': factor }), 1)).reduce((a, b) => a + b);
+  expect(['2.5', '0.3', '0.001'].map(rows)).toEqual([80, 10, 1]);
+  expect(() => rows('0')).toThrow('above 0');
 });
