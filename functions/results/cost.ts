@@ -84,7 +84,7 @@ export function edgeRowsLoad(graph: Graph, tasks: number, cells: Cells): Traffic
     objects,
     moved: written + lists + values + (storedIds(graph) * (tasks + 1)) / 2,
     gets: tasks * (3 + cells.length + graph.parts.length / 2),
-    waits: 3 + cells.length + objects / tasks / 4,
+    waits: 3 + objects / tasks / 4,
   };
 }
 

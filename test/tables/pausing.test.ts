@@ -4,6 +4,8 @@ import { Random } from '../../functions/graph/random.ts';
 import { TableWriter } from '../../functions/results/table-writer.ts';
 import { graphWhere } from '../support/cliques.ts';
 import { toText } from '../support/graphs.ts';
+import { runUpdate } from '../support/paths.ts';
+import { runJob } from '../support/run-job.ts';
 import { runWorkflow } from '../support/run-workflow.ts';
 
 const random = new Random(3);
@@ -30,6 +32,19 @@ test.each([1, 3])('exports on %i shards stop on the clock, and give the same row
   ];
   expect(figures(whole)).not.toContain(undefined);
   expect(figures(paused)).toEqual(figures(whole));
+});
+
+test('the export of paths stops on the clock, and keeps labels that an update can use', async () => {
+  const run = async (harness) => {
+    const first = await runJob('sssp', edges, { source: ['1', '2'], shards: 2 }, harness);
+    return [first, await runUpdate(first.store, '+ 1 2 0.5\n', {}, harness)];
+  };
+  const [whole, paused] = [await run({}), await run({ platform: { workerSeconds: 0 } })];
+  for (const [i, { summary, tables }] of paused.entries()) {
+    expect(tables).toEqual(whole[i].tables);
+    expect(summary.tables.sssp.parts.length).toBeGreaterThan(4);
+  }
+  expect(paused[1].tables['sssp-changes'].length).toBeGreaterThan(50);
 });
 
 async function writeMegabytes(count, writePart) {

@@ -9,7 +9,9 @@ import { gatherIds, nameVertices } from '../../graph/gather.ts';
 import { type Block, type Graph, tableBytesOf } from '../../graph/graph.ts';
 import { type Ids, idsOf } from '../../graph/ids.ts';
 import type { ShardedWork, Traffic } from '../../program/cost.ts';
+import { defineSweep, sweep } from '../../program/sweep.ts';
 import { vertexRowsLoad } from '../../results/cost.ts';
+import { exportPace } from '../../results/pace.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import { type Bins, binDistances, cumulative, mergeBins, reachedIn } from './distribution.ts';
 import { columnsOf, gatherLabels, type LabelFields, type Labels, listLabels, readLabels } from './labels.ts';
@@ -71,45 +73,73 @@ interface Rows {
   readonly parentIds: Ids;
 }
 
-const writeTrees = defineStep({
+/** By tree, of those that a stretch has worked on. Only the stretch that begins a tree gives its bins and its labels. */
+type Report = Record<number, { bins?: Bins; changed: number; kept: readonly Piece[] }>;
+
+function merge(a: Report, b: Report): Report {
+  const both = Object.entries(b).map(([tree, more]) => {
+    const { bins, changed = 0, kept = [] } = a[Number(tree)] ?? {};
+    const pieces = [...kept, ...more.kept].sort((x, y) => x.from - y.from);
+    const allBins = bins && more.bins ? mergeBins([bins, more.bins]) : (bins ?? more.bins);
+    return [tree, { bins: allBins, changed: changed + more.changed, kept: pieces }];
+  });
+  return { ...a, ...Object.fromEntries(both) };
+}
+
+const writeTrees = defineSweep<ExportArgs, { tree: number; row: number }, Report>({
   name: 'sssp.export',
   isExport: true,
   bytes: ({ graph, trees }) => trees.length * tableBytesOf(graph),
-  async map(task, { graph, numbered = graph, cuts, trees, several }: ExportArgs): Promise<ExportedTree[]> {
+  async work(task, { graph, numbered = graph, cuts, trees, several }, place) {
     const range = rangeOf(cuts, task.index);
-    const ids = await gatherIds(task, graph, sequence(range.from, range.to));
+    const count = range.to - range.from;
     const columns = several ? [SOURCE, ...PATH_COLUMNS] : PATH_COLUMNS;
     const paths = new TableWriter(task, PATHS_TABLE, columns);
     const changes = new TableWriter(task, CHANGES_TABLE, [...columns, PREVIOUS]);
-    const exported: ExportedTree[] = [];
-    for (const tree of trees) {
-      const labels = await (tree.fields
-        ? gatherLabels(task, tree.fields, range)
-        : readLabels(task, tree.labels, range));
+    const pace = exportPace(task, count);
+    const ownIds = gatherIds(task, graph, sequence(range.from, range.to));
+    const report: Report = {};
+    // A tree's labels go up while the next tree's are read, or with the last parts.
+    let keeping: Promise<void> | undefined;
+    let { tree: at, row } = place ?? { tree: 0, row: 0 };
+    for (let isDue = false; at < trees.length && !isDue; ) {
+      const tree = trees[at];
+      const [ids, labels, previous] = await Promise.all([
+        ownIds,
+        tree.fields ? gatherLabels(task, tree.fields, range) : readLabels(task, tree.labels, range),
+        tree.previous && readLabels(task, tree.previous, range),
+        keeping,
+      ]);
+      const { distances } = labels;
       const parents = labels.parents.slice();
       const parentIds = await nameVertices(task, numbered, parents);
-      const source = several ? idsOf([tree.source]) : undefined;
-      const rows: Rows = { source, ids, distances: labels.distances, parents, parentIds };
-      for (let i = 0; i < parents.length; i++) {
-        writeCells(paths, rows, i);
+      const rows: Rows = { source: several ? idsOf([tree.source]) : undefined, ids, distances, parents, parentIds };
+      const found: Report[number] = { changed: 0, kept: [] };
+      report[at] = found;
+      if (row === 0) {
+        found.bins = binDistances(distances);
+        keeping = keepLabels(task, labels, tree.keep, previous).then((kept) => void Object.assign(found, { kept }));
+        keeping.catch(() => undefined);
+      }
+      for (; row < count && !isDue; row++) {
+        writeCells(paths, rows, row);
         paths.endRow();
         if (paths.isFull) await paths.flush();
+        if (previous && previous.distances[row] !== distances[row]) {
+          writeCells(changes, rows, row);
+          changes.number(previous.distances[row]);
+          changes.endRow();
+          found.changed++;
+          if (changes.isFull) await changes.flush();
+        }
+        isDue = pace.isDue(1);
       }
-      const previous = tree.previous && (await readLabels(task, tree.previous, range));
-      const changed = previous ? await writeChanges(changes, rows, previous.distances) : 0;
-      const kept = await keepLabels(task, labels, tree.keep, previous);
-      exported.push({ bins: binDistances(labels.distances), changed, kept });
+      if (row === count) [at, row] = [at + 1, 0];
     }
-    await paths.close();
-    if (trees[0].previous) await changes.close();
-    return exported;
+    await Promise.all([paths.close(), trees[0].previous && changes.close(), keeping]);
+    return { next: at < trees.length ? { tree: at, row } : undefined, report };
   },
-  reduce: (reports: ExportedTree[][], { trees }: ExportArgs): ExportedTree[] =>
-    trees.map((_, tree) => ({
-      bins: mergeBins(reports.map((report) => report[tree].bins)),
-      changed: sum(reports.map((report) => report[tree].changed)),
-      kept: reports.flatMap((report) => report[tree].kept),
-    })),
+  merge,
 });
 
 function writeCells(writer: TableWriter, rows: Rows, i: number): void {
@@ -117,19 +147,6 @@ function writeCells(writer: TableWriter, rows: Rows, i: number): void {
   writer.id(rows.ids, i);
   writer.number(rows.distances[i]);
   writer.id(rows.parentIds, rows.parents[i]);
-}
-
-async function writeChanges(writer: TableWriter, rows: Rows, previous: Float64Array): Promise<number> {
-  let changed = 0;
-  for (let i = 0; i < previous.length; i++) {
-    if (previous[i] === rows.distances[i]) continue;
-    writeCells(writer, rows, i);
-    writer.number(previous[i]);
-    writer.endRow();
-    changed++;
-    if (writer.isFull) await writer.flush();
-  }
-  return changed;
 }
 
 async function keepLabels(task: Task, labels: Labels, keep: TreeExport['keep'], previous?: Labels): Promise<Piece[]> {
@@ -169,7 +186,7 @@ export function planTreeExport(run: Run, graph: Graph, trees: number, sources?: 
         written: trees * written,
         objects: objects + trees * tasks,
         gets: trees * gets,
-        waits: 2 + 4 * trees,
+        waits: 1 + 2 * trees,
       },
     ];
   };
@@ -185,15 +202,9 @@ export async function exportTrees(
   several: boolean,
 ): Promise<ExportedTree[]> {
   const { cuts } = planTreeExport(run, graph, trees.length, trees[0].fields?.distances.cuts);
-  return (
-    await run.superstep(writeTrees, shardCount(cuts), {
-      graph,
-      numbered: graph.placement && numbered,
-      cuts,
-      trees,
-      several,
-    })
-  ).result;
+  const args = { graph, numbered: graph.placement && numbered, cuts, trees, several };
+  const { reports } = await sweep(run, writeTrees, shardCount(cuts), args);
+  return Object.values(reports.reduce(merge)) as ExportedTree[];
 }
 
 export const writeCumulative = defineStep({
