@@ -4,7 +4,16 @@ import type { Run } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import type { Graph } from '../graph/graph.ts';
 import { type Assembled, type Assembly, assembleGraph } from '../ingest/assemble.ts';
-import { type InputLocation, type ReadOptions, readInput, type Unused, type Wants } from '../ingest/read/index.ts';
+import {
+  type InputLocation,
+  type ReadOptions,
+  readInput,
+  repeatsWarning,
+  type Unused,
+  type VertexList,
+  type Wants,
+} from '../ingest/read/index.ts';
+import { countOf } from '../program/numbers.ts';
 import type { GraphSummary } from '../results/summary.ts';
 import { type HeldGraph, openKeptGraph } from './kept-graph.ts';
 
@@ -37,6 +46,7 @@ export async function loadInput(
   input: InputLocation,
   read: ReadOptions,
   needs: readonly GraphNeeds[],
+  listed?: VertexList,
 ): Promise<InputGraph> {
   const name = input.label ?? input.key;
   const kept = await openKeptGraph(run, input, read, needs);
@@ -49,13 +59,20 @@ export async function loadInput(
   const asked = needs.map((need) =>
     need.weightsByDefault || read.weight ? need : { ...need, nonNegativeWeights: false },
   );
-  const { pieces, summary, unused } = await readInput(run, input, read, wantsOf(asked));
+  const { pieces, summary, unused, isGuessed } = await readInput(run, input, read, wantsOf(asked), listed);
+  if (summary.filteredRows && pieces.reports.every((report) => report.rows === 0)) {
+    throw new InputError(
+      `--where holds for none of the ${countOf(summary.filteredRows, 'row')} of ${name}. Check its values and their case.`,
+    );
+  }
   if (pieces.reports.every((report) => report.ids === 0)) {
     throw new InputError(`${name} has no edges. Each line should hold two vertex ids.`);
   }
   const keep = needs.some((need) => need.keepGraph);
   const assembled = await assembleGraph(run, pieces, { weights: foldsOf(needs), keep });
   const { graph } = assembled;
+  const doubt = isGuessed && repeatsWarning(summary, { ...graph, rows: assembled.rows });
+  if (doubt) run.warn(doubt);
   return { graph, usesWeights: read.weight !== undefined, summary: summarizeGraph(assembled), input: summary, unused };
 }
 

@@ -47,7 +47,7 @@ function idleReadOptions(job: ResolvedJob): IdleOptions {
   return {
     directed: !isNeeded((need) => need.direction) && `${ignores} direction${weak}`,
     weight: !isNone && !readsWeights && `${ignores} weights`,
-    decimal: !readsWeights && 'in a run that reads no weights',
+    decimal: !readsWeights && read.where === undefined && 'in a run that reads no weights',
   };
 }
 

@@ -13,6 +13,19 @@ const zip = (files: Record<string, string>, level: 0 | 6 = 6) =>
   zipSync(Object.fromEntries(Object.entries(files).map(([name, content]) => [name, Buffer.from(content)])), { level });
 const flipped = (bytes: Uint8Array, at: number) => bytes.map((byte, i) => (i === at ? byte ^ 1 : byte));
 
+/** The two lines of edges in `text` as two streams each, from `zstd` and from `bzip2`. */
+const zstd = Buffer.concat(
+  ['KLUv/QRYoQAAZnJvbSx0bwpab8OrLOadseS6rAqCbOqX', 'KLUv/QRYYQAA5p2x5LqsLPCfmIAKoVHf8g=='].map((part) =>
+    Buffer.from(part, 'base64'),
+  ),
+);
+const bzip2 = Buffer.concat(
+  [
+    'QlpoOTFBWSZTWb8opZwAAALTvQAQAAQAEAEClAAAAgAMIBAIAAUAIAAxTAATQoMh5TGo52WswHQFVSiufF3JFOFCQvyilnA=',
+    'QlpoOTFBWSZTWVuOGaIAAAVQeYAQAARAAABCgAQgEAUAQAAgADEDQNAgAMj3NgjiQfF3JFOFCQW44Zog',
+  ].map((part) => Buffer.from(part, 'base64')),
+);
+
 /** Over 2 MB, so that it is unpacked into blocks, with a line break inside every row. */
 const longEdges = Array.from({ length: 2400 }, (_, i) => `${1000 + i}>${1001 + i}`);
 const long = `from,to,note\n${longEdges.map((edge) => `${edge.replace('>', ',')},"${'é'.repeat(500)}\n1,2"\n`).join('')}`;
@@ -23,6 +36,8 @@ test.each([
   ['UTF-16 with no mark, big-endian', utf16(text).swap16()],
   ['UTF-32', new Uint8Array(Uint32Array.from(`\ufeff${text}`, (c) => c.codePointAt(0)).buffer)],
   ['gzip of several members', Buffer.concat([gzipSync(text.slice(0, 10)), gzipSync(''), gzipSync(text.slice(10))])],
+  ['Zstandard of several frames', zstd],
+  ['bzip2 of several streams', bzip2],
   ['gzip of UTF-16', gzipSync(utf16(`\ufeff${text}`))],
   ['zip', zip({ 'readme.html': '<html>', '__MACOSX/._a.csv': 'x', 'data/a.csv': text })],
   ['zip without compression', zip({ 'a.csv': text }, 0)],
@@ -97,7 +112,12 @@ test.each([
   ['a truncated zip', zip({ a: text }).subarray(0, -10), /truncated/],
   ['a damaged zip', flipped(zip({ a: text }, 0), 33), /fails its checksum/],
   ['a zip of two files', zip({ 'a.csv': text, 'b.csv': text }), /2 data files \(a.csv, b.csv\)/],
-  ['a workbook', zip({ '[Content_Types].xml': '', 'xl/workbook.xml': '' }), /spreadsheet.*CSV/],
+  ['an office document', zip({ '[Content_Types].xml': '', 'word/document.xml': '' }), /spreadsheet.*CSV/],
+  ['a truncated Zstandard', zstd.subarray(0, -2), /truncated/],
+  ['a damaged Zstandard', flipped(zstd, 12), /fails its checksum/],
+  ['a huge Zstandard window', Buffer.from('28b52ffd00a0010000', 'hex'), /window of more than 128 MB/],
+  ['a truncated bzip2', bzip2.subarray(0, -9), /truncated/],
+  ['a damaged bzip2', flipped(bzip2, 11), /damaged bzip2/],
   ['nested archives', gzipSync(gzipSync(text)), /inside an archive/],
   ['half a character', utf16(`\ufeff${text}`).subarray(0, -1), /truncated/],
 ])('refuses %s', async (_, content, message) => {

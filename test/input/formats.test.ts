@@ -20,6 +20,13 @@ describe('knows by content', () => {
     ['metis', '% c\n4 2\n3\n\n% d\n1 4\n3\n\n', ['1>3', '3>1', '3>4', '4>3'], 4, false],
     ['metis', '3 1 011 2\n7 7 2 5\n7 7 1 5\n7 7\n', ['1>2=5', '2>1=5'], 3, false],
     ['pajek', mixedPajek, ['1>2=3', '2>3=1', '3>4=2', '4>3=2'], 5, true],
+    [
+      'pajek',
+      '*Description a\nmore words\n*Vertices 3\n*Edges\n2: 1 2 5\n*Note x\n2 3\n',
+      ['1>2=5', '2>3=1'],
+      3,
+      false,
+    ],
     ['pajek', '*vertices 4\n*arcs\n*edgeslist\n1 2 3\n*Partition p\n*Vertices 4\n1\n', ['1>2=1', '1>3=1'], 4, false],
   ])('%s: %j', async (format, text, edges, vertices, directed) => {
     for (const shards of [1, 2, 9]) {
@@ -94,16 +101,10 @@ test.each([
   ['p edge 2 1\ne 1 2\nq 1 2\n', /line 3: the line starts with "q"/],
   ['*Vertices 2\n*Matrix\n0 1\n1 0\n', /line 2: a \*Matrix section is not read/],
   ['p edge 900000000 1\ne 1 2\n', /declares 900000000 vertices, and the limit/],
-  ['<?xml version="1.0"?>\n<graphml xmlns="x">', /is GraphML.*read_graphml/],
-  ['<?xml version="1.0"?>\n<gexf>', /is GEXF/],
-  ['Creator "x"\ngraph\n[\n  node [ id 1 ]', /is GML/],
-  ['digraph G {\n a -> b\n}', /is Graphviz DOT/],
-  ['{"nodes": [], "links": []}', /is JSON.*jq/],
-  ['[1, 2]\n[2, 3]\n', /is JSON/],
+  ['digraph G {\n a -> b\n}', /is Graphviz DOT.*write_graphml/],
   ['(1, 2)\n(2, 3)\n', /Python tuples/],
   ['<!DOCTYPE html>\n<html>', /web page/],
   ['version https://git-lfs.github.com/spec/v1\n', /git lfs pull/],
-  ['BZh91AY&SY', /bzip2.*bunzip2/],
   [`${'edges.txt'.padEnd(257, '\0')}ustar\0`, /tar archive.*tar -xf/],
   ['\x01\x02\x03\x04\x00\x00\x05\x06', /binary data/],
 ])('refuses %j', async (text, message) => {
@@ -133,6 +134,12 @@ describe('Parquet', () => {
     const parts = { a: parquet({ from: [1], to: [2] }), b: parquet({ to: [4], from: [3] }), _SUCCESS: '' };
     expect((await read(parts, { shards: 2 })).edges).toEqual(['1>2', '3>4']);
     expect(await refusalOf({ ...parts, c: parquet({ id: [1], age: [2] }) })).toMatch(/in\/c .* not parts of one table/);
+  });
+
+  test('has columns in its partition folders', async () => {
+    const parts = { 'src=a%20b/y=1/p': parquet({ dst: [1, 2] }), 'src=7/y=2/p': parquet({ dst: [3] }) };
+    expect((await read(parts, { shards: 2 })).edges).toEqual(['7>3', 'a b>1', 'a b>2']);
+    expect((await read(parts, { where: 'y > 1', bipartite: true })).edges).toEqual(['left:7>right:3']);
   });
 
   test('with any one byte damaged, gives a graph or an input error', async () => {

@@ -3,6 +3,7 @@
  * entered at an offset are unpacked (`bytes/`); then each piece parses its range of bytes (`rows/`).
  */
 import type { Outcome, Reader, Run } from '../../engine/contract.ts';
+import { sum } from '../../engine/fold.ts';
 import { MOST_TASKS } from '../../engine/planner.ts';
 import { sweep } from '../../program/sweep.ts';
 import { type PieceReport, type Pieces, planPieces, type RowEstimate } from '../pieces.ts';
@@ -16,15 +17,18 @@ import type { Tallies } from './rows/sink.ts';
 import { checkSeams } from './seams.ts';
 import { totalExtent } from './segments.ts';
 import { type Density, openSources, surveyInput } from './sources.ts';
+import { warnOfSpellings } from './spellings.ts';
 import { checkSpellings, type InputSummary, refusal, summarise, warningsOf } from './summary.ts';
+import type { VertexList } from './vertex-list.ts';
 
 export type { Unused } from './layout.ts';
 export { type InputLocation, type ReadOptions, readOptions, type Wants } from './options.ts';
 export { isNumber, parseNumber } from './rows/numbers.ts';
 export { openTable, type SmallTable, type TableRow } from './small-table.ts';
-export { type InputSummary, vertexCountWarning } from './summary.ts';
+export { type InputSummary, repeatsWarning, vertexCountWarning } from './summary.ts';
+export type { VertexList };
 
-/** A piece opens its files one after another. */
+/** Each file costs a request, and a piece has only so many in flight. */
 const FILES_PER_PIECE = 200;
 /** Few rows can be many bytes, which take time to fetch. */
 const BYTES_PER_PIECE = 1e9;
@@ -51,15 +55,18 @@ export async function readInput(
   input: InputLocation,
   options: ReadOptions,
   wants: Wants,
-): Promise<{ pieces: Pieces; summary: InputSummary; unused: Unused }> {
+  listed?: VertexList,
+): Promise<{ pieces: Pieces; summary: InputSummary; unused: Unused; isGuessed: boolean }> {
   const request = { options, wants };
   const opened = await openSources(run, input, request);
   const extent = totalExtent(opened.sources);
-  const estimate = estimateRows(opened.layout, opened, extent, request);
+  const ofEdges = estimateRows(opened.layout, opened, extent, request);
+  const estimate = { ...ofEdges, rows: ofEdges.rows + (listed?.rows ?? 0) };
   const least = leastPieces(opened.sources.length, extent);
   let cut: Cut = {
     ...opened,
     bucket: input.bucket,
+    vertexParts: listed?.parts,
     aheadBytes: aheadBytesFor(run.settings),
     pieces: Math.max(least, planPieces(run, estimate)),
   };
@@ -78,15 +85,19 @@ export async function readInput(
     if (isDirected(cut.layout, request)) parsed = await parseAll(run, cut, request, contexts, parsed.outcome);
   }
 
-  const { outcome, reports, tallies } = parsed;
+  const { reports, tallies } = parsed;
+  const name = input.label ?? input.key;
   checkSpellings(cut, tallies);
   run.discard(cut.sources.flatMap((source) => source.unpacked?.keys ?? []));
   for (const warning of warningsOf(cut, tallies, reports)) run.warn(warning);
+  const mayHaveTwins = reports.some((report) => report.isUnnormalised);
+  const outcome = mayHaveTwins ? await warnOfSpellings(run, name, cut.pieces, parsed.outcome) : parsed.outcome;
   const directed = isDirected(cut.layout, request);
   const weighted = cut.layout.weight !== undefined;
   return {
     pieces: { outcome, reports: reports.map((report) => report.piece as PieceReport), weighted, directed },
-    summary: summarise(input.label ?? input.key, cut, tallies, directed),
+    summary: summarise(name, cut, tallies, directed, sum(reports.map((report) => report.filtered))),
+    isGuessed: cut.layout.isGuessed ?? false,
     unused: { ...cut.layout.unused, direction: cut.layout.unused?.direction && !directed },
   };
 }
@@ -136,7 +147,7 @@ function estimateRows(layout: Layout, density: Density, extent: number, request:
   const vertices = layout.numbered ? (layout.declared.vertices ?? 0) : 0;
   return {
     rows: Math.ceil(Math.max(rows, vertices)),
-    idBytesPerRow: density.idBytesPerRow,
+    idBytesPerRow: Math.max(density.idBytesPerRow, layout.sides ? 24 : 0),
     attributed: layout.weight !== undefined || isDirected(layout, request),
   };
 }

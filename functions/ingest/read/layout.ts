@@ -1,5 +1,5 @@
 /** What detection decides and the row readers obey. It travels as JSON. */
-import type { Format } from './options.ts';
+import type { DocumentFormat, Format } from './options.ts';
 
 export interface Dialect {
   /** A space stands for any run of spaces and tabs. */
@@ -62,8 +62,32 @@ export interface Layout extends Dialect {
   readonly symmetric?: boolean;
   /** METIS: the numbers on each line before its neighbours, and after each neighbour. */
   readonly metis?: { readonly leading: number; readonly perNeighbour: number };
+  readonly where?: Where;
+  /** In a table that was made from a document: the column that has each row's line there. */
+  readonly lineColumn?: number;
+  /** There were other columns to choose, and nothing said which are the ids. */
+  readonly isGuessed?: boolean;
   readonly declared: Declared;
   readonly unused?: Unused;
+}
+
+export interface Where {
+  readonly text: string;
+  /** The column that each of its names stands for. */
+  readonly columns: Readonly<Record<string, number>>;
+  readonly decimal?: 'point' | 'comma';
+}
+
+/** Formats in which a line can hold many edges, or none. */
+export const isListed = ({ format }: Layout): boolean =>
+  ['adjacency', 'metis', 'pajek', 'sif', 'n-triples'].includes(format);
+
+/** The type of a row that is a vertex, in a table that was made from a document. */
+export const VERTEX = 'v';
+
+export function columnsInUse({ source, target, weight, typeColumn, where }: Layout): number[] {
+  const columns = [source, target, weight?.column, typeColumn, ...Object.values(where?.columns ?? {})];
+  return [...new Set(columns.filter((column) => column !== undefined))];
 }
 
 export interface Side {
@@ -80,10 +104,19 @@ export interface Detection {
   readonly warnings: readonly string[];
 }
 
+/** How a document is turned into a table. */
+export interface Document {
+  readonly format: DocumentFormat;
+  /** `--columns`, for JSON. */
+  readonly columns?: readonly (string | undefined)[];
+}
+
 /** The beginning of a file, as UTF-8. */
 export interface Head {
   readonly name: string;
   /** Whole lines only, the last one ended too. */
   readonly bytes: Buffer;
   readonly isWhole: boolean;
+  /** Only of a text that is no delimited table. */
+  readonly syntax?: DocumentFormat | 'json-lines';
 }

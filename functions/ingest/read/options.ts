@@ -1,7 +1,16 @@
 import * as z from 'zod';
 import { option, toggle } from '../../program/options.ts';
+import { parseCondition } from './condition.ts';
 
-const FORMATS = ['edges', 'adjacency', 'matrix-market', 'konect', 'dimacs', 'metis', 'pajek', 'parquet'] as const;
+/** Formats that are parsed from beginning to end by one worker, which writes them out as a table. */
+export const DOCUMENTS = ['graphml', 'gexf', 'gml', 'json'] as const;
+export type DocumentFormat = (typeof DOCUMENTS)[number];
+
+const FORMATS = [
+  ...(['edges', 'adjacency', 'matrix-market', 'konect', 'dimacs', 'metis', 'pajek', 'parquet'] as const),
+  ...(['sif', 'n-triples', 'json-lines'] as const),
+  ...DOCUMENTS,
+];
 export type Format = (typeof FORMATS)[number];
 
 const DELIMITERS: Readonly<Record<string, string>> = {
@@ -17,7 +26,7 @@ const DELIMITERS: Readonly<Record<string, string>> = {
 
 /** The character that a value of `--delimiter` stands for. A space stands for any run of spaces and tabs. */
 const delimiterOf = (text: string): string =>
-  Object.hasOwn(DELIMITERS, text.toLowerCase()) ? DELIMITERS[text.toLowerCase()] : text;
+  Object.hasOwn(DELIMITERS, text.toLowerCase()) ? DELIMITERS[text.toLowerCase()] : text.trim() || text;
 
 export const delimiterName = (delimiter: string): string =>
   Object.keys(DELIMITERS).find((name) => DELIMITERS[name] === delimiter) ?? delimiter;
@@ -33,6 +42,7 @@ export function encodingOf(label: string): string | undefined {
 }
 
 const MARK = '[!#-/:-@[-`{-~]';
+const DELIMITER = /^( |(?![\r\n\0])\p{Cc}|(?!.*")[\p{P}\p{S}]{1,8})$/u;
 const ANSWERS = new Map(Object.entries({ yes: true, true: true, no: false, false: false }));
 
 const matching = (given: unknown, pattern: RegExp): string | undefined =>
@@ -49,9 +59,12 @@ export const readOptions = z.object({
     (given) => FORMATS.find((format) => format === given),
   ),
   delimiter: option(
-    { description: 'what separates fields: tab, comma, semicolon, pipe, space or a character', value: 'NAME' },
-    'tab, comma, semicolon, pipe, space or one punctuation mark',
-    (given) => matching(delimiterOf(String(given)), new RegExp(`^([\\t \\x01\\x1f]|${MARK})$`)),
+    {
+      description: 'what separates fields: tab, comma, semicolon, pipe, space or punctuation such as ::',
+      value: 'NAME',
+    },
+    'tab, comma, semicolon, pipe, space, or up to 8 punctuation marks',
+    (given) => matching(delimiterOf(String(given)), DELIMITER),
   ),
   columns: option(
     { description: 'the source and target columns, by name or by number from 1', value: 'SOURCE,TARGET' },
@@ -87,6 +100,12 @@ export const readOptions = z.object({
     "a column's name or number, or none",
     asColumn,
   ),
+  where: option(
+    { description: 'keep only the rows for which an SQL condition holds, such as "amount > 100"', value: 'CONDITION' },
+    'a condition, such as "amount > 100"',
+    (given) => (typeof given === 'string' && parseCondition(given) ? given : undefined),
+  ),
+  bipartite: toggle('sources and targets are different things: name them left:ID and right:ID'),
   directed: toggle('read each row as an arc from source to target'),
   undirected: toggle('ignore direction, whatever the file declares'),
 });

@@ -96,6 +96,19 @@ export function weightIn(column: SchemaElement, value: unknown): unknown {
   return value instanceof Uint8Array ? asBuffer(value).toString() : value;
 }
 
+/** A value as `--where` sees it. */
+export function cellOf(column: SchemaElement, value: unknown): string | null {
+  if (value === null || value === undefined) return null;
+  const type = typeOf(column);
+  if (type === 'DECIMAL') return spellDecimal(value, column);
+  if (value instanceof Date)
+    return Number.isNaN(value.getTime()) ? null : value.toISOString().slice(0, type === 'DATE' ? 10 : undefined);
+  if (value instanceof Uint8Array) return asBuffer(value).toString();
+  // A single that was written as 0.1 is to equal 0.1.
+  const short = type === 'FLOAT' ? Number((value as number).toPrecision(7)) : undefined;
+  return String(short !== undefined && Math.fround(short) === value ? short : value);
+}
+
 export function weightOf(value: unknown): number {
   if (typeof value === 'string') return parseNumber(value, undefined);
   return typeof value === 'number' || typeof value === 'bigint' ? Number(value) : Number.NaN;

@@ -17,13 +17,15 @@ import type { InputFile } from './bytes/files.ts';
 import { damaged, truncated } from './bytes/inflate.ts';
 import { holding, readRange, started, unwatched } from './bytes/ranges.ts';
 import { chooseEndpoints } from './detect/columns.ts';
+import { doubtKinds } from './detect/kinds.ts';
 import { namesArcs } from './detect/names.ts';
 import { chooseWeight, namedWeights } from './detect/weights.ts';
-import type { Layout } from './layout.ts';
+import { columnsInUse, type Layout } from './layout.ts';
 import { MOST_ID_BYTES } from './limits.ts';
 import type { Request } from './options.ts';
 import {
   canHoldIds,
+  cellOf,
   forLibrary,
   holdsNumbers,
   idReader,
@@ -32,6 +34,7 @@ import {
   weightIn,
   weightOf,
 } from './parquet-values.ts';
+import { RowFilter } from './rows/filter.ts';
 import { quoted, type RowSink } from './rows/sink.ts';
 import type { Segment } from './segments.ts';
 import type { Inspection } from './source.ts';
@@ -65,8 +68,21 @@ async function withFile<T>(store: Store, input: InputFile, action: (file: AsyncB
   }
 }
 
-const columnsOf = (metadata: FileMetaData): SchemaElement[] =>
-  parquetSchema(metadata).children.map((child) => child.element);
+/** A column that a file's folders hold, and that is the same in all its rows. */
+interface Column extends SchemaElement {
+  readonly constant?: string | null;
+}
+
+function columnsOf(metadata: FileMetaData, { partition = {} }: InputFile): Column[] {
+  const stored = parquetSchema(metadata).children.map((child) => child.element);
+  const others = Object.entries(partition).filter(([name]) => !stored.some((column) => column.name === name));
+  return [
+    ...stored,
+    ...others.map(
+      ([name, text]): Column => ({ name, type: 'BYTE_ARRAY', converted_type: 'UTF8', constant: text || null }),
+    ),
+  ];
+}
 
 export async function inspectParquet(store: Store, input: InputFile, request: Request): Promise<Inspection> {
   const { name, size } = input;
@@ -75,7 +91,7 @@ export async function inspectParquet(store: Store, input: InputFile, request: Re
     const metadata = await parquetMetadataAsync(file);
     const length = metadata.row_groups.reduce((rows, group) => rows + Number(group.num_rows), 0);
     if (!(length >= 0 && length <= 1e7 + 1e4 * size)) throw new RangeError('its count of rows cannot be right');
-    return { columns: columnsOf(metadata), length };
+    return { columns: columnsOf(metadata, input), length };
   });
   const names = columns.map((column) => String(column.name));
   if (names.length < 2)
@@ -109,7 +125,7 @@ export async function inspectParquet(store: Store, input: InputFile, request: Re
     },
     start: 0,
     line: 0,
-    warnings: [...warnings, ...weighing.warnings],
+    warnings: [...warnings, ...weighing.warnings, ...doubtKinds(table, request.options)],
     rowsPerUnit: length > 0 ? 1 : 0,
     idBytesPerRow: ends.every(({ type }) => !type?.endsWith('BYTE_ARRAY')) ? 0 : 2 * TYPICAL_ID_BYTES,
   };
@@ -172,8 +188,8 @@ export async function openParquet(
 ): Promise<ParquetRows> {
   const store = input.size <= SMALL_FILE_BYTES ? await holding(remote, input, [[0, input.size]]) : remote;
   const stored = await withFile(store, input, (file) => parquetMetadataAsync(file));
-  const { weight } = layout;
-  const used = [layout.source, layout.target, ...(weight ? [weight.column] : [])].map((at) => columnsOf(stored)[at]);
+  const schema = columnsOf(stored, input);
+  const used = columnsInUse(layout);
   const metadata = { ...stored, schema: stored.schema.map(forLibrary) };
   const fetch = async (group: Group): Promise<Group & { held: Store }> => ({
     ...group,
@@ -181,7 +197,7 @@ export async function openParquet(
   });
   const weigh = ({ ranges }: Group): number =>
     Math.max(aheadBytes / MOST_GROUPS_AHEAD, sum(ranges.map(([from, to]) => to - from)));
-  const names = used.map(({ name }) => name);
+  const names = used.map((at) => schema[at].name);
   const groups = started(readAhead(groupsOf(metadata, names, segment), fetch, aheadBytes, weigh));
   return {
     async read(sink, task, isDue): Promise<number> {
@@ -189,9 +205,14 @@ export async function openParquet(
         const bytes = (last - first) * used.length * BYTES_PER_VALUE;
         task.reserve(sink.collector.heldBytes + bytes);
         const columns: unknown[][] = [];
-        for (const name of names)
-          columns.push(await withFile(held, input, (file) => readColumn(file, metadata, name, first, last)));
-        addRows(sink, layout, used, columns);
+        for (const at of used) {
+          const { name, constant } = schema[at];
+          columns[at] =
+            constant === undefined
+              ? await withFile(held, input, (file) => readColumn(file, metadata, name, first, last))
+              : new Array(last - first).fill(constant);
+        }
+        addRows(sink, layout, schema, columns);
         if (sink.isStopped || isDue?.(bytes)) return last;
       }
       return segment.to;
@@ -211,24 +232,27 @@ export async function readParquet(
   await (await openParquet(store, input, layout, segment)).read(sink, task);
 }
 
-function addRows(
-  sink: RowSink,
-  { weight }: Layout,
-  used: readonly SchemaElement[],
-  columns: readonly unknown[][],
-): void {
-  const [sourceOf, targetOf] = [idReader(used[0], 'source', sink), idReader(used[1], 'target', sink)];
-  const scratch = Buffer.alloc(MOST_ID_BYTES);
-  const codeOf = (id: number | string): number =>
-    typeof id === 'number' ? id : sink.collector.code(scratch, 0, scratch.write(id));
-  for (let row = 0; row < columns[0].length && !sink.isStopped; row++, sink.window.line++) {
-    const source = sourceOf(columns[0][row]);
-    const target = source === undefined ? undefined : targetOf(columns[1][row]);
+function addRows(sink: RowSink, layout: Layout, schema: readonly SchemaElement[], columns: readonly unknown[][]): void {
+  const { weight, sides, where } = layout;
+  const [sources, targets] = [columns[layout.source], columns[layout.target]];
+  const [sourceOf, targetOf] = [
+    idReader(schema[layout.source], 'source', sink),
+    idReader(schema[layout.target], 'target', sink),
+  ];
+  const [left, right] = sides?.map(({ prefix }) => prefix) ?? ['', ''];
+  const scratch = Buffer.alloc(MOST_ID_BYTES + right.length);
+  const codeOf = (id: number | string, prefix: string): number =>
+    typeof id === 'number' && !prefix ? id : sink.collector.code(scratch, 0, scratch.write(prefix + id));
+  const filter = where && new RowFilter(where);
+  for (let row = 0; row < sources.length && !sink.isStopped; row++, sink.window.line++) {
+    if (filter && !filter.keeps((at) => cellOf(schema[at], columns[at][row]), sink)) continue;
+    const source = sourceOf(sources[row]);
+    const target = source === undefined ? undefined : targetOf(targets[row]);
     if (source === undefined || target === undefined) continue;
-    const given = weight ? weightIn(used[2], columns[2][row]) : 1;
+    const given = weight ? weightIn(schema[weight.column], columns[weight.column][row]) : 1;
     const value = weightOf(given);
     if ((value >= 0 && value < Infinity) || (weight && sink.checkWeight(value, String(given ?? ''), weight))) {
-      sink.add(codeOf(source), codeOf(target), value + 0, false);
+      sink.add(codeOf(source, left), codeOf(target, right), value + 0, false);
     }
   }
 }

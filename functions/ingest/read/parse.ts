@@ -7,7 +7,7 @@ import { defineSweep, Pace } from '../../program/sweep.ts';
 import { type PieceReport, savePiece } from '../pieces.ts';
 import { type CollectedRows, RowCollector } from '../row-collector.ts';
 import { LEAST_AHEAD_BYTES, started } from './bytes/ranges.ts';
-import type { Layout } from './layout.ts';
+import { isListed, type Layout } from './layout.ts';
 import type { ParquetRows } from './parquet.ts';
 import { type Context, ListRows } from './rows/list-rows.ts';
 import { type Policy, RowSink, type SinkCounts, type Tallies } from './rows/sink.ts';
@@ -15,11 +15,14 @@ import { TableRows } from './rows/table-rows.ts';
 import { TextWindow } from './rows/window.ts';
 import { readSegment, type Segment, segmentsOf, textOfSegment } from './segments.ts';
 import type { Source, Sources } from './sources.ts';
+import { hasUnnormalised } from './spellings.ts';
+import { addListedVertices } from './vertex-list.ts';
 
 export interface Cut extends Sources {
   readonly bucket: string;
   readonly pieces: number;
   readonly aheadBytes: number;
+  readonly vertexParts?: readonly string[];
 }
 
 export interface ParseArgs extends Cut {
@@ -37,6 +40,9 @@ export interface ParseReport {
   readonly ended: number;
   readonly lines: number;
   readonly mirrored: number;
+  readonly filtered: number;
+  /** It has an id that is not in Unicode's normal form C. */
+  readonly isUnnormalised: boolean;
   /** Ends of edges that are outside the declared numbers. */
   readonly strays: number;
   readonly tallies: Tallies;
@@ -146,7 +152,7 @@ class PieceReader {
       return !sink.isStopped;
     };
     const fail = (cause: string): boolean => sink.reject(cause, 'fatal');
-    const lists = LIST_FORMATS.includes(layout.format)
+    const lists = isListed(layout)
       ? new ListRows(sink, layout, within?.context ?? args.contexts?.[task.index])
       : undefined;
     const rows = lists ?? new TableRows(sink, layout);
@@ -166,7 +172,6 @@ interface Opened {
   readonly parquet?: ParquetRows;
 }
 
-const LIST_FORMATS: readonly Layout['format'][] = ['adjacency', 'metis', 'pajek'];
 const MOST_OPEN_FILES = 64;
 
 const layoutOf = (cut: Cut, source: Source): Layout => source.layout ?? cut.layout;
@@ -182,12 +187,26 @@ export const parse = defineSweep<ParseArgs, Parsing, ParseReport>({
     const reader = new PieceReader(task, args, segmentsOf(sources, task.index, pieces), place);
     const paused = await reader.read(place?.done ?? 0, place?.within);
     const { sink, began } = reader;
-    const { collector, window, tallies, mirrored, isStopped } = sink;
+    const { collector, window, tallies, mirrored, filtered, isStopped } = sink;
     if (paused) return { next: { ...paused, began, ...collector.collected, ...sink.counts } };
     const strays = countStrays(collector, layout);
     if (!isStopped) declareVertices(task, collector, layout, pieces);
+    if (!isStopped) await addListedVertices(task, collector, args.vertexParts ?? [], pieces);
+    const isUnnormalised = hasUnnormalised(collector.textIds);
     const piece = isStopped ? undefined : savePiece(task, collector);
-    return { report: { piece, began, ended: window.offset, lines: window.line, mirrored, strays, tallies } };
+    return {
+      report: {
+        piece,
+        began,
+        ended: window.offset,
+        lines: window.line,
+        mirrored,
+        filtered,
+        isUnnormalised,
+        strays,
+        tallies,
+      },
+    };
   },
 });
 

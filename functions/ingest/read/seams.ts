@@ -32,7 +32,8 @@ export function checkSeams({ sources, layout, pieces }: Cut, reports: readonly P
       for (const [kind, tally] of Object.entries(report.tallies)) {
         const known = tallies[kind as Remark];
         if (known) known.count += tally.count;
-        else tallies[kind as Remark] = { ...tally, line: linesBefore(tally.file) + tally.line };
+        else
+          tallies[kind as Remark] = { ...tally, line: (tally.isAbsolute ? 0 : linesBefore(tally.file)) + tally.line };
       }
       if (!report.piece) return { starts, tallies, isStopped: true };
     }

@@ -1,7 +1,8 @@
 /** Cuts an input into pieces by byte range. A piece owns the rows that start in its range. */
 import type { Reader } from '../../engine/contract.ts';
 import type { Store } from '../../engine/store.ts';
-import { lineTooLong, streamText } from './bytes/text.ts';
+import { lineTooLong, skipping, streamText } from './bytes/text.ts';
+import { convertedText } from './document-source.ts';
 import type { RowReader } from './rows/sink.ts';
 import type { TextWindow } from './rows/window.ts';
 import type { Source } from './source.ts';
@@ -59,7 +60,10 @@ export function textOfSegment(
   segment: Segment,
   knownStart?: number,
 ): AsyncGenerator<Uint8Array> {
-  return streamText(reader, store, source, offsetOf(source, segment, knownStart), segment.to, aheadBytes);
+  const offset = offsetOf(source, segment, knownStart);
+  // Only a sample reads a document that has not been converted.
+  if (source.document && !source.unpacked) return skipping(convertedText(store, source), offset);
+  return streamText(reader, store, source, offset, segment.to, aheadBytes);
 }
 
 /**

@@ -1,20 +1,18 @@
 /** Turns the files of an input into sources: each with its layout known, and its text open to any piece. */
 import { isDeepStrictEqual } from 'node:util';
-import type { Reader, Run } from '../../engine/contract.ts';
+import { defineStep, type Reader, type Run } from '../../engine/contract.ts';
 import { asJson } from '../../engine/coordinator.ts';
 import { InputError } from '../../engine/errors.ts';
 import { MB } from '../../engine/memory.ts';
 import { MOST_TASKS } from '../../engine/planner.ts';
 import { readAhead } from '../../engine/read-ahead.ts';
-import type { Store } from '../../engine/store.ts';
 import { defineSweep, sweep } from '../../program/sweep.ts';
 import { type InputFile, listFiles } from './bytes/files.ts';
-import { holding, readRange } from './bytes/ranges.ts';
-import { inspectText } from './bytes/text.ts';
+import type { TextFile } from './bytes/text.ts';
 import { type Allowance, allowanceFor, type Unpacking, unpack } from './bytes/unpack.ts';
-import { detectLayout, type Lead } from './detect/index.ts';
-import { isFilled, sampleRows } from './detect/sample.ts';
-import type { Detection, Head, Layout } from './layout.ts';
+import { convertDocument } from './document-source.ts';
+import { inspect } from './inspect.ts';
+import type { Layout } from './layout.ts';
 import { FREE_DECLARED_VERTICES, MOST_VERTICES } from './limits.ts';
 import type { InputLocation, Request } from './options.ts';
 import type { Density, Inspection, Source } from './source.ts';
@@ -38,52 +36,6 @@ const FILES_PER_TASK = 500;
 const LEAST_FILES = 16;
 /** What a look into a file holds. */
 const BYTES_PER_LOOK = 2 * MB;
-const PACKED_NAME = /\.(gz|zip|zst|bz2|xlsx)$/i;
-const INDEXED_NAME = /\.(zip|xlsx|parquet|pq)$/i;
-
-/** What a look will probably read. The name is only a hint: a wrong one costs another wait for the store. */
-function likelyRanges({ key, size }: InputFile): [number, number][] {
-  const [first, last] = [PACKED_NAME.test(key) ? 1.5 * MB : 0.3 * MB, INDEXED_NAME.test(key) ? MB / 2 : 0].map(
-    Math.ceil,
-  );
-  if (size <= first + last) return [[0, size]];
-  return [
-    [0, /\.(parquet|pq)$/i.test(key) ? 8 : first],
-    [size - last, size],
-  ];
-}
-
-async function inspect(remote: Store, input: InputFile, request: Request, lead?: Lead): Promise<Inspection> {
-  const store = await holding(remote, input, likelyRanges(input));
-  const magic = await readRange(store, input, 0, 8);
-  if (magic.toString('latin1', 0, 4) === 'PAR1' && /^(15|..00)/.test(magic.toString('hex', 4))) {
-    return (await import('./parquet.ts')).inspectParquet(store, input, request);
-  }
-  return inspectText(store, input, magic, request.options, (head, file) => {
-    const detection = detectLayout(head, request, lead);
-    return (
-      detection && { ...detection, ...(lead ? { rowsPerUnit: 0, idBytesPerRow: 0 } : densityOf(head, detection)), file }
-    );
-  });
-}
-
-function densityOf(head: Head, { layout, start, line }: Detection): Density {
-  const rows = sampleRows(head, layout, 200, { start, line }).filter(isFilled);
-  if (rows.length === 0) return { rowsPerUnit: 0, idBytesPerRow: 0 };
-  const isList = layout.format === 'adjacency' || layout.format === 'metis';
-  const ids = rows.flatMap(({ cells }) => (isList ? cells : [cells[layout.source] ?? '', cells[layout.target] ?? '']));
-  const edges = isList ? ids.length : rows.length;
-  const texts = layout.numbered ? [] : ids.filter((id) => !/^(0|[1-9]\d{0,8})$/.test(id));
-  const prefixes = layout.sides ? 24 : 0;
-  // The end of the head is more typical than its beginning, where the ids of a sorted file are short.
-  const late = head.bytes.subarray(Math.max(start, head.bytes.length - 16384));
-  const ends = Math.max(...[10, 13].map((end) => late.filter((byte) => byte === end).length));
-  const listed = edges / (rows[rows.length - 1].end - rows[0].start);
-  return {
-    rowsPerUnit: layout.format === 'pajek' ? 0.1 : isList ? listed : Math.min(listed, Math.max(1, ends) / late.length),
-    idBytesPerRow: prefixes + Buffer.byteLength(texts.join('')) / edges,
-  };
-}
 
 /** Lists the files, and looks into the first that has rows. It reads a bounded amount. */
 export async function surveyInput(reader: Reader, input: InputLocation, request: Request): Promise<Survey> {
@@ -98,6 +50,11 @@ export async function surveyInput(reader: Reader, input: InputLocation, request:
     if (lead.rowsPerUnit > 0) break;
   }
   checkDeclared(lead as Inspection);
+  if (lead?.file.document && files.length > 1) {
+    throw new InputError(
+      `${lead.file.name} is a whole graph, and not a part of a table. Name one file, or move the others away.`,
+    );
+  }
   return { files, lead: lead as Inspection };
 }
 
@@ -115,7 +72,7 @@ function asSource({ file, start, line, layout }: Inspection, lead: Inspection): 
   const ends = ({ names, source, target }: Layout): string => `${names?.[source]} ${names?.[target]}`;
   const isLike =
     layout.format === lead.layout.format &&
-    ['parquet', 'adjacency'].includes(layout.format) &&
+    ['parquet', 'adjacency', 'json-lines', 'sif', 'n-triples'].includes(layout.format) &&
     ends(layout) === ends(lead.layout);
   const isTable = TABLES.includes(layout.format) && TABLES.includes(lead.layout.format);
   if (file.key !== lead.file.key && file.length > 0 && !isTable && !isLike) {
@@ -176,10 +133,33 @@ const prepare = defineSweep<PrepareArgs, Preparing, Prepared[]>({
   },
 });
 
+const convert = defineStep<
+  { bucket: string; file: TextFile; request: Request; aheadBytes: number },
+  Inspection,
+  Inspection
+>({
+  name: 'ingest.convert',
+  map: (task, { bucket, file, request, aheadBytes }) =>
+    convertDocument(task, task.openInput(bucket), file, request, aheadBytes),
+  reduce: ([inspection]) => inspection,
+});
+
 /** Costs a superstep, unless the input is one file that pieces can read as it is. */
 export async function openSources(run: Run, input: InputLocation, request: Request): Promise<Sources> {
   const survey = await run.once('ingest.survey', (reader) => surveyInput(reader, input, request));
-  const { files, lead } = survey;
+  const { files } = survey;
+  const allowance = allowanceFor(run.settings);
+  let { lead } = survey;
+  if (lead.file.document) {
+    const converted = await run.superstep(convert, 1, {
+      bucket: input.bucket,
+      file: lead.file,
+      request,
+      aheadBytes: allowance.aheadBytes,
+    });
+    run.discard(converted);
+    lead = converted.result;
+  }
   const { layout, rowsPerUnit, idBytesPerRow } = lead;
   for (const warning of lead.warnings) run.warn(warning);
   if (files.length === 1 && !lead.file.mustUnpack) {
@@ -188,7 +168,6 @@ export async function openSources(run: Run, input: InputLocation, request: Reque
   const bytes = files.reduce((total, file) => total + file.size, 0);
   const wanted = Math.max(run.settings.concurrency, Math.ceil(files.length / FILES_PER_TASK), Math.ceil(bytes / 2e9));
   const tasks = Math.min(files.length, wanted * run.spread, MOST_TASKS);
-  const allowance = allowanceFor(run.settings);
   const { reports, last } = await sweep(run, prepare, tasks, {
     ...survey,
     bucket: input.bucket,

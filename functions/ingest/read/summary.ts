@@ -15,7 +15,7 @@ export interface InputSummary {
   readonly files: number;
   /** As stored. */
   readonly bytes: number;
-  readonly format: Layout['format'];
+  readonly format: Layout['format'] | 'workbook';
   readonly compression?: string;
   readonly encoding?: string;
   readonly delimiter?: string;
@@ -32,6 +32,9 @@ export interface InputSummary {
   /** What the file says of itself. */
   readonly declared: Declared;
   readonly skippedRows: number;
+  /** `--where`, and the rows that it left out. */
+  readonly where?: string;
+  readonly filteredRows?: number;
 }
 
 const distinct = (values: readonly (string | undefined)[]): string | undefined =>
@@ -42,21 +45,28 @@ export function summarise(
   { layout, sources }: Sources,
   tallies: Tallies,
   directed: boolean,
+  filteredRows: number,
 ): InputSummary {
   const { format, names, weight } = layout;
   const isText = format !== 'parquet';
+  const isWorkbook = sources.some(({ container }) => typeof container === 'object' && container.workbook);
+  const isDelimited = layout.delimiter !== '' && layout.lineColumn === undefined && !isWorkbook;
   const column = (at: number): string | number => names?.[at] || at + 1;
   const unmarked = tallies.legacy ? 'windows-1252' : 'utf-8';
   return {
     name,
     files: sources.length,
     bytes: sources.reduce((total, source) => total + source.size, 0),
-    format,
-    compression: distinct(sources.map(({ container }) => (typeof container === 'object' ? 'zip' : container))),
+    format: isWorkbook ? 'workbook' : format,
+    compression: distinct(
+      sources.map(({ container }) =>
+        typeof container === 'object' ? 'zip' : container === 'none' ? undefined : container,
+      ),
+    ),
     encoding: isText
       ? distinct(sources.map(({ encoding }) => (encoding === UNMARKED ? unmarked : encoding)))
       : undefined,
-    delimiter: isText ? delimiterName(layout.delimiter) : undefined,
+    delimiter: isDelimited ? delimiterName(layout.delimiter) : undefined,
     header: layout.hasHeader ?? false,
     columns: {
       source: column(layout.source),
@@ -68,6 +78,7 @@ export function summarise(
     directed,
     declared: layout.declared,
     skippedRows: tallies.bad?.count ?? 0,
+    ...(layout.where && { where: layout.where.text, filteredRows }),
   };
 }
 
@@ -105,12 +116,15 @@ export function warningsOf(input: Sources, tallies: Tallies, reports: readonly P
       `Skipped ${countOf(commentLike.count, 'comment')} that could be ${commentLike.count === 1 ? 'an edge' : 'edges'}. The first is ${at(commentLike)}: ${quoted(commentLike.text)}. To read them, use --comments none.`,
     repeatedHeader &&
       `Skipped ${countOf(repeatedHeader.count, 'repeat')} of the header. The first is ${at(repeatedHeader)}.`,
-    noWeight && `${countOf(noWeight.count, 'edge')} had no weight, and got 1. The first is ${at(noWeight)}.`,
+    // In GEXF, that is how a weight of 1 is written.
+    noWeight &&
+      layout.format !== 'gexf' &&
+      `${countOf(noWeight.count, 'edge')} had no weight, and got 1. The first is ${at(noWeight)}.`,
     strays > 0 &&
       `${sources[0].name} declares vertices 1 to ${layout.declared.vertices}, but its edges name others ${countOf(strays, 'time')}. Those were kept.`,
     layout.possibleCount === rows - 1 &&
       `The first row of ${sources[0].name} was read as an edge, but may count the vertices and edges. If it does, use --header yes.`,
-    countWarning(input, rows + (bad?.count ?? 0)),
+    countWarning(input, rows + (bad?.count ?? 0) + total((report) => report.filtered)),
   ];
   return warnings.filter((warning) => typeof warning === 'string');
 }
@@ -126,11 +140,21 @@ function countWarning({ layout, sources }: Sources, rows: number): string | unde
   return `${sources[0].name} declares ${countOf(edges, 'edge')}, but has ${formatCount(found)}.${cause}`;
 }
 
+/** For columns that were guessed, and that the first rows gave no reason to doubt. */
+export function repeatsWarning(
+  { name, columns }: InputSummary,
+  { rows, edges, maxDegree }: { readonly rows: number; readonly edges: number; readonly maxDegree: number },
+): string | undefined {
+  // A log of contacts repeats its pairs too, but then vertices have several partners.
+  if (rows < 100 || edges > rows * (maxDegree <= 2 ? 0.2 : 0.01)) return;
+  return `Nearly all rows of ${name} are repeats: columns ${columns.source} and ${columns.target} of its ${countOf(rows, 'row')} make only ${countOf(edges, 'edge')}. If the ids are in other columns, name them with --columns.`;
+}
+
 /** For the count that only the finished graph can check. Other formats' declared vertices always exist. */
 export function vertexCountWarning(
-  { name, format, files, declared }: InputSummary,
+  { name, format, files, declared, where }: InputSummary,
   vertices: number,
 ): string | undefined {
-  if (format !== 'snap' || files > 1 || declared.vertices === vertices) return;
+  if (format !== 'snap' || files > 1 || where || declared.vertices === vertices) return;
   return `${name} declares ${countOfVertices(declared.vertices ?? 0)}, but its edges name ${formatCount(vertices)}.`;
 }

@@ -28,6 +28,8 @@ export function detectEncoding(start: Buffer, asked: string | undefined): string
   const wide = unmarkedUtf16(start.subarray(0, 4096));
   if (asked !== undefined) return /^utf-?16$/i.test(asked) && wide ? wide : (encodingOf(asked) as string);
   if (wide) return wide;
+  const declared = encodingOf(/^<\?xml[^>]*encoding=["']([\w-]+)/.exec(start.toString('latin1', 0, 100))?.[1] ?? '');
+  if (declared && !declared.startsWith('utf-')) return declared;
   const lines = start.subarray(0, Math.max(start.lastIndexOf(10), start.lastIndexOf(13), 0));
   return !isAscii(lines) && isUtf8(lines) ? 'utf-8' : UNMARKED;
 }

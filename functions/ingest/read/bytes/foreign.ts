@@ -3,51 +3,46 @@ import { InputError } from '../../../engine/errors.ts';
 
 type Known = readonly [pattern: RegExp, what: string, remedy: string];
 
-const viaNetworkx = (read: string): string =>
-  `Convert it with NetworkX: nx.write_edgelist(${read}, "edges.tsv", delimiter="\\t", data=False)`;
+/** An edge list would lose direction, weights and vertices without edges. */
+const viaNetworkx = (read: string): string => `Convert it with NetworkX: nx.write_graphml(${read}, "graph.graphml")`;
 const EXPORT = 'Export the edges as CSV or Parquet';
 
 /** Matched against the first bytes in hexadecimal. */
 const BINARY: readonly Known[] = [
-  [/^425a683[1-9](314159|177245)/, 'compressed with bzip2', 'Unpack it with bunzip2, or tar -xf for a .tar.bz2'],
   [/^fd377a585a00/, 'compressed with xz', 'Unpack it with unxz'],
-  [/^28b52ffd/, 'compressed with Zstandard', 'Unpack it with unzstd'],
   [/^04224d18/, 'compressed with LZ4', 'Unpack it with unlz4'],
   [/^(ff060000734e61507059|82534e41505059)/, 'compressed with Snappy', 'Write it again with gzip, or uncompressed'],
   [/^1f9d/, 'compressed with compress', 'Unpack it with gunzip'],
   [/^377abcaf271c/, 'a 7-Zip archive', 'Unpack it with 7z x'],
   [/^526172211a07/, 'a RAR archive', 'Unpack it with unrar x'],
   [/^.{514}7573746172(00|202000)/, 'a tar archive', 'Unpack it with tar -xf, and name the file or folder of edges'],
-  [/^(1f8b|504b0304)/, 'an archive inside an archive', 'Unpack the outer one first'],
+  [/^(1f8b|504b0304|28b52ffd|425a683[1-9]314159)/, 'an archive inside an archive', 'Unpack the outer one first'],
   [/^5041523115/, 'a Parquet file inside an archive', 'Unpack it first'],
-  [/^d0cf11e0a1b11ae1/, 'an Excel workbook or another Office document', 'Save the sheet of edges as CSV'],
+  [
+    /^d0cf11e0a1b11ae1/,
+    'an old or encrypted Excel workbook, or another Office document',
+    'Save the sheet of edges as .xlsx or CSV',
+  ],
   [/^53514c69746520666f726d6174203300/, 'a SQLite database', 'Export the edges with sqlite3 -csv -header'],
   [/^(4152524f57310000|4645413100)/, 'an Arrow or Feather file', EXPORT],
   [/^4f626a01/, 'an Avro file', EXPORT],
   [/^4f5243(0a..0a|11|..0000)/, 'an ORC file', EXPORT],
   [/^(894844460d0a1a0a|4d41544c414220352e30)/, 'an HDF5 or MATLAB file', 'Save the matrix with scipy.io.mmwrite'],
-  [/^934e554d5059/, 'a NumPy array', 'Save it with numpy.savetxt(..., fmt="%d")'],
+  [/^934e554d5059/, 'a NumPy array', 'Save it with numpy.savetxt(..., fmt="%s"), with one edge a row'],
   [/^80(0[23]|0[45]95)/, 'a Python pickle', `Load it in Python. ${EXPORT}`],
   [/^255044462d/, 'a PDF document', EXPORT],
 ];
 
 /** Matched against the first characters. */
 const TEXT: readonly Known[] = [
-  [/^\s*(<[?!][^>]*>\s*)*<graphml[\s>]/i, 'GraphML', viaNetworkx('nx.read_graphml(path)')],
-  [/^\s*(<[?!][^>]*>\s*)*<gexf[\s>]/i, 'GEXF', viaNetworkx('nx.read_gexf(path)')],
   [/^\s*<(!doctype html|html[\s>])/i, 'a web page', 'Download the raw file that the page shows'],
   [/^\s*<\?xml/, 'XML', EXPORT],
-  [/^\s*((creator|version|#).*\s+)*graph\s*\[\s/i, 'GML', viaNetworkx('nx.read_gml(path, label="id")')],
   [
     /^\s*((\/\/|#).*\s+|\/\*[^*]*\*\/\s*)*(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{/i,
     'Graphviz DOT',
     viaNetworkx('nx.nx_pydot.read_dot(path)'),
   ],
-  [
-    /^\s*(\[\s*)?\{\s*"[^"]*"\s*:|^\s*\[\s*(\[\s*("|-?\d+\s*,)|\]\s*$)|^\[[^\][\n]*,[^\][\n]*\],?(\n|$)/,
-    'JSON',
-    "Convert it to CSV, for example with jq -r '.links[] | [.source, .target] | @csv'",
-  ],
+  [/^\[[^\][\n]*,[^\][\n]*\],?(\n|$)/, 'a list of Python lists', 'Write it with csv.writer(file).writerows(edges)'],
   [
     /^\[\([^()\n]*,|^\([^()\n]*,[^()\n]*\),?(\n|$)/,
     'a list of Python tuples',
@@ -55,7 +50,7 @@ const TEXT: readonly Known[] = [
   ],
   [/^nodedef>/i, 'GDF', "Export the edge table as CSV from Gephi's Data Laboratory"],
   [/^dl[\s,]+n\s*=/i, 'UCINET DL', 'Export it from UCINET or Gephi as an edge list'],
-  [/^(@prefix\s|<\w+:[^>\s]*> <\w+:[^>\s]*> .* \.\s)/, 'RDF', 'Select subject and object into a CSV with SPARQL'],
+  [/^(@prefix|@base|PREFIX) .*</, 'RDF in Turtle', 'Convert it to N-Triples, with rdfpipe -o nt'],
   [/^>>(graph|sparse)6<</, 'graph6', viaNetworkx('nx.read_graph6(path)')],
   [/^\{\\rtf/, 'rich text', 'Save it as plain text'],
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer', 'Fetch the file itself with git lfs pull'],

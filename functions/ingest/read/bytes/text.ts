@@ -3,18 +3,20 @@ import type { Reader } from '../../../engine/contract.ts';
 import { InputError } from '../../../engine/errors.ts';
 import { MB } from '../../../engine/memory.ts';
 import type { Store } from '../../../engine/store.ts';
-import type { Head } from '../layout.ts';
+import type { Document, Head } from '../layout.ts';
 import { MOST_LINE_BYTES } from '../limits.ts';
 import type { ReadOptions } from '../options.ts';
+import { type Container, containersOf, contents, isSheet } from './containers.ts';
 import { detectEncoding, needsDecoding, toUtf8 } from './encodings.ts';
 import type { InputFile } from './files.ts';
 import { refuseBinary, refuseForeignBytes, refuseForeignText } from './foreign.ts';
-import { inflate, type Progress } from './inflate.ts';
-import { type Appetite, streamRange } from './ranges.ts';
-import { findZipEntry, unzip, type ZipEntry } from './zip.ts';
+import { streamRange } from './ranges.ts';
+import { syntaxOf } from './syntaxes.ts';
 
 export interface TextFile extends InputFile {
-  readonly container?: 'gzip' | ZipEntry;
+  readonly container?: Container;
+  /** The text is a table that is made from this. */
+  readonly document?: Document;
   readonly encoding: string;
   /** Bytes of text. An estimate while `mustUnpack`. */
   readonly length: number;
@@ -29,18 +31,6 @@ const SMALL_TEXT_BYTES = 2 * MB;
 export const BLOCK_BYTES = MB;
 
 export const lineTooLong = `the line is longer than ${MOST_LINE_BYTES / MB} MB, which is the limit. Check that the file is an edge list with one edge a line`;
-
-function contents(
-  store: Store,
-  file: InputFile,
-  container: TextFile['container'],
-  appetite: Appetite,
-  progress: Progress = { packedBytes: 0 },
-): AsyncGenerator<Uint8Array> {
-  if (typeof container === 'object') return unzip(store, file, container, appetite, progress);
-  const bytes = streamRange(store, file, 0, appetite.likelyBytes, appetite);
-  return container ? inflate(bytes, container, file.name, progress) : bytes;
-}
 
 /** Takes chunks until they hold `length` bytes, and leaves the stream open. */
 async function take(chunks: AsyncIterator<Uint8Array>, length: number): Promise<Buffer> {
@@ -61,24 +51,22 @@ async function* prepended(first: Uint8Array, rest: AsyncIterable<Uint8Array>): A
 
 const afterLastLine = (text: Buffer): number => Math.max(text.lastIndexOf(10), text.lastIndexOf(13, -2)) + 1;
 
-/** Looks inside a file that begins with `magic`. The head is at least `headBytes` long, if the text is. */
+/** Looks inside a file. The head is at least `headBytes` long, if the text is. */
 async function openText(
   store: Store,
   file: InputFile,
-  magic: Buffer,
+  container: Container | undefined,
   options: ReadOptions,
   headBytes: number,
 ): Promise<{ file: TextFile; head: Head }> {
-  const signature = magic.toString('hex', 0, 4);
-  const isZip = signature === '504b0304' || signature === '504b0506';
-  const container = isZip ? await findZipEntry(store, file) : signature.startsWith('1f8b') ? 'gzip' : undefined;
-  const name = typeof container === 'object' ? `${file.name} (${container.path})` : file.name;
+  const name =
+    typeof container === 'object' ? `${file.name} (${container.workbook?.sheet ?? container.path})` : file.name;
   const progress = { packedBytes: 0 };
   const raw = contents(store, file, container, { likelyBytes: headBytes }, progress);
   try {
     const start = await take(raw, HEAD_BYTES);
     refuseForeignBytes(start, name);
-    const encoding = detectEncoding(start.subarray(0, HEAD_BYTES), options.encoding);
+    const encoding = isSheet(container) ? 'utf-8' : detectEncoding(start.subarray(0, HEAD_BYTES), options.encoding);
     const isDirect = !container && !needsDecoding(encoding);
     let rawBytes = 0;
     const counted = async function* (): AsyncGenerator<Uint8Array> {
@@ -90,14 +78,15 @@ async function openText(
     const chunks = needsDecoding(encoding) ? toUtf8(counted(), encoding, name) : counted();
     const wanted = Math.max(headBytes, isDirect ? 0 : SMALL_TEXT_BYTES);
     const text = await take(chunks, wanted);
-    if (!options.format && !options.delimiter) refuseForeignText(text, name);
+    const syntax = isSheet(container) ? undefined : syntaxOf(text, options);
+    if (!syntax && !isSheet(container) && !options.format && !options.delimiter) refuseForeignText(text, name);
     refuseBinary(text, name, options.delimiter);
 
     const isWhole = text.length < headBytes;
     const cut = text.subarray(0, headBytes);
     const unended = isWhole && text.length > 0 && text.at(-1) !== 10 && text.at(-1) !== 13;
     const whole = unended ? Buffer.concat([text, Buffer.from('\n')]) : text;
-    const head = { name, bytes: isWhole ? whole : cut.subarray(0, afterLastLine(cut)), isWhole };
+    const head = { name, bytes: isWhole ? whole : cut.subarray(0, afterLastLine(cut)), isWhole, syntax };
     const mustUnpack = !isDirect && text.length >= wanted;
     const estimate = Math.round((text.length * file.size) / Math.max(1, container ? progress.packedBytes : rawBytes));
     const length = isDirect ? file.size : mustUnpack ? Math.max(estimate, text.length) : text.length;
@@ -107,7 +96,7 @@ async function openText(
   }
 }
 
-/** Calls `inspect` on longer and longer heads, until it finds enough in one to return a value. */
+/** Looks into a file that begins with `magic`, and that must be a delimited table or a workbook's first sheet. */
 export async function inspectText<T>(
   store: Store,
   input: InputFile,
@@ -115,8 +104,23 @@ export async function inspectText<T>(
   options: ReadOptions,
   inspect: (head: Head, file: TextFile) => T | undefined,
 ): Promise<T> {
+  const [container] = await containersOf(store, input, magic);
+  return inspectContents(store, input, container, options, (head, file) => {
+    if (!head.syntax) return inspect(head, file);
+    throw new InputError(`${head.name} is in the format ${head.syntax}, and a table is needed here. Save it as CSV.`);
+  });
+}
+
+/** Calls `inspect` on longer and longer heads, until it finds enough in one to return a value. */
+export async function inspectContents<T>(
+  store: Store,
+  input: InputFile,
+  container: Container | undefined,
+  options: ReadOptions,
+  inspect: (head: Head, file: TextFile) => T | undefined,
+): Promise<T> {
   for (let headBytes = HEAD_BYTES; headBytes <= MOST_LINE_BYTES; headBytes *= 8) {
-    const { file, head } = await openText(store, input, magic, options, headBytes);
+    const { file, head } = await openText(store, input, container, options, headBytes);
     const found = inspect(head, file);
     if (found !== undefined) return found;
   }
@@ -141,9 +145,13 @@ export async function* streamText(
 ): AsyncGenerator<Uint8Array> {
   if (!file.container && !needsDecoding(file.encoding))
     return yield* streamRange(store, file, from, likelyEnd, { aheadBytes });
-  const firstBlock = Math.floor(from / BLOCK_BYTES);
-  let offset = file.unpacked ? firstBlock * BLOCK_BYTES : 0;
-  for await (const chunk of file.unpacked ? blocks(reader, file, firstBlock, likelyEnd) : wholeText(store, file)) {
+  if (!file.unpacked) return yield* skipping(wholeText(store, file), from);
+  yield* skipping(blocks(reader, file, Math.floor(from / BLOCK_BYTES), likelyEnd), from % BLOCK_BYTES);
+}
+
+export async function* skipping(chunks: AsyncIterable<Uint8Array>, from: number): AsyncGenerator<Uint8Array> {
+  let offset = 0;
+  for await (const chunk of chunks) {
     if (offset + chunk.length > from) yield chunk.subarray(Math.max(0, from - offset));
     offset += chunk.length;
   }

@@ -5,6 +5,7 @@ import { MB } from '../../../engine/memory.ts';
 import type { Store } from '../../../engine/store.ts';
 import { Pace } from '../../../program/sweep.ts';
 import type { Bookmark } from './bookmarks.ts';
+import { isSheet } from './containers.ts';
 import { aheadBytesFor } from './ranges.ts';
 import { BLOCK_BYTES, type TextFile, wholeText } from './text.ts';
 
@@ -99,7 +100,9 @@ export async function unpack(
   from?: Unpacking,
 ): Promise<{ file: TextFile } | { next: Unpacking }> {
   const writer = new BlockWriter(task, label, from);
-  if (Math.max(file.length, LEAST_ASSUMED_EXPANSION * file.size) <= unpausedBytes) {
+  // The libraries for other containers cannot give up their state.
+  const canPause = file.container !== 'zstd' && file.container !== 'bzip2' && !isSheet(file.container);
+  if (!canPause || Math.max(file.length, LEAST_ASSUMED_EXPANSION * file.size) <= unpausedBytes) {
     await writer.copy(wholeText(store, file, aheadBytes));
     return { file: await writer.close(file) };
   }

@@ -16,6 +16,16 @@ export interface ZipEntry {
   readonly packedSize: number;
   /** Of the entry's local header. */
   readonly offset: number;
+  /** Only of a sheet. */
+  readonly workbook?: Workbook;
+}
+
+/** What it takes to read a sheet's cells. */
+export interface Workbook {
+  readonly sheet: string;
+  readonly strings?: ZipEntry;
+  readonly dateStyles: readonly number[];
+  readonly epoch: 1900 | 1904;
 }
 
 const STORED = 0;
@@ -29,13 +39,18 @@ const IN_ZIP64_FIELD = 0xffffffff;
 const TAIL_BYTES = 22 + 0xffff + 20;
 const MOST_DIRECTORY_BYTES = 4 * MB;
 
-export async function findZipEntry(store: Store, file: InputFile): Promise<ZipEntry> {
-  const all = await listEntries(store, file).catch((error) => {
+export function listZip(store: Store, file: InputFile): Promise<ZipEntry[]> {
+  return listEntries(store, file).catch((error) => {
     throw error instanceof RangeError ? damaged(file.name, 'zip', 'its directory cannot be read') : error;
   });
+}
+
+export function dataEntryOf(file: InputFile, all: readonly ZipEntry[]): ZipEntry {
   const paths = all.map((entry) => entry.path);
   if (paths.includes('[Content_Types].xml') || (paths.includes('mimetype') && paths.includes('content.xml'))) {
-    throw new InputError(`${file.name} is a spreadsheet or an office document. Save the sheet of edges as CSV.`);
+    throw new InputError(
+      `${file.name} is a spreadsheet or an office document, but not .xlsx. Save the sheet of edges as that, or as CSV.`,
+    );
   }
   const entries = dataEntries(all, (entry) => entry.path.replace(/^\.\//, ''));
   if (entries.length !== 1) {

@@ -7,6 +7,8 @@ import { commonest, isFilled, type Place, type SampleRow, sampleRows, share } fr
 
 /** Rarest in ids first, which settles ties. */
 const CANDIDATES = ['\t', ';', '|', ',', ' '];
+/** A delimiter of several marks, such as `::` or `|~|`. */
+const RUN = /(?<=[\p{L}\d"] ?)[:|;~^$@!*=<>-]{2,4}(?= ?[\p{L}\d"])/u;
 const ROWS = 200;
 const HEADER_WITHIN = 30;
 
@@ -64,6 +66,17 @@ function spacesWin(spaces: Trial, rival: Trial): boolean {
 }
 
 export function detectDelimiter(head: Head, comments: string, from: Place): { delimiter: string; warnings: string[] } {
+  const found = detectMark(head, comments, from);
+  const [first] = sampleRows(head, { delimiter: '\n', comments, isUnquoted: true }, 1, from).filter(isFilled);
+  const run = RUN.exec(first?.cells[0] ?? '')?.[0];
+  if (!run || (found.delimiter !== ' ' && !run.includes(found.delimiter))) return found;
+  // `std::map std::list` has such a run in its ids, so it counts only where the usual delimiters fail, or are part of it.
+  const [long, usual] = [run, found.delimiter].map((delimiter) => attempt(head, delimiter, comments, from));
+  const isBetter = usual.regular < 0.9 || (found.delimiter !== ' ' && new Set(run).size > 1);
+  return long.regular >= 0.95 && isBetter ? { delimiter: run, warnings: [] } : found;
+}
+
+function detectMark(head: Head, comments: string, from: Place): { delimiter: string; warnings: string[] } {
   const present = CANDIDATES.filter((delimiter) => head.bytes.includes(delimiter) || delimiter === ' ');
   if (present.length === 1) return { delimiter: ' ', warnings: [] };
   const trials = present.map((delimiter) => attempt(head, delimiter, comments, from));

@@ -2,15 +2,25 @@
 import type { Declared, Detection, Head, Layout } from '../layout.ts';
 import type { Request } from '../options.ts';
 import { type Body, chooseEndpoints, widthOf } from './columns.ts';
-import { doubtColumns, doubtIds, possibleCount } from './doubts.ts';
+import { doubtIds, possibleCount } from './doubts.ts';
+import { doubtKinds } from './kinds.ts';
 import { rowLengths } from './lengths.ts';
-import { findTypeName, idSpaceOf, listNames, namesArcs } from './names.ts';
+import { areDefaultNames, findEndpoints, findTypeName, idSpaceOf, listNames, namesArcs } from './names.ts';
 import { BEGINNING, errorAt, isCount, isFilled, sampleRows, share } from './sample.ts';
 import { findTable } from './table.ts';
+import { areTriples } from './triples.ts';
 import { chooseWeight, namedWeights } from './weights.ts';
+import { doubtColumns } from './wrong-columns.ts';
 
 /** As SNAP's files begin. */
 const SAYS_DIRECTED = /^[#%/]+\s*directed\b(?!\s*[:=]\s*(no|false|0)\b)/i;
+
+const DOUBTED_ROWS = 4000;
+
+function asTriples(file: string): { source: number; target: number; warnings: string[] } {
+  const warning = `Column 2 of ${file} looks like kinds of relation, so columns 1 and 3 were read as the edge. To say so, use --columns 1,3.`;
+  return { source: 0, target: 2, warnings: [warning] };
+}
 
 export function detectTable(head: Head, request: Request): Detection {
   const { options } = request;
@@ -18,13 +28,25 @@ export function detectTable(head: Head, request: Request): Detection {
   const { delimiter, comments, names, hasHeader, start, line } = table;
   const lengths = rowLengths(head, table, options);
   const body = table.body.map((row) => row.cells);
-  const { source, target, ...ends } = chooseEndpoints(head.name, names, body, options);
+  const isNamed = names !== undefined && !areDefaultNames(names) && findEndpoints(names) !== undefined;
+  const isTriples = !isNamed && !options.columns && areTriples(body);
+  const { source, target, ...ends } = isTriples
+    ? asTriples(head.name)
+    : chooseEndpoints(head.name, names, body, options);
   const width = widthOf(names, body);
   const columns = { file: head.name, names, width, source, target, delimiter, body };
   const weighing = chooseWeight(columns, request);
   const snap = snapCounts(table.preamble);
   const { typeColumn, direction } = gephiType(names, body);
   const ids = body.flatMap((cells) => [cells[source] ?? '', cells[target] ?? '']);
+  const isGuessed = !isNamed && !options.columns && !isTriples && width > 2;
+  // A sorted file's first rows say little of its columns.
+  const longer = isGuessed
+    ? sampleRows(head, table, DOUBTED_ROWS, table)
+        .filter(isFilled)
+        .map((row) => row.cells)
+    : body;
+  const doubt = options.columns || isTriples ? undefined : doubtColumns({ ...columns, body: longer }, isNamed);
   const layout: Layout = {
     format: snap ? 'snap' : 'edges',
     delimiter,
@@ -39,16 +61,14 @@ export function detectTable(head: Head, request: Request): Detection {
     hasIntegerIds: share(ids, isCount) >= 0.8,
     possibleCount: names || options.header === false ? undefined : possibleCount(body),
     sides: idSpaces(names?.[source], names?.[target]),
+    isGuessed: (isGuessed && !doubt) || undefined,
     declared: { ...snap, direction },
     unused: {
       direction: namesArcs(names) || table.preamble.some((comment) => SAYS_DIRECTED.test(comment)),
       weights: namedWeights(columns),
     },
   };
-  const doubts = [
-    doubtIds(head.name, ids),
-    options.columns ? undefined : doubtColumns(head.name, body, source, target, names !== undefined),
-  ];
+  const doubts = [doubtIds(head.name, ids), doubt, ...(layout.sides ? [] : doubtKinds(columns, options))];
   const warnings = [table, lengths, ends, weighing].flatMap((part) => part.warnings);
   return { layout, start, line, warnings: [...warnings, ...doubts.filter((doubt) => doubt !== undefined)] };
 }

@@ -133,7 +133,9 @@ export const dimacs: Recogniser = ({ head, rows }, request, isForced) => {
 };
 
 export const pajek: Recogniser = ({ head, rows }, request, isForced) => {
-  const opening = rows.find(({ cells }) => !/^\*network$/i.test(cells[0]));
+  // A name and notes may come first, each opened by a star.
+  const above = /^\*\p{L}/u.test(rows[0]?.cells[0] ?? '') ? sampleRows(head, SPACED, ROWS) : [];
+  const opening = above.find(({ cells }) => /^\*(vertices|edges|arcs)/i.test(cells[0] ?? ''));
   if (!opening || !/^\*vertices$/i.test(opening.cells[0])) {
     if (!isForced) return;
     throw new InputError(`${head.name} does not start with a Pajek line such as "*Vertices 34". Add one.`);

@@ -3,7 +3,7 @@ import type { Head } from '../layout.ts';
 import type { ReadOptions } from '../options.ts';
 import { isNumber } from '../rows/numbers.ts';
 import { quoted } from '../rows/sink.ts';
-import { findColumn, findEndpoints, isColumnNumber, soundsLikeColumn, wordsOf } from './names.ts';
+import { areDefaultNames, findColumn, findEndpoints, isColumnNumber, soundsLikeColumn, wordsOf } from './names.ts';
 import { commonest, lineOf, type SampleRow, share } from './sample.ts';
 
 export interface Opening {
@@ -81,6 +81,10 @@ class OpeningRows {
     const body = this.rows.slice(at + 1).filter((other) => !isSameRow(row, other));
     if (names.length < 2 || body.length === 0) return false;
     if (names.some(isNumber)) return isPandasDefault(row, body);
+    if (areDefaultNames(row.cells) && !this.recurs(at)) {
+      const stem = names[1].replace(/\d+$/, '');
+      if (!body.some((other) => idsOf(other).some((id) => id !== stem && id.replace(/\d+$/, '') === stem))) return true;
+    }
     // Only a header leaves its first cell empty: the one above the row labels.
     if (row.cells[0] === '' && body.every(({ cells }) => cells[0] !== '') && !row.cells.some(isNumber)) return true;
     if (labelsMatrix(row, body)) return true;
@@ -102,6 +106,10 @@ class OpeningRows {
   /** The row would be the graph's only lone edge between two words, as far as the sample shows. */
   standsApart(at: number): boolean {
     const row = this.rows[at];
+    const couldBePandas = this.delimiter === ',' && this.rows.length - at > 10 && countsColumns(row);
+    if (couldBePandas && row.cells.length > 2) return true;
+    if (couldBePandas)
+      return !this.rows.slice(at + 1).some((other) => idsOf(other).some((id) => id === '0' || id === '1'));
     if (this.rows.length - at < 3 || row.cells.some(isNumber) || this.recurs(at)) return false;
     return idsOf(row).length === 2 && idsOf(row).every((id) => /\p{L}{2}/u.test(id) && !/\d\d|[@/]/.test(id));
   }
@@ -157,11 +165,29 @@ const labelsMatrix = ({ cells }: SampleRow, body: readonly SampleRow[]): boolean
   cells.length > 3 &&
   cells.slice(1, 4).every((name, i) => name === body[i]?.cells[0] && isNumber(body[i].cells[1] ?? ''));
 
+const countsColumns = (row: SampleRow): boolean =>
+  filledCells(row)
+    .filter((cell) => cell !== 'Unnamed: 0')
+    .every((cell, i) => cell === String(i));
+
 /** A data frame with no column names is saved under `0,1`, or with its index, under `,0,1`. */
 function isPandasDefault(row: SampleRow, body: readonly SampleRow[]): boolean {
-  if (!filledCells(row).every((cell, i) => cell === String(i))) return false;
-  if (row.cells[0] === '') return body.every((other) => other.cells[0] !== '');
-  return body.length >= 3 && body.every((other) => !idsOf(other).some(isNumber));
+  if (!countsColumns(row)) return false;
+  if (!isNumber(row.cells[0])) return body.every((other) => other.cells[0] !== '');
+  // pandas writes every value of a column of floats with a point, so a bare 2 above them is a name.
+  const isAboveOthers = (_: string, column: number): boolean =>
+    body.every(({ cells }) => !/^(-?\d+)?$/.test(cells[column] ?? ''));
+  const isAboveIds =
+    row.cells.slice(0, 2).some(isAboveOthers) &&
+    !body.some((other) => idsOf(other).some((id) => id === '0' || id === '1'));
+  return (
+    body.length >= 3 &&
+    (isAboveIds ||
+      (body.length >= 10 &&
+        row.cells.length > 2 &&
+        isAboveOthers('', 2) &&
+        body.some(({ cells }) => cells[2].endsWith('.0'))))
+  );
 }
 
 /** `user,friend` or `gene1,gene2`, above ids that are not built the same way. */

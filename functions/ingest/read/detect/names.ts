@@ -98,6 +98,13 @@ export function soundsLikeColumn(name: string): boolean {
   return words.length > 0 && (words.every((word) => COLUMN_WORD.test(word)) || words.at(-1) === 'id');
 }
 
+/** What R, Spark and spreadsheets call columns that nobody has named: `V1,V2,V3` or `_c0,_c1`. */
+export function areDefaultNames(cells: readonly string[]): boolean {
+  const names = cells.filter((name) => name !== '' && name !== 'Unnamed: 0');
+  const [, stem, first] = /^(V|X|X\.|Var|\.\.\.|_c|[Cc]ol(?:umn)?[ _]?|Unnamed: )([01])$/.exec(names[0] ?? '') ?? [];
+  return names.length > 1 && names.every((name, i) => name === `${stem}${Number(first) + i}`);
+}
+
 /** True for the name of a column that numbers the rows. */
 export const namesRowNumber = (name: string): boolean =>
   /^(|id|index|idx|row|no|nr|edge|edge id|row id|unnamed 0)$/.test(plainName(name));

@@ -5,7 +5,7 @@ import type { Request } from '../options.ts';
 import { attributePattern, isAmbiguous, isNumber, markShownBy, parseNumber } from '../rows/numbers.ts';
 import { quoted } from '../rows/sink.ts';
 import { findWeightName, isColumnNumber, requireColumn } from './names.ts';
-import { share } from './sample.ts';
+import { isCount, share } from './sample.ts';
 
 export interface Columns {
   readonly file: string;
@@ -60,7 +60,9 @@ export function chooseWeight(columns: Columns, request: Request): Weighing {
   }
   if (asked === true && names && findWeightName(names) < 0) {
     const other = names.find((name, column) => name !== '' && isNumeric(column));
-    const hint = `No column of ${file} is named as a weight, so every edge weighs 1. To use ${quoted(other ?? '')}, name it with --weight.`;
+    // To --weight, a number is a column's place and not its name.
+    const how = isCount(other ?? '') ? `give --weight ${names.indexOf(other as string) + 1}` : 'name it with --weight';
+    const hint = `No column of ${file} is named as a weight, so every edge weighs 1. To use ${quoted(other ?? '')}, ${how}.`;
     return { warnings: other ? [hint] : [] };
   }
   const isThird = !names && (asked === true || asked === 'weight');

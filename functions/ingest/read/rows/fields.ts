@@ -37,6 +37,8 @@ export class Fields {
   fault?: string;
 
   private readonly delimiter: number;
+  /** Only of a delimiter of several bytes. */
+  private readonly long?: Buffer;
   private readonly quote: number;
   private readonly isSpaced: boolean;
   private readonly endsField = new Uint8Array(256);
@@ -49,7 +51,9 @@ export class Fields {
 
   constructor({ delimiter, comments, isUnquoted }: Dialect) {
     this.quote = isUnquoted ? -1 : QUOTE;
-    this.delimiter = delimiter.charCodeAt(0);
+    const spelt = Buffer.from(delimiter);
+    this.delimiter = spelt[0];
+    if (spelt.length > 1) this.long = spelt;
     this.isSpaced = this.delimiter === SPACE;
     for (const byte of [LF, CR, this.delimiter, this.isSpaced ? TAB : LF]) this.endsField[byte] = 1;
     for (const byte of [SPACE, this.delimiter === TAB ? SPACE : TAB, END_OF_DOS_FILE]) this.isPadding[byte] = 1;
@@ -58,7 +62,7 @@ export class Fields {
 
   /** Splits the row at `from`, in whole lines up to `limit`. Returns where the next row starts, or `INCOMPLETE`. */
   split(bytes: Buffer, from: number, limit: number, isLast: boolean): number {
-    const { endsField, isPadding, isSpaced } = this;
+    const { isPadding, isSpaced } = this;
     this.bytes = bytes;
     this.count = 0;
     this.lines = 1;
@@ -99,7 +103,7 @@ export class Fields {
         if (field === 2 && bytes[at] === BRACE) at = this.afterDictionary(bytes, at);
         else if (field >= 2 && bytes[at] === HASH && isSpaced && this.startsComment[HASH])
           start = at = endOfLine(bytes, at);
-        else while (!endsField[bytes[at]]) at++;
+        else at = this.endOfField(bytes, at);
         for (end = at; end > start && isPadding[bytes[end - 1]]; ) end--;
       }
       this.starts[field] = start;
@@ -107,7 +111,7 @@ export class Fields {
       if (end > start) this.count = field + 1;
       this.width = field + 1;
       if (bytes[at] === LF || bytes[at] === CR) break;
-      for (at++; isPadding[bytes[at]]; ) at++;
+      for (at += this.long?.length ?? 1; isPadding[bytes[at]]; ) at++;
     }
     if (anyEscape) this.unescape(from, at);
     return bytes[at] === CR && at + 1 < limit && bytes[at + 1] === LF ? at + 2 : at + 1;
@@ -119,6 +123,23 @@ export class Fields {
 
   texts(most = this.count): string[] {
     return Array.from({ length: Math.min(most, this.count) }, (_, field) => this.text(field));
+  }
+
+  dropFirst(): void {
+    this.starts.copyWithin(0, 1, this.count);
+    this.ends.copyWithin(0, 1, this.count);
+    this.count--;
+  }
+
+  private endOfField(bytes: Buffer, from: number): number {
+    const { endsField, long } = this;
+    for (let at = from; ; at++) {
+      while (!endsField[bytes[at]]) at++;
+      if (!long || bytes[at] !== long[0]) return at;
+      let same = 1;
+      while (same < long.length && bytes[at + same] === long[same]) same++;
+      if (same === long.length) return at;
+    }
   }
 
   private giveUp(fault: string, from: number, limit: number): number {
@@ -159,13 +180,13 @@ export class Fields {
   private isFieldEnd(bytes: Buffer, from: number): boolean {
     let at = from;
     if (!this.isSpaced) while (this.isPadding[bytes[at]]) at++;
-    return this.endsField[bytes[at]] === 1;
+    return this.endsField[bytes[at]] === 1 && this.endOfField(bytes, at) === at;
   }
 
   /** As in `"Weird Al" Yankovic`, from a writer that never quotes: the quotes are part of the text. */
   private isQuotedWord(bytes: Buffer, open: number): boolean {
     let quotes = 0;
-    for (let at = open; !this.endsField[bytes[at]]; at++) if (bytes[at] === QUOTE) quotes++;
+    for (let at = open, end = this.endOfField(bytes, open); at < end; at++) if (bytes[at] === QUOTE) quotes++;
     return quotes % 2 === 0;
   }
 
@@ -175,9 +196,7 @@ export class Fields {
     let last = end - 1;
     while (this.isPadding[bytes[last]]) last--;
     if (bytes[last] === BRACE + 2 && (bytes[open + 1] === QUOTE || bytes[open + 1] === 39)) return end;
-    let at = open;
-    while (!this.endsField[bytes[at]]) at++;
-    return at;
+    return this.endOfField(bytes, open);
   }
 
   /** Works on a copy of the row, since the same text may be split again. */

@@ -1,6 +1,7 @@
 /** Formats in which a line can hold many edges, or means what the lines before it say. */
 import type { Layout } from '../layout.ts';
 import { Fields, INCOMPLETE } from './fields.ts';
+import { RowFilter } from './filter.ts';
 import { quoted, type RowReader, type RowSink, vertexNumber } from './sink.ts';
 import type { TextWindow } from './window.ts';
 
@@ -23,6 +24,10 @@ const COLON = 58;
 const EDGE_SECTIONS = ['edges', 'arcs', 'edgeslist', 'arcslist', 'matrix'];
 /** A project file also holds data about the vertices. */
 const OTHER_SECTIONS = ['vertices', 'partition', 'vector', 'permutation', 'cluster', 'hierarchy'];
+
+/** A line that says something about the network, and opens no section. */
+const NOTE = /^(descr\w*|notes?|comments?|remarks?|title|authors?|date|source|legend|info|licen[cs]e|url|version):?$/;
+const [QUOTE, OPENING_ANGLE] = [34, 60];
 
 function readLines(window: TextWindow, fields: Fields, read: () => void, isStopped: () => boolean): void {
   while (window.at < window.stop && !isStopped()) {
@@ -55,6 +60,7 @@ export class OutlineReader implements RowReader {
     const line = (): void => {
       const section = sectionOf(this.fields);
       this.vertices++;
+      if (section && NOTE.test(section)) return;
       if (section) this.section = EDGE_SECTIONS.includes(section) ? section : 'vertices';
       else if (this.fields.count > 0) this.filled.add(this.section ?? '');
     };
@@ -62,10 +68,12 @@ export class OutlineReader implements RowReader {
   }
 }
 
-/** Reads adjacency lists, METIS and Pajek. */
+/** Reads adjacency lists, METIS, Pajek, SIF and N-Triples. */
 export class ListRows implements RowReader {
   private readonly fields: Fields;
   private readonly numbered: boolean;
+  private readonly prefixes: readonly Buffer[];
+  private readonly filter?: RowFilter;
   private vertices: number;
   private section: string;
 
@@ -76,6 +84,8 @@ export class ListRows implements RowReader {
   ) {
     this.numbered = layout.numbered ?? false;
     this.fields = new Fields(layout);
+    this.prefixes = layout.sides?.map((side) => Buffer.from(side.prefix)) ?? [];
+    this.filter = layout.where && new RowFilter(layout.where);
     this.vertices = context?.vertices ?? 0;
     this.section = context?.section ?? 'vertices';
   }
@@ -91,24 +101,56 @@ export class ListRows implements RowReader {
       else if (layout.metis) this.readMetis(layout.metis);
       else if (fields.count === 0) return;
       else if (layout.format === 'pajek') this.readPajek();
+      else if (layout.format === 'n-triples') this.readStatement();
+      else if (layout.format === 'sif') this.readInteractions();
       else this.readList(false);
     };
     readLines(sink.window, fields, line, () => sink.isStopped);
   }
 
-  private readList(isUndirected: boolean): void {
-    const { sink, fields, numbered } = this;
+  private isKept(): boolean {
+    return this.filter?.keepsFields(this.fields, this.sink) ?? true;
+  }
+
+  /** SIF: a vertex alone, or with a kind of interaction and its partners. */
+  private readInteractions(): void {
+    const { count } = this.fields;
+    if (count === 2) this.sink.reject('the line has a vertex and a kind of interaction, but no partner. Complete it');
+    else if (count === 1 || this.isKept()) this.readList(false, 2);
+  }
+
+  /** A statement whose object is a literal describes its subject, and is no edge. */
+  private readStatement(): void {
+    const { sink, fields, prefixes } = this;
+    const { bytes, starts, ends } = fields;
+    if (fields.count < 3) return void sink.reject('the line is not a subject, a predicate and an object. Complete it');
+    for (let field = 0; field < 3; field++) {
+      if (field === 2 && fields.count === 3 && bytes[ends[2] - 1] === 46) ends[2]--;
+      if (bytes[starts[field]] !== OPENING_ANGLE || ends[field] - starts[field] < 2) continue;
+      starts[field]++;
+      ends[field]--;
+    }
+    if (!this.isKept() || !sink.checkId(fields, 0, 'subject', false)) return;
+    if (bytes[starts[2]] === QUOTE) sink.collector.addVertex(sink.code(fields, 0, false, prefixes[0]));
+    else if (sink.checkId(fields, 2, 'object', false)) {
+      sink.add(sink.code(fields, 0, false, prefixes[0]), sink.code(fields, 2, false, prefixes[1]), 1, false);
+    }
+  }
+
+  private readList(isUndirected: boolean, first = 1): void {
+    const { sink, fields, numbered, prefixes } = this;
     const { starts, ends } = fields;
     // `1: 2 3`
-    if (ends[0] - starts[0] > 1 && fields.bytes[ends[0] - 1] === COLON) ends[0]--;
+    if (first === 1 && ends[0] - starts[0] > 1 && fields.bytes[ends[0] - 1] === COLON) ends[0]--;
     if (!sink.checkId(fields, 0, 'vertex', numbered)) return;
-    for (let field = 1; field < fields.count; field++) {
+    for (let field = first; field < fields.count; field++) {
       if (ends[field] > starts[field] && !sink.checkId(fields, field, 'neighbour', numbered)) return;
     }
-    const source = sink.code(fields, 0, numbered);
+    const source = sink.code(fields, 0, numbered, prefixes[0]);
     if (fields.count === 1) sink.collector.addVertex(source);
-    for (let field = 1; field < fields.count; field++) {
-      if (ends[field] > starts[field]) sink.add(source, sink.code(fields, field, numbered), 1, isUndirected);
+    for (let field = first; field < fields.count; field++) {
+      if (ends[field] > starts[field])
+        sink.add(source, sink.code(fields, field, numbered, prefixes[1]), 1, isUndirected);
     }
   }
 
@@ -137,6 +179,7 @@ export class ListRows implements RowReader {
   private readPajek(): void {
     const { sink, fields } = this;
     const opened = sectionOf(fields);
+    if (opened !== undefined && NOTE.test(opened)) return;
     if (opened === 'matrix' || opened === 'network') {
       const what = opened === 'matrix' ? 'a *Matrix section is not read' : 'a second network begins';
       sink.reject(`${what}. In Pajek, save one network as arcs and edges`, 'fatal');
@@ -146,9 +189,14 @@ export class ListRows implements RowReader {
         sink.reject(`${quoted(fields.text(0))} is no Pajek section. Use *Edges or *Arcs`, 'fatal');
       }
     } else if (this.section === 'edgeslist' || this.section === 'arcslist') {
-      this.readList(this.section === 'edgeslist');
+      if (this.filter)
+        sink.reject('--where cannot choose among the edges of a list. Save them as *Arcs or *Edges', 'fatal');
+      else this.readList(this.section === 'edgeslist');
     } else if (this.section === 'edges' || this.section === 'arcs') {
-      if (!sink.checkId(fields, 0, 'source', true) || !sink.checkId(fields, 1, 'target', true)) return;
+      // `2: 5 7` is an edge of the second relation.
+      if (fields.count > 2 && fields.bytes[fields.ends[0] - 1] === COLON) fields.dropFirst();
+      if (!this.isKept() || !sink.checkId(fields, 0, 'source', true) || !sink.checkId(fields, 1, 'target', true))
+        return;
       const { weight: column } = this.layout;
       // Drawing instructions, such as `c Blue`, may stand where the weight would.
       const hasWeight = column && fields.count > 2 && (fields.count === 3 || fields.bytes[fields.starts[2]] <= COLON);

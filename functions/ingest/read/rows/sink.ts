@@ -27,6 +27,8 @@ export interface Tally {
   readonly file: number;
   /** Counts from 0, and in a piece's report, from where the piece began to read the file. */
   readonly line: number;
+  /** The line is a document's, and counts from its first in any report. */
+  readonly isAbsolute?: boolean;
   readonly text: string;
 }
 
@@ -44,6 +46,7 @@ export interface SinkCounts {
   readonly tallies: Tallies;
   readonly examined: number;
   readonly mirrored: number;
+  readonly filtered: number;
 }
 
 /** Reads rows from a window until it reaches `stop`, or needs more text. */
@@ -72,6 +75,10 @@ export class RowSink {
   isStopped = false;
   /** Rows that were added a second time, reversed. */
   mirrored = 0;
+  /** Rows that `--where` left out. */
+  filtered = 0;
+  /** The line of the document that the row in hand was made from. */
+  origin?: () => number;
   private prefixed = Buffer.alloc(0);
   private attribute?: RegExp;
 
@@ -82,17 +89,24 @@ export class RowSink {
   ) {}
 
   get counts(): SinkCounts {
-    return { tallies: this.tallies, examined: this.examined, mirrored: this.mirrored };
+    return { tallies: this.tallies, examined: this.examined, mirrored: this.mirrored, filtered: this.filtered };
   }
 
-  restore({ tallies, examined, mirrored }: SinkCounts): void {
+  restore({ tallies, examined, mirrored, filtered }: SinkCounts): void {
     Object.assign(this.tallies, tallies);
     this.examined = examined;
     this.mirrored = mirrored;
+    this.filtered = filtered;
   }
 
   remark(kind: Remark, text = '', line = this.window.line): void {
-    this.tallies[kind] ??= { count: 0, file: this.file, line, text };
+    this.tallies[kind] ??= {
+      count: 0,
+      file: this.file,
+      text,
+      line: this.origin?.() ?? line,
+      isAbsolute: this.origin && true,
+    };
     this.tallies[kind].count++;
   }
 

@@ -1,8 +1,10 @@
 import { countOf } from '../../../program/numbers.ts';
-import type { Layout } from '../layout.ts';
+import { columnsInUse, type Layout, VERTEX } from '../layout.ts';
 import { delimiterName } from '../options.ts';
 import { Fields, INCOMPLETE } from './fields.ts';
+import { RowFilter } from './filter.ts';
 import { type IntegerShape, readIntegerRows } from './integer-rows.ts';
+import { JsonFields } from './json-fields.ts';
 import { PlainRows } from './plain-rows.ts';
 import { readShortRows } from './short-rows.ts';
 import { quoted, type RowReader, type RowSink } from './sink.ts';
@@ -21,6 +23,7 @@ export class TableRows implements RowReader {
   private readonly fields: Fields;
   private readonly shape?: IntegerShape;
   private readonly plain?: PlainRows;
+  private readonly filter?: RowFilter;
   private readonly prefixes: readonly Buffer[];
   private readonly numbered: boolean;
   private readonly leastFields: number;
@@ -32,12 +35,17 @@ export class TableRows implements RowReader {
     private readonly sink: RowSink,
     private readonly layout: Layout,
   ) {
-    this.fields = new Fields(layout);
+    const { format, names = [], where, lineColumn } = layout;
+    const isJson = format === 'json-lines';
+    this.fields = isJson ? new JsonFields(names, columnsInUse(layout)) : new Fields(layout);
+    this.filter = where && new RowFilter(where);
+    if (lineColumn !== undefined) sink.origin = (): number => Number(this.fields.text(lineColumn)) - 1;
     this.prefixes = layout.sides?.map((side) => Buffer.from(side.prefix)) ?? [];
     this.numbered = layout.numbered ?? false;
     this.leastFields = Math.max(layout.source, layout.target) + 1;
     this.mostFields = layout.mostFields ?? 2 ** 30 - 1;
     if (layout.hasHeader) this.sourceName = Buffer.from(layout.names?.[layout.source] ?? '');
+    if (isJson || where || Buffer.byteLength(layout.delimiter) > 1) return;
     if (!(layout.symmetric && sink.policy.mirrors)) this.shape = integerShape(layout, this.mostFields);
     if (!layout.numbered && !layout.sides && layout.typeColumn === undefined && !layout.weight?.inAttributes) {
       this.plain = new PlainRows(sink, layout, this.mostFields, this.sourceName);
@@ -79,6 +87,13 @@ export class TableRows implements RowReader {
       sink.remark('repeatedHeader');
       return;
     }
+    if (layout.lineColumn !== undefined && this.initialOfType() === VERTEX) {
+      this.readVertex();
+      return;
+    }
+    // A row that is left out needs no ids, but one that is cut short or split wrongly cannot be judged.
+    const isWhole = fields.width >= this.leastFields && fields.count <= this.mostFields;
+    if (this.filter && isWhole && !this.filter.keepsFields(fields, sink)) return;
     if (fields.count < this.leastFields || fields.count > this.mostFields) {
       if (fields.count > 1 || !CODE_FENCE.test(fields.text(0))) sink.reject(this.wrongLength());
       return;
@@ -90,6 +105,13 @@ export class TableRows implements RowReader {
     const source = sink.code(fields, layout.source, numbered, this.prefixes[0]);
     const target = sink.code(fields, layout.target, numbered, this.prefixes[1]);
     sink.add(source, target, weight, layout.symmetric ?? this.isUndirectedRow());
+  }
+
+  private readVertex(): void {
+    const { sink, fields } = this;
+    if (this.layout.sides)
+      sink.reject('the file lists vertices, which are all of one kind. Leave out --bipartite', 'fatal');
+    else if (sink.checkId(fields, 0, 'id', false)) sink.collector.addVertex(sink.code(fields, 0, false));
   }
 
   private hasTag(tag: string): boolean {
@@ -108,11 +130,17 @@ export class TableRows implements RowReader {
     return fields.text(target) === names?.[target] && fields.texts().every((text, i) => text === names[i]);
   }
 
+  /** In lower case. Empty if the row has no type. */
+  private initialOfType(): string {
+    const { typeColumn: column } = this.layout;
+    const { bytes, starts, ends, count } = this.fields;
+    const isEmpty = column === undefined || column >= count || starts[column] === ends[column];
+    return isEmpty ? '' : String.fromCharCode(bytes[starts[column]] | 32);
+  }
+
   private isUndirectedRow(): boolean {
-    const { typeColumn, declared } = this.layout;
-    if (typeColumn === undefined || typeColumn >= this.fields.count) return false;
-    const initial = String.fromCharCode(this.fields.bytes[this.fields.starts[typeColumn]] | 32);
-    if (initial === 'd' && declared.direction !== 'directed') this.sink.remark('directedRow');
+    const initial = this.initialOfType();
+    if (initial === 'd' && this.layout.declared.direction !== 'directed') this.sink.remark('directedRow');
     return initial === 'u' || initial === 'm';
   }
 
