@@ -8,9 +8,12 @@ const root = fileURLToPath(new URL('../functions/wasm', import.meta.url));
 
 /** No runtime and no data of its own: a kernel works on memory that its caller lays out. */
 const FLAGS: readonly string[] = [
-  ...['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd'],
+  ...['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd,threads'],
   ...['--importMemory', '--noExportMemory', '--use', 'abort='],
 ];
+
+/** For a file whose first line names `Team`, which is compiled both ways. */
+const SHARED_FLAGS: readonly string[] = ['--sharedMemory', '--maximumMemory', '65536', '--initialMemory', '1'];
 
 /** Not imported by its literal name, since its types would replace some of Node's globals. */
 const COMPILER: string = 'assemblyscript/asc';
@@ -19,10 +22,10 @@ interface Compiler {
   main(args: string[], files: object): Promise<{ error: unknown; stderr: unknown }>;
 }
 
-async function compile(name: string, source: string): Promise<Uint8Array> {
+async function compile(name: string, source: string, flags: readonly string[]): Promise<Uint8Array> {
   const asc = (await import(COMPILER)) as Compiler;
   let binary: Uint8Array | undefined;
-  const { error, stderr } = await asc.main([name, '--outFile', 'out.wasm', ...FLAGS], {
+  const { error, stderr } = await asc.main([name, '--outFile', 'out.wasm', ...flags], {
     readFile: (file: string) => (file === name ? source : null),
     writeFile: (_: string, contents: Uint8Array | string) => {
       binary = contents as Uint8Array;
@@ -40,8 +43,10 @@ export async function buildWasm(): Promise<void> {
     const target = path.join(root, 'generated', name);
     const stamp = `// Built from assembly/${name}, ${createHash('sha256').update(`${FLAGS}${source}`).digest('hex')}\n`;
     if (fs.existsSync(target) && fs.readFileSync(target, 'utf8').startsWith(stamp)) continue;
-    const base64 = Buffer.from(await compile(name, source)).toString('base64');
-    fs.writeFileSync(target, `${stamp}export const binary: string = '${base64}';\n`);
+    const exported = async (as: string, flags: readonly string[]): Promise<string> =>
+      `export const ${as}: string = '${Buffer.from(await compile(name, source, flags)).toString('base64')}';\n`;
+    const shared = /^.*\bTeam\b/.test(source) ? await exported('sharedBinary', [...FLAGS, ...SHARED_FLAGS]) : '';
+    fs.writeFileSync(target, stamp + (await exported('binary', FLAGS)) + shared);
   }
 }
 

@@ -1,9 +1,8 @@
 /** How AWS turns a run's work into billed units. The meter, the cost model and the stack all follow these. */
-import { MB } from './memory.ts';
+import { MB, MB_PER_VCPU } from './memory.ts';
 
 /** Of one Lambda environment. */
 export const LAMBDA_BYTES_PER_SECOND = 78e6;
-export const MB_PER_VCPU = 1769;
 /** Every account allows a function this much, and the start function has it. */
 export const SMALL_FUNCTION_MB = 512;
 

@@ -2,7 +2,8 @@
  * The model of time on AWS, from its published figures. None has been measured there. The planner and `graphstep plan`
  * apply it to estimates, and a cold run to what its tasks counted.
  */
-import { LAMBDA_BYTES_PER_SECOND, MAX_INLINE_TASKS, MB_PER_VCPU } from './billing.ts';
+import { LAMBDA_BYTES_PER_SECOND, MAX_INLINE_TASKS } from './billing.ts';
+import { MB_PER_VCPU } from './memory.ts';
 
 export const AWS = {
   /** S3 gives 100 to 200 ms. */
@@ -27,12 +28,14 @@ export interface Effort {
   /** Read and written. */
   readonly bytes: number;
   readonly processorSeconds: number;
+  /** The part of those that helper threads bore. */
+  readonly helperSeconds?: number;
 }
 
-/** Waiting, moving bytes and computing are taken not to overlap. */
-export function secondsOf({ waits, bytes, processorSeconds }: Effort, memoryMb: number): number {
-  const cores = Math.min(1, memoryMb / AWS.mbPerVcpu);
-  return waits * AWS.firstByteSeconds + bytes / AWS.bytesPerSecond + processorSeconds / cores;
+/** Waiting, moving bytes and computing are taken not to overlap. Threads gain only from the vCPUs that the memory buys. */
+export function secondsOf({ waits, bytes, processorSeconds, helperSeconds = 0 }: Effort, memoryMb: number): number {
+  const computing = Math.max(processorSeconds - helperSeconds, processorSeconds / (memoryMb / AWS.mbPerVcpu));
+  return waits * AWS.firstByteSeconds + bytes / AWS.bytesPerSecond + computing;
 }
 
 /** From the end of one reduce to the start of the next. Tasks start in the order given, as workers come free. */

@@ -7,6 +7,8 @@
  * returns, and must await each call before it makes the next. Arguments, reports and results travel as JSON:
  * no typed arrays, `Infinity` or `bigint`, and nothing per vertex.
  */
+import type { Arena, Kernels } from '../wasm/arena.ts';
+import type { Team } from '../wasm/team.ts';
 import type { Bundle } from './bundle.ts';
 import { InputError } from './errors.ts';
 import type { Extent, Ref, Sealed, Sections } from './sections.ts';
@@ -30,6 +32,8 @@ export interface Settings {
   readonly isLocal?: boolean;
   /** Workers keep nothing between invocations, and count their time by the clock of `clock.ts`. */
   readonly isCold?: boolean;
+  /** On one machine: its cores, which the tasks that run at once share. A function has those that its memory buys. */
+  readonly cores?: number;
   /** Default: CSV. */
   readonly tableFormat?: TableFormat;
 }
@@ -105,6 +109,17 @@ export interface Task extends Reader {
   readonly isFirst: boolean;
   /** Bytes of arrays that the task may hold at once, messages and saved state included. */
   readonly memory: number;
+  /** How many cores are the task's to use: a function's vCPUs, or its share of a machine's. */
+  readonly threads: number;
+  /**
+   * Threads for a kernel over a shared arena, which end with the task. `seconds` is about what its work would take on
+   * one core: a helper takes 30 ms to start, so short work gets none. Their own memory is already set aside.
+   */
+  team<Name extends string>(
+    arena: Arena,
+    kernels: Kernels<Record<Name, (...args: number[]) => unknown>>,
+    seconds: number,
+  ): Team<Name>;
   /** Call before a large allocation, with all that will then be held. Past `memory`, the work restarts on more shards. */
   reserve(bytes: number): void;
   /** True when the time limit is near: save your place, and report that there is more to do. */

@@ -41,6 +41,8 @@ export interface Invocation {
   readonly startedAt: number;
   /** The work store, counted in `usage` as well. */
   metered(usage: Usage): Store;
+  /** Notes processor time that was spent on other threads, beside its own. */
+  helped(seconds: number): void;
   /** What it has used until now. */
   usage(): Usage;
   /**
@@ -59,10 +61,14 @@ export function beginInvocation(host: Host): Invocation {
   const [waits, throttle, processorAtStart] = [new Waits(), new Throttle(), process.cpuUsage()];
   const guard = (store: Store): Store =>
     retrying(metered(modelledMb ? waits.watch(store) : store, counted), host.retry ?? DEFAULT_RETRY, throttle);
+  let helperSeconds = 0;
   const modelled = (memoryMb: number, moreBytes: number, moreWaits: number): number => {
     const { user, system } = process.cpuUsage(processorAtStart);
     const bytes = counted.bytesRead + counted.bytesWritten + moreBytes;
-    return secondsOf({ waits: waits.count + moreWaits, bytes, processorSeconds: (user + system) / 1e6 }, memoryMb);
+    return secondsOf(
+      { waits: waits.count + moreWaits, bytes, processorSeconds: (user + system) / 1e6, helperSeconds },
+      memoryMb,
+    );
   };
   const store = guard(host.store);
   const sections = new SectionReader(store);
@@ -71,6 +77,9 @@ export function beginInvocation(host: Host): Invocation {
   return {
     sections,
     startedAt,
+    helped(seconds) {
+      helperSeconds += seconds;
+    },
     metered: (also) => metered(store, also),
     reader: {
       store,

@@ -49,6 +49,8 @@ export async function runTask(
     // An object that has expired is as good as corrupt.
     ending = { failure: toFailure(isMissing ? new CorruptObject(error.message) : error) };
     note.failure = ending.failure;
+  } finally {
+    task.endTeams();
   }
   await task.store.put(outputKey(run, superstep, index), task.output(ending), { ifAbsent: true });
   await task.withdrawLateParts();

@@ -3,8 +3,12 @@ import fs from 'node:fs';
 import v8 from 'node:v8';
 import vm from 'node:vm';
 import { isMainThread } from 'node:worker_threads';
+import { BYTES_PER_THREAD } from '../wasm/team.ts';
+import type { Settings } from './contract.ts';
 
 export const MB = 1 << 20;
+/** Of a function. */
+export const MB_PER_VCPU = 1769;
 /** Node, the bundled SDK and the read-ahead window. */
 const RUNTIME_MB = 100;
 export const LEAST_WORKER_MEMORY_MB = 128;
@@ -32,6 +36,16 @@ export function shareMemory(workerMemoryMb: number): MemoryShares {
     garbage: Math.min(Math.floor(free * 0.1), 128 * MB),
     readAhead: Math.min(Math.floor(free * 0.04), 112 * MB),
   };
+}
+
+/** Of a worker's memory, the most that its helper threads may take for themselves. No share above covers it. */
+const THREADS_SHARE = 0.07;
+
+/** How many threads each of that many tasks may run. */
+export function threadsFor({ workerMemoryMb, concurrency, cores }: Settings, tasks: number): number {
+  const available = cores ? Math.floor(cores / Math.min(concurrency, tasks)) : Math.round(workerMemoryMb / MB_PER_VCPU);
+  const helpers = Math.floor(((workerMemoryMb - RUNTIME_MB) * MB * THREADS_SHARE) / BYTES_PER_THREAD);
+  return Math.max(1, Math.min(available, 1 + helpers));
 }
 
 /** The least worker memory, in MB, at which a task may hold that many bytes. */
@@ -83,6 +97,11 @@ export class MemoryWatch {
     if (arrayBytes() - this.live <= garbageBytes) return;
     collectGarbage();
     this.live = arrayBytes();
+  }
+
+  /** Makes the next check collect. V8 does not count shared memory, so it would never see that some has died. */
+  collectSoon(): void {
+    this.live = -Infinity;
   }
 
   /** Call between tasks: what the last one held is dead, though it was live at the last check. */

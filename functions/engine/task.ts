@@ -1,3 +1,5 @@
+import type { Arena, Kernels } from '../wasm/arena.ts';
+import { Team } from '../wasm/team.ts';
 import type { Bundle } from './bundle.ts';
 import { addTables, type Plan, type Receipt, type WrittenTable } from './checkpoint.ts';
 import type { Ref, Sections, TableFormat, TablePart, Task, Written } from './contract.ts';
@@ -6,7 +8,7 @@ import { sum } from './fold.ts';
 import type { Host, Invocation } from './host.ts';
 import { contentName, outputKey, partName, resultsPrefix, scratchPrefix, summaryKey, tablePrefix } from './keys.ts';
 import { mailSections, readMail } from './mail.ts';
-import { MB, type MemoryShares, shareMemory } from './memory.ts';
+import { MB, type MemoryShares, shareMemory, threadsFor } from './memory.ts';
 import { LEAST_BYTES_IN_FLIGHT } from './section-reader.ts';
 import { checksumOf, encodeObject, encodeSections, Sealed } from './sections.ts';
 import { byteLength, getJson, ifPresent, type Store } from './store.ts';
@@ -16,6 +18,8 @@ export const YIELD_AT = 0.6;
 
 /** A saved state's section is named by this and then its own name. */
 export const STATE = 'state/';
+/** With less work than this for each, a thread is not worth starting. */
+const LEAST_THREAD_SECONDS = 0.04;
 /** What the engine holds for one message or address, beside its arrays. */
 const BYTES_PER_MESSAGE = 400;
 
@@ -27,6 +31,8 @@ export class RunningTask implements Task {
   readonly store: Store;
   readonly isFirst: boolean;
   readonly memory: number;
+  readonly threads: number;
+  private readonly teams: Team<string>[] = [];
   readonly tableFormat?: TableFormat;
   private readonly shares: MemoryShares;
   private readonly outbox = new Map<number, Sealed[]>();
@@ -47,6 +53,7 @@ export class RunningTask implements Task {
     this.isFirst = index === plan.tasks[0];
     this.shares = shareMemory(plan.settings.workerMemoryMb);
     this.memory = this.shares.task;
+    this.threads = threadsFor(plan.settings, plan.tasks.length);
     this.tableFormat = plan.settings.tableFormat;
     invocation.sections.bytesInFlight = LEAST_BYTES_IN_FLIGHT + this.shares.readAhead;
     host.memory.release(host.cache.bytes);
@@ -66,6 +73,29 @@ export class RunningTask implements Task {
     for await (const bundle of this.invocation.reader.stream<T>(refs)) {
       yield bundle;
       this.watchMemory();
+    }
+  }
+
+  team<Name extends string>(
+    arena: Arena,
+    kernels: Kernels<Record<Name, (...args: number[]) => unknown>>,
+    seconds: number,
+  ): Team<Name> {
+    const team = new Team(
+      arena,
+      kernels,
+      Math.max(1, Math.min(arena.isShared ? this.threads : 1, Math.floor(seconds / LEAST_THREAD_SECONDS))),
+    );
+    this.teams.push(team);
+    return team;
+  }
+
+  /** Call when `map` has ended, however it did. */
+  endTeams(): void {
+    for (const team of this.teams.splice(0)) {
+      team.close();
+      this.invocation.helped(team.helperSeconds);
+      if (team.threads > 1) this.host.memory.collectSoon();
     }
   }
 

@@ -1,6 +1,7 @@
 /** Reads neighbour lists, and the values beside them, from a stored graph. */
 import type { NumberArray } from '../engine/bundle.ts';
 import type { Reader } from '../engine/contract.ts';
+import type { Arena } from '../wasm/arena.ts';
 import { offsetsOf } from './arrays.ts';
 import { type ArcColumn, blockRefs, blocksIn, type Degrees, type Graph, type Range, type Side } from './graph.ts';
 import type { Weights } from './weights.ts';
@@ -78,6 +79,7 @@ export async function loadColumns<Name extends keyof ArcValues>(
   range: Range,
   side: Side | 'both',
   names: readonly Name[],
+  arena?: Arena,
 ): Promise<{ offsets: Int32Array; columns: Pick<ArcValues, Name> }> {
   const blocks = blocksIn(graph, range);
   const halves = side === 'both' ? (['lower', 'higher'] as const) : [side];
@@ -93,7 +95,8 @@ export async function loadColumns<Name extends keyof ArcValues>(
   const offsets = offsetsOf(side === 'both' ? totalDegrees(degrees) : degrees[side]);
   const arrays = names.map((name: keyof ArcValues): NumberArray => {
     const type = name === 'neighbours' ? Int32Array : ARRAY_OF_WIDTH[graph.columns[name] ?? 4];
-    return new type(offsets[offsets.length - 1]);
+    const arcs = offsets[offsets.length - 1];
+    return arena ? arena.blank<NumberArray>(type, arcs) : new type(arcs);
   });
   for (const half of halves) {
     for (const values of arrays) {

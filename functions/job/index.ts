@@ -28,7 +28,7 @@ export interface Ceilings {
 }
 
 /** Where a run runs. A job may ask for less than these, and for higher limits as far as their ceilings, if any. */
-export interface Platform extends Ceilings, Pick<Settings, 'isLocal' | 'isCold'> {
+export interface Platform extends Ceilings, Pick<Settings, 'isLocal' | 'isCold' | 'cores'> {
   readonly workerMemoryMb: number;
   readonly workerSeconds: number;
   readonly concurrency: number;
@@ -69,7 +69,7 @@ export function limitsFor(asked: RunOptions, platform: Platform): Limits {
 
 /** A job may ask for less memory, and plan for fewer workers, than the platform has. */
 export function settingsFor(asked: RunOptions, platform: Platform): Settings {
-  const { workerSeconds, isLocal, isCold } = platform;
+  const { workerSeconds, isLocal, isCold, cores } = platform;
   const workerMemoryMb = Math.min(asked['worker-memory'] ?? Infinity, platform.workerMemoryMb);
   const concurrency = Math.min(asked.concurrency ?? Infinity, platform.concurrency);
   return {
@@ -80,6 +80,7 @@ export function settingsFor(asked: RunOptions, platform: Platform): Settings {
     concurrency,
     isLocal,
     isCold,
+    cores,
     tableFormat: asked['table-format'],
   };
 }

@@ -4,6 +4,7 @@ import type { Ref, Task } from '../engine/contract.ts';
 import { collect } from '../engine/read-ahead.ts';
 import { arrayLike, IntList } from '../graph/arrays.ts';
 import type { Range } from '../graph/graph.ts';
+import type { Arena } from '../wasm/arena.ts';
 import type { Border, LocalVertices } from './shard.ts';
 
 export interface Field<T extends NumberArray = NumberArray> {
@@ -108,6 +109,10 @@ export class ShardFields {
     }
     this.changed = paused ? Uint8Array.from(paused['.changed']) : new Uint8Array(shard.owned);
     this.heard = Int32Array.from(paused?.['.heard'] ?? []);
+  }
+
+  moveInto(arena: Arena): void {
+    for (const [name, values] of Object.entries(this.values)) this.values[name] = arena.adopt(values);
   }
 
   /** Takes in the news of each owner, which come in order. */

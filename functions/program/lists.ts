@@ -6,6 +6,7 @@ import { type Lists, loadColumns } from '../graph/adjacency.ts';
 import { arrayLike, lowerBound, orderByKey, orderOf, pick } from '../graph/arrays.ts';
 import { type ArcColumn, type Graph, IN, OUT, type Range } from '../graph/graph.ts';
 import type { Weights } from '../graph/weights.ts';
+import type { Arena } from '../wasm/arena.ts';
 
 /**
  * Which neighbours a list holds. In an undirected graph `out` and `in` are `all`. `higher` lists each edge once, at its
@@ -62,11 +63,17 @@ export function columnsFor(
   };
 }
 
-export async function loadIncident(reader: Reader, graph: Graph, range: Range, request: ArcRequest): Promise<Incident> {
+export async function loadIncident(
+  reader: Reader,
+  graph: Graph,
+  range: Range,
+  request: ArcRequest,
+  arena?: Arena,
+): Promise<Incident> {
   const { direction, outward, inward } = columnsFor(graph, request);
   const names = [direction, outward, inward].filter((name) => name !== undefined);
   const side = request.arcs.includes('higher') ? 'higher' : 'both';
-  const { offsets, columns } = await loadColumns(reader, graph, range, side, ['neighbours', ...names]);
+  const { offsets, columns } = await loadColumns(reader, graph, range, side, ['neighbours', ...names], arena);
   return {
     offsets,
     neighbours: columns.neighbours,

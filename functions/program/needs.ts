@@ -83,7 +83,7 @@ export function shardCostOf(program: AnyRounds, graph: Graph, args: unknown): Sh
   return {
     loads: (sizes) => roundLoads(program, graph, args, sizes),
     bytesPerArc: stored * ways + (extra.bytesPerArc ?? 0),
-    bytesPerSharedArc: stored * PACKED_SHARE + (extra.bytesPerSharedArc ?? 0),
+    bytesPerSharedArc: stored * (program.inArena ? 1 : PACKED_SHARE) + (extra.bytesPerSharedArc ?? 0),
     // Shared values are held as the round found them too.
     bytesPerVertex:
       NUMBER_BYTES * (4 + ways) +

@@ -2,6 +2,7 @@
 import type { Bundle, Task } from '../engine/contract.ts';
 import { blockArcs, bytesOfShard, rangeOf, shardCount } from '../graph/cuts.ts';
 import { blocksIn } from '../graph/graph.ts';
+import { Arena } from '../wasm/arena.ts';
 import { type Carried, type News, restoreFields, ShardFields } from './fields.ts';
 import { countMarked, keepArcs, type Way } from './lists.ts';
 import { shardCostOf } from './needs.ts';
@@ -69,15 +70,21 @@ export async function runRounds(task: Task, program: AnyRounds, order: RoundOrde
   const range = rangeOf(cuts, task.index);
   const size = { owned: range.to - range.from, arcs: blockArcs(blocksIn(graph, range)), ghosts: 0 };
   task.reserve(bytesOfShard(graph, cuts, cost, size));
+  // Pages that are never touched take no memory, so an arena may be as large as all that the task could need.
+  const mostGhosts = Math.min(size.arcs, graph.vertices - size.owned);
+  const room = Math.min(task.memory, bytesOfShard(graph, cuts, cost, { ...size, ghosts: mostGhosts }));
+  const arena = program.inArena && new Arena(room, task.threads > 1);
   const [open, saved, mail] = await Promise.all([
-    OpenShard.open(task, order, { ...program, hasBorder }),
+    OpenShard.open(task, order, { ...program, hasBorder, arena }),
     restoreFields(task, groups, mode, carried),
     openMail(task, order),
   ]);
   task.reserve(bytesOfShard(graph, cuts, cost, { ...size, ghosts: open.outline.size - size.owned }));
   const fields = new ShardFields(groups, mode, open.outline, saved);
   if (!paused) fields.receive(mail.filter((letter): letter is Posted & News => letter.channel === NEWS));
-  const work = new ShardRounds(task, program, order, open, fields);
+  if (arena) open.moveInto(arena, program.inArena ?? []);
+  if (arena) fields.moveInto(arena);
+  const work = new ShardRounds(task, program, order, open, fields, arena);
   return work.run(
     mail.splice(0).filter((letter) => letter.channel !== NEWS),
     place,
@@ -97,6 +104,7 @@ async function openMail(task: Task, { number, paused }: RoundOrder): Promise<Pos
 class ShardRounds {
   private readonly pace: Pace;
   private readonly isAlone: boolean;
+  private kept?: unknown;
 
   constructor(
     private readonly task: Task,
@@ -104,6 +112,7 @@ class ShardRounds {
     private readonly order: RoundOrder,
     private readonly open: OpenShard,
     private readonly fields: ShardFields,
+    private readonly arena?: Arena,
   ) {
     this.pace = new Pace(task, open.arcCount >> 2);
     this.isAlone = shardCount(order.cuts) === 1;
@@ -154,6 +163,11 @@ class ShardRounds {
       values: fields.values,
       heard: fields.heard,
       totals: new RunningTotals(program.totals, totals).totals,
+      arena: this.arena as Arena,
+      forTask: <Kept>(make: () => Kept): Kept => {
+        this.kept ??= make();
+        return this.kept as Kept;
+      },
       add: (total: string, value: number): void => added.add(total, value),
       isDue: (work: number): boolean => pace.isDue(work),
       pause: (at: number): void => {

@@ -8,6 +8,7 @@
 import type { Task } from '../engine/contract.ts';
 import type { Cuts } from '../graph/cuts.ts';
 import type { Graph, Range } from '../graph/graph.ts';
+import type { Arena } from '../wasm/arena.ts';
 import type { FieldGroups, Fields, GhostValues, Values } from './fields.ts';
 import type { ArcRequest, Way } from './lists.ts';
 import type { Letter, Sender } from './scatter.ts';
@@ -47,6 +48,10 @@ export interface Round<Args, W extends Way, F extends Fields, T extends Folds>
   readonly border: Border;
   /** What was sent with `send` in the round before, by sender. A receiver wakes. */
   readonly mail: readonly Letter[];
+  /** Holds the lists and fields of a program that is `inArena`, and has room for the bytes that its `cost` declares. */
+  readonly arena: Arena;
+  /** Makes something once for all the rounds of this task. A program may keep one such thing. */
+  forTask<Kept>(make: () => Kept): Kept;
   /** Runs this shard in the next round, news or not. */
   stayAwake(): void;
   /** Says that arcs whose mark is 0 will never matter again. They are dropped if enough are. */
@@ -94,6 +99,8 @@ export interface RoundsDefinition<
    * after a round that changed one of its shared values.
    */
   readonly settles?: boolean;
+  /** For kernels and their threads: these lists, and all fields, lie in `round.arena`. Those lists cannot be narrowed. */
+  readonly inArena?: readonly W[];
   /** Rounds read `border` though they share no field. */
   readonly usesBorder?: boolean;
   /** False for a program that finds a vertex's owner from its number and `cuts`, so that shards must be ranges. */

@@ -6,6 +6,7 @@ import { type Cuts, Owners, rangeOf, shardCount } from '../graph/cuts.ts';
 import { gatherColumn } from '../graph/gather.ts';
 import type { Graph, Range } from '../graph/graph.ts';
 import { VertexSet } from '../graph/vertex-set.ts';
+import type { Arena } from '../wasm/arena.ts';
 import {
   type ArcRequest,
   type Arcs,
@@ -53,6 +54,8 @@ export interface Sharding {
 export interface ShardRequest<W extends Way = Way> extends ArcRequest<W> {
   /** Whether owners will tell other shards about their ghosts. */
   readonly hasBorder: boolean;
+  /** Lists that are read from the stored graph are read straight into this. */
+  readonly arena?: Arena;
 }
 
 interface Outline extends LocalVertices, Border {
@@ -103,6 +106,19 @@ export class OpenShard<W extends Way = Way> {
     return [...this.lists.values()].reduce((count, { neighbours }) => count + neighbours.length, 0);
   }
 
+  /** Copies whatever of those lists is not there yet. */
+  moveInto(arena: Arena, ways: readonly Way[]): void {
+    for (const way of ways) {
+      const { offsets, neighbours, weights } = this.arcs(way);
+      const moved = {
+        offsets: arena.adopt(offsets),
+        neighbours: arena.adopt(neighbours),
+        weights: weights && arena.adopt(weights),
+      };
+      this.lists.set(heldAs(this.graph, way), moved);
+    }
+  }
+
   replace(way: Way, arcs: Arcs): void {
     this.lists.set(heldAs(this.graph, way), arcs);
     this.unsaved.add(listsName(heldAs(this.graph, way)));
@@ -134,7 +150,7 @@ async function restore(task: Task, refs: readonly Ref[]): Promise<Prepared> {
 
 async function prepare(task: Task, { graph, cuts }: Sharding, request: ShardRequest): Promise<Prepared> {
   const range = rangeOf(cuts, task.index);
-  const incident = await loadIncident(task, graph, range, request);
+  const incident = await loadIncident(task, graph, range, request, request.arena);
   const border = borderOf(request.hasBorder ? incident : undefined, cuts, range, listedBy(request));
   const cutEdges = range.to < graph.vertices ? countArcsPast(incident, range.to) : 0;
   const ways = heldWays(graph, request);

@@ -8,7 +8,7 @@ export type NumberArray = Uint8Array | Uint16Array | Uint32Array | Int32Array | 
 /** Node has this global, but only the DOM's type library declares it. */
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
-  Memory: new (limits: { initial: number; maximum: number }) => { readonly buffer: ArrayBuffer };
+  Memory: new (limits: { initial: number; maximum: number; shared: boolean }) => { readonly buffer: ArrayBuffer };
   Instance: new (module: object, imports: object) => { readonly exports: unknown };
 };
 
@@ -19,7 +19,7 @@ const ALIGNMENT = 64;
 /** Room for the alignment of every array, and for a vector load that runs past the end of the last. */
 const SLACK = 64 * ALIGNMENT;
 /** Pages that are never touched take no memory, so this costs only what is used. */
-const SHARED_BYTES = 16 << 20;
+const SPARE_BYTES = 16 << 20;
 
 interface ArrayKind<T> {
   new (buffer: ArrayBuffer, byteOffset: number, length: number): T;
@@ -30,20 +30,31 @@ export const addressOf = (array: NumberArray): number => array.byteOffset;
 
 /** A compiled file of `assembly/`. `Exports` describes its functions. */
 export class Kernels<Exports> {
-  private module?: object;
+  private readonly modules = new Map<boolean, object>();
 
-  constructor(private readonly base64: string) {}
+  /** A file that names `Team` in its first line is compiled for shared memory too. */
+  constructor(
+    private readonly base64: string,
+    private readonly sharedBase64 = '',
+  ) {}
 
-  instantiate(memory: object): Exports {
-    this.module ??= new WebAssembly.Module(Buffer.from(this.base64, 'base64'));
-    return new WebAssembly.Instance(this.module, { env: { memory } }).exports as Exports;
+  module(isShared: boolean): object {
+    const module =
+      this.modules.get(isShared) ??
+      new WebAssembly.Module(Buffer.from(isShared ? this.sharedBase64 : this.base64, 'base64'));
+    this.modules.set(isShared, module);
+    return module;
+  }
+
+  instantiate(memory: object, isShared: boolean): Exports {
+    return new WebAssembly.Instance(this.module(isShared), { env: { memory } }).exports as Exports;
   }
 }
 
 /** Memory of a fixed size: growing it would detach its arrays. It is freed when the last of them is. */
 export class Arena {
-  private static shared?: Arena;
-  private readonly memory: { readonly buffer: ArrayBuffer };
+  private static spare?: Arena;
+  readonly memory: { readonly buffer: ArrayBuffer };
   private readonly instances = new Map<object, unknown>();
   private used = ALIGNMENT;
   /** Bytes below this may hold an earlier borrower's values. */
@@ -51,11 +62,15 @@ export class Arena {
   private isReused = false;
 
   /** `bytes` is the sum of the arrays that it will hold, of which there may be up to 60. */
-  constructor(bytes: number) {
+  constructor(
+    bytes: number,
+    /** For a `Team`. */
+    readonly isShared = false,
+  ) {
     const pages = Math.ceil((bytes + SLACK) / PAGE);
     if (pages > MOST_PAGES)
       throw new RangeError(`allocation failed: a kernel needs ${bytes} bytes, and can address 4 GB`);
-    this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: isShared });
   }
 
   /**
@@ -63,21 +78,21 @@ export class Arena {
    * costs a page fault for every 4 KB.
    */
   static borrow<T>(bytes: number, work: (arena: Arena) => T): T {
-    if (bytes > SHARED_BYTES) return work(new Arena(bytes));
-    const arena = Arena.shared ?? new Arena(SHARED_BYTES);
+    if (bytes > SPARE_BYTES) return work(new Arena(bytes));
+    const arena = Arena.spare ?? new Arena(SPARE_BYTES);
     arena.isReused = true;
-    Arena.shared = undefined;
+    Arena.spare = undefined;
     try {
       return work(arena);
     } finally {
       arena.dirty = Math.max(arena.dirty, arena.used);
       arena.used = ALIGNMENT;
-      Arena.shared = arena;
+      Arena.spare = arena;
     }
   }
 
   kernels<Exports>(kernels: Kernels<Exports>): Exports {
-    if (!this.instances.has(kernels)) this.instances.set(kernels, kernels.instantiate(this.memory));
+    if (!this.instances.has(kernels)) this.instances.set(kernels, kernels.instantiate(this.memory, this.isShared));
     return this.instances.get(kernels) as Exports;
   }
 
@@ -97,6 +112,11 @@ export class Arena {
   /** An array of this arena that stays valid after a `borrow`. */
   keep<T extends NumberArray>(array: T): T {
     return this.isReused ? (array.slice() as T) : array;
+  }
+
+  /** The array itself if it lies here, or else a copy that does. */
+  adopt<T extends NumberArray>(array: T): T {
+    return array.buffer === this.memory.buffer ? array : this.copyOf(array);
   }
 
   copyOf<T extends NumberArray>(source: T): T {

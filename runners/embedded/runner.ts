@@ -84,6 +84,7 @@ export function localPlatform(workerMemoryMb?: number, maxSupersteps = DEFAULT_M
     concurrency,
     maxSupersteps,
     isLocal: true,
+    cores: os.availableParallelism(),
   };
 }
 
@@ -96,7 +97,7 @@ function platformFor(asked: RunOptions): Platform {
     asked['worker-memory'] ?? stack.workerMemoryMb,
     asked.concurrency ?? stack.concurrency,
   ];
-  return { ...local, workerMemoryMb, concurrency, isLocal: false, isCold: true };
+  return { ...local, workerMemoryMb, concurrency, isLocal: false, isCold: true, cores: undefined };
 }
 
 export function openFolder(folder: string): Host {

@@ -1,11 +1,13 @@
 /** PageRank's rounds. Round 0 sets the first ranks, and each later one is a step of the power method. */
+
+import { shardCount } from '../../graph/cuts.ts';
 import type { Weights } from '../../graph/weights.ts';
 import { defineRounds } from '../../program/converge.ts';
 import { field } from '../../program/fields.ts';
 import type { Arcs } from '../../program/lists.ts';
 import type { GraphFacts } from '../../program/rounds.ts';
 import type { LocalVertices } from '../../program/shard.ts';
-import { sumInflow } from './inflow.ts';
+import { BYTES_PER_VERTEX, PowerStep } from './power-step.ts';
 
 export interface Schedule {
   readonly damping: number;
@@ -34,7 +36,6 @@ export const iterate = defineRounds({
       /** The out-degree, or the weight of the arcs out. */
       outflow: field(Float64Array),
     },
-    scratch: { inflow: field(Float64Array) },
   }),
   ghosts: 'all',
   /** `sunk` is the rank of vertices with no way out, and `change` the greatest that was called for, relative to the rank. */
@@ -42,38 +43,37 @@ export const iterate = defineRounds({
   cost(schedule) {
     const rounds = 1 + likelyIterations(schedule);
     return {
-      bytesPerVertex: 8,
-      bytesPerGhost: 8,
+      bytesPerVertex: BYTES_PER_VERTEX,
       secondsPerArc: rounds * 2e-9,
       roundSecondsPerArc: 2e-9,
       rounds: () => rounds,
     };
   },
+  inArena: ['in'],
   round(round): void {
-    const { args, graph, shard, number } = round;
-    const { share, rank, older, outflow, inflow } = round.values;
-    const homes = args.homes ? ownedAmong(shard, args.homes) : [];
+    const { args, graph, shard, number, values } = round;
+    const { rank, older, outflow } = values;
+    const homes = args.homes && ownedAmong(shard, args.homes);
     if (number === 0) {
       measureOutflow(shard.out, outflow);
-      if (args.homes) for (const v of homes) rank[v] = 1 / args.homes.length;
+      if (args.homes) for (const v of homes ?? []) rank[v] = 1 / args.homes.length;
       else setFirstRanks(shard.in, graph, args, rank);
       if (args.accelerated) older.set(rank);
       if (graph.directed) round.narrow('out', new Uint8Array(shard.out.neighbours.length));
-    } else {
-      sumInflow(shard.in, share, inflow);
-      const jumps = 1 - args.damping + args.damping * round.totals.sunk;
-      const even = jumps / graph.vertices;
-      for (const v of homes) inflow[v] += jumps / (args.homes?.length ?? 1) / args.damping;
-      const step = {
-        base: args.homes ? 0 : even,
-        least: even,
-        damping: args.damping,
-        boost: boostAt(number - 1, args),
-      };
-      round.add('change', advance(inflow, rank, older, step));
     }
-    for (let v = 0; v < rank.length; v++) if (outflow[v] === 0) round.add('sunk', rank[v]);
-    round.add('sunk', divide(rank, outflow, share));
+    const iterations = shardCount(round.cuts) === 1 ? likelyIterations(args) : 1;
+    const step = round.forTask(() => new PowerStep(round.task, round.arena, shard.in, values, homes, iterations));
+    const jumps = 1 - args.damping + args.damping * round.totals.sunk;
+    const { change, lost } = step.take({
+      damping: args.damping,
+      base: jumps / (args.homes?.length ?? graph.vertices),
+      least: jumps / graph.vertices,
+      boost: number === 0 ? 0 : boostAt(number - 1, args),
+    });
+    if (number > 0) round.add('change', change);
+    for (let i = 0; i < step.sinks.length; i++) round.add('sunk', rank[step.sinks[i]]);
+    // It jumps too, so that ranks still sum to 1.
+    round.add('sunk', lost);
   },
   until: ({ change }, rounds, { mostIterations, tolerance }) =>
     rounds > mostIterations || (rounds > 1 && Math.max(0, change) <= tolerance),
@@ -84,20 +84,6 @@ function ownedAmong({ owned, vertices }: LocalVertices, wanted: readonly number[
   const found: number[] = [];
   for (let v = 0; v < owned; v++) if (set.has(vertices[v])) found.push(v);
   return found;
-}
-
-/** What rounding takes from all shares is below 2^-23, so in multiples of this it adds up exactly, in any order. */
-const GRAIN = 2 ** -75;
-
-/** Sets the shares, and returns the rank that rounding kept out of them. That jumps too, so ranks still sum to 1. */
-function divide(ranks: Float64Array, outflow: Float64Array, shares: Weights): number {
-  let grains = 0;
-  for (let v = 0; v < ranks.length; v++) {
-    if (outflow[v] === 0) continue;
-    shares[v] = ranks[v] / outflow[v];
-    grains += Math.trunc((ranks[v] - shares[v] * outflow[v]) / GRAIN);
-  }
-  return grains * GRAIN;
 }
 
 function likelyIterations({ damping, mostIterations, tolerance, accelerated }: Schedule): number {
@@ -132,34 +118,4 @@ function boostAt(iteration: number, { accelerated, damping }: Schedule): number 
   let boost = 2;
   for (let i = 0; i < iteration; i++) boost = 1 / (1 - (damping * damping * boost) / 4);
   return accelerated && iteration > 0 ? boost : 1;
-}
-
-/** A boost may exceed the tolerance this many times. So may the error of plain iterations, at the usual damping. */
-const BOOST_SLACK = 5;
-
-/**
- * Moves the ranks on, and returns the greatest relative change that a plain iteration would make. Every vertex gets
- * `base`. A rank below `least`, which only a personal one can be, is held to the tolerance of that.
- */
-function advance(
-  inflow: Float64Array,
-  ranks: Float64Array,
-  older: Float64Array,
-  { base, least, damping, boost }: Readonly<Record<'base' | 'least' | 'damping' | 'boost', number>>,
-): number {
-  let change = 0;
-  for (let v = 0; v < ranks.length; v++) {
-    let rank = base + damping * inflow[v];
-    const relative = Math.abs(rank - ranks[v]) / Math.max(rank, least);
-    if (relative > change) change = relative;
-    if (older.length > 0) {
-      // Ranks that are right by chance are still boosted, away from where they should be, so that counts too.
-      change = Math.max(change, ((boost - 1) * Math.abs(rank - older[v])) / Math.max(rank, least) / BOOST_SLACK);
-      // Far from where personal ranks start, the recurrence can swing below 0.
-      rank = Math.max(0, boost * rank + (1 - boost) * older[v]);
-      older[v] = ranks[v];
-    }
-    ranks[v] = rank;
-  }
-  return change;
 }
