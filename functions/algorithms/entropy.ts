@@ -11,10 +11,13 @@ import { sequence } from '../graph/arrays.ts';
 import { rangeOf, shardCount } from '../graph/cuts.ts';
 import { gatherDegrees, gatherValues, type VertexValues } from '../graph/gather.ts';
 import type { Graph } from '../graph/graph.ts';
+import { type Cost, lightWork } from '../program/cost.ts';
 import { defineState } from '../program/state.ts';
 import type { View } from '../program/view.ts';
+import { planVertexTable } from '../results/cost.ts';
 import { exportVertices, type TopVertex } from '../results/vertex-table.ts';
 import type { Analysis, Findings } from './analysis.ts';
+import { countWork } from './triangles/cost.ts';
 import { sharedTriangles } from './triangles/index.ts';
 
 const COLUMNS = ['sphere_clustering', 'entropy', 'normalized_entropy'] as const;
@@ -60,6 +63,13 @@ export const entropy: Analysis<object, EntropyFindings> = {
   methods: ['local'],
   options: z.object({}),
   view,
+  cost(run, graph): Cost {
+    const [closing, totalling] = countWork(run, graph);
+    const written = 8 * COLUMNS.length * graph.vertices;
+    const scoring = lightWork(totalling.tasks, { moved: written + 2 * graph.vertices, written, waits: 2 });
+    const table = planVertexTable(run, graph, new Array(COLUMNS.length).fill('real'), totalling.cuts);
+    return { shards: totalling.tasks, work: [closing, totalling, scoring, table] };
+  },
   async run(run, graph): Promise<EntropyFindings> {
     const { perVertex: triangles } = await sharedTriangles(run, graph);
     const shards = shardCount(triangles.cuts);

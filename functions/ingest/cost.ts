@@ -4,6 +4,7 @@ import { PART_BYTES } from '../engine/billing.ts';
 import type { Run } from '../engine/contract.ts';
 import type { Work } from '../program/cost.ts';
 import { ingestLoads, type Known, pieceBytes, type RowEstimate } from './pieces.ts';
+import { aheadBytesFor } from './read/bytes/ranges.ts';
 
 /** On one core. */
 const INFLATED_BYTES_PER_SECOND = 2e8;
@@ -31,7 +32,7 @@ function unpacking({ settings }: Run, { files, bytes, textBytes, largestPacked }
     written: textBytes,
     objects: Math.max(files, textBytes / (4 * PART_BYTES)),
     gets: looks.gets + files + (4 * bytes) / PART_BYTES,
-    waits: looks.waits + (2 * files + (bytes + textBytes) / PART_BYTES) / tasks,
+    waits: looks.waits + (2 * files + bytes / aheadBytesFor(settings) + textBytes / PART_BYTES) / tasks,
   };
   return [{ tasks, loads: [load] }];
 }

@@ -79,22 +79,24 @@ export interface Known {
   /** Packed, of a row's weight and direction. */
   readonly valueBytes: number;
   readonly graphBytes: number;
+  /** How much of its text a piece fetches in one wait. */
+  readonly aheadBytes: number;
 }
 
 function guess({ rows, idBytesPerRow, attributed }: RowEstimate): Known {
   const valueBytes = attributed ? 1 : 0;
   const [textBytes, graphBytes] = [rows * Math.max(17, idBytesPerRow), 2 * rows * (1.6 + valueBytes)];
-  return { textBytes, vertices: 1 + rows / 20, ids: rows / 3, valueBytes, graphBytes };
+  return { textBytes, vertices: 1 + rows / 20, ids: rows / 3, valueBytes, graphBytes, aheadBytes: 64 * MB };
 }
 
 /** Parse, deal, number, route and build. */
 export function ingestLoads(estimate: RowEstimate, pieces: number, known = guess(estimate)): Traffic[] {
   const { rows, idBytesPerRow } = estimate;
-  const { textBytes, vertices, ids, valueBytes, graphBytes } = known;
+  const { textBytes, vertices, ids, valueBytes, graphBytes, aheadBytes } = known;
   const packed = (count: number): number => (1 + Math.log2(1 + count)) / 8;
   const listed = ids * (1.3 + idBytesPerRow / 2);
   const named = vertices * (2 + idBytesPerRow / 2);
-  const places = 2 * ids;
+  const places = 2.6 * ids;
   const edges = rows * (2 * packed(ids / pieces) + valueBytes);
   // An arc is its neighbour, and its own vertex's place in a block.
   const arcs = 2 * rows * (packed(vertices) + packed(vertices / 2000) + valueBytes) + named;
@@ -105,7 +107,7 @@ export function ingestLoads(estimate: RowEstimate, pieces: number, known = guess
     moved: read + written,
     gets: 0,
   });
-  const reading = { gets: pieces + textBytes / (2 * MB), waits: Math.ceil(textBytes / pieces / (8 * MB)) };
+  const reading = { gets: pieces + textBytes / (2 * MB), waits: Math.ceil(textBytes / pieces / aheadBytes) };
   return [
     { ...step(rows * SECONDS.parse * perId, textBytes, listed + edges), ...reading },
     { ...step(0, listed, listed), gets: pieces },

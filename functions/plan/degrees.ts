@@ -1,5 +1,5 @@
 /** Distributions of degree: inferred from a sample of rows, or assumed. */
-import { largest, sum } from '../engine/fold.ts';
+import { sum } from '../engine/fold.ts';
 
 /** Vertices of about one degree. Lists of these are in rising order. */
 export interface DegreeClass {
@@ -10,6 +10,8 @@ export interface DegreeClass {
 const CLASS_RATIO = 1.2;
 /** Few, on purpose: a sample says little of the vertices that it missed, and more rounds would fit its noise. */
 const ROUNDS = 60;
+/** Where an arc leads to fewer further arcs than this, on the evidence of so many pairs, the graph has no hubs. */
+const NARROW = { mostBranching: 6, leastPairs: 30 } as const;
 /** Of the logarithm of the degree, in a graph that is only described. */
 const SIGMA = 1.5;
 
@@ -32,6 +34,16 @@ function binomial(trials: number, hits: number, p: number): number {
   return Math.exp(ways + hits * Math.log(p) + (trials - hits) * Math.log1p(-p));
 }
 
+/** The greatest degree to allow for. A few vertices seen thrice are no hubs, if pairs of sightings are rare overall. */
+function likelyMost(counts: readonly (readonly [count: number, vertices: number])[], share: number): number {
+  const pairs = sum(counts.map(([count, vertices]) => vertices * count * (count - 1)));
+  const branching = pairs / share / sum(counts.map(([count, vertices]) => vertices * count));
+  const mostSeen = counts[counts.length - 1][0];
+  return pairs >= NARROW.leastPairs && branching < NARROW.mostBranching
+    ? Math.max(mostSeen, 2 * branching + 2)
+    : mostSeen / share;
+}
+
 /**
  * The degrees that would show these counts if each arc were seen with probability `share`, by expectation
  * maximization from a power law. `seen` maps a count to the number of vertices that were seen so often.
@@ -39,7 +51,7 @@ function binomial(trials: number, hits: number, p: number): number {
 export function inferDegrees(seen: ReadonlyMap<number, number>, share: number): DegreeClass[] {
   const counts = [...seen].sort(([a], [b]) => a - b);
   if (share > 0.9) return counts.map(([count, vertices]) => ({ degree: count / share, vertices }));
-  const degrees = degreesUpTo(largest(seen.keys()) / share);
+  const degrees = degreesUpTo(likelyMost(counts, share));
   const chances = counts.map(([count]) => degrees.map((degree) => binomial(degree, count, share) + 1e-300));
   let vertices = degrees.map((degree) => degree ** -0.5);
   for (let round = 0; round < ROUNDS; round++) {
@@ -78,9 +90,4 @@ export function rescale(classes: readonly DegreeClass[], vertices: number, edges
 /** How many vertices this share of the arcs, drawn at random, would name. */
 export function namedBy(classes: readonly DegreeClass[], share: number): number {
   return sum(classes.map(({ degree, vertices }) => vertices * (1 - Math.max(0, 1 - share) ** degree)));
-}
-
-/** The mean degree at the end of an arc, which is how fast a search spreads. At least 2. */
-export function branchingOf(classes: readonly DegreeClass[]): number {
-  return Math.max(2, sum(classes.map(({ degree, vertices }) => vertices * degree * degree)) / arcsIn(classes));
 }

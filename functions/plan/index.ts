@@ -1,7 +1,9 @@
 /** Predicts a job on AWS from a profile of its input. It is a model: nothing is run, and nothing is written. */
+
 import { AWS } from '../engine/clock.ts';
 import { sum } from '../engine/fold.ts';
 import { addUsage, estimateCost, type Usage } from '../engine/usage.ts';
+import type { PlacedBy } from '../graph/graph.ts';
 import { wantsOf } from '../held/input-graph.ts';
 import type { Request } from '../ingest/read/options.ts';
 import { limitsFor, type Platform, settingsFor } from '../job/index.ts';
@@ -24,6 +26,8 @@ export interface StagePlan {
   /** Its work depends on more than degrees show, or it declares no cost. */
   readonly rough: boolean;
   readonly shards: number;
+  /** How vertices would be shared out among the shards. */
+  readonly placement: PlacedBy;
   /** Without export, as in a run's summary. */
   readonly supersteps: number;
   readonly seconds: number;
@@ -98,6 +102,7 @@ export async function planJob(job: ResolvedJob, profile: Profile | undefined, st
       name: stage.name,
       rough: stage.isRough ?? false,
       shards: stage.shards,
+      placement: stage.work.find(({ placement }) => placement)?.placement ?? 'degree',
       supersteps: Math.round(stage.supersteps),
       seconds: Math.round(stage.seconds),
       throttledSeconds: Math.round(stage.throttledSeconds),

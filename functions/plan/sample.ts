@@ -14,7 +14,7 @@ import { RowCollector } from '../ingest/row-collector.ts';
 
 const MOST_FILES = 8;
 /** A sorted file differs from end to end, so it is entered at this many places. */
-const WINDOWS = 32;
+export const WINDOWS = 32;
 /** A Parquet file is measured in rows. Each counts as this much text. */
 const PARQUET_ROW_BYTES = 16;
 const UNBOUNDED = { reserve: (): void => undefined };

@@ -1,4 +1,5 @@
 /** A job's stages, each with the work that its own code says it would take. */
+
 import type { AnyAnalysis } from '../algorithms/analysis.ts';
 import { allAnalyses } from '../algorithms/registry.ts';
 import type { Run, Settings } from '../engine/contract.ts';
@@ -8,6 +9,7 @@ import { foldsOf, viewFor } from '../held/input-graph.ts';
 import type { Assembly } from '../ingest/assemble.ts';
 import { ingestWork } from '../ingest/cost.ts';
 import { planPieces } from '../ingest/pieces.ts';
+import { aheadBytesFor } from '../ingest/read/bytes/ranges.ts';
 import { leastPieces } from '../ingest/read/index.ts';
 import type { ChosenAnalysis, ResolvedJob } from '../job/job.ts';
 import { inputNeedsOf } from '../job/program.ts';
@@ -68,6 +70,7 @@ function assemble(run: Run, profile: Profile, folds: Assembly['weights'], isRead
     textBytes,
     vertices,
     ids: pieces * namedBy(degrees, 1 / pieces),
+    aheadBytes: aheadBytesFor(run.settings),
     valueBytes: weighted ? weightBytes : 0,
     graphBytes: sum(graph.kinds?.map((kind) => storedBytes(graph, kind, 0)) ?? []),
   };

@@ -2,22 +2,26 @@
  * The graph that ingest would store, without its lists. Blocks come from ingest's own layout. Their arcs are those of a
  * random graph with the same degrees, in which an arc leads to a vertex in proportion to that vertex's degree.
  */
+
 import type { Run } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
-import { sum } from '../engine/fold.ts';
+import { mergeHistograms, sum } from '../engine/fold.ts';
 import { type Cuts, ownerOf } from '../graph/cuts.ts';
+import { GAP_BINS } from '../graph/gaps.ts';
 import type { Block, Graph } from '../graph/graph.ts';
 import { type Assembly, buildBytesPerArc, columnsFor } from '../ingest/assemble.ts';
 import { type Layout, planLayout } from '../ingest/layout.ts';
 import type { Profile } from './profile.ts';
 
-/** Measured on stored graphs: a section's own fields; a vertex's two degrees; its id, if that is an integer. */
+/** Measured on stored graphs: a section's own fields; a vertex's two degrees; an integer id, or its place in their order. */
 const STORED = { section: 40, degrees: 1, id: 1.4 } as const;
 /** A packed gap takes this many bits more than the logarithm of the usual gap. */
 const SPARE_BITS = 3.6;
 const DIRECTION_BYTES = 0.4;
 /** Without weights, `total` counts rows, and few edges have several. */
 const COUNT_BYTES = 0.2;
+/** As wide as any, so that a cut of the order is no better than chance. */
+const RANDOM_GAPS = Array.from({ length: GAP_BINS }, (_, bin) => Number(bin === GAP_BINS - 1));
 
 export interface LikelyGraph {
   readonly graph: Graph;
@@ -79,6 +83,7 @@ function sectionSizes(profile: Profile, columns: readonly string[]): Record<stri
   const sizes: Record<string, (block: Block) => number> = {
     degrees: ({ from, to }) => STORED.degrees * (to - from),
     ids: ({ from, to, idBytes }) => STORED.id * (to - from) + idBytes,
+    order: ({ from, to }) => STORED.id * (to - from),
   };
   for (const side of ['lower', 'higher'] as const) {
     sizes[`${side}.neighbours`] = (block) => block[side] * gapBytes(block);
@@ -104,6 +109,8 @@ export function likelyGraph(run: Run, profile: Profile, pieces: number, folds: A
     vertices,
     edges,
     maxDegree: Math.min(vertices - 1, Math.ceil(degrees[degrees.length - 1].degree)),
+    degrees: mergeHistograms(degrees.map(({ degree, vertices: count }) => ({ [Math.round(degree)]: count }))),
+    gaps: { degree: RANDOM_GAPS, ids: profile.idGaps ?? RANDOM_GAPS },
     directed,
     weighted,
     columns: Object.fromEntries(columns.map((column) => [column, column === 'direction' ? 1 : heldBytes])),

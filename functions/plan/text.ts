@@ -61,6 +61,9 @@ export function formatPlan(plan: JobPlan): string {
       row.map((cell, c) => (c === 0 ? cell.padEnd(widths[c]) : cell.padStart(widths[c]))).join('  '),
     ),
     '',
+    ...stages.flatMap(({ name, placement }) =>
+      placement === 'degree' ? [] : `${name} would place vertices by ${placement}.`,
+    ),
     ...(stages.some((stage) => stage.rough) ? [ROUGH] : []),
     ...(plan.limits.length > 0 ? plan.limits.map(({ message }) => `limit: ${message}`) : ['No limit is in the way.']),
   ];

@@ -17,8 +17,6 @@ import type { Stage } from './stages.ts';
 const ENGINE = { planBytes: 1500, blockBytes: 100, receiptBytes: 400, taskSeconds: 0.01 } as const;
 /** Reduce reads the run's record, status and commits and looks for an end. It writes a commit and the status. */
 const REDUCE = { gets: 7, puts: 2 } as const;
-/** A superstep lasts as long as its slowest task, which computes and moves this many times the mean. */
-const SLOWEST = 1.25;
 
 export interface Timing {
   /** Without export, or those that reduce runs itself. */
@@ -41,7 +39,11 @@ const times = (usage: Usage, count: number): Usage => ({
 });
 
 /** A load with what the engine adds to it: every task's plan and receipt, and the waits of many requests or large ones. */
-function withEngine(load: Traffic, tasks: number, planBytes: number): Required<Omit<Traffic, 'supersteps' | 'woken'>> {
+function withEngine(
+  load: Traffic,
+  tasks: number,
+  planBytes: number,
+): Required<Omit<Traffic, 'supersteps' | 'woken' | 'slowest'>> {
   const { mail = 0, objects = 0, waits = 1, gets = 4 * tasks } = load;
   const written = (load.written ?? mail) + tasks * ENGINE.receiptBytes;
   const uploading = waitsToPut(written / (objects || tasks)) - 1;
@@ -58,7 +60,7 @@ function withEngine(load: Traffic, tasks: number, planBytes: number): Required<O
 
 function timeLoad(settings: Settings, work: Work, given: Traffic, planBytes: number): Timing {
   const { workerMemoryMb, concurrency } = settings;
-  const { supersteps = 1, woken = 1 } = given;
+  const { supersteps = 1, woken = 1, slowest: unevenness = 1.25 } = given;
   const tasks = Math.ceil(woken * work.tasks);
   const load = withEngine(given, tasks, planBytes);
   const { mail, objects, written, moved } = load;
@@ -72,8 +74,8 @@ function timeLoad(settings: Settings, work: Work, given: Traffic, planBytes: num
       workerMemoryMb,
     );
 
-  // Later waves fill the gaps that a slow task leaves.
-  const slowness = tasks === 1 ? 1 : 1 + (SLOWEST - 1) / Math.ceil(tasks / concurrency);
+  // A superstep lasts as long as its slowest task, but later waves fill the gaps that it leaves.
+  const slowness = tasks === 1 ? 1 : 1 + (unevenness - 1) / Math.ceil(tasks / concurrency);
   const slowest = { ...load, seconds: slowness * load.seconds, moved: slowness * moved };
   const unthrottled = new Array<number>(tasks).fill(taskSeconds(slowness / tasks));
   const throttled = fanOutSeconds(unthrottled, gets, concurrency) - fanOutSeconds(unthrottled, 0, concurrency);

@@ -3,7 +3,7 @@ import type { Run } from '../engine/contract.ts';
 import { largest, sum } from '../engine/fold.ts';
 import type { Load } from '../engine/planner.ts';
 import { bytesOfShard, type Cuts, likelySizes, planCuts, type ShardCost, shardCount } from '../graph/cuts.ts';
-import type { Graph } from '../graph/graph.ts';
+import type { Graph, PlacedBy } from '../graph/graph.ts';
 
 /** A load, with what a plan reports and the planner has no need of. */
 export interface Traffic extends Load {
@@ -13,6 +13,8 @@ export interface Traffic extends Load {
   readonly objects?: number;
   /** The share of the tasks that run. @default 1 */
   readonly woken?: number;
+  /** The slowest task computes and moves this many times the mean. @default 1.25 */
+  readonly slowest?: number;
 }
 
 /** Supersteps that have the same tasks. */
@@ -26,6 +28,8 @@ export interface Work {
   readonly bytes?: number;
   /** The key under which `run.shared` does it only for the first analysis that asks. */
   readonly sharedAs?: string;
+  /** Of rounds that run on a placed copy of the graph. */
+  readonly placement?: PlacedBy;
   /** What it takes before and after, such as placing the graph. */
   readonly around?: readonly Work[];
 }

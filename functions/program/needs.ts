@@ -66,6 +66,7 @@ export function roundLoads(program: AnyRounds, graph: Graph, args: unknown, size
       written: cost.woken * saved + mail,
       gets: 2 * cost.woken * shards + (cost.awake * prepared) / SPAN_BYTES,
       woken: cost.woken,
+      slowest: cost.slowest,
       mail,
       waits,
     },

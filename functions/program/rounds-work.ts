@@ -40,8 +40,10 @@ export function roundsWork(
   return {
     ...work,
     loads: roundLoads(program, graph, args, fewer),
+    placement: choice.by,
     around: [
-      { tasks, loads: placing.slice(0, -1), sharedAs: 'placement' },
+      { tasks, loads: placing.slice(0, -3), sharedAs: 'clusters' },
+      { tasks, loads: placing.slice(-3, -1), sharedAs: `copy ${staysPlaced} ${Object.keys(graph.columns)}` },
       { tasks, loads: staysPlaced ? [] : placing.slice(-1), isExport: true },
     ],
   };

@@ -76,6 +76,8 @@ export interface RoundCost {
   readonly news?: number;
   /** The share of the shards that run in a later round. */
   readonly woken?: number;
+  /** As `Traffic.slowest`, in a later round. */
+  readonly slowest?: number;
   /** For each ghost, the bytes that a round passes to `send`. */
   readonly letterBytes?: number;
 }

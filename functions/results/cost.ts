@@ -12,9 +12,9 @@ type Cells = readonly Column['type'][];
 
 /** A value as it is stored, as it is spelt with its comma, and the seconds that spelling it takes. A `text` is an id. */
 const CELL = {
-  integer: { stored: 0.6, spelt: 3, seconds: 5e-8 },
+  integer: { stored: 0.6, spelt: 3, seconds: 1e-7 },
   real: { stored: 8, spelt: 16, seconds: 3e-7 },
-  text: { stored: 1.5, spelt: 1, seconds: 1e-7 },
+  text: { stored: 1.5, spelt: 1, seconds: 2e-7 },
 } as const;
 
 /** The bytes and seconds of so many rows of CSV. */
@@ -74,7 +74,9 @@ export function planVertexTable(run: Run, graph: Graph, cells: Cells, sources: C
 
 /** Tasks write a row for each edge, and each fetches the ids of most vertices for that. */
 export function edgeRowsLoad(graph: Graph, tasks: number, cells: Cells): Traffic {
-  const { seconds, written } = spelling(graph, graph.edges, ['text', 'text', ...cells]);
+  const spelt = spelling(graph, graph.edges, ['text', 'text', ...cells]);
+  // A shard's ids are fetched once for many rows.
+  const [seconds, written] = [spelt.seconds / 3, spelt.written];
   const lists = storedBytes(graph, 'higher.neighbours', 4 * graph.edges);
   const values = graph.edges * sum(cells.map((cell) => CELL[cell].stored));
   const objects = tasks * Math.ceil(written / tasks / PART_BYTES);

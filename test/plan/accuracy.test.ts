@@ -1,25 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { kronecker, lognormal, type Model } from '../../functions/generate/models.ts';
-import { compare, FIGURES, neededBy, ratiosOf } from './compare.ts';
+import { kronecker, lognormal } from '../../functions/generate/models.ts';
+import { compare, FIGURES, neededBy, QUADRANTS, ratiosOf, textOf } from './compare.ts';
 
-function textOf(model: Model, weighted: boolean) {
-  const lines: string[] = [];
-  for (let chunk = 0; chunk < model.chunks; chunk++) {
-    const ends = model.chunk(chunk);
-    for (let at = 0; at < ends.length; at += 2) {
-      lines.push(`${ends[at]} ${ends[at + 1]}${weighted ? ` ${1 + ((at * 7919) % 251)}` : ''}\n`);
-    }
-  }
-  return lines.join('');
-}
-
-const NAMES = ['kcore', 'sssp', 'pagerank'];
-const quadrants = [
-  [0.57, 0.19],
-  [0.19, 0.05],
-];
+const NAMES = ['kcore', 'triangles', 'ktruss', 'cliques', 'maximal-cliques', 'rectangles', 'sssp'];
 const graphs = [
-  { graph: 'R-MAT, shuffled', text: textOf(kronecker(quadrants, 12, 20_000, 1), false), several: 6 },
+  { graph: 'R-MAT, shuffled', text: textOf(kronecker(QUADRANTS, 12, 20_000, 1), false), several: 6 },
   { graph: 'log-normal, sorted and weighted', text: textOf(lognormal(2000, 1.6, 1, 1), true), several: 3 },
 ];
 

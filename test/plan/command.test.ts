@@ -9,12 +9,13 @@ import { addPlan } from '../../cli/commands/plan.ts';
 import { analyses } from '../../functions/algorithms/registry.ts';
 import { OUTPUT_NAMES } from '../../functions/aws/outputs.ts';
 import { InputError } from '../../functions/engine/errors.ts';
+import { kronecker, type Model, road } from '../../functions/generate/models.ts';
 import { Random } from '../../functions/graph/random.ts';
 import { resolveJob } from '../../functions/job/job.ts';
 import { type JobPlan, planJob, readingOf } from '../../functions/plan/index.ts';
 import { describeGraph, profileInput } from '../../functions/plan/profile.ts';
 import { workspace } from '../support/command.ts';
-import { defaultPlatform, neededBy, readerOf } from './compare.ts';
+import { defaultPlatform, neededBy, QUADRANTS, readerOf, textOf } from './compare.ts';
 
 async function plan(words: string, ...more: string[]) {
   const write = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
@@ -102,6 +103,12 @@ test('warns where S3 would throttle a stage', async () => {
   expect(stderr).toHaveBeenCalledWith(expect.stringMatching(/^warning: .*throttle pagerank on 1,000 shards/));
 });
 
+test('a pass that analyses share is counted once', async () => {
+  const supersteps = async (names: string) =>
+    (await planned(`${names} --edges 1e6 --vertices 1e5 --shards 4`)).stages.at(-1)?.supersteps;
+  expect([await supersteps('entropy'), await supersteps('triangles,entropy')]).toEqual([3, 1]);
+});
+
 test('plans a workflow step by step, also one that generates its graph', async () => {
   const steps = [
     { name: 'made', type: 'generate', model: 'lognormal', vertices: 2000, mu: 2, sigma: 0 },
@@ -134,6 +141,23 @@ test.each(analyses.map(({ name }) => name))('plans %s', async (name) => {
   expect(stages[1].usage.bytesRead).toBeGreaterThan(2e5);
   expect(stages[1].usage.estimatedCost).toBeGreaterThan(0);
 });
+
+test.each([false, true])(
+  'tells roads from a social graph of their size, from a sample (scrambled: %s)',
+  async (isScrambled) => {
+    const job = resolveJob({ analyses: ['sssp'], options: { source: '0', shards: 8 } });
+    const planOf = async (model: Model) => {
+      const text = textOf(model, true);
+      const { reader } = await readerOf({ 'a.txt': text });
+      const profile = await profileInput(reader, { bucket: '', key: 'a.txt' }, readingOf(job), text.length / 3);
+      return planJob(job, profile, defaultPlatform);
+    };
+    const roads = await planOf(road(40_000, isScrambled, 1));
+    expect(roads.stages[1].placement).toBe(isScrambled ? 'clusters' : 'ids');
+    expect(Math.abs(Math.log2(roads.graph.vertices / 40_000))).toBeLessThan(0.5);
+    expect((await planOf(kronecker(QUADRANTS, 15, 50_000, 1))).stages[1].placement).toBe('degree');
+  },
+);
 
 test('marks as rough what it cannot foresee, and an analysis that declares no cost', async () => {
   expect(await plan('triangles --list --edges 1e6 --vertices 1e5')).toMatch(/triangles ~.*\n~ Rough/s);

@@ -3,6 +3,7 @@
 import { resolveNumericProps } from '../../functions/aws/numeric-props.ts';
 import { beginInvocation, createHost } from '../../functions/engine/host.ts';
 import type { Usage } from '../../functions/engine/usage.ts';
+import type { Model } from '../../functions/generate/models.ts';
 import { resolveJob } from '../../functions/job/job.ts';
 import { planJob, readingOf } from '../../functions/plan/index.ts';
 import { profileInput } from '../../functions/plan/profile.ts';
@@ -12,6 +13,22 @@ import { runJob } from '../support/run-job.ts';
 
 export const FIGURES = ['gets', 'puts', 'bytesRead', 'bytesWritten'] as const;
 export const defaultPlatform = resolveNumericProps({});
+
+export const QUADRANTS = [
+  [0.57, 0.19],
+  [0.19, 0.05],
+];
+
+export function textOf(model: Model, weighted: boolean) {
+  const lines: string[] = [];
+  for (let chunk = 0; chunk < model.chunks; chunk++) {
+    const ends = model.chunk(chunk);
+    for (let at = 0; at < ends.length; at += 2) {
+      lines.push(`${ends[at]} ${ends[at + 1]}${weighted ? ` ${1 + ((at * 7919) % 251)}` : ''}\n`);
+    }
+  }
+  return lines.join('');
+}
 
 /** The options without which an analysis does not run. */
 export function neededBy(name: string, source: string): Record<string, unknown> {

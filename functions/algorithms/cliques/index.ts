@@ -6,8 +6,10 @@ import { InputError } from '../../engine/errors.ts';
 import { shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { type ListingCost, listingCost } from '../../graph/listing-cost.ts';
+import type { Cost } from '../../program/cost.ts';
 import { countOf, formatCount } from '../../program/numbers.ts';
 import { option, positiveNumber, toNumber, wholeNumber } from '../../program/options.ts';
+import { smallTableWork } from '../../results/cost.ts';
 import { exportSmallTable } from '../../results/small-table.ts';
 import type { Analysis, IdleOptions } from '../analysis.ts';
 import { checkListing, idleListing, listingOptions } from '../listing.ts';
@@ -17,7 +19,7 @@ import { type CliqueFindings, view } from './findings.ts';
 import { LIST_TABLE, listCliques, listColumns } from './list.ts';
 import { countByPivots } from './pivot.ts';
 import { CONFIDENCE, estimateFrom, sampleCliques } from './sample.ts';
-import { planSearch } from './search.ts';
+import { planSearch, planSearchWork } from './search.ts';
 
 const LEAST_K = 3;
 /** The results have a row for every size up to k. */
@@ -124,6 +126,11 @@ export const cliques: Analysis<Options, CliqueFindings> = {
       throw new InputError('--sample works with --method pivot, not extend.');
   },
   idle: (given): IdleOptions => ({ ...idleListing(given), seed: given.sample === undefined && 'without --sample' }),
+  cost(run, graph, { k = 'all', sample, list }, method): Cost {
+    const search = planSearchWork(run, graph, sizeLimit(graph, k));
+    const isRough = sample !== undefined || list || method === 'extend';
+    return { shards: search.tasks, work: [search, smallTableWork], isRough };
+  },
   async run(run, graph, given, methodName): Promise<CliqueFindings> {
     const { k = 'all', sample, list } = given;
     if (sample !== undefined) return estimate(run, graph, given, sample);

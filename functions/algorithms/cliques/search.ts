@@ -1,12 +1,14 @@
 /** Runs a search in the neighbourhood of every root: shared out over tasks, in batches, pausing for the clock. */
+
 import type { Run, Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
-import { planShards, taskMemory } from '../../engine/planner.ts';
+import { type Load, planShards, taskMemory } from '../../engine/planner.ts';
 import { BitGraph } from '../../graph/bit-graph.ts';
 import { type Cuts, rangeOf } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { type Batch, batchBytes, loadBatch, neighbourhoodBytes, type Selection } from '../../graph/neighbourhoods.ts';
 import { STREAMED_ARCS_PER_SECOND, streamedBytes } from '../../graph/stream.ts';
+import type { Work } from '../../program/cost.ts';
 import { defineSweep, sweep } from '../../program/sweep.ts';
 import { Walk } from './walk.ts';
 
@@ -67,25 +69,27 @@ export function searchWork({ from, to, higher, wedges }: Block): number {
  * in turn evens the work. A shard of any size fits a worker. It is planned as one batch, since each reads the graph.
  * `depth` is the size of clique that the search goes down to.
  */
-export function planSearch(run: Run, graph: Graph, depth: number, writingSeconds = 0): SearchArgs {
+export function planSearchWork(run: Run, graph: Graph, depth: number, writingSeconds = 0): Work {
   const effort = Math.min(EFFORT.most, EFFORT.perSize ** Math.max(0, depth - 5));
   const total = sum(graph.blocks.map(neighbourhoodBytes));
   const memory = taskMemory(run);
   const seconds = effort * SECONDS_PER_WORK * sum(graph.blocks.map(searchWork)) + writingSeconds;
-  const shards = planShards(run, {
-    bytes: (tasks: number): number => (total / tasks) * (memory / batchBytes(memory)),
-    seconds,
-    // A task passes over the graph twice: for its roots, and for their neighbours' lists.
-    loads: (tasks) => [
-      {
-        seconds: seconds + (tasks * graph.edges) / STREAMED_ARCS_PER_SECOND,
-        moved: 2 * tasks * streamedBytes(graph, 'higher'),
-        gets: 5 * tasks * graph.parts.length,
-        waits: 3,
-      },
-    ],
-  });
-  return { graph, shards };
+  const bytes = (tasks: number): number => (total / tasks) * (memory / batchBytes(memory));
+  // A task passes over the graph twice: for its roots, and for their neighbours' lists.
+  const loads = (tasks: number): Load[] => [
+    {
+      seconds: seconds + (tasks * graph.edges) / STREAMED_ARCS_PER_SECOND,
+      moved: 2 * tasks * streamedBytes(graph, 'higher'),
+      gets: 5 * tasks * graph.parts.length,
+      waits: 3,
+    },
+  ];
+  const tasks = planShards(run, { bytes, seconds, loads });
+  return { tasks, loads: loads(tasks), held: Math.min(total / tasks, batchBytes(memory)) };
+}
+
+export function planSearch(run: Run, graph: Graph, depth: number, writingSeconds = 0): SearchArgs {
+  return { graph, shards: planSearchWork(run, graph, depth, writingSeconds).tasks };
 }
 
 /** Returns the node to go on from, if time ran out. A `Pace` would not do: a search must unwind to look at the clock. */

@@ -6,11 +6,13 @@ import { InputError } from '../../engine/errors.ts';
 import { planCuts, type ShardCost } from '../../graph/cuts.ts';
 import type { VertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
+import type { Cost } from '../../program/cost.ts';
 import { countOf, formatCount } from '../../program/numbers.ts';
 import { positiveNumber, tableOption, wholeNumber } from '../../program/options.ts';
 import { exportVertices } from '../../results/vertex-table.ts';
 import type { Analysis, Findings } from '../analysis.ts';
 import { connectedParts } from './connect.ts';
+import { costOfMethod } from './cost.ts';
 import { type Evaluation, evaluatePartition } from './evaluate.ts';
 import { view } from './findings.ts';
 import { clusterPoints } from './kmeans.ts';
@@ -83,6 +85,10 @@ export const communities: Analysis<Options, CommunityFindings> = {
   view,
   needs: () => ({ weights: 'total', nonNegativeWeights: true }),
   check: chooseMethod,
+  cost(run, graph, given, asked): Cost {
+    const method = chooseMethod(given, asked);
+    return costOfMethod(run, graph, method, costOf(graph, method, given.clusters ?? DEFAULT_CLUSTERS));
+  },
   async run(run, graph, given, asked, tables): Promise<CommunityFindings> {
     const method = chooseMethod(given, asked);
     const cuts = planCuts(run, graph, costOf(graph, method, given.clusters ?? DEFAULT_CLUSTERS));

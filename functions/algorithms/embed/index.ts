@@ -2,9 +2,11 @@
 
 import * as z from 'zod';
 import { shardCount } from '../../graph/cuts.ts';
+import type { Cost } from '../../program/cost.ts';
 import { countOf } from '../../program/numbers.ts';
 import { type Option, positiveNumber, wholeNumber } from '../../program/options.ts';
 import type { Analysis, IdleOptions } from '../analysis.ts';
+import { costWithExport } from './cost.ts';
 import { writeVectors } from './export.ts';
 import { type EmbedFindings, view } from './findings.ts';
 import type { Recipe } from './method.ts';
@@ -41,6 +43,10 @@ export const embed: Analysis<z.infer<typeof options>, EmbedFindings> = {
     return { rate: reason, negatives: reason };
   },
   needs: () => ({ weights: 'total', nonNegativeWeights: true }),
+  cost(run, graph, { dimensions = DIMENSIONS, ...given }, method): Cost {
+    const recipe: Recipe = { ...given, method: method === 'vcne' ? method : 'spectral', seed: 1 };
+    return costWithExport(planTraining(run, graph, dimensions, recipe), graph, dimensions);
+  },
   async run(
     run,
     graph,
@@ -48,7 +54,7 @@ export const embed: Analysis<z.infer<typeof options>, EmbedFindings> = {
     method,
   ): Promise<EmbedFindings> {
     const recipe: Recipe = { method: method === 'vcne' ? method : 'spectral', seed, iterations, rate, negatives };
-    const layout = { graph, dimensions, cuts: planTraining(run, graph, dimensions, recipe) };
+    const layout = { graph, dimensions, cuts: planTraining(run, graph, dimensions, recipe).cuts };
     const shards = shardCount(layout.cuts);
     const trained = await trainVectors(run, { ...layout, ...recipe });
     const written = await run.superstep(writeVectors, shards, { ...layout, seed, stored: storedVectors(trained) });

@@ -8,13 +8,16 @@
 import { heldBytes } from '../../engine/bundle.ts';
 import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
+import { SPAN_BYTES } from '../../engine/section-reader.ts';
 import { sequence } from '../../graph/arrays.ts';
-import { type Cuts, planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
+import { rangeOf, shardCount } from '../../graph/cuts.ts';
 import { gatherIds } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import type { Ids } from '../../graph/ids.ts';
 import { mix } from '../../graph/random.ts';
 import { shardKey } from '../../graph/shard.ts';
+import { streamedBytes } from '../../graph/stream.ts';
+import { planShardWork, type ShardedWork, type Traffic } from '../../program/cost.ts';
 import { type Arcs, listsOf, loadIncident } from '../../program/lists.ts';
 import { defineState } from '../../program/state.ts';
 import { Arena } from '../../wasm/arena.ts';
@@ -129,15 +132,37 @@ const train = defineStep({
 });
 
 /** `otherSeconds` is work on the same shards that divides well. */
-export function planTraining(run: Run, graph: Graph, dimensions: number, recipe: Recipe, otherSeconds = 0): Cuts {
+export function planTraining(
+  run: Run,
+  graph: Graph,
+  dimensions: number,
+  recipe: Recipe,
+  otherSeconds = 0,
+): ShardedWork {
   const stride = strideOf(dimensions);
-  const seconds = (methods[recipe.method].stages(recipe) * sum(graph.blocks.map(vectorWork)) * stride) / SPEED;
-  return planCuts(run, graph, {
+  const stages = methods[recipe.method].stages(recipe);
+  const seconds = (stages * sum(graph.blocks.map(vectorWork)) * stride) / SPEED;
+  const [vectors, lists] = [4 * stride * graph.vertices, 2 * streamedBytes(graph, 'higher')];
+  // In every stage, each shard streams the vectors of all.
+  const stage = (shards: number): Traffic => ({
+    supersteps: stages + 1,
+    seconds: seconds / stages,
+    moved: lists + (shards + 2) * vectors,
+    written: 1.35 * vectors,
+    gets: shards * (shards + 6) + (shards * vectors) / SPAN_BYTES,
+    waits: 5,
+  });
+  const alone = { seconds, moved: lists + 2 * vectors, written: 2 * vectors };
+  return planShardWork(run, graph, {
     bytesPerArc: graph.weighted ? 32 : 12,
     bytesPerVertex: 4 * stride * VECTORS_PER_VERTEX + 4 * (recipe.negatives ?? 0) + 64,
     bytesPerGhost: 0,
     seconds: (seconds + otherSeconds) / SPREADING_HANDICAP,
     work: vectorWork,
+    loads: ({ length: shards }) => [
+      shards > 1 ? stage(shards) : alone,
+      ...(otherSeconds > 0 ? [{ seconds: otherSeconds, moved: shards * (lists + vectors / 2), waits: 7 }] : []),
+    ],
   });
 }
 

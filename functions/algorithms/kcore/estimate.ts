@@ -1,8 +1,10 @@
 /** One round of k-core: a shard lowers its estimates as far as its ghosts' allow. */
+
 import { greatestOf, lowerBound } from '../../graph/arrays.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { defineRounds } from '../../program/converge.ts';
 import { field } from '../../program/fields.ts';
+import { choosePlacement } from '../../program/placement/choice.ts';
 import type { Shard } from '../../program/shard.ts';
 import { lowerByHIndex } from './h-index.ts';
 import { peelCores } from './peel.ts';
@@ -21,6 +23,15 @@ function boundByBlock(graph: Graph, { vertices, size }: Shard, estimates: Int32A
   }
 }
 
+/**
+ * Falls run along chains, which are longer in a larger graph, and which seldom leave a shard once it is placed. With a
+ * hundred shards nearly every link of a chain crosses already.
+ */
+function likelyRounds(graph: Graph, shards: number): number {
+  if (choosePlacement(graph, shards).by !== 'degree') return 3 + Math.log2(shards);
+  return Math.max(3, (Math.log2(1 + graph.edges) - 6) * (0.45 + 0.25 * Math.sqrt(Math.min(shards, 100))));
+}
+
 export const lowerEstimates = defineRounds({
   name: 'kcore.peel',
   arcs: ['all'],
@@ -28,11 +39,11 @@ export const lowerEstimates = defineRounds({
   fields: (_: null) => ({ shared: { core: field(Int32Array) }, scratch: { degree: field(Int32Array) } }),
   totals: { highest: 'max' },
   settles: true,
-  cost: (_, { edges }) => ({
+  cost: (_, graph) => ({
     bytesPerSharedArc: 4,
     bytesPerVertex: 13,
     secondsPerArc: 2e-8,
-    rounds: (shards) => Math.max(3, (Math.log2(1 + edges) - 6) * (0.45 + 0.23 * Math.log2(shards))),
+    rounds: (shards) => likelyRounds(graph, shards),
     awake: 0.7,
     woken: 0.7,
     news: 0.05,

@@ -18,6 +18,7 @@ import type { Analysis } from '../analysis.ts';
 import { defineComponents } from '../components/connect.ts';
 import { sampleInnermost } from '../innermost.ts';
 import { ownedTriangles } from '../triangles/credits.ts';
+import { cost } from './cost.ts';
 import { type TrussFindings, view } from './findings.ts';
 import { lowerLocally } from './local.ts';
 import { savedSupport, savedTruss } from './neighbourhood.ts';
@@ -80,6 +81,7 @@ export const ktruss: Analysis<z.infer<typeof options>, TrussFindings> = {
   options,
   gives: { of: 'listed edges', onlyWith: 'k' },
   view,
+  cost,
   async run(run, graph, { k, estimate }, chosen): Promise<TrussFindings> {
     const { method, cuts, support, truss, maxTruss, exact } = await findTrusses(run, graph, chosen, estimate);
     const columns: EdgeColumn[] = [

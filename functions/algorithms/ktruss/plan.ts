@@ -1,13 +1,15 @@
 /** Cuts the graph into shards, measures their neighbourhoods, and splits those that do not fit. */
+
 import type { Outcome, Run } from '../../engine/contract.ts';
 import { TaskTooLarge } from '../../engine/errors.ts';
 import { largest, sum } from '../../engine/fold.ts';
 import { MB } from '../../engine/memory.ts';
-import { type Load, MOST_TASKS, planShards, taskMemory } from '../../engine/planner.ts';
+import { MOST_TASKS, planShards, taskMemory } from '../../engine/planner.ts';
 import { type Cuts, cutByWork, measureShards, shardCount } from '../../graph/cuts.ts';
 import { edgeCutsOf } from '../../graph/edge-values.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { STREAMED_ARCS_PER_SECOND, streamedBytes } from '../../graph/stream.ts';
+import type { ShardedWork, Traffic } from '../../program/cost.ts';
 import { type Swept, sweep } from '../../program/sweep.ts';
 import { bytesOf } from './neighbourhood.ts';
 import { countInSlices, savedSlice } from './slices.ts';
@@ -36,27 +38,29 @@ export interface Survey extends Layout {
 const workOf = ({ from, to, higher, wedges, paths }: Block): number => EDGE_WORK * higher + wedges + paths + to - from;
 
 /** On several shards, the first two rounds peel every edge that they hold, and later ones follow a few falls. */
-function loadsOf(graph: Graph, shards: number): Load[] {
+function loadsOf(graph: Graph, shards: number): Traffic[] {
   const work = sum(graph.blocks.map(workOf));
   const copies = Math.min(shards, 1 + GHOSTS_PER_EDGE * Math.sqrt(shards - 1));
   const held = copies * graph.edges;
-  const round = { moved: ROUND.bytes * held, gets: shards * (shards + 4), waits: 3 };
+  const round = { moved: ROUND.bytes * held, written: (ROUND.bytes * held) / 5, gets: shards * (shards + 4), waits: 3 };
+  const later = Math.log2(shards) * Math.min(3, 0.8 * Math.log2(1 + graph.edges / 1e4));
   const peeling = (Math.sqrt(copies) * work) / WORK_PER_SECOND.peeling;
   return [
     {
       seconds:
         (Math.min(shards, 2) * work) / WORK_PER_SECOND.counting + (shards * graph.edges) / STREAMED_ARCS_PER_SECOND,
       moved: (1 + shards) * streamedBytes(graph, 'higher') + round.moved,
+      written: round.moved,
       gets: 2 * shards * (graph.parts.length + 1),
       waits: 2,
     },
     { ...round, supersteps: Math.min(shards, 2), seconds: peeling },
-    { ...round, supersteps: Math.ceil(3 * Math.log2(shards)), seconds: ROUND.seconds * held },
+    { ...round, supersteps: Math.round(later), seconds: ROUND.seconds * held },
   ];
 }
 
 /** As a rule one shard if the graph fits a worker: several would each repeat much of the work, and take more supersteps. */
-function firstLayout(run: Run, graph: Graph): Layout {
+export function planTrusses(run: Run, graph: Graph): ShardedWork {
   const bytes = (shards: number): number => {
     const owned = largest(measureShards(graph, cutByWork(graph, shards, workOf), (block) => block.higher));
     const ghosts = Math.min(graph.edges - owned, GHOSTS_PER_EDGE * owned);
@@ -67,7 +71,11 @@ function firstLayout(run: Run, graph: Graph): Layout {
     bytes: (count) => (count > graph.blocks.length ? 0 : bytes(count)),
     loads: (count) => loadsOf(graph, count),
   });
-  const cuts = cutByWork(graph, shards, workOf);
+  return { cuts: cutByWork(graph, shards, workOf), tasks: shards, loads: loadsOf(graph, shards), held: bytes(shards) };
+}
+
+function firstLayout(run: Run, graph: Graph): Layout {
+  const { cuts } = planTrusses(run, graph);
   return { cuts, edgeCuts: edgeCutsOf(graph, cuts) };
 }
 

@@ -3,10 +3,13 @@
 import * as z from 'zod';
 import { defineStep, type Run, type Saved, savedBy } from '../../engine/contract.ts';
 import { nothing } from '../../engine/fold.ts';
-import { type Cuts, planCuts, shardCount } from '../../graph/cuts.ts';
+import { shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
+import { streamedBytes } from '../../graph/stream.ts';
+import { type Cost, lightWork, planShardWork, type ShardedWork } from '../../program/cost.ts';
 import { countOf } from '../../program/numbers.ts';
 import { positiveNumber, tableOption, wholeNumber } from '../../program/options.ts';
+import { smallTableWork } from '../../results/cost.ts';
 import { joinPairs, type Pairs } from '../../tables/join.ts';
 import type { Table } from '../../tables/table.ts';
 import type { Analysis, IdleOptions } from '../analysis.ts';
@@ -88,9 +91,16 @@ function planLinks(
   graph: Graph,
   { dimensions, seed, byEmbedding }: Omit<Plan, 'graph' | 'cuts'>,
   seconds: number,
-): Cuts {
+): ShardedWork {
   if (byEmbedding) return planTraining(run, graph, dimensions, { method: 'spectral', seed }, seconds);
-  return planCuts(run, graph, { bytesPerArc: 20, bytesPerVertex: 32, bytesPerGhost: 0, seconds });
+  const lists = 2 * streamedBytes(graph, 'higher');
+  return planShardWork(run, graph, {
+    bytesPerArc: 20,
+    bytesPerVertex: 32,
+    bytesPerGhost: 0,
+    seconds,
+    loads: ({ length: shards }) => [{ seconds, moved: (1 + shards) * lists, waits: 4 }],
+  });
 }
 
 export const links: Analysis<z.infer<typeof options>, LinkFindings> = {
@@ -105,11 +115,18 @@ export const links: Analysis<z.infer<typeof options>, LinkFindings> = {
     dimensions: method === 'jaccard' && 'with --method jaccard',
     seed: method === 'jaccard' && holdout === undefined && 'with --method jaccard, unless there is a --holdout',
   }),
+  cost(run, graph, { dimensions = DEFAULTS.dimensions, pairs, holdout }, method): Cost {
+    const isProposing = pairs === undefined && holdout === undefined;
+    const choices = { dimensions, seed: 1, byEmbedding: method !== 'jaccard' };
+    const scoring = planLinks(run, graph, choices, isProposing ? proposingSeconds(graph) : 0);
+    const others = isProposing ? smallTableWork : lightWork(scoring.tasks, { supersteps: 3 });
+    return { shards: scoring.tasks, work: [scoring, others], isRough: !isProposing };
+  },
   async run(run, graph, given, method, tables): Promise<LinkFindings> {
     const { top = DEFAULTS.top, dimensions = DEFAULTS.dimensions, seed = 1, pairs, holdout } = given;
     const choices = { dimensions, seed, byEmbedding: method !== 'jaccard' };
     const seconds = pairs === undefined && holdout === undefined ? proposingSeconds(graph) : 0;
-    const plan = { ...choices, graph, cuts: planLinks(run, graph, choices, seconds) };
+    const plan = { ...choices, graph, cuts: planLinks(run, graph, choices, seconds).cuts };
     if (holdout !== undefined) return holdOut(run, plan, holdout);
     if (pairs !== undefined) return scoreTable(run, plan, tables?.pairs as Table);
     warnOfProposing(run, graph, plan.byEmbedding);

@@ -8,11 +8,13 @@ import { gatherIds } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { idAt } from '../../graph/ids.ts';
 import { listingCost } from '../../graph/listing-cost.ts';
+import type { Cost } from '../../program/cost.ts';
 import { countOfVertices, formatCount } from '../../program/numbers.ts';
 import { toggle, wholeNumber } from '../../program/options.ts';
+import { smallTableWork } from '../../results/cost.ts';
 import { exportSmallTable } from '../../results/small-table.ts';
 import type { Analysis, IdleOptions } from '../analysis.ts';
-import { planSearch, searchWork } from '../cliques/search.ts';
+import { planSearch, planSearchWork, searchWork } from '../cliques/search.ts';
 import { checkListing, idleListing, listingOptions } from '../listing.ts';
 import type { Clique } from './clique.ts';
 import { type MaximalFindings, view } from './findings.ts';
@@ -75,6 +77,10 @@ export const maximalCliques: Analysis<Options, MaximalFindings> = {
   idle(given): IdleOptions {
     const reason = 'with --maximum, which always lists its one clique';
     return given.maximum ? { list: reason, 'list-limit': reason } : idleListing(given);
+  },
+  cost(run, graph, { maximum, list }): Cost {
+    const search = planSearchWork(run, graph, maximum ? 0 : Infinity);
+    return { shards: search.tasks, work: [search, smallTableWork], isRough: maximum || list };
   },
   run(run, graph, given): Promise<MaximalFindings> {
     const minSize = given['min-size'] ?? DEFAULT_MIN_SIZE;

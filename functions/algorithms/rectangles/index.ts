@@ -7,6 +7,7 @@
 
 import * as z from 'zod';
 import { shardCount } from '../../graph/cuts.ts';
+import type { Cost } from '../../program/cost.ts';
 import { countOf } from '../../program/numbers.ts';
 import type { Analysis } from '../analysis.ts';
 import { checkListing, idleListing, listingOptions } from '../listing.ts';
@@ -26,8 +27,12 @@ export const rectangles: Analysis<z.infer<typeof options>, RectangleFindings> = 
   tables: ({ list = false }) => [list && 'rectangles-list'],
   view,
   idle: idleListing,
+  cost(run, graph, { list }): Cost {
+    const pairing = planSides(run, graph);
+    return { shards: pairing.tasks, work: [pairing], isRough: list };
+  },
   async run(run, graph, { list, 'list-limit': limit }): Promise<RectangleFindings> {
-    const cuts = planSides(run, graph);
+    const { cuts } = planSides(run, graph);
     const count = await countRectangles(run, { graph, cuts });
     if (list) {
       checkListing('rectangles', count, limit);

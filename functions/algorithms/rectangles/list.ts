@@ -106,6 +106,6 @@ const writeRectangles = defineSweep<RectangleArgs, NextPath>({
 });
 
 export async function listRectangles(run: Run, graph: Graph, count: number): Promise<void> {
-  const cuts = planSides(run, graph, listingCost(run, graph, 4 * count));
+  const { cuts } = planSides(run, graph, listingCost(run, graph, 4 * count));
   await sweep(run, writeRectangles, shardCount(cuts), { graph, cuts });
 }

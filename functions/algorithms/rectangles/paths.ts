@@ -3,16 +3,18 @@
  * A shard owns opposite vertices. It holds, for every side, the owned vertices next to it, and streams the lower
  * neighbours of each top past them. So all the paths between two vertices meet in one task, and none is sent.
  */
+
 import type { Run, Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { taskMemory } from '../../engine/planner.ts';
 import type { Lists } from '../../graph/adjacency.ts';
 import { transpose } from '../../graph/adjacency.ts';
-import { type Cuts, linearWork, planCuts, rangeOf } from '../../graph/cuts.ts';
+import { type Cuts, linearWork, rangeOf } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { type ListingCost, NO_LISTING } from '../../graph/listing-cost.ts';
 import { type LocalVertices, loadShard } from '../../graph/shard.ts';
 import { STREAMED_ARCS_PER_SECOND, streamBytes, streamedBytes } from '../../graph/stream.ts';
+import { planShardWork, type ShardedWork } from '../../program/cost.ts';
 
 const ARC_BYTES = 8;
 const VERTEX_BYTES = 16;
@@ -28,7 +30,7 @@ export interface RectangleArgs {
 /** List v holds the owned neighbours of local vertex v, numbered from 0. */
 export interface Sides extends LocalVertices, Lists {}
 
-export function planSides(run: Run, graph: Graph, extra: ListingCost = NO_LISTING): Cuts {
+export function planSides(run: Run, graph: Graph, extra: ListingCost = NO_LISTING): ShardedWork {
   const wedges = sum(graph.blocks.map((block) => block.wedges));
   const paths = sum(graph.blocks.map((block) => block.paths));
   // Paths that climb from an opposite vertex go by its higher arcs; those that dip first, by its place as a middle.
@@ -38,7 +40,7 @@ export function planSides(run: Run, graph: Graph, extra: ListingCost = NO_LISTIN
     ARC_WORK * linearWork(block);
   const inflation = 1 / Math.max(0.25, 1 - (extra.bytes + streamBytes(graph, 'lower')) / taskMemory(run));
   const seconds = sum(graph.blocks.map(work)) / PATHS_PER_SECOND + extra.seconds;
-  return planCuts(run, graph, {
+  return planShardWork(run, graph, {
     // A listing also chains the paths from one top, of which there is at most one an arc.
     bytesPerArc: (extra === NO_LISTING ? 1 : 2) * ARC_BYTES * inflation,
     bytesPerVertex: (VERTEX_BYTES + extra.vertexBytes) * inflation,

@@ -1,11 +1,14 @@
 /** Where one shard holds the graph, nothing need be sent. Each task has all of it, and takes a range of centres. */
+
 import type { Run } from '../../engine/contract.ts';
-import { planTasks } from '../../engine/planner.ts';
+import { type Load, planTasks } from '../../engine/planner.ts';
 import { loadAdjacency } from '../../graph/adjacency.ts';
 import { sequence } from '../../graph/arrays.ts';
 import { cutByWork, rangeOf, shardCount } from '../../graph/cuts.ts';
 import type { VertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
+import { streamedBytes } from '../../graph/stream.ts';
+import type { ShardedWork } from '../../program/cost.ts';
 import type { Sharding } from '../../program/shard.ts';
 import { defineState } from '../../program/state.ts';
 import { defineSweep, sweep } from '../../program/sweep.ts';
@@ -41,10 +44,18 @@ const measure = defineSweep<Sharding & { radius: number }, { from: number }>({
   },
 });
 
+/** Every task reads the whole graph. */
+export function planAlone(run: Run, graph: Graph, radius: number): ShardedWork {
+  const seconds = (graph.edges * 10 ** Math.min(3, radius)) / ARCS_PER_SECOND;
+  const lists = 2 * streamedBytes(graph, 'higher');
+  const loads = (tasks: number): Load[] => [{ seconds, moved: tasks * lists, gets: 3 * tasks * graph.parts.length }];
+  const tasks = planTasks(run, { bytes: () => 0, seconds, loads });
+  return { cuts: cutByWork(graph, tasks), tasks, loads: loads(tasks) };
+}
+
 /** The vertices, and then the edges, of every vertex's sphere. */
 export async function measureAlone(run: Run, graph: Graph, radius: number): Promise<VertexValues[]> {
-  const seconds = (graph.edges * 10 ** Math.min(3, radius)) / ARCS_PER_SECOND;
-  const cuts = cutByWork(graph, planTasks(run, { bytes: () => 0, seconds }));
+  const { cuts } = planAlone(run, graph, radius);
   const { last } = await sweep(run, measure, shardCount(cuts), { graph, cuts, radius });
   return sizes.map((state) => ({ cuts, saved: state.savedIn(last) }));
 }

@@ -16,6 +16,7 @@ import { exportVertices, type TopVertex } from '../../results/vertex-table.ts';
 import type { Analysis } from '../analysis.ts';
 import { type PathWork, warnOfManyPaths } from '../huge-work.ts';
 import { measureAlone } from './alone.ts';
+import { cost } from './cost.ts';
 import { type SphereFindings, view } from './findings.ts';
 import { edgesInside, firstWave, growSpheres, waveOfOne } from './waves.ts';
 
@@ -76,6 +77,7 @@ export const sphere: Analysis<z.infer<typeof options>, SphereFindings> = {
   tables: ({ center }) => ['sphere', center !== undefined && 'sphere-edges'],
   gives: { of: 'selection', onlyWith: 'center' },
   view,
+  cost,
   run: (run, graph, { radius = 1, center }): Promise<SphereFindings> =>
     center === undefined ? allSpheres(run, graph, radius) : oneSphere(run, graph, radius, center),
   describe: ({ radius, top, center, vertices = 0, edges = 0 }): string =>

@@ -6,10 +6,12 @@
  * Trees from several sources grow side by side: vertex v's label in tree t is at `v * trees + t`.
  */
 
+import type { Graph } from '../../graph/graph.ts';
 import { defineRounds } from '../../program/converge.ts';
 import { likelyHops } from '../../program/cost.ts';
 import { field } from '../../program/fields.ts';
 import type { Arcs } from '../../program/lists.ts';
+import { choosePlacement } from '../../program/placement/choice.ts';
 import type { Shard } from '../../program/shard.ts';
 import { beats, type LabelColumns, levelOf, NO_PARENT } from './labels.ts';
 import { DistanceQueue } from './queue.ts';
@@ -20,6 +22,12 @@ interface Trees extends LabelColumns {
 }
 
 type PathShard = Shard<'in' | 'out'>;
+
+/** A path crosses about the root of the number of regions. Unplaced, each of its hops crosses, and weights add detours. */
+function likelyRounds(graph: Graph, shards: number): number {
+  if (choosePlacement(graph, shards).by !== 'degree') return 4.2 * Math.sqrt(shards);
+  return 1 + likelyHops(graph) * (graph.weighted ? 6.2 : 2.3) * Math.log2(shards) ** 0.2;
+}
 
 export const growTrees = defineRounds({
   name: 'sssp.relax',
@@ -39,10 +47,11 @@ export const growTrees = defineRounds({
     bytesPerSharedArc: 4,
     bytesPerVertex: 36,
     secondsPerArc: trees * 3.5e-8,
-    roundSecondsPerArc: trees * 2e-8,
-    rounds: (shards) => 1 + likelyHops(graph) * (graph.weighted ? 3.7 : 1.4) * Math.sqrt(Math.log2(shards)),
+    roundSecondsPerArc: trees * 4e-8,
+    rounds: (shards) => likelyRounds(graph, shards),
     awake: 0.3,
     woken: 0.95,
+    slowest: 2,
     news: 0.15,
   }),
   round(round): void {

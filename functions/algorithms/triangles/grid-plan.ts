@@ -69,21 +69,30 @@ function layoutsOf(graph: Graph, tasks: number, rows: number, extra: ListingCost
 const least = (layouts: readonly Layout[], figure: 'work' | 'bytes'): Layout =>
   layouts.reduce((best, layout) => (layout[figure] < best[figure] ? layout : best));
 
+const closingSeconds = (graph: Graph): number => sum(graph.blocks.map(closingWork)) / WEDGES_PER_SECOND;
+
+/** The superstep of a grid of that many tasks, in that many rows. */
+export function gridLoad(graph: Graph, tasks: number, rows: number): Load {
+  const passes = tasks / rows + Math.max(1, STREAMED_SHARE * rows);
+  return {
+    seconds: closingSeconds(graph) + (passes * UNPACK_WORK * graph.edges) / WEDGES_PER_SECOND,
+    moved: passes * streamedBytes(graph, 'higher'),
+    gets: 2 * (passes * graph.parts.length + 2 * tasks),
+    waits: 2,
+  };
+}
+
 /**
  * The quickest grid that fits the workers. A listing adds time, and memory for ids and rows. `after` gives the supersteps
  * that follow the grid's.
  */
 export function planGrid(run: Run, graph: Graph, extra = NO_LISTING, after?: (tasks: number) => Load[]): Grid {
-  const seconds = sum(graph.blocks.map(closingWork)) / WEDGES_PER_SECOND + extra.seconds;
+  const seconds = closingSeconds(graph) + extra.seconds;
   const smallest = (tasks: number): Layout => least(layoutsOf(graph, tasks, tasks, extra), 'bytes');
   const leastRows = smallest(1).bytes / taskMemory(run);
   const loads = (tasks: number): Load[] => {
-    const rows = Math.min(tasks, Math.max(Math.sqrt(tasks), leastRows));
-    const passes = tasks / rows + Math.max(1, STREAMED_SHARE * rows);
-    const unpacking = (passes * UNPACK_WORK * graph.edges) / WEDGES_PER_SECOND;
-    const moved = passes * streamedBytes(graph, 'higher');
-    const gets = 2 * (passes * graph.parts.length + 2 * tasks);
-    return [{ seconds: seconds + unpacking, moved, gets, waits: 2 }, ...(after?.(tasks) ?? [])];
+    const load = gridLoad(graph, tasks, Math.min(tasks, Math.max(Math.sqrt(tasks), leastRows)));
+    return [{ ...load, seconds: load.seconds + extra.seconds }, ...(after?.(tasks) ?? [])];
   };
   const count = planShards(run, { bytes: (tasks) => smallest(tasks).bytes, seconds, loads });
 

@@ -13,6 +13,7 @@ import { exportVertices } from '../../results/vertex-table.ts';
 import type { Analysis } from '../analysis.ts';
 import { checkListing, idleListing, listingOptions } from '../listing.ts';
 import { countByCohen } from './cohen.ts';
+import { cost } from './cost.ts';
 import { type ClusteredCounts, type TriangleCounts, totalTriangles } from './credits.ts';
 import { countTriangles } from './edge-local.ts';
 import { type TriangleFindings, view } from './findings.ts';
@@ -47,6 +48,7 @@ export const triangles: Analysis<z.infer<typeof options>, TriangleFindings> = {
   options,
   tables: ({ list = false }) => ['triangles', list && 'triangles-list'],
   view,
+  cost,
   idle: idleListing,
   async run(run, graph, { list, 'list-limit': limit }, method): Promise<TriangleFindings> {
     const { shards, count, transitivity, perVertex, clustering } = method

@@ -5,15 +5,17 @@
  *
  * A superstep closes the last wave and sends the next. The methods differ only in the lists that make the wedges.
  */
+
 import { defineStep, type Outcome, type Run, type Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { MB } from '../../engine/memory.ts';
 import { type Load, taskMemory } from '../../engine/planner.ts';
 import type { Lists } from '../../graph/adjacency.ts';
-import { type Cuts, linearWork, ownerOf, planCuts, rangeOf, shardCount } from '../../graph/cuts.ts';
+import { type Cuts, linearWork, ownerOf, rangeOf, shardCount } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { loadShard, localize, type Shard, shardKey } from '../../graph/shard.ts';
 import { streamedBytes } from '../../graph/stream.ts';
+import { planShardWork, type ShardedWork } from '../../program/cost.ts';
 import type { Rows } from '../../program/scatter.ts';
 import type { Sharding } from '../../program/shard.ts';
 import { defineState } from '../../program/state.ts';
@@ -48,15 +50,17 @@ export interface WaveReport {
 export const savedBins = defineState<Lists>('bins');
 const savedUnsent = defineState<Unsent>('unsent');
 
-export function planJoin(run: Run, graph: Graph, lists: JoinArgs['lists']): JoinArgs {
-  const room = Math.min(MOST_WAVE_BYTES, Math.floor(WAVE_SHARE * taskMemory(run)));
+const waveRoom = (run: Run): number => Math.min(MOST_WAVE_BYTES, Math.floor(WAVE_SHARE * taskMemory(run)));
+
+export function joinWork(run: Run, graph: Graph): ShardedWork {
+  const room = waveRoom(run);
   const inflation = 1 / (1 - (2 * room) / taskMemory(run));
   const wedges = sum(graph.blocks.map((block) => block.wedges));
   const paths = sum(graph.blocks.map((block) => block.paths));
   // A block sends its own wedges, and is sent about its share of the paths.
   const work = (block: Block): number =>
     block.wedges + (block.paths * wedges) / Math.max(paths, 1) + ARC_WORK * linearWork(block);
-  const cuts = planCuts(run, graph, {
+  return planShardWork(run, graph, {
     bytesPerArc: ARC_BYTES * inflation,
     bytesPerVertex: VERTEX_BYTES * inflation,
     bytesPerGhost: VERTEX_BYTES * inflation,
@@ -72,7 +76,10 @@ export function planJoin(run: Run, graph: Graph, lists: JoinArgs['lists']): Join
     },
     work,
   });
-  return { graph, cuts, room, lists };
+}
+
+export function planJoin(run: Run, graph: Graph, lists: JoinArgs['lists']): JoinArgs {
+  return { graph, cuts: joinWork(run, graph).cuts, room: waveRoom(run), lists };
 }
 
 /** Closes wedges against the higher neighbours of the shard's own vertices. */

@@ -1,8 +1,8 @@
 /** Which placement suits a graph, from what ingest measured of it. */
 import { sum } from '../../engine/fold.ts';
-import type { Load } from '../../engine/planner.ts';
 import { likelyCutShare } from '../../graph/gaps.ts';
 import type { Graph, PlacedBy } from '../../graph/graph.ts';
+import type { Traffic } from '../cost.ts';
 
 /** A smaller graph takes few supersteps however it is cut. */
 const LEAST_VERTICES = 1000;
@@ -16,24 +16,34 @@ const SPATIAL = { mostMeanDegree: 16, mostHubShare: 0.03 } as const;
 /** A round of contraction leaves about so much of a road network. */
 const CONTRACTED = 0.22;
 
-/** The supersteps of placing, and the two that bring results back. */
-export function placingLoads(graph: Graph, by: PlacedBy, shards: number): Load[] {
+/** Measured: what is left of a pass's bytes after a round of contraction, whose edges have weights. */
+const CONTRACTED_BYTES = 0.5;
+
+/** The supersteps of placing: those that find clusters, two loads that make the copy, and last one that brings results back. */
+export function placingLoads(graph: Graph, by: PlacedBy, shards: number): Traffic[] {
   if (by === 'degree') return [];
-  const size = graph.vertices + 2 * graph.edges;
-  const pass = (share: number, supersteps: number): Load => ({
+  const [{ vertices }, arcs] = [graph, 2 * graph.edges];
+  const size = vertices + arcs;
+  const exchange = (supersteps: number, seconds: number, moved: number, mail = moved / 4): Traffic => ({
     supersteps,
-    seconds: 6e-8 * share * size,
-    moved: 9 * share * size,
-    mail: 3 * share * size,
+    seconds,
+    moved,
+    mail,
+    written: 0.4 * moved,
   });
   const rounds = by === 'clusters' ? Math.ceil(Math.log(shards) / -Math.log(CONTRACTED)) : 0;
+  const contracting = (_: unknown, round: number): Traffic =>
+    exchange(3, 1e-7 * size * CONTRACTED_BYTES ** round, 6.5 * size * CONTRACTED_BYTES ** round);
   return [
-    ...Array.from({ length: rounds }, (_, round) => pass(CONTRACTED ** round, 3)),
+    ...Array.from({ length: rounds }, contracting),
     // One worker partitions, so this is as long as if every task did.
-    ...(rounds > 0 ? [{ seconds: 2e-6 * size * CONTRACTED ** rounds * shards, moved: 0 }] : []),
-    { seconds: 3e-8 * graph.vertices, moved: graph.vertices * (4 + rounds * shards) },
-    { ...pass(1.5, 2), moved: 12 * size + graph.vertices * shards },
-    pass(graph.vertices / size, 2),
+    ...(rounds > 0 ? [{ seconds: 4e-6 * size * CONTRACTED ** rounds * shards, moved: 0, gets: 0 }] : []),
+    { seconds: 1e-7 * vertices * (1 + rounds), moved: vertices * (2 + rounds * shards), waits: 1 + rounds },
+    {
+      ...exchange(2, 6e-8 * arcs + 3e-7 * vertices, (graph.weighted ? 3.6 : 1.6) * arcs + vertices * (10 + shards)),
+      waits: 2,
+    },
+    exchange(2, 1e-7 * vertices, 5 * vertices),
   ];
 }
 
