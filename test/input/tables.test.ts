@@ -12,6 +12,7 @@ describe('reads with no option and no warning', () => {
     ['commas and spaces', '1, 2\n2, 3\n3, 4\n', path],
     ['every line end', '1|2\r2|3\r\n\r3|4\n\x1a', path],
     ['comments', '% a\n# b c d\n1 2 # first\n\n// e\n2 3\n  # f\n3 4\n', path],
+    ['a rule of comment marks', `${'# '.repeat(60)}\n1 2\n2 3\n3 4\n`, path],
     ['arrows', '1 -> 2\n2 -> 3\n3 -> 4\n', path],
     ['empty columns around', ',,1,2,,\n,,2,3,,\n,,,,,\n,,3,4,,\n', path],
     ['notes after the ids', '1 2 met at school\n2 3 cousins\n3 4\n', path],
@@ -38,6 +39,7 @@ describe('reads with no option and no warning', () => {
       weighted,
     ],
     ["R's default names", '"V1","V2"\n"g1","g2"\n"g2","g3"\n', ['g1>g2', 'g2>g3']],
+    ["R's default names, rearranged", 'v2,v1,note\nb,a,x\nc,b,y\n', ['a>b', 'b>c']],
     ["ids like R's names", 'V1,V2\nV3,V4\n', ['V1>V2', 'V3>V4']],
     ['a delimiter of two marks', '1::2\n2::3\n3::4\n', path],
     [
@@ -52,7 +54,7 @@ describe('reads with no option and no warning', () => {
     ],
     [
       'JSON Lines',
-      '{"n":"x","to":"é\\"","from":9007199254740993}\n\n{"from":1,"to":2}',
+      '{"n":NaN,"to":"é\\"","from":9007199254740993}\n\n{"from":1,"to":2}',
       ['9007199254740993>é"', '1>2'],
     ],
     [
@@ -151,6 +153,13 @@ describe('refuses', () => {
     ['a negative weight', '1 2 3\n2 3 -1\n', /line 2: .* negative/, { wants: { nonNegative: true } }],
     ['an ambiguous comma', '1;2;5\n2;3;1,250\n', /line 2: .*--decimal comma/, { 'skip-bad-rows': true }],
     ['an adjacency list', '1 2 3 4\n2 3\n3 4 5\n', /--format adjacency/],
+    ['JSON below a comment', '// c\n{"source": 1, "target": 2}\n', /JSON below a comment/],
+    [
+      'a point that may mark thousands',
+      'a;b;1.250\n',
+      /could be two numbers/,
+      { where: 'column3 > 9', weight: 'none' },
+    ],
     ['a matrix', '0 1 1\n1 0 1\n1 1 0\n', /adjacency matrix/],
     ['a matrix with labels', ',a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n', /adjacency matrix/],
     [

@@ -76,6 +76,8 @@ export interface Where {
   /** The column that each of its names stands for. */
   readonly columns: Readonly<Record<string, number>>;
   readonly decimal?: 'point' | 'comma';
+  /** Between semicolons, the point in `1.250` may well mark thousands. */
+  readonly doubtsPoints?: boolean;
 }
 
 /** Formats in which a line can hold many edges, or none. */

@@ -48,6 +48,7 @@ const TEXT: readonly Known[] = [
     'a list of Python tuples',
     'Write it with csv.writer(file).writerows(edges)',
   ],
+  [/^((\/\/|```|%|#).*\n)*\s?(\[\s?)?\{\s?"[^"]*" ?:/, 'JSON below a comment or a code fence', 'Remove those lines'],
   [/^nodedef>/i, 'GDF', "Export the edge table as CSV from Gephi's Data Laboratory"],
   [/^dl[\s,]+n\s*=/i, 'UCINET DL', 'Export it from UCINET or Gephi as an edge list'],
   [/^(@prefix|@base|PREFIX) .*</, 'RDF in Turtle', 'Convert it to N-Triples, with rdfpipe -o nt'],

@@ -4,7 +4,7 @@ import { DOCUMENTS, type ReadOptions } from '../options.ts';
 
 const LOOKED_AT = 64 << 10;
 const XML_PROLOGUE = /^(?:\s|<\?[^>]*>|<!--(?:[^-]|-(?!->))*-->|<!DOCTYPE[^[>]*(?:\[[^\]]*\]\s*)?>)*/;
-const GML = /^(?:(?:creator|version|comment|#).*\s+)*graph\s*\[/i;
+const GML = /^(?:(?:creator|version|comment|#).*\n)*(?:creator "[^"]*" )?graph\s*\[/i;
 const JSON_START = /^(\[\s*)?\{\s*"(?:[^"\\]|\\.)*"\s*:|^\[\s*(\[\s*("|-?\d+\s*,)|\]\s*$)/;
 const GRAPH_KEYS = ['nodes', 'edges', 'links', 'elements', 'graph', 'graphs'];
 
@@ -14,7 +14,7 @@ const isPlain = (value: unknown): boolean => typeof value !== 'object' || value 
 function opensWithRecord(text: string): boolean {
   const [first, second] = text.split(/[\r\n]\s*/, 2);
   try {
-    const record = JSON.parse(first) as Record<string, unknown>;
+    const record = JSON.parse(first.replace(/\bNaN\b|-?\bInfinity\b/g, 'null')) as Record<string, unknown>;
     if (Array.isArray(record)) return record.length > 1 && record.slice(0, 2).every(isPlain);
     if (GRAPH_KEYS.some((key) => !isPlain(record[key]))) return false;
     return !!second || (Object.keys(record).length > 1 && Object.values(record).every(isPlain));

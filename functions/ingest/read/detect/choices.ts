@@ -26,7 +26,7 @@ function twoSides(file: string, { format, symmetric, declared }: Layout): Layout
   ];
 }
 
-function bind(file: string, layout: Layout, text: string, decimal: Where['decimal']): Where {
+function bind(file: string, layout: Layout, text: string, asked: Where['decimal']): Where {
   const { format, names, source, target, mostFields } = layout;
   if (format === 'adjacency' || format === 'metis') {
     throw new InputError(`${file} lists many edges on a line, so --where has no rows to choose from. Leave it out.`);
@@ -38,12 +38,13 @@ function bind(file: string, layout: Layout, text: string, decimal: Where['decima
     const column = named >= 0 ? named : (roles.get(name.toLowerCase()) ?? Number(/^column(\d+)$/i.exec(name)?.[1]) - 1);
     if (column >= 0 && column < width) return column;
     const has = names
-      ? `Its columns are ${listNames(names.filter(Boolean))}`
+      ? `Its columns are ${listNames(names)}`
       : `It has no header, so its columns are column1${width < Infinity ? ` to column${width}` : ', column2 and so on'}`;
     throw new InputError(`${file} has no column ${quoted(name)} for --where. ${has}. Text goes in 'single quotes'.`);
   };
   const columns = Object.fromEntries(parseCondition(text).columns.map((name) => [name, columnOf(name)]));
-  const where = { text, columns, decimal };
+  const decimal = asked ?? layout.weight?.decimal;
+  const where = { text, columns, decimal, doubtsPoints: !decimal && layout.delimiter === ';' };
   // It refuses constants that are not what they are compared with.
   new RowFilter(where);
   return where;

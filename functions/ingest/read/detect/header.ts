@@ -82,7 +82,7 @@ class OpeningRows {
     if (names.length < 2 || body.length === 0) return false;
     if (names.some(isNumber)) return isPandasDefault(row, body);
     if (areDefaultNames(row.cells) && !this.recurs(at)) {
-      const stem = names[1].replace(/\d+$/, '');
+      const stem = names[1].trim().replace(/\d+$/, '');
       if (!body.some((other) => idsOf(other).some((id) => id !== stem && id.replace(/\d+$/, '') === stem))) return true;
     }
     // Only a header leaves its first cell empty: the one above the row labels.

@@ -100,9 +100,12 @@ export function soundsLikeColumn(name: string): boolean {
 
 /** What R, Spark and spreadsheets call columns that nobody has named: `V1,V2,V3` or `_c0,_c1`. */
 export function areDefaultNames(cells: readonly string[]): boolean {
-  const names = cells.filter((name) => name !== '' && name !== 'Unnamed: 0');
-  const [, stem, first] = /^(V|X|X\.|Var|\.\.\.|_c|[Cc]ol(?:umn)?[ _]?|Unnamed: )([01])$/.exec(names[0] ?? '') ?? [];
-  return names.length > 1 && names.every((name, i) => name === `${stem}${Number(first) + i}`);
+  const found = cells.map((name) =>
+    /^(v|x|x\.|var|\.\.\.|_c|col(?:umn)?[ _]?|unnamed: )(\d+)$/.exec(name.trim().toLowerCase()),
+  );
+  const stem = found.findLast(Boolean)?.[1];
+  const numbers = found.flatMap((match) => (match && match[1] === stem ? Number(match[2]) : [])).sort((a, b) => a - b);
+  return numbers.length > 1 && numbers[0] <= 1 && numbers.every((number, i) => number === numbers[0] + i);
 }
 
 /** True for the name of a column that numbers the rows. */
@@ -129,7 +132,8 @@ export function findColumn(column: string | number, names: readonly string[] = [
   return exact >= 0 || wanted === '' ? exact : names.findIndex((name) => plainName(name) === wanted);
 }
 
-export const listNames = (names: readonly string[]): string => names.slice(0, 30).map(quoted).join(', ');
+export const listNames = (names: readonly string[]): string =>
+  names.filter(Boolean).slice(0, 30).map(quoted).join(', ');
 
 /** As `findColumn`, but refuses a column that the file does not have. */
 export function requireColumn(

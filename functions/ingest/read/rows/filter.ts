@@ -160,7 +160,7 @@ export class RowFilter {
   }
 
   private reader({ kind: own, text: name }: Operand, kind: Kind): (cells: Cells) => Value | null {
-    const { columns, decimal } = this.where;
+    const { columns, decimal, doubtsPoints } = this.where;
     if (own !== 'column') {
       const value = own === 'null' ? null : AS[kind](name);
       if (value === undefined) throw new InputError(`In --where, ${quoted(name)} ${faultOf(kind, name)}.`);
@@ -170,7 +170,8 @@ export class RowFilter {
     return (cells) => {
       const text = cells(column);
       const value = text === null ? null : AS[kind](text, decimal);
-      if (value !== undefined) return value;
+      const isVague = doubtsPoints && kind === 'number' && text?.includes('.') && isAmbiguous(text);
+      if (value !== undefined && !isVague) return value;
       throw new BadCell(`for --where, the ${name} ${quoted(text as string)} ${faultOf(kind, text as string)}`);
     };
   }

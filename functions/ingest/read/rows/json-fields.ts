@@ -6,7 +6,7 @@ import { endOfLine, nextLine } from './window.ts';
 /** Keys under which libraries put an edge's attributes. They are left out of a column's name. */
 const WRAPPER = /^(data|attributes|properties|metadata)$/;
 const MOST_LEVELS = 3;
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?(?:\d[\d.eE+-]*|NaN|Infinity)/g;
 
 /** A record's plain values as text, by name. Those of a nested object are named as in `start.id`; of a list, `column1`. */
 export function cellsOfRecord(
@@ -30,11 +30,13 @@ export function cellsOfRecord(
   return cells;
 }
 
-/** Undefined unless the line is one object or list. Integers too long for a double become text. */
+/** Undefined unless the line is one object or list. Long integers, and Python's `NaN` and `Infinity`, become text. */
 export function parseRecord(line: string): object | undefined {
-  const quoteLong = (token: string): string => (/^-?\d{16,}$/.test(token) ? `"${token}"` : token);
+  const quoteOdd = (token: string): string => (/^-?(\d{16,}|NaN|Infinity)$/.test(token) ? `"${token}"` : token);
   try {
-    const record: unknown = JSON.parse(/\d{16}/.test(line) ? line.replace(STRING_OR_NUMBER, quoteLong) : line);
+    const record: unknown = JSON.parse(
+      /\d{16}|NaN|Infinity/.test(line) ? line.replace(STRING_OR_NUMBER, quoteOdd) : line,
+    );
     return typeof record === 'object' && record !== null ? record : undefined;
   } catch {
     return undefined;
