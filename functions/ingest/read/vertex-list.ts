@@ -1,7 +1,9 @@
 /** Vertices that a side table lists in its first column. Each piece takes its share of the table's parts. */
 import type { Task } from '../../engine/contract.ts';
 import { InputError } from '../../engine/errors.ts';
-import { readPart } from '../../results/part.ts';
+import { partChecksum } from '../../engine/keys.ts';
+import { checksumOf } from '../../engine/sections.ts';
+import { untilSound } from '../../engine/store.ts';
 import type { RowCollector } from '../row-collector.ts';
 import { asBuffer } from './bytes/ranges.ts';
 import { MOST_ID_BYTES } from './limits.ts';
@@ -21,7 +23,10 @@ export async function addListedVertices(
 ): Promise<void> {
   const fields = new Fields({ delimiter: ',', comments: '' });
   for (const key of parts.filter((_, at) => at % pieces === task.index)) {
-    const part = asBuffer(await readPart(task.store, key));
+    const part = await untilSound(task.store, key, async () => {
+      const bytes = asBuffer(await task.store.get(key));
+      return checksumOf([bytes]) === partChecksum(key) ? bytes : undefined;
+    });
     task.reserve(collector.heldBytes + part.length);
     for (let at = fields.split(part, 0, part.length, true); at < part.length; ) {
       at = fields.split(part, at, part.length, true);
