@@ -22,8 +22,9 @@ async function* readCsv(store: Store, key: string, width: number): AsyncGenerato
 }
 
 async function* readParquet(store: Store, key: string, columns: readonly Column[]): AsyncGenerator<PartRows> {
-  const { readParquetRows, storedFile } = await import('../functions/results/parquet/decode.ts');
-  yield* readParquetRows(await storedFile(store, key), columns);
+  const { parquetAsCsv, storedFile } = await import('../functions/results/parquet/decode.ts');
+  for await (const part of parquetAsCsv(await storedFile(store, key), columns))
+    yield new PartRows(part, columns.length);
 }
 
 /** Streams a table's file, in either format. */

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
+const manifest = JSON.parse(fs.readFileSync(`${root}package.json`, 'utf8')) as { dependencies: object };
 const common: BuildOptions = { absWorkingDir: root, bundle: true, platform: 'node', format: 'esm', target: 'node20' };
 
 const withRequire = {
@@ -54,7 +55,8 @@ function buildConstruct(): Promise<unknown> {
     ...common,
     ...output,
     entryPoints: ['infra/index.ts'],
-    packages: 'external',
+    // An installed package has no development dependencies, so those in use are bundled.
+    external: Object.keys(manifest.dependencies),
     plugins: [peersRequired],
   });
 }

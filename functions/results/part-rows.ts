@@ -1,11 +1,9 @@
 import type { Column } from '../engine/contract.ts';
-import { parseNumber, parsePlainNumber } from '../ingest/read/rows/numbers.ts';
 
 const COMMA = 44;
 const QUOTE = 34;
 const LINE_FEED = 10;
-const POINT = 46;
-const INFINITE = /^([+-]?)inf(inity)?$/i;
+const MOST_EXACT_DIGITS = 15;
 
 /** A cursor over one CSV part, which starts before its first row. Cells are exact: nothing is trimmed or guessed. */
 export class PartRows {
@@ -52,14 +50,16 @@ export class PartRows {
     return this.starts[column] === this.ends[column];
   }
 
-  /** NaN for a cell that is empty or no number. `Infinity` is a number. */
+  /** Of a cell that `CsvWriter` spelled from a number. NaN for one that is empty. */
   number(column: number): number {
-    if (this.isEmpty(column)) return Number.NaN;
-    const plain = parsePlainNumber(this.bytes, this.starts[column], this.ends[column], POINT);
-    if (!Number.isNaN(plain)) return plain;
-    const text = this.text(column);
-    const infinite = INFINITE.exec(text);
-    return infinite ? Number(`${infinite[1]}Infinity`) : parseNumber(text, undefined);
+    const { bytes } = this;
+    const end = this.ends[column];
+    let at = this.starts[column];
+    if (at === end) return Number.NaN;
+    let whole = 0;
+    if (end - at <= MOST_EXACT_DIGITS)
+      for (; at < end && bytes[at] >= 48 && bytes[at] <= 57; at++) whole = 10 * whole + bytes[at] - 48;
+    return at === end ? whole : Number(this.text(column));
   }
 
   /** Ids, and whole numbers past 2^53, are strings. An empty cell is null. */

@@ -1,5 +1,5 @@
 /**
- * Reads a user's delimited file, or a folder of them, into a `Table` in scratch space. One task streams it in bounded
+ * Reads a user's delimited or Parquet file, or a folder of them, into a `Table` in scratch space. One task streams it in bounded
  * memory, and goes on in another superstep if time runs short. Cells keep their spelling, whatever their column's type.
  */
 
@@ -19,13 +19,14 @@ import { TextWindow } from '../ingest/read/rows/window.ts';
 import { countOf } from '../program/numbers.ts';
 import { defineSweep, sweep } from '../program/sweep.ts';
 import { TableWriter } from '../results/table-writer.ts';
-import { findSideLayout, type SideLayout, type SideOptions } from './side-header.ts';
+import { distinctNames, findSideLayout, type SideLayout, type SideOptions } from './side-header.ts';
 import type { Table } from './table.ts';
 
 export type { SideOptions };
 
 /** Parts are what a join shares out among its tasks. */
 const PART_BYTES = 8 * MB;
+const PARQUET_START = /^50415231(15|..00)/;
 const ID_WORD = /^(id|vertex|node|source|target|src|dst|from|to|parent)$/;
 
 /** A column has the highest type of any of its cells. */
@@ -58,7 +59,11 @@ interface ReadArgs {
   readonly bucket: string;
   readonly files: readonly InputFile[];
   readonly options: SideOptions;
-  readonly layout: SideLayout;
+  readonly names: readonly string[];
+  /** Absent for Parquet. */
+  readonly layout?: SideLayout;
+  /** Only for Parquet: the columns by the first file's own names. */
+  readonly stored?: readonly string[];
   readonly prefix: string;
   /** The least that each column can be. */
   readonly types: readonly number[];
@@ -96,7 +101,8 @@ const CELL = { codes: Int32Array.of(~0), offsets: new Uint32Array(2), bytes: new
 /** Copies the file's rows from `from` on. Returns where it stopped, if that is before the end. */
 async function copyFile(
   task: Task,
-  { bucket, files, options, layout }: ReadArgs,
+  { bucket, files, options }: ReadArgs,
+  layout: SideLayout,
   { file: number, place: from }: Pick<Copied, 'file' | 'place'>,
   writer: TableWriter,
   types: number[],
@@ -139,6 +145,31 @@ async function copyFile(
   return undefined;
 }
 
+/** As `copyFile`. A place's `start` is a row. */
+async function copyParquet(
+  task: Task,
+  { bucket, files, stored = [] }: ReadArgs,
+  { file, place }: Pick<Copied, 'file' | 'place'>,
+  writer: TableWriter,
+  types: number[],
+): Promise<Place | undefined> {
+  const { parquetCells } = await import('./side-parquet.ts');
+  for await (const { rows, next } of parquetCells(task, task.openInput(bucket), files[file], stored, place?.start)) {
+    for (const cells of rows) {
+      for (const [column, cell] of cells.entries()) {
+        writer.text(cell);
+        if (types[column] >= REAL) continue;
+        const bytes = Buffer.from(cell);
+        types[column] = Math.max(types[column], typeOf(bytes, 0, bytes.length));
+      }
+      writer.endRow();
+      if (writer.isFull) await writer.flush();
+    }
+    if (next !== undefined && task.shouldYield()) return { start: next, line: 0 };
+  }
+  return undefined;
+}
+
 /** A window or a file is long enough between looks at the clock, so there is no `Pace`. */
 const readSide = defineSweep<ReadArgs, Copied, Copied>({
   name: 'tables.read',
@@ -152,10 +183,12 @@ const readSide = defineSweep<ReadArgs, Copied, Copied>({
       await task.store.put(key, part.chunks);
     };
     const scratch = { memory: Math.min(task.memory, 8 * PART_BYTES), isFirst: parts.length === 0, writePart };
-    const columns = args.layout.names.map((name): Column => ({ name, type: 'text' }));
+    const columns = args.names.map((name): Column => ({ name, type: 'text' }));
     const writer = new TableWriter(scratch, 'side', columns);
     do {
-      place = await copyFile(task, args, { file, place }, writer, types);
+      place = await (args.layout
+        ? copyFile(task, args, args.layout, { file, place }, writer, types)
+        : copyParquet(task, args, { file, place }, writer, types));
       if (!place) file++;
     } while (file < args.files.length && !task.shouldYield());
     await writer.close();
@@ -164,21 +197,40 @@ const readSide = defineSweep<ReadArgs, Copied, Copied>({
   },
 });
 
+/** The columns of a table, by its first file. Parquet declares the least that each can be. */
+async function inspectSide(
+  reader: Reader,
+  bucket: string,
+  first: InputFile,
+  options: SideOptions,
+): Promise<Pick<ReadArgs, 'names' | 'layout' | 'stored' | 'types'>> {
+  const store = reader.openInput(bucket);
+  if (!PARQUET_START.test((await readRange(store, first, 0, 8)).toString('hex'))) {
+    const { layout } = await openFile(reader, bucket, first, options);
+    return { layout, names: layout.names, types: layout.names.map(() => EMPTY) };
+  }
+  const columns = await (await import('./side-parquet.ts')).parquetColumns(store, first);
+  const stored = columns.map(({ name }) => name);
+  return { stored, names: distinctNames(stored, 0), types: columns.map(({ type }) => TYPES.indexOf(type)) };
+}
+
 /**
  * Containers, encodings and delimiters are detected as for an edge list. Columns without a header are `column1`,
  * `column2` and so on. The first column, and any named as ids are, is text; the others are numbers if every cell is.
  */
 export async function readSideFile(run: Run, input: InputLocation, options: SideOptions = {}): Promise<Table> {
   const { bucket } = input;
-  const { files, layout } = await run.once('tables.open', async (reader) => {
-    const listed = await listFiles(reader.openInput(bucket), input);
-    return { files: listed, layout: (await openFile(reader, bucket, listed[0], options)).layout };
+  const opened = await run.once('tables.open', async (reader) => {
+    const files = await listFiles(reader.openInput(bucket), input);
+    return { files, ...(await inspectSide(reader, bucket, files[0], options)) };
   });
-  const { names } = layout;
-  const types = names.map((name, at) => (at === 0 || ID_WORD.test(wordsOf(name).at(-1) ?? '') ? TEXT : EMPTY));
+  const { names } = opened;
+  const types = names.map((name, at) =>
+    at === 0 || ID_WORD.test(wordsOf(name).at(-1) ?? '') ? TEXT : opened.types[at],
+  );
   const tag = checksumOf([Buffer.from(JSON.stringify([input, options]))]).toString(16);
   const prefix = `${scratchPrefix(run.id)}side-${tag}/`;
-  const { last, reports } = await sweep(run, readSide, 1, { bucket, files, options, layout, prefix, types });
+  const { last, reports } = await sweep(run, readSide, 1, { ...opened, bucket, options, prefix, types });
   run.discard(last);
   const [copied] = reports;
   const columns = names.map((name, at): Column => ({ name, type: TYPES[copied.types[at]] ?? 'text' }));

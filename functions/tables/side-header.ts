@@ -26,7 +26,7 @@ function opensWithNames([first, ...body]: readonly SampleRow[]): boolean {
 }
 
 /** Names that SQL and a one-line header can use: none empty, and no two alike. */
-function distinctNames(given: readonly string[], width: number): string[] {
+export function distinctNames(given: readonly string[], width: number): string[] {
   const taken = new Set<string>();
   return Array.from({ length: Math.max(width, given.length) }, (_, at) => {
     let name = given[at]?.replace(/[\r\n]+/g, ' ') || `column${at + 1}`;

@@ -20,10 +20,10 @@ function payments(...rows) {
   return new Uint8Array(parquetWriteBuffer({ columnData }));
 }
 
-test('a job file over a Parquet prefix writes Parquet, as does an update of its run', async () => {
+test('a job file with a filter over a Parquet prefix writes Parquet, as does an update of its run', async () => {
   await putInInbox('data/payments/0.parquet', payments(['007', 'b', 150], ['b', 'c', 200.5]));
-  await putInInbox('data/payments/1.parquet', payments(['x', 'y', 300]));
-  const options = { source: '007', weight: 'amount', shards: 2, 'table-format': 'parquet' };
+  await putInInbox('data/payments/1.parquet', payments(['x', 'y', 300], ['007', 'c', 5], ['c', 'z', 100]));
+  const options = { source: '007', weight: 'amount', where: 'amount > 100', shards: 2, 'table-format': 'parquet' };
   const job = { input: 'data/payments/', analyses: ['sssp'], options };
   const { run } = await upload('payments.job.json', JSON.stringify(job));
   expect(await stack.follow(run)).toMatchObject({ state: 'done' });

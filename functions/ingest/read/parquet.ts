@@ -47,7 +47,11 @@ const SMALL_FILE_BYTES = 1 << 19;
 const MOST_GROUPS_AHEAD = 32;
 
 /** Runs the library on a file. Whatever it throws of its own means that the file is damaged. */
-async function withFile<T>(store: Store, input: InputFile, action: (file: AsyncBuffer) => Promise<T>): Promise<T> {
+export async function withFile<T>(
+  store: Store,
+  input: InputFile,
+  action: (file: AsyncBuffer) => Promise<T>,
+): Promise<T> {
   let storeError: unknown;
   const read = async (from: number, to = input.size): Promise<ArrayBuffer> => {
     if (!(from >= 0 && from <= to && Number.isSafeInteger(from + to)))
@@ -73,7 +77,7 @@ interface Column extends SchemaElement {
   readonly constant?: string | null;
 }
 
-function columnsOf(metadata: FileMetaData, { partition = {} }: InputFile): Column[] {
+export function columnsOf(metadata: FileMetaData, { partition = {} }: InputFile): Column[] {
   const stored = parquetSchema(metadata).children.map((child) => child.element);
   const others = Object.entries(partition).filter(([name]) => !stored.some((column) => column.name === name));
   return [

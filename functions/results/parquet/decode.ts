@@ -4,7 +4,6 @@ import type { Column } from '../../engine/contract.ts';
 import { MissingObject } from '../../engine/errors.ts';
 import type { Store } from '../../engine/store.ts';
 import { CsvWriter } from '../csv-writer.ts';
-import { PartRows } from '../part-rows.ts';
 import { CREATOR } from './file.ts';
 
 type Value = string | number | bigint | null;
@@ -27,8 +26,8 @@ export async function storedFile(store: Store, key: string): Promise<AsyncBuffer
 const stringFromBytes = (bytes: Uint8Array): string =>
   bytes && Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString();
 
-/** The rows of each group, with the cells that they would have in CSV. */
-export async function* readParquetRows(file: AsyncBuffer, columns: readonly Column[]): AsyncGenerator<PartRows> {
+/** Each row group as the CSV part that it would have been. */
+export async function* parquetAsCsv(file: AsyncBuffer, columns: readonly Column[]): AsyncGenerator<Uint8Array> {
   const metadata = await parquetMetadataAsync(file);
   const writer = new CsvWriter(columns);
   for (const group of metadata.row_groups) {
@@ -49,7 +48,7 @@ export async function* readParquetRows(file: AsyncBuffer, columns: readonly Colu
       }
       writer.endRow();
     }
-    yield new PartRows(Buffer.concat(writer.take().chunks), columns.length);
+    yield Buffer.concat(writer.take().chunks);
   }
 }
 
