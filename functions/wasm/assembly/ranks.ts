@@ -94,7 +94,7 @@ export function advance(
         if (boosted > difference) difference = boosted;
         rank = boost * rank + (1 - boost) * oldest;
         // Far from where personal ranks start, the recurrence can swing below 0.
-        if (rank < 0) rank = 0;
+        if (jumps && rank < 0) rank = 0;
         store<f64>(older + (v << 3), before);
       }
       if (difference / scale > change) change = difference / scale;
