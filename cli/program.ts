@@ -3,6 +3,7 @@ import manifest from '../package.json' with { type: 'json' };
 import { addCancel } from './commands/cancel.ts';
 import { addDoctor } from './commands/doctor.ts';
 import { addFetch } from './commands/fetch.ts';
+import { addGalaxy } from './commands/galaxy.ts';
 import { addGenerate } from './commands/generate.ts';
 import { addPlan } from './commands/plan.ts';
 import { addQuery } from './commands/query.ts';
@@ -38,6 +39,7 @@ for (const add of [
   addCancel,
   addDoctor,
   addGenerate,
+  addGalaxy,
 ])
   add(program);
 

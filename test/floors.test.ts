@@ -15,6 +15,7 @@ const FLOORS = [
   inFunctions('algorithms'),
   inFunctions('job workflow updates sql plan report generate held delivery own'),
   ['runners', 'functions/aws'],
+  ['galaxy'],
   ['cli', 'lib', 'infra', 'functions/handlers'],
 ];
 
@@ -58,7 +59,7 @@ function circlesIn(imports: Import[]) {
   return circles;
 }
 
-const files = ['functions', 'runners', 'cli', 'lib', 'infra'].flatMap((top) =>
+const files = ['functions', 'runners', 'galaxy', 'cli', 'lib', 'infra'].flatMap((top) =>
   fs
     .readdirSync(root + top, { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.ts'))
