@@ -2,7 +2,7 @@
  * A tool as Galaxy's XML. What a user types reaches graphstep in a JSON file that Galaxy writes, and never in the
  * command, which holds only paths of Galaxy's making. That is why nothing is sanitized.
  */
-import { labelOf } from '../functions/report/findings.ts';
+import { labelOf, titleOf } from '../functions/report/findings.ts';
 import manifest from '../package.json' with { type: 'json' };
 import { type Field, sentence } from './fields.ts';
 import { SAMPLE_EDGES, SAMPLE_NAME, SAMPLE_TABLE, sampleOf, samplesOf } from './samples.ts';
@@ -87,7 +87,7 @@ function filterOf({ onlyWith, unless }: Output): Element | undefined {
 
 function outputOf(tool: Tool, output: Output): Element {
   const { name, suffix } = output;
-  const title = labelOf(tool.name);
+  const title = titleOf(tool.name);
   if (suffix === undefined) {
     const label = tool.name === READ ? 'Graph of ${on_string}' : `${title}: graph`;
     return element('data', { name, format: 'directory', label }, filterOf(output));
@@ -105,7 +105,7 @@ function outputOf(tool: Tool, output: Output): Element {
 
 function outputsOf(tool: Tool): Element {
   const file = (name: string, format: string, hidden?: true): Element => {
-    const label = `${labelOf(tool.name)}: ${name}`;
+    const label = `${titleOf(tool.name)}: ${name}`;
     return element('data', { name, format, from_work_dir: `${DELIVERED}/${name}`, label, hidden });
   };
   // Tables come last, since a form offers the newest dataset first.
@@ -161,7 +161,7 @@ function helpOf({ name, description, outputs }: Tool): string {
 }
 
 export function toolXml(tool: Tool, stack?: string): string {
-  const attributes = { id: idOf(tool.name), name: labelOf(tool.name), version: manifest.version, profile: PROFILE };
+  const attributes = { id: idOf(tool.name), name: titleOf(tool.name), version: manifest.version, profile: PROFILE };
   return documentOf(
     element(
       'tool',

@@ -7,6 +7,7 @@ import type { StagedRun } from '../engine/coordinator.ts';
 import { largest } from '../engine/fold.ts';
 import { type InputGraph, loadInput, viewFor } from '../held/input-graph.ts';
 import { KEPT_NEEDS, type KeptGraphs, keepGraph } from '../held/kept-graph.ts';
+import { type Sketch, sketchGraph } from '../results/sketch.ts';
 import { type AnalysisSummary, summarizeStage } from '../results/summary.ts';
 import { readSideFile } from '../tables/side-file.ts';
 import type { Table } from '../tables/table.ts';
@@ -19,6 +20,7 @@ import { warningsOfIdleOptions, warningsOfUnused } from './unheeded.ts';
 interface Loaded extends KeptGraphs {
   /** Absent for a workflow that generates its graphs. */
   readonly input?: InputGraph;
+  readonly sketch?: Sketch;
   readonly tables: Readonly<Record<string, Table>>;
 }
 
@@ -41,7 +43,8 @@ async function load(run: Run, job: Job, resolved: ResolvedJob): Promise<Loaded> 
   if (needs.length === 0) return { tables };
   const input = await loadInput(run, job.input, resolved.read, needs);
   for (const warning of warningsOfUnused(resolved, job.input.label ?? job.input.key, input.unused)) run.warn(warning);
-  return { input, tables, graphs: resolved.keepsInput ? { [INPUT]: await keepGraph(run, INPUT, input) } : undefined };
+  const sketch = await sketchGraph(run, input.graph);
+  return { input, sketch, tables, graphs: resolved.keepsInput ? { [INPUT]: await keepGraph(run, INPUT, input) } : undefined };
 }
 
 async function runAnalyses(run: StagedRun, resolved: ResolvedJob, loaded: Loaded): Promise<Found> {
@@ -86,6 +89,7 @@ export async function runJob(run: StagedRun, job: Job): Promise<Ending & KeptGra
     shards: largest(Object.values(analyses).map((entry) => entry.shards)),
     placement: placements.find(({ by }) => by !== 'degree') ?? placements[0],
     graph,
+    sketch: loaded.sketch,
     input: loaded.input?.input ?? { name: 'a generated graph', format: 'generated' },
     warnings: run.warnings,
     ingest: summarizeStage(ledger),

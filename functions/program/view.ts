@@ -52,6 +52,22 @@ export interface PlacedVertex {
   readonly degree: number;
 }
 
+/** One of the largest communities. */
+export interface Group {
+  readonly size: number;
+  /** The ids of its members of highest degree, from the highest down. */
+  readonly leaders: readonly string[];
+  /** How many edges join it to each group before it. */
+  readonly edges: readonly number[];
+}
+
+export interface GroupMap {
+  /** From the largest down. */
+  readonly groups: readonly Group[];
+  /** Only of a graph that is drawn whole: each vertex's group, or -1. */
+  readonly groupOf?: readonly number[];
+}
+
 /** Counts of small whole numbers. Where there are many, several share a bar. */
 interface Levels {
   readonly levels: Histogram;
@@ -71,6 +87,10 @@ export type Picture =
   | { readonly sizes: Histogram; readonly unit: string }
   | { readonly headings: readonly Heading[]; readonly rows: readonly (readonly Prose[])[] }
   | { readonly ids: readonly string[] }
+  /** Vertices by a degree of some kind. */
+  | { readonly byDegree: Histogram; readonly of: string }
+  | { readonly map: readonly Group[] }
+  | { readonly members: readonly Group[] }
   | { readonly ring: Innermost }
   | { readonly points: readonly PlacedVertex[] };
 

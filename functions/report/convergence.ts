@@ -53,9 +53,6 @@ function cardsOf(name: string, { trace = [] }: StageSummary): Html[] {
 
 export function convergenceSection(stages: readonly (readonly [name: string, stage: StageSummary])[]): Section {
   const cards = stages.flatMap(([name, stage]) => cardsOf(name, stage));
-  const lead =
-    cards.length > 0
-      ? 'In a superstep every shard works alone, and then tells the others what changed.'
-      : 'No step recorded enough rounds to draw a curve. On one shard, most converge in a single superstep.';
+  const lead = cards.length > 0 && 'In a superstep every shard works alone, and then tells the others what changed.';
   return { title: 'Convergence', lead, cards };
 }

@@ -46,10 +46,10 @@ export function levelChart(
  * Degrees with a long tail go on logarithmic axes, in the bins of `Graph.degrees`. Each point is the mean count of its
  * bin, so that wider bins do not look fuller.
  */
-function degreeChart(histogram: Histogram): Html {
+export function degreeChart(histogram: Histogram, title = 'degree'): Html {
   const points = pointsOf(histogram);
   const most = points[points.length - 1][0];
-  if (most < EXACT_BELOW) return levelChart(histogram, 'degree', 'vertices');
+  if (most < EXACT_BELOW) return levelChart(histogram, title, 'vertices');
   const widthAt = (value: number): number => 2 ** Math.max(0, 28 - Math.clz32(value));
   const bins = new Map<number, number>();
   for (const [value, count] of points) {
@@ -59,7 +59,7 @@ function degreeChart(histogram: Histogram): Html {
   const means = [...bins].map(([first, count]): Point => [first + (widthAt(first) - 1) / 2, count / widthAt(first)]);
   return pointChart(
     means,
-    { title: 'degree', isLog: true, tight: true },
+    { title, isLog: true, tight: true },
     { title: 'vertices per degree', isLog: true },
     'dots',
   );

@@ -5,18 +5,12 @@ import { countOf, countOfVertices, spell } from '../program/numbers.ts';
 import type { Innermost, PlacedVertex } from '../program/view.ts';
 import { dotPath, type Point, stretched } from './charts.ts';
 import { type Html, html } from './html.ts';
+import { shorten, textWidth } from './labels.ts';
 
 /** Long labels take room from the circle, so that they stay legible on a phone. */
-const RING = { radius: 190, leastRadius: 104, longestLabel: 13, characterWidth: 8, gap: 11 } as const;
+const RING = { radius: 190, leastRadius: 104, longestLabel: 24, gap: 11 } as const;
 /** How far chords bend towards the centre. */
 const BEND = 0.3;
-
-function shorten(id: string, most: number): string {
-  const characters = [...id];
-  if (characters.length <= most) return id;
-  // Long ids often differ only at the end.
-  return `${characters.slice(0, most - 4).join('')}…${characters.slice(-3).join('')}`;
-}
 
 function bitCount(bits: number): number {
   let count = 0;
@@ -51,9 +45,12 @@ export function ringDrawing({ vertices, adjacency }: Innermost): Html {
   const order = ringOrder(lists);
   const turns = vertices.map((_, v) => order.indexOf(v) / vertices.length);
   const labels = vertices.map((id) => shorten(id, RING.longestLabel));
-  const margin = Math.ceil(RING.gap + RING.characterWidth * Math.max(3, largest(labels.map(({ length }) => length))));
-  const reach = Math.max(RING.leastRadius, RING.radius - margin);
-  const half = reach + margin;
+  const margins = labels.map((label) => RING.gap + 1.05 * textWidth(label));
+  const reach = Math.round(Math.max(RING.leastRadius, RING.radius - largest(margins)));
+  // A label takes width only as far as it leans sideways.
+  const [wide, high] = [Math.sin, Math.cos].map((along) =>
+    Math.ceil(8 + Math.max(reach, ...turns.map((turn, v) => (reach + margins[v]) * Math.abs(along(2 * Math.PI * turn))))),
+  );
   const xs = turns.map((turn) => Math.round(reach * Math.sin(2 * Math.PI * turn)));
   const ys = turns.map((turn) => Math.round(-reach * Math.cos(2 * Math.PI * turn)));
   const most = largest(lists.map((list) => list.length));
@@ -71,12 +68,14 @@ export function ringDrawing({ vertices, adjacency }: Innermost): Html {
     return html`<g><title>${vertices[v]}: ${countOf(list.length, 'neighbour')} here</title><path d="${chords.join('')}"/><circle cx="${xs[v]}" cy="${ys[v]}" r="${radius}"/>${label}</g>`;
   });
   const ink = Math.min(0.6, 4.5 / Math.sqrt(arcs)).toFixed(2);
-  return html`<svg class="ring" style="--chord:${ink}" viewBox="${-half} ${-half} ${2 * half} ${2 * half}" role="img" aria-label="${vertices.length} vertices and the edges among them">${marks}</svg>`;
+  return html`<svg class="ring" style="--chord:${ink};max-width:${Math.round(2.2 * wide)}px" viewBox="${-wide} ${-high} ${2 * wide} ${2 * high}" role="img" aria-label="${vertices.length} vertices and the edges among them">${marks}</svg>`;
 }
 
 const MOST_NAMED = 8;
+/** Half the width of a phone. */
+const LONGEST_NAME = 22;
 /** Labels nearer than these shares of the picture would overlap on a phone. */
-const LABEL_ROOM = { x: 0.3, y: 0.06 } as const;
+const LABEL_ROOM = { x: 0.5, y: 0.06 } as const;
 
 /** Both axes have one scale, since distances are what an embedding means. */
 export function embeddingDrawing(points: readonly PlacedVertex[]): Html {
@@ -102,7 +101,7 @@ export function embeddingDrawing(points: readonly PlacedVertex[]): Html {
   }
   const labels = named.map(({ vertex, at: [x, y] }) => {
     const side = x > 0.5 ? html`dx="-10" text-anchor="end"` : html`dx="10"`;
-    return html`<text x="${(100 * x).toFixed(1)}%" y="${(100 - 100 * y).toFixed(1)}%" dy="4" ${side}>${shorten(vertex, 14)}</text>`;
+    return html`<text x="${(100 * x).toFixed(1)}%" y="${(100 - 100 * y).toFixed(1)}%" dy="4" ${side}>${shorten(vertex, LONGEST_NAME)}</text>`;
   });
   const rings = html`<path class="named" d="${dotPath(named.map(({ at }) => at))}"/>`;
   return html`<svg class="cloud" role="img" aria-label="${countOfVertices(points.length)} of the embedding">${stretched([dots, rings])}${labels}</svg>`;

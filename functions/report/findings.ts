@@ -3,10 +3,13 @@
 import { builtIn } from '../algorithms/registry.ts';
 import { largest } from '../engine/fold.ts';
 import { countOfVertices, formatCount, linkCount, spell } from '../program/numbers.ts';
+import type { GroupMap } from '../program/view.ts';
+import type { Sketch } from '../results/sketch.ts';
 import type { AnalysisSummary, GraphSummary } from '../results/summary.ts';
 import type { TopVertex } from '../results/vertex-table.ts';
 import { type Html, html } from './html.ts';
 import { card, type Fact, factList, idList, meter, type Section, strong, table, vertexId } from './layout.ts';
+import { sketchCard } from './networks.ts';
 import { type StepView, stepViews } from './step-views.ts';
 import { drawShown } from './views.ts';
 
@@ -22,6 +25,7 @@ const BOOKKEEPING = [
   'step',
   'graph',
   'topBy',
+  'headline',
 ];
 const LONGEST_TOP = 20;
 
@@ -30,6 +34,11 @@ export function labelOf(name: string): string {
   const words = name.replace(/(?<=[a-z])(?=[A-Z])|[-_]/g, ' ').toLowerCase();
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
+
+const viewOf = (kind: string): StepView => builtIn(kind)?.view ?? stepViews.get(kind) ?? {};
+
+/** What people call an analysis, or a type of step. */
+export const titleOf = (kind: string): string => viewOf(kind).title ?? labelOf(kind);
 
 /** A user's own analysis has no view, since the report is made where its code may not be. */
 const topHeading = ({ topBy }: AnalysisSummary): { title: string; measure: string } =>
@@ -68,30 +77,34 @@ function graphMadeBy({ outputs }: AnalysisSummary): Html | undefined {
 }
 
 /** `graph` is absent if the entry is of another graph than the summary describes. */
-function describe(figures: AnalysisSummary, view: StepView, graph?: GraphSummary): Partial<Section> {
+function describe(figures: AnalysisSummary, view: StepView, graph?: GraphSummary, colours?: GroupMap): Partial<Section> {
   const drawn = view.section?.(figures as never) ?? drawShown(view.draw?.(figures as never, graph) ?? {}, graph);
   const facts = factsOf(figures, new Set([...BOOKKEEPING, ...(view.shows ?? [])]));
   const cards = [
+    figures.sketch !== undefined && sketchCard(figures.sketch as Sketch, colours),
     ...(drawn.cards ?? []),
     topCard(figures.top, view.top ?? topHeading(figures)),
     facts.length > 0 && card('Figures', factList(facts)),
   ];
-  return { ...drawn, lead: [drawn.lead, graphMadeBy(figures)], cards };
+  const made = graphMadeBy(figures);
+  const isBare = !made && !cards.some(Boolean) && typeof figures.headline === 'string';
+  const lead = drawn.lead ?? (isBare ? `${figures.headline}.` : undefined);
+  return { ...drawn, lead: made ? [lead, made] : lead, cards };
 }
 
-export function entrySection(name: string, figures: AnalysisSummary, graph?: GraphSummary): Section {
+/** `colours` are for the graph that the entry made. */
+export function entrySection(name: string, figures: AnalysisSummary, graph?: GraphSummary, colours?: GroupMap): Section {
   const kind = `${figures.type ?? figures.analysis ?? figures.step ?? name}`;
   const isOnInput = figures.graph === undefined || figures.graph === 'input';
-  const view: StepView = builtIn(kind)?.view ?? stepViews.get(kind) ?? {};
   let drawn: Partial<Section>;
   try {
-    drawn = describe(figures, view, isOnInput ? graph : undefined);
+    drawn = describe(figures, viewOf(kind), isOnInput ? graph : undefined, colours);
   } catch (error) {
     // The tables are sound, and a run is not lost for the sake of a picture.
     drawn = { lead: `This step could not be drawn (${(error as Error).message}). Its figures are in summary.json.` };
   }
-  const title = view.title ?? labelOf(kind);
-  const isNamed = name !== kind;
+  const title = titleOf(kind);
+  const isNamed = name.replaceAll('_', '-') !== kind.replaceAll('_', '-');
   const notes = [
     isNamed && title,
     !isOnInput && `on ${figures.graph}`,

@@ -1,14 +1,14 @@
 /** `report.html`: one page made from the summary alone, with no script and nothing to fetch. */
 import { builtIn } from '../algorithms/registry.ts';
-import { countOf, dollars, duration } from '../program/numbers.ts';
+import { countOf, duration } from '../program/numbers.ts';
 import type { Headline } from '../program/view.ts';
 import type { Summary } from '../results/summary.ts';
 import { convergenceSection } from './convergence.ts';
 import { costSection } from './costs.ts';
 import { entrySection } from './findings.ts';
 import { type Content, Html, html } from './html.ts';
-import type { Section } from './layout.ts';
-import { graphSection, inputOf } from './overview.ts';
+import { isWideCard, type Section } from './layout.ts';
+import { coloursOf, graphSection, inputOf } from './overview.ts';
 import { STYLE } from './style.ts';
 
 export const REPORT_FILE = 'report.html';
@@ -27,7 +27,7 @@ const sectionOf = ({ title, tag, lead, cards }: Section, i: number, isHalf: bool
 
 /** Neighbours with one card each share a row on a wide screen. */
 function arrange(sections: readonly Section[]): Html[] {
-  const isNarrow = (i: number): boolean => sections[i]?.cards.filter(Boolean).length === 1;
+  const isNarrow = (i: number): boolean => sections[i]?.cards.filter(Boolean).length === 1 && !sections[i].cards.some(isWideCard);
   let isOpen = false;
   return sections.map((section, i) => {
     const wasOpen = isOpen;
@@ -46,7 +46,7 @@ function sectionsOf(summary: Summary): Section[] {
   const isCurrent = (name: string): boolean => !summary.update || builtIn(name)?.isUpdatable === true;
   const current = entries.filter(([name]) => isCurrent(name));
   const found = entries.map(([name, figures]): Section => {
-    if (isCurrent(name)) return entrySection(name, figures, summary.graph);
+    if (isCurrent(name)) return entrySection(name, figures, summary.graph, coloursOf(summary, name));
     return { ...entrySection(name, figures), tag: 'from before the updates', headlines: [] };
   });
   return [
@@ -54,7 +54,7 @@ function sectionsOf(summary: Summary): Section[] {
     ...found,
     convergenceSection(current),
     costSection(summary, [['ingest', summary.ingest], ...current]),
-  ];
+  ].filter(({ lead, cards }) => lead || cards.some(Boolean));
 }
 
 export function renderReport(summary: Summary): string {
@@ -65,7 +65,6 @@ export function renderReport(summary: Summary): string {
   const about = [
     summary.update && `after batch ${summary.update.number}`,
     `${duration(summary.seconds)} on ${countOf(summary.shards, 'shard')}`,
-    `would cost about ${dollars(summary.usage.estimatedCost)} at AWS prices`,
   ];
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">

@@ -1,6 +1,6 @@
 /** The pieces that sections are made of. */
 import type { Heading, Headline } from '../program/view.ts';
-import { type Content, type Html, html } from './html.ts';
+import { type Content, Html, html } from './html.ts';
 
 export interface Section {
   readonly title: string;
@@ -17,13 +17,16 @@ export type Fact = readonly [label: string, value: Content];
 export const card = (title: string, body: Content, caption?: Content, width?: 'wide'): Html =>
   html`<figure class="card ${width}"><figcaption><h3>${title}</h3>${caption && html`<p>${caption}</p>`}</figcaption>${body}</figure>\n`;
 
+export const isWideCard = (content: Content): boolean =>
+  content instanceof Html && content.source.startsWith('<figure class="card wide');
+
 export const strong = (text: Content): Html => html`<b>${text}</b>`;
 
 /** `bdi` keeps an id in a right-to-left script from reordering the words around it. */
 export const vertexId = (id: string): Html => html`<bdi class="id">${id}</bdi>`;
 
-export const idList = (ids: readonly string[]): Html =>
-  html`<ul class="ids">${ids.map((id) => html`<li>${vertexId(id)}</li>`)}</ul>`;
+export const idList = (ids: readonly string[], more?: string | false): Html =>
+  html`<ul class="ids">${ids.map((id) => html`<li>${vertexId(id)}</li>`)}${more && html`<li class="more">${more}</li>`}</ul>`;
 
 export const factList = (facts: readonly (Fact | false | undefined)[]): Html =>
   html`<dl class="facts">${facts.map((fact) => fact && html`<div><dt>${fact[0]}</dt><dd>${fact[1]}</dd></div>`)}</dl>`;

@@ -1,14 +1,21 @@
 /** The graph itself: its size, its degrees, and how its file was read. */
 import type { InputSummary } from '../ingest/read/summary.ts';
 import { byteSize, countOf, countOfVertices, headlineOf, linkCount, spell } from '../program/numbers.ts';
-import type { Headline } from '../program/view.ts';
+import type { GroupMap, Headline } from '../program/view.ts';
 import type { Summary, UpdateSummary } from '../results/summary.ts';
 import { degreeCard } from './distributions.ts';
 import { type Html, html } from './html.ts';
 import { card, factList, type Section, strong } from './layout.ts';
+import { sketchCard } from './networks.ts';
 
 /** Results from an earlier release, or from a stored graph, may lack any of it. */
 export const inputOf = (summary: Summary): Partial<InputSummary> => summary.input ?? {};
+
+/** The first communities that were found in the graph of that name, if it is drawn whole. */
+export function coloursOf({ analyses }: Summary, name: string): GroupMap | undefined {
+  const maps = Object.values(analyses).flatMap(({ graph = 'input', map }) => (graph === name && map) || []);
+  return (maps as GroupMap[]).find(({ groupOf }) => groupOf);
+}
 
 function inputCard(summary: Summary): Html {
   const { rows, arcs, duplicates, selfLoops } = summary.graph;
@@ -57,6 +64,9 @@ const updateCard = ({ number, batch, insertions, deletions, absent, newVertices 
 export function graphSection(summary: Summary): Section {
   const { vertices, edges, arcs, maxDegree, degrees } = summary.graph;
   const { directed, weighted } = inputOf(summary);
+  const sketch = summary.update ? undefined : summary.sketch;
+  const hasMap = Object.values(summary.analyses).some(({ map }) => map);
+  const hint = !sketch && !hasMap && !summary.update && edges > 0 && ' For a picture of it, add the analysis communities.';
   const density = vertices > 1 ? `density ${spell((arcs ?? 2 * edges) / vertices / (vertices - 1), 2)}` : undefined;
   const headlines: Headline[] = [
     { label: 'Vertices', value: headlineOf(vertices) },
@@ -72,8 +82,8 @@ export function graphSection(summary: Summary): Section {
   return {
     title: 'Graph',
     tag: [directed ? 'directed' : 'undirected', weighted && 'weighted'].filter(Boolean).join(' · '),
-    lead: html`${strong(countOfVertices(vertices))} and ${strong(linkCount(summary.graph))}${counting}.`,
+    lead: html`${strong(countOfVertices(vertices))} and ${strong(linkCount(summary.graph))}${counting}.${hint}`,
     headlines,
-    cards: [degrees && degreeCard(degrees), summary.update && updateCard(summary.update), inputCard(summary)],
+    cards: [sketch && sketchCard(sketch, coloursOf(summary, 'input')), degrees && degreeCard(degrees), summary.update && updateCard(summary.update), inputCard(summary)],
   };
 }

@@ -67,7 +67,7 @@ small{display:block}
 .line{fill:none;stroke:var(--main);stroke-width:2;stroke-linejoin:round}
 .under{fill:var(--main);opacity:.1}
 
-.ring{width:100%;max-width:420px;margin:auto;font-size:12.5px}
+.ring{width:100%;margin:auto;font-size:12.5px}
 .ring path{fill:none;stroke:var(--main);stroke-opacity:var(--chord);stroke-width:.8;pointer-events:none}
 .ring circle{fill:var(--second);stroke:transparent;stroke-width:12}
 .ring text{fill:var(--soft);cursor:default}
@@ -79,6 +79,29 @@ small{display:block}
 .cloud path:hover,.cloud .named{stroke:var(--second);stroke-opacity:1}
 .named{stroke-width:7;pointer-events:none}
 .cloud text{fill:var(--ink);stroke:var(--card);stroke-width:3;paint-order:stroke;font-size:12px;pointer-events:none}
+.c0{--tint:var(--main)}.c1{--tint:#f0761f}.c2{--tint:#1ba784}.c3{--tint:#dc4a86}.c4{--tint:#9a62d9}
+.c5{--tint:#d9ae16}.c6{--tint:#27aed4}.c7{--tint:#a5683f}.c8{--tint:#82b032}.c9{--tint:#c93434}.rest{--tint:#98a1b3}
+.network{width:100%;margin:auto;font-size:12px}
+.upright{display:none;max-width:460px}
+@media screen and (max-width:800px){.across{display:none}.upright{display:block}}
+.network .lines{fill:none;stroke:var(--soft)}
+.heads{fill:var(--soft);opacity:.7}
+.network circle{fill:var(--tint);stroke:var(--card)}
+.network g path{display:none;stroke:var(--tint);stroke-width:1.6;pointer-events:none}
+.network g:hover path{display:inline}
+.network g:hover circle{stroke:var(--ink)}
+.network text{fill:var(--ink);stroke:var(--card);stroke-width:3;stroke-opacity:.85;stroke-linejoin:round;paint-order:stroke;
+text-anchor:middle;pointer-events:none}
+.swatch{display:inline-block;width:10px;height:10px;margin-right:6px;border-radius:50%;background:var(--tint)}
+.legend,.groups{padding:0;list-style:none}
+.legend{display:flex;flex-wrap:wrap;justify-content:center;gap:2px 16px;margin-top:10px;font-size:13px}
+.groups>li{display:flex;flex-wrap:wrap;align-items:center;gap:8px 24px;padding:10px 0;border-top:1px solid var(--rule)}
+.groups div{display:flex;flex:1 1 260px;flex-wrap:wrap;align-items:baseline;justify-content:space-between;gap:2px 8px}
+.groups h4{font-size:14px;font-weight:600}
+.groups span.meter{width:100%;height:5px}
+.groups .meter i{background:var(--tint)}
+.groups .ids{flex:8 1 380px}
+.ids .more{background:none;color:var(--soft)}
 
 .scroll{max-height:460px;overflow:auto}
 table{width:100%;border-collapse:collapse}

@@ -3,10 +3,11 @@ import { spell } from '../program/numbers.ts';
 import type { Card, Picture, Prose, Shown } from '../program/view.ts';
 import type { GraphSummary } from '../results/summary.ts';
 import { type Bar, barChart } from './charts.ts';
-import { cumulativeChart, degreeCard, levelChart, sizesOf } from './distributions.ts';
+import { cumulativeChart, degreeCard, degreeChart, levelChart, sizesOf } from './distributions.ts';
 import { embeddingDrawing, ringDrawing } from './drawings.ts';
 import type { Content, Html } from './html.ts';
 import { card, idList, meter, type Section, strong, table, vertexId } from './layout.ts';
+import { mapDrawing, memberList } from './networks.ts';
 import { isSkewed } from './scales.ts';
 
 function contentOf(prose: Prose): Content {
@@ -33,6 +34,9 @@ function drawPicture(picture: Picture): Html {
   if ('cumulative' in picture) return cumulativeChart(picture.cumulative, picture.of, picture.unit);
   if ('sizes' in picture) return sizesOf(picture.sizes, picture.unit);
   if ('ids' in picture) return idList(picture.ids);
+  if ('byDegree' in picture) return degreeChart(picture.byDegree, picture.of);
+  if ('map' in picture) return mapDrawing(picture.map);
+  if ('members' in picture) return memberList(picture.members);
   if ('ring' in picture) return ringDrawing(picture.ring);
   if ('points' in picture) return embeddingDrawing(picture.points);
   return table(
@@ -43,7 +47,8 @@ function drawPicture(picture: Picture): Html {
 
 function drawCard(given: Card, graph: GraphSummary | undefined): Content {
   if ('degrees' in given) return !graph?.degrees && degreeCard(given.degrees);
-  return card(given.title, drawPicture(given.picture), contentOf(given.caption));
+  const { title, picture, caption } = given;
+  return card(title, drawPicture(picture), contentOf(caption), 'map' in picture || 'members' in picture ? 'wide' : undefined);
 }
 
 export function drawShown({ lead, headlines, cards = [] }: Shown, graph?: GraphSummary): Partial<Section> {

@@ -6,6 +6,7 @@ import type { Ledger, TraceEntry } from '../engine/ledger.ts';
 import { getJson, type Store } from '../engine/store.ts';
 import type { Usage } from '../engine/usage.ts';
 import type { PlacedBy } from '../graph/graph.ts';
+import type { Sketch } from './sketch.ts';
 
 export const SUMMARY_FORMAT = 1;
 
@@ -72,6 +73,8 @@ export interface Summary {
   /** That of the first analysis which placed the graph, or else of the first iterative one. */
   readonly placement?: PlacementSummary;
   readonly graph: GraphSummary;
+  /** Only of a small input, and not after an update. */
+  readonly sketch?: Sketch;
   readonly input: object;
   readonly update?: UpdateSummary;
   readonly warnings: readonly string[];

@@ -12,6 +12,7 @@ import { foldsOf, viewFor } from '../held/input-graph.ts';
 import { type HeldGraph, type KeptGraph, keepGraph } from '../held/kept-graph.ts';
 import { tableFile } from '../results/format.ts';
 import { describeSize } from '../results/size.ts';
+import { type Sketch, sketchGraph } from '../results/sketch.ts';
 import { type AnalysisSummary, type GraphSummary, summarizeStage } from '../results/summary.ts';
 import { resultTable, type Table } from '../tables/table.ts';
 import type { CheckedStep } from './check.ts';
@@ -43,6 +44,8 @@ export interface StepSummary extends AnalysisSummary {
   readonly graph?: string;
   /** What it found, in a line. */
   readonly headline: string;
+  /** The graph that it made, if that is small. */
+  readonly sketch?: Sketch;
   readonly outputs: readonly (TableManifest | GraphManifest)[];
 }
 
@@ -166,6 +169,7 @@ async function runStep(
     graph: step.from,
     headline: type.describe?.(ran.value) ?? describeSize(built.value?.summary ?? { vertices: 0, edges: 0 }),
     outputs,
+    sketch: built.value && (await sketchGraph(run, built.value.graph)),
     ...summarizeStage(ledger),
   };
 }

@@ -45,6 +45,8 @@ function configure(folder: string, url: string, key: string) {
     tool_config_file: [write('uploads.xml', uploads), path.join(folder, 'graphstep/tool_conf.xml')],
     sanitize_allowlist_file: path.join(folder, 'graphstep/sanitize_allowlist.txt'),
     tool_sheds_config_file: write('sheds.xml', '<tool_sheds/>'),
+    // The usual ones include a list of genomes from the web.
+    tool_data_table_config_path: write('data-tables.xml', '<tables/>'),
     admin_users: EMAIL,
     bootstrap_admin_api_key: key,
     id_secret: randomBytes(16).toString('hex'),

@@ -11,8 +11,10 @@ import { lookUp } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { defineChannel } from '../../program/scatter.ts';
 import { defineState } from '../../program/state.ts';
+import type { GroupMap } from '../../program/view.ts';
 import { rankLabels } from './labels.ts';
 import { type BaseLevel, loadLevel } from './level.ts';
+import { MOST_MAPPED, mapCommunities, type Sized } from './map.ts';
 import { listBytesPerArc } from './network.ts';
 
 const LARGEST_KEPT = 10;
@@ -25,7 +27,12 @@ export interface Evaluation {
   readonly normalizedCut: number;
   /** The vertices in each of the largest communities, from the largest down. */
   readonly largestSizes: readonly number[];
+  /** Absent from a summary of release 0.1.0. */
+  readonly map?: GroupMap;
 }
+
+/** A community of its own has the label -1. */
+type Score = Omit<Evaluation, 'largestSizes' | 'map'> & { readonly largest: readonly Sized[] };
 
 interface Sums {
   readonly sizes: Int32Array;
@@ -70,7 +77,7 @@ const sumShard = defineStep({
 
 const scoreLabels = defineStep({
   name: 'communities.score',
-  async map(task, { cuts, total }: { cuts: Cuts; total: number }): Promise<Evaluation> {
+  async map(task, { cuts, total }: { cuts: Cuts; total: number }): Promise<Score> {
     const { from, to } = rangeOf(cuts, task.index);
     const { sizes, volumes, leaving } = blankSums(to - from);
     for await (const part of partialSums.receive(task)) {
@@ -81,33 +88,33 @@ const scoreLabels = defineStep({
         leaving[at] += part.leaving[i];
       }
     }
-    const score = { count: 0, modularity: 0, normalizedCut: 0, largestSizes: [] as number[] };
-    const add = (size: number, volume: number, cut: number): void => {
+    const score = { count: 0, modularity: 0, normalizedCut: 0, largest: [] as Sized[] };
+    const add = (label: number, size: number, volume: number, cut: number): void => {
       score.count++;
-      if (size > (score.largestSizes[LARGEST_KEPT - 1] ?? 0))
-        score.largestSizes = keepLargest(score.largestSizes, [size]);
+      if (size > (score.largest[MOST_MAPPED - 1]?.[1] ?? 0)) score.largest = keepLargest(score.largest, [[label, size]]);
       if (volume === 0) return;
       score.modularity += (volume - cut) / total - (volume / total) ** 2;
       score.normalizedCut += cut / volume;
     };
-    for (let at = 0; at < sizes.length; at++) if (sizes[at] > 0) add(sizes[at], volumes[at], leaving[at]);
+    for (let at = 0; at < sizes.length; at++) if (sizes[at] > 0) add(from + at, sizes[at], volumes[at], leaving[at]);
     const loners = await savedLoners.restore(task);
-    for (const volume of loners.volumes) add(1, volume, volume);
+    for (const volume of loners.volumes) add(-1, 1, volume, volume);
     return score;
   },
-  reduce: (scores: Evaluation[]): Evaluation => ({
+  reduce: (scores: Score[]): Score => ({
     count: sum(scores.map((score) => score.count)),
     modularity: sum(scores.map((score) => score.modularity)),
     normalizedCut: sum(scores.map((score) => score.normalizedCut)),
-    largestSizes: keepLargest(...scores.map((score) => score.largestSizes)),
+    largest: keepLargest(...scores.map((score) => score.largest)),
   }),
 });
 
-function keepLargest(...lists: (readonly number[])[]): number[] {
+/** Of equals, the first met stay: those of lower label, and then loners, whatever the shards. */
+function keepLargest(...lists: (readonly Sized[])[]): Sized[] {
   return lists
     .flat()
-    .sort((a, b) => b - a)
-    .slice(0, LARGEST_KEPT);
+    .sort((a, b) => b[1] - a[1] || Number(a[0] < 0) - Number(b[0] < 0))
+    .slice(0, MOST_MAPPED);
 }
 
 /**
@@ -124,5 +131,8 @@ export async function evaluatePartition(
   const summed = await run.superstep(sumShard, shards, { level: { graph, cuts }, labels });
   const scored = await run.superstep(scoreLabels, shards, { cuts, total: summed.result }, summed);
   run.discard(scored);
-  return { shards, ...scored.result };
+  const { largest, ...scores } = scored.result;
+  const labelled = largest.filter(([label]) => label >= 0);
+  const map = await mapCommunities(run, { level: { graph, cuts }, labels, largest: labelled });
+  return { shards, ...scores, largestSizes: largest.slice(0, LARGEST_KEPT).map(([, size]) => size), map };
 }
