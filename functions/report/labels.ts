@@ -27,6 +27,7 @@ export interface Label {
   readonly x: number;
   readonly y: number;
   readonly width: number;
+  readonly isInside: boolean;
 }
 
 /**
@@ -50,7 +51,7 @@ export function placeLabels(
     const sides = shifts.map(([dx, dy]): Label => {
       const x = xs[disc] + dx;
       const within = dx === 0 ? Math.min(frame.width - width / 2, Math.max(width / 2, x)) : x;
-      return { text, width, x: Math.round(within), y: Math.round(ys[disc] + dy) };
+      return { text, width, isInside, x: Math.round(within), y: Math.round(ys[disc] + dy) };
     });
     const isFree = ({ x, y }: Label): boolean =>
       Math.abs(x - frame.width / 2) <= (frame.width - width) / 2 + 1 &&

@@ -57,7 +57,7 @@ function drawIn(frame: Frame, network: Network, laid: Places): Html {
     return html`<g class="${colourOf(group)}"><title>${tip}</title>${lit}<circle cx="${places.xs[v]}" cy="${places.ys[v]}" r="${radii[v]}"/></g>`;
   });
   const labels = [...placeLabels(names, places, radii, frame).values()].map(
-    ({ text, x, y }) => html`<text x="${x}" y="${y + 4}">${text}</text>`,
+    ({ text, x, y, isInside }) => html`<text${isInside && html` class="inside"`} x="${x}" y="${y + 4}">${text}</text>`,
   );
   return html`<svg class="network ${isWide ? 'across' : 'upright'}" viewBox="0 0 ${frame.width} ${frame.height}" role="img" aria-label="${title}">${network.drawLines(places, radii)}${marks}${labels}</svg>`;
 }
@@ -116,7 +116,8 @@ export function sketchCard({ vertices, neighbours, directed }: Sketch, map?: Gro
 
 export function mapDrawing(groups: readonly Group[]): Html {
   const lines = groups.flatMap(({ edges }, b) => edges.flatMap((weight, a) => (weight > 0 ? [{ a, b, weight }] : [])));
-  const most = largest(lines.map(({ weight }) => weight));
+  // A few edges must not look like many.
+  const most = Math.max(50, largest(lines.map(({ weight }) => weight)));
   const drawLine = (places: Places, line: Spring): Html => {
     const share = Math.sqrt(line.weight / most);
     const tip = `${groups[line.a].leaders[0]} and ${groups[line.b].leaders[0]}: ${countOf(line.weight, 'edge')}`;

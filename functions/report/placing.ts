@@ -15,7 +15,7 @@ export interface Places {
   readonly ys: Float64Array;
 }
 
-const ROUNDS = 120;
+const ROUNDS = 80;
 const SPRING = 6;
 /** Draws everything to the centre, or parts that no edge joins would fly apart. */
 const GRAVITY = 0.12;
@@ -117,13 +117,25 @@ export interface Frame {
 }
 
 const PARTING_ROUNDS = 24;
+const MARGIN = 0.07;
+/** Of the whole span, the most that one gap counts for. */
+const WIDEST_GAP = 0.1;
+
+/** Keeps the values' order, but narrows wide gaps and opens crowds, so that a few strays do not take all the room. */
+function spread(values: Float64Array, length: number): Float64Array {
+  const order = [...values.keys()].sort((a, b) => values[a] - values[b]);
+  const span = values[order[order.length - 1]] - values[order[0]];
+  const evened = new Float64Array(values.length);
+  let total = 0;
+  for (let i = 1; i < order.length; i++) {
+    total += Math.sqrt(Math.min(WIDEST_GAP * span, values[order[i]] - values[order[i - 1]]));
+    evened[order[i]] = total;
+  }
+  return evened.map((value) => length * (span < 1e-3 ? 0.5 : MARGIN + ((1 - 2 * MARGIN) * value) / total));
+}
 
 /** Stretches the places over a frame, upright if that is, and moves discs that are nearer than `gap` apart. */
 export function fitDiscs(places: Places, radii: readonly number[], { width, height }: Frame, gap: number): Places {
-  const spread = (values: Float64Array, length: number): Float64Array => {
-    const [least, most] = [Math.min(...values), Math.max(...values)];
-    return values.map((value) => length * (most - least < 1e-3 ? 0.5 : 0.05 + (0.9 * (value - least)) / (most - least)));
-  };
   const xs = spread(width < height ? places.ys : places.xs, width);
   const ys = spread(width < height ? places.xs : places.ys, height);
   for (let round = 0, hasMoved = true; hasMoved && round < PARTING_ROUNDS; round++) {

@@ -92,6 +92,7 @@ small{display:block}
 .network g:hover circle{stroke:var(--ink)}
 .network text{fill:var(--ink);stroke:var(--card);stroke-width:3;stroke-opacity:.85;stroke-linejoin:round;paint-order:stroke;
 text-anchor:middle;pointer-events:none}
+.network .inside{fill:#fff;stroke:#000;stroke-opacity:.25}
 .swatch{display:inline-block;width:10px;height:10px;margin-right:6px;border-radius:50%;background:var(--tint)}
 .legend,.groups{padding:0;list-style:none}
 .legend{display:flex;flex-wrap:wrap;justify-content:center;gap:2px 16px;margin-top:10px;font-size:13px}

@@ -13,7 +13,7 @@ import { planVertexTable } from './cost.ts';
 import { exportPace } from './pace.ts';
 import { TableWriter } from './table-writer.ts';
 
-const TOP_VERTICES = 10;
+export const TOP_VERTICES = 10;
 
 /** The values of a `text` column are vertices, written as their ids, or -1 for an empty cell. */
 export interface VertexColumn extends Column {
@@ -117,7 +117,8 @@ function writeRow(writer: TableWriter, vertexIds: Ids, columns: readonly LoadedC
   writer.endRow();
 }
 
-function greatest(values: NumberArray, least: number): number[] {
+/** The positions of the greatest finite values, of at least `least`. Of equals, the later come first. */
+export function greatest(values: NumberArray, least: number): number[] {
   const top: number[] = [];
   for (let i = values.length - 1; i >= 0; i--) {
     if (values[i] < least || !Number.isFinite(values[i])) continue;

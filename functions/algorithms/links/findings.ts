@@ -13,6 +13,7 @@ import {
 } from '../../program/view.ts';
 import type { Findings } from '../analysis.ts';
 import type { Evaluation } from './evaluate.ts';
+import { type LikelyPair, showProposed } from './likeliest.ts';
 import type { Hidden } from './split.ts';
 
 type Scores = Readonly<Record<'precision' | 'recall' | 'f1', number>>;
@@ -20,6 +21,8 @@ type Scores = Readonly<Record<'precision' | 'recall' | 'f1', number>>;
 export interface LinkFindings extends Findings, Partial<Evaluation> {
   /** The rows of links.csv. */
   readonly pairs: number;
+  /** The first of them, if they were proposed. */
+  readonly likeliest?: readonly LikelyPair[];
   /** Rows of `--pairs` that name an id which the graph does not have. */
   readonly unknown?: number;
   readonly hidden?: Hidden;
@@ -27,9 +30,9 @@ export interface LinkFindings extends Findings, Partial<Evaluation> {
 
 export const view: View<LinkFindings> = {
   title: 'Link prediction',
-  shows: ['precision', 'recall', 'f1'],
-  draw({ method = '', precision = 0, recall = 0, f1, jaccard }): Shown {
-    if (f1 === undefined) return {};
+  shows: ['pairs', 'precision', 'recall', 'f1'],
+  draw({ method = '', precision = 0, recall = 0, f1, jaccard, pairs, likeliest }): Shown {
+    if (f1 === undefined) return showProposed(pairs, likeliest);
     const row = (name: string, scores: Scores): Prose[] => [
       name,
       meter(scores.f1),

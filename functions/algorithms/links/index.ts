@@ -130,8 +130,8 @@ export const links: Analysis<z.infer<typeof options>, LinkFindings> = {
     if (holdout !== undefined) return holdOut(run, plan, holdout);
     if (pairs !== undefined) return scoreTable(run, plan, tables?.pairs as Table);
     warnOfProposing(run, graph, plan.byEmbedding);
-    const rows = await withScoring(run, plan, (scoring) => proposePairs(run, scoring, top));
-    return { shards: shardCount(plan.cuts), pairs: rows };
+    const proposed = await withScoring(run, plan, (scoring) => proposePairs(run, scoring, top));
+    return { shards: shardCount(plan.cuts), ...proposed };
   },
   describe({ pairs, unknown, hidden, f1, jaccard }): string {
     if (hidden && jaccard) {

@@ -17,6 +17,7 @@ import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { type Piece, piecesOf } from '../embed/pieces.ts';
 import { warnOfManyPaths } from '../huge-work.ts';
 import { BestPairs, type ScoredPairs } from './best.ts';
+import { nameLikeliest, type Proposed } from './likeliest.ts';
 import { cosineOf, jaccardOf, listOf, loadVectors, type Scoring } from './score.ts';
 import { scoreColumn, writePairs } from './table.ts';
 
@@ -130,19 +131,19 @@ const search = defineSweep<ProposeArgs, { vertex: number }>({
 const writeBest = defineStep({
   name: 'links.export-top',
   isExport: true,
-  async map(task, { graph, top, saved }: { graph: Graph; top: number; saved: Saved }): Promise<number> {
+  async map(task, { graph, top, saved }: { graph: Graph; top: number; saved: Saved }): Promise<Proposed> {
     const best = new BestPairs(top);
     for await (const some of task.stream<ScoredPairs>(saved.keys.map((_, shard) => savedBy(saved, shard))))
       best.offerAll(some);
     const pairs = best.sorted();
     await writePairs(task, graph, pairs, { name: 'links', columns: [scoreColumn(pairs.scores)] });
-    return pairs.scores.length;
+    return { pairs: pairs.scores.length, likeliest: await nameLikeliest(task, graph, pairs) };
   },
-  reduce: (reports: number[]): number => reports[0],
+  reduce: (reports: Proposed[]): Proposed => reports[0],
 });
 
-/** Writes the table, and returns its number of rows. */
-export async function proposePairs(run: Run, scoring: Scoring, top: number): Promise<number> {
+/** Writes the table. */
+export async function proposePairs(run: Run, scoring: Scoring, top: number): Promise<Proposed> {
   const { last } = await sweep(run, search, shardCount(scoring.cuts), { ...scoring, top });
   const written = await run.superstep(writeBest, 1, { graph: scoring.graph, top, saved: savedBest.savedIn(last) });
   run.discard(last);

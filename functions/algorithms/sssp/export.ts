@@ -15,6 +15,7 @@ import { exportPace } from '../../results/pace.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import { type Bins, binDistances, cumulative, mergeBins, reachedIn } from './distribution.ts';
 import { columnsOf, gatherLabels, type LabelFields, type Labels, listLabels, readLabels } from './labels.ts';
+import { type Change, mergeChanges, mostChangedIn } from './most-changed.ts';
 import type { Piece } from './pieces.ts';
 
 export const PATHS_TABLE = 'sssp';
@@ -50,6 +51,7 @@ export interface ExportedTree {
   readonly bins: Bins;
   /** Vertices whose distance changed. */
   readonly changed: number;
+  readonly mostChanged: readonly Change[];
   readonly kept: readonly Piece[];
 }
 
@@ -74,14 +76,15 @@ interface Rows {
 }
 
 /** By tree, of those that a stretch has worked on. Only the stretch that begins a tree gives its bins and its labels. */
-type Report = Record<number, { bins?: Bins; changed: number; kept: readonly Piece[] }>;
+type Report = Record<number, { bins?: Bins; changed: number; mostChanged: readonly Change[]; kept: readonly Piece[] }>;
 
 function merge(a: Report, b: Report): Report {
   const both = Object.entries(b).map(([tree, more]) => {
-    const { bins, changed = 0, kept = [] } = a[Number(tree)] ?? {};
+    const { bins, changed = 0, mostChanged = [], kept = [] } = a[Number(tree)] ?? {};
     const pieces = [...kept, ...more.kept].sort((x, y) => x.from - y.from);
     const allBins = bins && more.bins ? mergeBins([bins, more.bins]) : (bins ?? more.bins);
-    return [tree, { bins: allBins, changed: changed + more.changed, kept: pieces }];
+    const greatest = mergeChanges([mostChanged, more.mostChanged]);
+    return [tree, { bins: allBins, changed: changed + more.changed, mostChanged: greatest, kept: pieces }];
   });
   return { ...a, ...Object.fromEntries(both) };
 }
@@ -114,10 +117,11 @@ const writeTrees = defineSweep<ExportArgs, { tree: number; row: number }, Report
       const parents = labels.parents.slice();
       const parentIds = await nameVertices(task, numbered, parents);
       const rows: Rows = { source: several ? idsOf([tree.source]) : undefined, ids, distances, parents, parentIds };
-      const found: Report[number] = { changed: 0, kept: [] };
+      const found: Report[number] = { changed: 0, mostChanged: [], kept: [] };
       report[at] = found;
       if (row === 0) {
         found.bins = binDistances(distances);
+        if (previous) found.mostChanged = mostChangedIn(tree.source, ids, previous.distances, distances);
         keeping = keepLabels(task, labels, tree.keep, previous).then((kept) => void Object.assign(found, { kept }));
         keeping.catch(() => undefined);
       }

@@ -3,11 +3,12 @@
 import { countOf, countOfVertices, percent, spell } from '../../program/numbers.ts';
 import { card, type Heading, prose, type Shown, strong, type View, vertexId } from '../../program/view.ts';
 import type { PathFindings } from './forest.ts';
+import { changesCard } from './most-changed.ts';
 
 export const view: View<PathFindings> = {
   title: 'Shortest paths',
   shows: ['reached', 'exact', 'maxDistance', 'changed'],
-  draw({ sources, reached, maxDistance, distribution, exact, changed }, graph): Shown {
+  draw({ sources, reached, maxDistance, distribution, exact, changed, mostChanged = [] }, graph): Shown {
     const isSingle = sources.length === 1;
     const share = graph && percent(reached / sources.length / graph.vertices);
     const reach = isSingle
@@ -27,6 +28,7 @@ export const view: View<PathFindings> = {
       lead: prose`${reach}, the ${isSingle ? 'farthest at distance' : 'longest of length'} ${strong(spell(maxDistance, 8))}.${notes}`,
       headlines: [{ label: 'Farthest distance', value: spell(maxDistance), note: `${spell(reached)} reached` }],
       cards: [
+        mostChanged.length > 0 && changesCard(mostChanged, !isSingle),
         isHops &&
           card(
             'By distance',

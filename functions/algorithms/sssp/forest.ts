@@ -5,6 +5,7 @@ import type { Findings } from '../analysis.ts';
 import { type Bins, type CumulativePoint, cumulative, mergeBins, reachedIn } from './distribution.ts';
 import { exportTrees, type Graphs, type TreeExport, writeCumulative } from './export.ts';
 import type { Grown, Tree } from './labels.ts';
+import { type Change, mergeChanges } from './most-changed.ts';
 
 /** Trees that grow together share their supersteps and their reading of the graph, and each needs its own labels. */
 export const TREES_AT_ONCE = 8;
@@ -25,6 +26,7 @@ export interface PathFindings extends Findings {
   readonly distribution: readonly CumulativePoint[];
   /** After an update: rows whose distance it changed. */
   readonly changed?: number;
+  readonly mostChanged?: readonly Change[];
 }
 
 export interface ForestWork {
@@ -46,16 +48,18 @@ export async function growAndExport(
   const several = before.length > 1;
   const trees: Tree[] = [];
   const counted: { source: string; bins: Bins; changed: number }[] = [];
+  let mostChanged: Change[] = [];
   for (let first = 0; first < before.length; first += TREES_AT_ONCE) {
     const wave = before.slice(first, first + TREES_AT_ONCE);
     const grown = await grow(wave);
     const exports = grown.trees.map(({ source, labels, fields }, i) => {
       return { source, labels, fields, keep, previous: isUpdate ? wave[i].labels : undefined };
     });
-    for (const [i, { bins, changed, kept }] of (await exportTrees(run, graphs, exports, several)).entries()) {
+    for (const [i, { bins, changed, kept, mostChanged: more }] of (await exportTrees(run, graphs, exports, several)).entries()) {
       const { fields: _, ...tree } = grown.trees[i];
       trees.push({ ...tree, labels: keep === 'all' ? kept : [...wave[i].labels, ...kept] });
       counted.push({ source: wave[i].source, bins, changed });
+      mostChanged = mergeChanges([mostChanged, more]);
     }
     if (grown.chain) run.discard(grown.chain);
   }
@@ -65,7 +69,7 @@ export async function growAndExport(
     shards,
     reached: reachedIn(all),
     exact,
-    ...(isUpdate ? { changed: sum(counted.map(({ changed }) => changed)) } : {}),
+    ...(isUpdate ? { changed: sum(counted.map(({ changed }) => changed)), mostChanged } : {}),
     maxDistance: all.maxDistance,
     sources: counted.map(({ source, bins }) => ({ source, reached: reachedIn(bins), maxDistance: bins.maxDistance })),
     distribution: cumulative(all),
