@@ -17,7 +17,8 @@ export interface Field {
 /** No option takes it, so its refusal says what the option does take. */
 const NO_VALUE: readonly never[] = [];
 
-export const sentence = (text: string): string => `${text[0].toUpperCase()}${text.slice(1)}${/\.$/.test(text) ? '' : '.'}`;
+export const sentence = (text: string): string =>
+  `${text[0].toUpperCase()}${text.slice(1)}${/\.$/.test(text) ? '' : '.'}`;
 
 export const underscored = (name: string): string => name.replaceAll('-', '_');
 
@@ -50,7 +51,7 @@ export const choiceField = (option: string, help: string, choices: readonly stri
 });
 
 /** The option's value for what a form holds. Undefined if the field was left alone. */
-export function valueOf(field: Field, held: unknown): unknown {
+export function optionFrom(field: Field, held: unknown): unknown {
   if (held === null || held === undefined || held === false || held === '') return undefined;
   if (typeof held !== 'string') return held;
   if (field.kind === 'lines') {

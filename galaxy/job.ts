@@ -12,7 +12,7 @@ import { isInS3 } from '../runners/destination.ts';
 import { connect } from '../runners/on-stack.ts';
 import { inputFor, requestFor } from '../runners/request.ts';
 import { startJob } from '../runners/start-job.ts';
-import { type Field, underscored, valueOf } from './fields.ts';
+import { type Field, underscored, optionFrom } from './fields.ts';
 import { readLabel, writeLabel } from './graph-dataset.ts';
 import type { Values } from './samples.ts';
 import { DELIVERED, EMBEDDED } from './tool-xml.ts';
@@ -84,7 +84,7 @@ function sourceOf({ takes }: Tool, { file, address }: Form, places: JobPlaces): 
 }
 
 function valuesOf(fields: readonly Field[], held: Values = {}): Record<string, unknown> {
-  const values = fields.map((field) => [field.option, valueOf(field, held[field.name])]);
+  const values = fields.map((field) => [field.option, optionFrom(field, held[field.name])]);
   return Object.fromEntries(values.filter(([, value]) => value !== undefined));
 }
 

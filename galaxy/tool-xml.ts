@@ -89,7 +89,7 @@ function outputOf(tool: Tool, output: Output): Element {
   const { name, suffix } = output;
   const title = titleOf(tool.name);
   if (suffix === undefined) {
-    const label = tool.name === READ ? 'Graph of ${on_string}' : `${title}: graph`;
+    const label = tool.name === READ ? 'Graph of $on_string' : `${title}: graph`;
     return element('data', { name, format: 'directory', label }, filterOf(output));
   }
   const formats = runFields().find(({ option }) => option === 'table-format');
@@ -154,7 +154,8 @@ function testOf(tool: Tool, stack: string | undefined): Element {
 function helpOf({ name, description, outputs }: Tool): string {
   const gives = outputs.map(({ suffix, onlyWith = [], unless = [] }) => {
     const names = (fields: readonly Field[]): string => fields.map(({ option }) => `*${labelOf(option)}*`).join(' or ');
-    const when = onlyWith.length > 0 ? `, with ${names(onlyWith)}` : unless.length > 0 ? `, without ${names(unless)}` : '';
+    const when =
+      onlyWith.length > 0 ? `, with ${names(onlyWith)}` : unless.length > 0 ? `, without ${names(unless)}` : '';
     return `- ${suffix === undefined ? 'a graph for other tools' : `the table \`\`${name}${suffix}\`\``}${when}`;
   });
   return `\n${sentence(description)} It gives:\n\n${['- a report', ...gives].join('\n')}\n\nAn empty field keeps its default.\n`;
@@ -181,8 +182,10 @@ export function toolXml(tool: Tool, stack?: string): string {
 /** The tool panel. Its paths are relative to its own folder, so that the folder can be moved. */
 export function toolboxXml(tools: readonly Tool[]): string {
   const groups = [...new Set(tools.map(({ group }) => group))].map((group) => {
-    const files = tools.filter((tool) => tool.group === group).map(({ name }) => element('tool', { file: `${name}.xml` }));
+    const files = tools
+      .filter((tool) => tool.group === group)
+      .map(({ name }) => element('tool', { file: `${name}.xml` }));
     return element('section', { id: idOf(group.toLowerCase().replaceAll(' ', '-')), name: group }, ...files);
   });
-  return documentOf(element('toolbox', { tool_path: '${tool_conf_dir}/tools' }, ...groups));
+  return documentOf(element('toolbox', { tool_path: '$tool_conf_dir/tools' }, ...groups));
 }

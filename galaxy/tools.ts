@@ -50,7 +50,9 @@ function stepFields(type: StepType): Field[] {
   const hasWeights = needsWeights && switches.some(({ option }) => option === 'weighted');
   const others = switches.filter(({ option }) => option !== 'weighted' && option !== 'keep');
   return [
-    ...(methods.length > 1 ? [choiceField('method', 'By default, the one that suits the other options.', methods)] : []),
+    ...(methods.length > 1
+      ? [choiceField('method', 'By default, the one that suits the other options.', methods)]
+      : []),
     ...own,
     ...(hasWeights ? [choiceField('weighted', WEIGHTS_HELP, ['true', 'false'])] : []),
     ...others.map((field) => (field.option === 'export' ? { ...field, help: 'Also write its edge list.' } : field)),

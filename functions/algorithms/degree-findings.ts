@@ -4,7 +4,7 @@ import { type Histogram, histogramOf, largest, mergeHistograms } from '../engine
 import { nameVertices } from '../graph/gather.ts';
 import type { Graph } from '../graph/graph.ts';
 import { idAt } from '../graph/ids.ts';
-import { countOfVertices, spell } from '../program/numbers.ts';
+import { countOf, spell } from '../program/numbers.ts';
 import { BAR, type Card, card, meter, prose, type Shown, strong, type View, vertexId } from '../program/view.ts';
 import { greatest, TOP_VERTICES, type TopVertex } from '../results/vertex-table.ts';
 import type { Findings } from './analysis.ts';
@@ -52,7 +52,7 @@ function arcCards(way: 'In' | 'Out', { histogram, top }: DegreeTally): Card[] {
   const of = `${way.toLowerCase()}-degree`;
   const most = largest(top.map(({ value }) => value));
   const rows = top.map(({ vertex, value }) => [vertexId(vertex), meter(value / most), spell(value)]);
-  const none = histogram[0] > 0 && ` None for ${countOfVertices(histogram[0])}.`;
+  const none = histogram[0] > 0 && ` ${countOf(histogram[0], 'vertex has', 'vertices have')} none.`;
   const caption = prose`Vertices by the arcs that ${way === 'In' ? 'enter' : 'leave'} them.${none}`;
   return [
     card(`${way}-degree distribution`, { byDegree: histogram, of }, caption),

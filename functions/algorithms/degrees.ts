@@ -2,24 +2,16 @@
 
 import * as z from 'zod';
 import { defineStep, type Run } from '../engine/contract.ts';
-import { type Histogram, nothing } from '../engine/fold.ts';
 import { loadDegrees, loadDirections, totalDegrees } from '../graph/adjacency.ts';
 import { type Cuts, rangeOf, shardCount } from '../graph/cuts.ts';
 import { vertexValues } from '../graph/gather.ts';
 import { type Graph, IN, OUT } from '../graph/graph.ts';
 import { type Cost, planShardWork, type ShardedWork } from '../program/cost.ts';
-import { formatCount, spell } from '../program/numbers.ts';
-import { prose, type Shown, strong, type View } from '../program/view.ts';
+import { formatCount } from '../program/numbers.ts';
 import { planVertexTable } from '../results/cost.ts';
-import { exportVertices, type TopVertex } from '../results/vertex-table.ts';
-import type { Analysis, Findings } from './analysis.ts';
-
-export interface DegreeFindings extends Findings {
-  readonly maxDegree: number;
-  readonly meanDegree: number;
-  readonly histogram: Histogram;
-  readonly top: readonly TopVertex[];
-}
+import { exportVertices } from '../results/vertex-table.ts';
+import type { Analysis } from './analysis.ts';
+import { type ArcTallies, type DegreeFindings, mergeArcTallies, tallyArcs, view } from './degree-findings.ts';
 
 function countArcs(degrees: Int32Array, directions: Uint8Array, way: number): Int32Array {
   const counts = new Int32Array(degrees.length);
@@ -31,17 +23,18 @@ function countArcs(degrees: Int32Array, directions: Uint8Array, way: number): In
 
 const countDegrees = defineStep({
   name: 'degrees.count',
-  async map(task, { graph, cuts }: { graph: Graph; cuts: Cuts }): Promise<null> {
+  async map(task, { graph, cuts }: { graph: Graph; cuts: Cuts }): Promise<ArcTallies> {
     const range = rangeOf(cuts, task.index);
     const degrees = totalDegrees(await loadDegrees(task, graph, range));
     task.save('degree', { values: degrees });
-    if (!graph.directed) return null;
+    if (!graph.directed) return {};
     const directions = await loadDirections(task, graph, range, 'both');
-    task.save('in_degree', { values: countArcs(degrees, directions, IN) });
-    task.save('out_degree', { values: countArcs(degrees, directions, OUT) });
-    return null;
+    const ways = [IN, OUT].map((way) => countArcs(degrees, directions, way));
+    task.save('in_degree', { values: ways[0] });
+    task.save('out_degree', { values: ways[1] });
+    return tallyArcs(task, graph, range.from, ways);
   },
-  reduce: nothing,
+  reduce: mergeArcTallies,
 });
 
 function planCounting(run: Run, graph: Graph): ShardedWork {
@@ -54,17 +47,6 @@ function planCounting(run: Run, graph: Graph): ShardedWork {
     loads: ({ length: shards }) => [{ ...load, gets: shards + graph.parts.length }],
   });
 }
-
-const view: View<DegreeFindings> = {
-  top: { title: 'Top vertices by degree', measure: 'degree' },
-  shows: ['meanDegree', 'maxDegree'],
-  draw({ meanDegree, maxDegree, histogram }): Shown {
-    return {
-      lead: prose`A vertex has ${strong(spell(meanDegree, 3))} ${spell(meanDegree, 3) === '1' ? 'neighbour' : 'neighbours'} on average, and ${strong(spell(maxDegree))} at most.`,
-      cards: [{ degrees: histogram }],
-    };
-  },
-};
 
 export const degrees: Analysis<object, DegreeFindings> = {
   name: 'degrees',
@@ -89,7 +71,7 @@ export const degrees: Analysis<object, DegreeFindings> = {
     }));
     const { histogram, top } = await exportVertices(run, graph, { name: 'degrees', columns, tally: true });
     const meanDegree = (2 * graph.edges) / Math.max(1, graph.vertices);
-    return { shards: shardCount(cuts), maxDegree: graph.maxDegree, meanDegree, histogram, top };
+    return { shards: shardCount(cuts), maxDegree: graph.maxDegree, meanDegree, histogram, top, ...counted.result };
   },
   describe: ({ maxDegree, meanDegree }): string =>
     `${meanDegree.toFixed(1)} on average, ${formatCount(maxDegree)} at most`,

@@ -44,7 +44,12 @@ async function load(run: Run, job: Job, resolved: ResolvedJob): Promise<Loaded> 
   const input = await loadInput(run, job.input, resolved.read, needs);
   for (const warning of warningsOfUnused(resolved, job.input.label ?? job.input.key, input.unused)) run.warn(warning);
   const sketch = await sketchGraph(run, input.graph);
-  return { input, sketch, tables, graphs: resolved.keepsInput ? { [INPUT]: await keepGraph(run, INPUT, input) } : undefined };
+  return {
+    input,
+    sketch,
+    tables,
+    graphs: resolved.keepsInput ? { [INPUT]: await keepGraph(run, INPUT, input) } : undefined,
+  };
 }
 
 async function runAnalyses(run: StagedRun, resolved: ResolvedJob, loaded: Loaded): Promise<Found> {

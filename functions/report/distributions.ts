@@ -57,12 +57,7 @@ export function degreeChart(histogram: Histogram, title = 'degree'): Html {
     if (value > 0) bins.set(first, (bins.get(first) ?? 0) + count);
   }
   const means = [...bins].map(([first, count]): Point => [first + (widthAt(first) - 1) / 2, count / widthAt(first)]);
-  return pointChart(
-    means,
-    { title, isLog: true, tight: true },
-    { title: 'vertices per degree', isLog: true },
-    'dots',
-  );
+  return pointChart(means, { title, isLog: true, tight: true }, { title: 'vertices per degree', isLog: true }, 'dots');
 }
 
 export function degreeCard(histogram: Histogram): Html | undefined {
@@ -70,7 +65,7 @@ export function degreeCard(histogram: Histogram): Html | undefined {
   if (points.length === 0) return undefined;
   const isBinned = points[points.length - 1][0] >= EXACT_BELOW;
   const lonely = isBinned && histogram[0] > 0 && ` Not shown: ${countOfVertices(histogram[0])} with none.`;
-  const caption = html`Vertices by their number of neighbours${isBinned && `, averaged over ranges from ${EXACT_BELOW} up`}.${lonely}`;
+  const caption = html`Vertices by their number of neighbours${isBinned && `, binned from ${EXACT_BELOW} up`}.${lonely}`;
   return card('Degree distribution', degreeChart(histogram), caption);
 }
 

@@ -49,7 +49,9 @@ export function ringDrawing({ vertices, adjacency }: Innermost): Html {
   const reach = Math.round(Math.max(RING.leastRadius, RING.radius - largest(margins)));
   // A label takes width only as far as it leans sideways.
   const [wide, high] = [Math.sin, Math.cos].map((along) =>
-    Math.ceil(8 + Math.max(reach, ...turns.map((turn, v) => (reach + margins[v]) * Math.abs(along(2 * Math.PI * turn))))),
+    Math.ceil(
+      8 + Math.max(reach, ...turns.map((turn, v) => (reach + margins[v]) * Math.abs(along(2 * Math.PI * turn)))),
+    ),
   );
   const xs = turns.map((turn) => Math.round(reach * Math.sin(2 * Math.PI * turn)));
   const ys = turns.map((turn) => Math.round(-reach * Math.cos(2 * Math.PI * turn)));

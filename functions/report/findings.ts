@@ -77,7 +77,12 @@ function graphMadeBy({ outputs }: AnalysisSummary): Html | undefined {
 }
 
 /** `graph` is absent if the entry is of another graph than the summary describes. */
-function describe(figures: AnalysisSummary, view: StepView, graph?: GraphSummary, colours?: GroupMap): Partial<Section> {
+function describe(
+  figures: AnalysisSummary,
+  view: StepView,
+  graph?: GraphSummary,
+  colours?: GroupMap,
+): Partial<Section> {
   const drawn = view.section?.(figures as never) ?? drawShown(view.draw?.(figures as never, graph) ?? {}, graph);
   const facts = factsOf(figures, new Set([...BOOKKEEPING, ...(view.shows ?? [])]));
   const cards = [
@@ -93,7 +98,12 @@ function describe(figures: AnalysisSummary, view: StepView, graph?: GraphSummary
 }
 
 /** `colours` are for the graph that the entry made. */
-export function entrySection(name: string, figures: AnalysisSummary, graph?: GraphSummary, colours?: GroupMap): Section {
+export function entrySection(
+  name: string,
+  figures: AnalysisSummary,
+  graph?: GraphSummary,
+  colours?: GroupMap,
+): Section {
   const kind = `${figures.type ?? figures.analysis ?? figures.step ?? name}`;
   const isOnInput = figures.graph === undefined || figures.graph === 'input';
   let drawn: Partial<Section>;

@@ -2,7 +2,7 @@
 import { builtIn } from '../algorithms/registry.ts';
 import { countOf, duration } from '../program/numbers.ts';
 import type { Headline } from '../program/view.ts';
-import type { Summary } from '../results/summary.ts';
+import type { AnalysisSummary, Summary } from '../results/summary.ts';
 import { convergenceSection } from './convergence.ts';
 import { costSection } from './costs.ts';
 import { entrySection } from './findings.ts';
@@ -27,7 +27,8 @@ const sectionOf = ({ title, tag, lead, cards }: Section, i: number, isHalf: bool
 
 /** Neighbours with one card each share a row on a wide screen. */
 function arrange(sections: readonly Section[]): Html[] {
-  const isNarrow = (i: number): boolean => sections[i]?.cards.filter(Boolean).length === 1 && !sections[i].cards.some(isWideCard);
+  const isNarrow = (i: number): boolean =>
+    sections[i]?.cards.filter(Boolean).length === 1 && !sections[i].cards.some(isWideCard);
   let isOpen = false;
   return sections.map((section, i) => {
     const wasOpen = isOpen;
@@ -41,7 +42,9 @@ const warningsOf = ({ warnings }: Summary): Content =>
   html`<aside><h2>${countOf(warnings.length, 'warning')}</h2><ul>${warnings.map((text) => html`<li>${text}</li>`)}</ul></aside>`;
 
 function sectionsOf(summary: Summary): Section[] {
-  const entries = Object.entries(summary.analyses);
+  // The map is a large graph's picture, so it comes next to the graph. A workflow's steps keep their order.
+  const leads = ({ map, type }: AnalysisSummary): number => Number(map !== undefined && type === undefined);
+  const entries = Object.entries(summary.analyses).sort(([, a], [, b]) => leads(b) - leads(a));
   // A folder keeps the run's other analyses beside an update of its shortest paths.
   const isCurrent = (name: string): boolean => !summary.update || builtIn(name)?.isUpdatable === true;
   const current = entries.filter(([name]) => isCurrent(name));

@@ -47,7 +47,14 @@ export function placeLabels(
     const width = textWidth(text);
     const [aside, above] = [radii[disc] + GAP + width / 2, radii[disc] + 1 + LINE / 2];
     const isInside = width + 2 * GAP < 2 * radii[disc];
-    const shifts = isInside ? [[0, 0]] : [[0, above], [0, -above], [aside, 0], [-aside, 0]];
+    const shifts = isInside
+      ? [[0, 0]]
+      : [
+          [0, above],
+          [0, -above],
+          [aside, 0],
+          [-aside, 0],
+        ];
     const sides = shifts.map(([dx, dy]): Label => {
       const x = xs[disc] + dx;
       const within = dx === 0 ? Math.min(frame.width - width / 2, Math.max(width / 2, x)) : x;

@@ -105,11 +105,14 @@ export function sketchCard({ vertices, neighbours, directed }: Sketch, map?: Gro
     radius: Math.min(16, 5 + 2 * Math.sqrt(largest(degrees))),
     gap: 6,
     drawLines(places, radii): Html {
-      const heads = directed && html`<path class="heads" d="${arcs.map((arc) => arrowhead(places, arc, radii[arc.b]))}"/>`;
+      const heads =
+        directed && html`<path class="heads" d="${arcs.map((arc) => arrowhead(places, arc, radii[arc.b]))}"/>`;
       return html`<path class="lines" stroke-opacity="${ink}" d="${lines.map((line) => segment(places, line))}"/>${heads}`;
     },
   });
-  const keys = (map?.groups ?? []).slice(0, COLOURS).map(({ leaders }, i) => html`<li>${swatch(i)}${vertexId(leaders[0])}</li>`);
+  const keys = (map?.groups ?? [])
+    .slice(0, COLOURS)
+    .map(({ leaders }, i) => html`<li>${swatch(i)}${vertexId(leaders[0])}</li>`);
   const caption = `A larger dot has more neighbours.${map ? ' Colours are communities, each named by its member of highest degree.' : ''}`;
   return card('The whole graph', [drawing, map && html`<ul class="legend">${keys}</ul>`], caption, 'wide');
 }

@@ -66,7 +66,8 @@ export function graphSection(summary: Summary): Section {
   const { directed, weighted } = inputOf(summary);
   const sketch = summary.update ? undefined : summary.sketch;
   const hasMap = Object.values(summary.analyses).some(({ map }) => map);
-  const hint = !sketch && !hasMap && !summary.update && edges > 0 && ' For a picture of it, add the analysis communities.';
+  const hint =
+    !sketch && !hasMap && !summary.update && edges > 0 && ' For a picture of it, add the analysis communities.';
   const density = vertices > 1 ? `density ${spell((arcs ?? 2 * edges) / vertices / (vertices - 1), 2)}` : undefined;
   const headlines: Headline[] = [
     { label: 'Vertices', value: headlineOf(vertices) },
@@ -84,6 +85,11 @@ export function graphSection(summary: Summary): Section {
     tag: [directed ? 'directed' : 'undirected', weighted && 'weighted'].filter(Boolean).join(' · '),
     lead: html`${strong(countOfVertices(vertices))} and ${strong(linkCount(summary.graph))}${counting}.${hint}`,
     headlines,
-    cards: [sketch && sketchCard(sketch, coloursOf(summary, 'input')), degrees && degreeCard(degrees), summary.update && updateCard(summary.update), inputCard(summary)],
+    cards: [
+      sketch && sketchCard(sketch, coloursOf(summary, 'input')),
+      degrees && degreeCard(degrees),
+      summary.update && updateCard(summary.update),
+      inputCard(summary),
+    ],
   };
 }

@@ -104,7 +104,7 @@ text-anchor:middle;pointer-events:none}
 .groups .ids{flex:8 1 380px}
 .ids .more{background:none;color:var(--soft)}
 
-.scroll{max-height:460px;overflow:auto}
+.scroll{max-height:740px;overflow:auto}
 table{width:100%;border-collapse:collapse}
 table,.facts{font-size:14px;font-variant-numeric:tabular-nums}
 th,td{padding:6px 0 6px 14px;text-align:right;white-space:nowrap}

@@ -48,7 +48,12 @@ function drawPicture(picture: Picture): Html {
 function drawCard(given: Card, graph: GraphSummary | undefined): Content {
   if ('degrees' in given) return !graph?.degrees && degreeCard(given.degrees);
   const { title, picture, caption } = given;
-  return card(title, drawPicture(picture), contentOf(caption), 'map' in picture || 'members' in picture ? 'wide' : undefined);
+  return card(
+    title,
+    drawPicture(picture),
+    contentOf(caption),
+    'map' in picture || 'members' in picture ? 'wide' : undefined,
+  );
 }
 
 export function drawShown({ lead, headlines, cards = [] }: Shown, graph?: GraphSummary): Partial<Section> {

@@ -28,7 +28,13 @@ async function readSketch(reader: Reader, graph: Graph): Promise<Sketch> {
   const all = sequence(0, graph.vertices);
   const [ids, { offsets, columns }] = await Promise.all([
     gatherIds(reader, graph, all),
-    loadColumns(reader, graph, { from: 0, to: all.length }, 'higher', directed ? ['neighbours', 'direction'] : ['neighbours']),
+    loadColumns(
+      reader,
+      graph,
+      { from: 0, to: all.length },
+      'higher',
+      directed ? ['neighbours', 'direction'] : ['neighbours'],
+    ),
   ]);
   const lists = Array.from(all, (): number[] => []);
   for (const u of all) {

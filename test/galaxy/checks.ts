@@ -47,10 +47,14 @@ async function runExample(galaxy: Galaxy, name: string, files: string[]) {
   const { id } = await call(galaxy, 'api/workflows', { workflow });
   const inEditor = await call(galaxy, `api/workflows/${id}/download?style=editor`);
   assert.deepEqual(inEditor.upgrade_messages, {});
-  for (const step of Object.values<{ errors: unknown }>(inEditor.steps)) assert.ok(!step.errors, JSON.stringify(step.errors));
+  for (const step of Object.values<{ errors: unknown }>(inEditor.steps))
+    assert.ok(!step.errors, JSON.stringify(step.errors));
   const texts = Object.fromEntries(files.map((file) => [file, fs.readFileSync(example(file), 'utf8')]));
   const { history, datasets } = await historyWith(galaxy, workflow.name, texts);
-  const started = await call(galaxy, `api/workflows/${id}/invocations`, { history_id: history, inputs: { ...datasets } });
+  const started = await call(galaxy, `api/workflows/${id}/invocations`, {
+    history_id: history,
+    inputs: { ...datasets },
+  });
   const { outputs } = await until(name, async () => {
     const now = await call(galaxy, `api/invocations/${started.id}`);
     assert.notEqual(now.state, 'failed', JSON.stringify(now.messages));
@@ -71,11 +75,27 @@ export async function toolTestsPass({ url, key, tools }: Galaxy) {
   const results = path.join(tools, '..', 'tool-tests.json');
   const toolIds = linesOf(fs.readFileSync(path.join(tools, 'sanitize_allowlist.txt'), 'utf8'));
   const data = path.join(tools, 'tools', 'test-data');
-  const args = ['-u', url, '-k', key, '-j', results, '--test-data', data, '--parallel-tests', '4', '--history-per-suite'];
+  const args = [
+    '-u',
+    url,
+    '-k',
+    key,
+    '-j',
+    results,
+    '--test-data',
+    data,
+    '--parallel-tests',
+    '4',
+    '--history-per-suite',
+  ];
   await once(spawn(programIn('server', 'galaxy-tool-test'), args, { stdio: 'inherit' }), 'close');
   const { tests } = JSON.parse(fs.readFileSync(results, 'utf8'));
   const passed = tests.filter((test) => test.data.status === 'success').map((test) => test.data.tool_id);
-  assert.deepEqual(toolIds.filter((id) => !passed.includes(id)), [], `Some tools failed. See ${results}.`);
+  assert.deepEqual(
+    toolIds.filter((id) => !passed.includes(id)),
+    [],
+    `Some tools failed. See ${results}.`,
+  );
 }
 
 export async function communitiesAreCoarsened(galaxy: Galaxy) {
@@ -83,7 +103,9 @@ export async function communitiesAreCoarsened(galaxy: Galaxy) {
   const expected = await byCommand(galaxy, 'communities', 'communities', example('harbours.csv'));
   assert.deepEqual(linesOf(await contentOf(galaxy, outputs.communities)).sort(), expected.toSorted());
   const communities = expected.slice(1).map((row) => row.split(',')[1]);
-  const sizes = [...new Set(communities)].map((name) => `${name},${communities.filter((each) => each === name).length}`);
+  const sizes = [...new Set(communities)].map(
+    (name) => `${name},${communities.filter((each) => each === name).length}`,
+  );
   const coarse = linesOf(await contentOf(galaxy, outputs['coarse vertices'])).slice(1);
   assert.deepEqual(coarse.map((row) => row.split(',', 2).join()).sort(), sizes.sort());
   assert.match(await contentOf(galaxy, outputs['coarse graph']), new RegExp(`coarsen: ${sizes.length} vertices`));

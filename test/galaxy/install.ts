@@ -30,5 +30,13 @@ export async function install(environment: keyof typeof ENVIRONMENTS) {
     console.error(`Installing ${wanted} into ${folder}, once.`);
     await runCommand(uv, ['venv', '--clear', '--python', python, folder]);
   }
-  await runCommand(uv, ['pip', 'install', '--python', folder, '-c', path.join(root, 'test/galaxy/constraints.txt'), wanted]);
+  await runCommand(uv, [
+    'pip',
+    'install',
+    '--python',
+    folder,
+    '-c',
+    path.join(root, 'test/galaxy/constraints.txt'),
+    wanted,
+  ]);
 }

@@ -12,9 +12,16 @@ import { graphstep, programIn } from './install.ts';
 const EMAIL = 'tests@example.org';
 const MOST_START_SECONDS = 600;
 /** Each of these would reach for something outside. */
-const SWITCHED_OFF = `conda_auto_init conda_auto_install use_tool_dependencies enable_mulled_containers involucro_auto_init
+const SWITCHED_OFF =
+  `conda_auto_init conda_auto_install use_tool_dependencies enable_mulled_containers involucro_auto_init
   enable_tool_shed_check biotools_use_api enable_celery_tasks enable_old_display_applications
   tool_training_recommendations`.split(/\s+/);
+
+/**
+ * After each job, Galaxy starts a Python that takes 7 s of processor time to load, only to count the outputs' lines
+ * and columns. If that has not run, the server does the same itself, at once.
+ */
+const SKIP_METADATA = 'python() { [ "$1" = metadata/set.py ] || command python "$@"; }';
 
 export interface Galaxy {
   readonly url: string;
@@ -25,7 +32,11 @@ export interface Galaxy {
 
 export async function call({ url, key }: Omit<Galaxy, 'tools'>, route: string, body?: object) {
   const headers = { 'x-api-key': key, 'content-type': 'application/json' };
-  const response = await fetch(`${url}/${route}`, { method: body ? 'POST' : 'GET', headers, body: JSON.stringify(body) });
+  const response = await fetch(`${url}/${route}`, {
+    method: body ? 'POST' : 'GET',
+    headers,
+    body: JSON.stringify(body),
+  });
   const text = await response.text();
   if (!response.ok) throw new Error(`${route} answered ${response.status}: ${text}`);
   return response.headers.get('content-type')?.includes('json') ? JSON.parse(text) : text;
@@ -47,6 +58,11 @@ function configure(folder: string, url: string, key: string) {
     tool_sheds_config_file: write('sheds.xml', '<tool_sheds/>'),
     // The usual ones include a list of genomes from the web.
     tool_data_table_config_path: write('data-tables.xml', '<tables/>'),
+    job_config: {
+      runners: { local: { load: 'galaxy.jobs.runners.local:LocalJobRunner', workers: 4 } },
+      execution: { default: 'here', environments: { here: { runner: 'local', env: [{ execute: SKIP_METADATA }] } } },
+    },
+    retry_metadata_internally: true,
     admin_users: EMAIL,
     bootstrap_admin_api_key: key,
     id_secret: randomBytes(16).toString('hex'),
@@ -68,12 +84,16 @@ export async function withGalaxy(folder: string, use: (galaxy: Galaxy) => Promis
   const first = { url: `http://${address}`, key: randomBytes(16).toString('hex') };
   const log = fs.openSync(path.join(folder, 'galaxy.log'), 'w');
   const bin = programIn('server', '');
-  const server = spawn(programIn('server', 'galaxy-web'), ['-c', configure(folder, first.url, first.key), '-b', address], {
-    cwd: folder,
-    env: { PATH: `${bin}${path.delimiter}${process.env.PATH}`, VIRTUAL_ENV: path.dirname(bin), HOME: folder },
-    stdio: ['ignore', log, log],
-    detached: true,
-  });
+  const server = spawn(
+    programIn('server', 'galaxy-web'),
+    ['-c', configure(folder, first.url, first.key), '-b', address],
+    {
+      cwd: folder,
+      env: { PATH: `${bin}${path.delimiter}${process.env.PATH}`, VIRTUAL_ENV: path.dirname(bin), HOME: folder },
+      stdio: ['ignore', log, log],
+      detached: true,
+    },
+  );
   const ended = once(server, 'exit');
   const isRunning = () => server.exitCode === null && server.signalCode === null;
   const stop = () => isRunning() && process.kill(-(server.pid as number), 'SIGKILL');

@@ -50,7 +50,7 @@ test('the page gives the figures of the run', () => {
 test('the costs of the steps add up to that of the run', () => {
   const rows = /By step.*?<\/table>/s.exec(renderReport(run.summary))?.[0] ?? '';
   const costs = [...rows.matchAll(/\$([\d.]+)/g)].map(([, cost]) => Number(cost));
-  expect(costs).toHaveLength(12);
+  expect(costs).toHaveLength(13);
   expect(costs.reduce((a, b) => a + b) / run.summary.usage.estimatedCost).toBeCloseTo(1, 1);
 });
 

@@ -20,7 +20,7 @@ export function awkwardRun() {
   const hubs = AWKWARD_IDS.flatMap((id, i) => [...AWKWARD_IDS.slice(0, i), ...crowd].map((other) => [id, other]));
   const rows = [['source', 'target'], ...randomGraph(40, 0.2, 1), ...hubs, ['far', 'away']];
   return runJob(
-    'kcore,ktruss,triangles,cliques,maximal-cliques,rectangles,sssp,pagerank,components,degrees',
+    'kcore,ktruss,triangles,cliques,maximal-cliques,rectangles,sssp,pagerank,components,degrees,communities',
     rows.map((row) => `${row.map(quoted)}\n`).join(''),
     { k: 5, source: AWKWARD_IDS[0], shards: 2 },
     { key: '<i>edges.csv' },

@@ -44,14 +44,15 @@ async function open(width: number, colorScheme: 'light' | 'dark' = 'light') {
   return { page, events };
 }
 
-/** Chart labels that leave their card, and axis labels that touch. It runs in the page. */
+/** Chart labels that leave their card, and labels of axes or of discs that touch. It runs in the page. */
 const MISPLACED_LABELS = `[...document.querySelectorAll('.card')].flatMap((card) => {
   const room = card.getBoundingClientRect();
-  const labels = [...card.querySelectorAll('text')].map((text) => [text, text.getBoundingClientRect()]);
+  const labels = [...card.querySelectorAll('text')].map((text) => [text, text.getBoundingClientRect()])
+    .filter(([, box]) => box.width > 0);
   const touch = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
   return labels
     .filter(([text, box]) => box.left < room.left || box.right > room.right ||
-      (text.closest('.area') && labels.some(([, other]) => touch(box, other))))
+      (text.closest('.area, .network') && labels.some(([, other]) => touch(box, other))))
     .map(([text]) => card.querySelector('h3').textContent + ': ' + text.textContent);
 })`;
 
@@ -71,6 +72,7 @@ test.each([
 test('every section is there, and every chart has its room', async () => {
   const { page } = await open(360);
   for (const title of [
+    'The whole graph',
     'Degree distribution',
     'Core distribution',
     'Truss distribution',
@@ -100,6 +102,14 @@ test('a vertex of the drawing lights its own edges', async () => {
   expect(await page.evaluate(`${lit}.map((path) => path.getAttribute('d'))`)).toEqual([
     await vertex.locator('path').getAttribute('d'),
   ]);
+});
+
+test('a vertex of the whole graph shows its own edges', async () => {
+  const { page } = await open(1280);
+  const vertex = page.locator('.network.across g').last();
+  await vertex.locator('circle').hover();
+  expect(await page.locator('.network g path:visible').count()).toBe(1);
+  expect(await vertex.locator('path').isVisible()).toBe(true);
 });
 
 test('awkward ids are shown as they are, and make no elements', async () => {

@@ -91,7 +91,8 @@ const scoreLabels = defineStep({
     const score = { count: 0, modularity: 0, normalizedCut: 0, largest: [] as Sized[] };
     const add = (label: number, size: number, volume: number, cut: number): void => {
       score.count++;
-      if (size > (score.largest[MOST_MAPPED - 1]?.[1] ?? 0)) score.largest = keepLargest(score.largest, [[label, size]]);
+      if (size > (score.largest[MOST_MAPPED - 1]?.[1] ?? 0))
+        score.largest = keepLargest(score.largest, [[label, size]]);
       if (volume === 0) return;
       score.modularity += (volume - cut) / total - (volume / total) ** 2;
       score.normalizedCut += cut / volume;

@@ -2,19 +2,34 @@
 
 import { sum } from '../../engine/fold.ts';
 import { countOf, countOfVertices, headlineOf, percent, spell } from '../../program/numbers.ts';
-import { BAR, type Card, card, type GroupMap, meter, prose, type Shown, strong, type View } from '../../program/view.ts';
+import {
+  BAR,
+  type Card,
+  card,
+  type GroupMap,
+  meter,
+  prose,
+  type Shown,
+  strong,
+  type View,
+} from '../../program/view.ts';
 import type { Evaluation } from './evaluate.ts';
 
 const MOST_LISTED = 10;
+/** A map of so few adds nothing to a picture of the whole graph. */
+const FEW = 4;
 
-function cardsOf({ groups }: GroupMap, count: number, vertices: number | undefined): (Card | false)[] {
+function cardsOf(map: GroupMap, count: number, vertices: number | undefined): (Card | false)[] {
+  // Vertices with no edge are communities too, but not ones that anybody looks for.
+  const last = map.groups.findLastIndex(({ size, edges }) => size > 1 || sum(edges) > 0);
+  const groups = map.groups.slice(0, last + 1);
   const held = sum(groups.map(({ size }) => size));
   const share = vertices ? ` (${percent(held / vertices)})` : '';
   const part = count > groups.length && `The largest ${groups.length}, which hold ${countOfVertices(held)}${share}. `;
-  const isJoined = groups.some(({ edges }) => edges.some((edges) => edges > 0));
+  const isWorthMapping = groups.length > (map.groupOf ? FEW : 1);
   const listed = groups.slice(0, MOST_LISTED);
   return [
-    isJoined &&
+    isWorthMapping &&
       card(
         'Map of the communities',
         { map: groups },
@@ -22,7 +37,9 @@ function cardsOf({ groups }: GroupMap, count: number, vertices: number | undefin
       ),
     listed.length > 0 &&
       card(
-        count > listed.length ? `The ${listed.length} largest communities` : 'Members',
+        count > listed.length
+          ? `The largest ${listed.length > 1 ? `${listed.length} communities` : 'community'}`
+          : 'Members',
         { members: listed },
         'Members come in order of degree.',
       ),
@@ -32,7 +49,9 @@ function cardsOf({ groups }: GroupMap, count: number, vertices: number | undefin
 /** A summary of release 0.1.0 has only sizes. */
 function sizesCard(sizes: readonly number[]): Card | false {
   const rows = sizes.map((size, i) => [i + 1, meter(size / sizes[0]), spell(size)]);
-  return rows.length > 0 && card('Largest communities', { headings: [{ title: '#' }, BAR, { title: 'vertices' }], rows });
+  return (
+    rows.length > 0 && card('Largest communities', { headings: [{ title: '#' }, BAR, { title: 'vertices' }], rows })
+  );
 }
 
 export const view: View<Evaluation> = {

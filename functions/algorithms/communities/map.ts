@@ -69,7 +69,9 @@ async function surveyShard(task: Task, args: MapArgs): Promise<Report> {
   const ids = await nameVertices(task, level.graph, ...positions);
   const cut = (id: string): string => (id.length > LONGEST_ID ? `${[...id].slice(0, LONGEST_ID).join('')}…` : id);
   return {
-    leaders: leaders.map((some, g) => some.map(([degree, v], i): Leader => [degree, v, cut(idAt(ids, positions[g][i]))])),
+    leaders: leaders.map((some, g) =>
+      some.map(([degree, v], i): Leader => [degree, v, cut(idAt(ids, positions[g][i]))]),
+    ),
     between: [...between],
     groupOf: isSketched(level.graph) ? [...groups.subarray(0, owned)] : undefined,
   };

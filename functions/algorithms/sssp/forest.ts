@@ -55,7 +55,9 @@ export async function growAndExport(
     const exports = grown.trees.map(({ source, labels, fields }, i) => {
       return { source, labels, fields, keep, previous: isUpdate ? wave[i].labels : undefined };
     });
-    for (const [i, { bins, changed, kept, mostChanged: more }] of (await exportTrees(run, graphs, exports, several)).entries()) {
+    for (const [i, { bins, changed, kept, mostChanged: more }] of (
+      await exportTrees(run, graphs, exports, several)
+    ).entries()) {
       const { fields: _, ...tree } = grown.trees[i];
       trees.push({ ...tree, labels: keep === 'all' ? kept : [...wave[i].labels, ...kept] });
       counted.push({ source: wave[i].source, bins, changed });

@@ -49,7 +49,9 @@ export function mostChangedIn(source: string, ids: Ids, before: Float64Array, af
   );
   for (let i = 0; i < before.length; i++) if (before[i] !== after[i]) greatest.offer(i);
   const finite = (distance: number): number | undefined => (distance === Infinity ? undefined : distance);
-  return greatest.all().map((i) => ({ source, vertex: idAt(ids, i), before: finite(before[i]), after: finite(after[i]) }));
+  return greatest
+    .all()
+    .map((i) => ({ source, vertex: idAt(ids, i), before: finite(before[i]), after: finite(after[i]) }));
 }
 
 export function mergeChanges(lists: readonly (readonly Change[])[]): Change[] {
