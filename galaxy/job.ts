@@ -12,7 +12,7 @@ import { isInS3 } from '../runners/destination.ts';
 import { connect } from '../runners/on-stack.ts';
 import { inputFor, requestFor } from '../runners/request.ts';
 import { startJob } from '../runners/start-job.ts';
-import { type Field, underscored, optionFrom } from './fields.ts';
+import { type Field, optionFrom, underscored } from './fields.ts';
 import { readLabel, writeLabel } from './graph-dataset.ts';
 import type { Values } from './samples.ts';
 import { DELIVERED, EMBEDDED } from './tool-xml.ts';
