@@ -14,6 +14,8 @@ export interface GraphNeeds {
   /** Use a weight column that the file has, without `--weight`. */
   readonly weightsByDefault?: boolean;
   readonly nonNegativeWeights?: boolean;
+  /** It only adds a column, so nobody is warned of going without. */
+  readonly extra?: 'direction' | 'weights';
   /** Store the graph with the results. */
   readonly keepGraph?: boolean;
 }
@@ -60,7 +62,7 @@ export interface Analysis<Options = never, Found extends Findings = Findings> {
   check?(options: Options, method: string | undefined): void;
   /** The options that change nothing beside these options and this method, each with the end of "--name does nothing ...". */
   idle?(options: Options, method: string | undefined): IdleOptions;
-  needs?(options: Options): GraphNeeds;
+  needs?(options: Options, method?: string): GraphNeeds;
   /** The tables that it writes, each named after it: `name` or `name-something`. By default, only `name`. */
   tables?(options: Options): readonly (string | false)[];
   readonly gives?: GivenGraph;

@@ -27,9 +27,15 @@ interface Loaded extends KeptGraphs {
 type Found = Pick<Ending, 'graph' | 'analyses' | 'tables' | 'snapshot' | 'stored'> & KeptGraphs;
 
 /** All that the job asks of its input's graph. Empty if it takes no input. */
-export function inputNeedsOf({ chosen, workflow, keepsInput }: ResolvedJob): GraphNeeds[] {
-  const needs = workflow?.inputNeeds ?? chosen.map(({ analysis, options }) => analysis.needs?.(options) ?? {});
-  return [...needs, ...(keepsInput ? KEPT_NEEDS : [])];
+export function inputNeedsOf({ chosen, workflow, keepsInput, read }: ResolvedJob): GraphNeeds[] {
+  const needs =
+    workflow?.inputNeeds ?? chosen.map(({ analysis, options, method }) => analysis.needs?.(options, method) ?? {});
+  // Rows need not be counted for a column that nobody asked for.
+  const isIdle = (need: GraphNeeds): boolean => need.extra === 'weights' && !need.weightsByDefault && !read.weight;
+  return [
+    ...needs.map((need) => (isIdle(need) ? { ...need, weights: undefined } : need)),
+    ...(keepsInput ? KEPT_NEEDS : []),
+  ];
 }
 
 async function load(run: Run, job: Job, resolved: ResolvedJob): Promise<Loaded> {
@@ -58,7 +64,7 @@ async function runAnalyses(run: StagedRun, resolved: ResolvedJob, loaded: Loaded
   const tables: Record<string, WrittenTable> = {};
   let kept: Pick<Ending, 'snapshot' | 'stored'> = {};
   for (const { analysis, options, method } of resolved.chosen) {
-    const graph = viewFor(input, analysis.needs?.(options) ?? {});
+    const graph = viewFor(input, analysis.needs?.(options, method) ?? {});
     const { value, ledger } = await run.stage(analysis.name, () =>
       analysis.run(run, graph, options, method, loaded.tables),
     );

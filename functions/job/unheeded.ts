@@ -10,7 +10,9 @@ const listed = (names: readonly string[], word: string): string =>
 /** The parts of the job that need this of its input. */
 function whoNeeds({ chosen, workflow, keepsInput }: ResolvedJob, test: (need: GraphNeeds) => unknown): string[] {
   return [
-    ...chosen.filter(({ analysis, options }) => test(analysis.needs?.(options) ?? {})).map((c) => c.analysis.name),
+    ...chosen
+      .filter(({ analysis, options, method }) => test(analysis.needs?.(options, method) ?? {}))
+      .map((c) => c.analysis.name),
     ...(workflow?.inputNeeds.some(test) ? ['the workflow'] : []),
     ...(keepsInput && KEPT_NEEDS.some(test) ? ['the kept graph'] : []),
   ];
@@ -43,7 +45,7 @@ function idleReadOptions(job: ResolvedJob): IdleOptions {
   const isNeeded = (test: (need: GraphNeeds) => unknown): boolean => whoNeeds(job, test).length > 0;
   const isNone = read.weight?.toLowerCase() === 'none';
   const readsWeights = !isNone && isNeeded((need) => need.weights && (need.weightsByDefault || read.weight));
-  const weak = names.includes('components') ? ': the components are weak ones' : '';
+  const weak = names.includes('components') ? ': the components are weak ones, without --strong' : '';
   return {
     directed: !isNeeded((need) => need.direction) && `${ignores} direction${weak}`,
     weight: !isNone && !readsWeights && `${ignores} weights`,
@@ -75,14 +77,14 @@ export function warningsOfIdleOptions(job: ResolvedJob): string[] {
 
 export function warningsOfUnused(job: ResolvedJob, file: string, { direction, weights }: Unused): string[] {
   const warnings: string[] = [];
-  const followers = whoNeeds(job, (need) => need.direction);
+  const followers = whoNeeds(job, (need) => need.direction && need.extra !== 'direction');
   if (direction && followers.length > 0 && job.read.directed === undefined && !job.read.undirected) {
     warnings.push(
       `${file} says that it is directed, but was read as undirected for ${listed(followers, 'and')}. ` +
         'Give --directed to follow its arcs, or --undirected if this is what you want.',
     );
   }
-  const weighers = whoNeeds(job, (need) => need.weights && !need.weightsByDefault);
+  const weighers = whoNeeds(job, (need) => need.weights && !need.weightsByDefault && need.extra !== 'weights');
   if (weights !== undefined && weighers.length > 0 && job.read.weight === undefined) {
     const column = /^[\w.:-]+$/.test(weights) ? weights : JSON.stringify(weights);
     // `--weight none` would take the weights from the others too.

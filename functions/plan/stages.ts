@@ -130,7 +130,7 @@ export async function stagesOf(
     graphs.set(INPUT, input);
     stages.push({ ...ingest, name: 'ingest' });
     for (const chosen of job.chosen) {
-      const view = viewFor(input, chosen.analysis.needs?.(chosen.options) ?? {});
+      const view = viewFor(input, chosen.analysis.needs?.(chosen.options, chosen.method) ?? {});
       stages.push({ ...analyse(run, input, view, chosen), name: chosen.analysis.name, graph: view });
     }
   }

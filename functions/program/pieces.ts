@@ -1,9 +1,10 @@
 /** For work in which each task's own vertices meet the whole graph, one piece at a time. Tasks exchange nothing. */
 import type { Run, Task } from '../engine/contract.ts';
 import { largest } from '../engine/fold.ts';
-import { type Demand, planShards, planTasks } from '../engine/planner.ts';
+import { planShards, planTasks } from '../engine/planner.ts';
 import { type Cuts, cutByWork, measureShards } from '../graph/cuts.ts';
 import { type Block, type Graph, storedBytes } from '../graph/graph.ts';
+import type { ShardedWork, Traffic } from './cost.ts';
 import { Pace } from './sweep.ts';
 
 export interface Meeting {
@@ -20,35 +21,37 @@ export interface MeetingCost {
   pieceBytes(block: Block): number;
   /** Rough seconds on one core for a block's vertices to meet all others. */
   seconds(block: Block): number;
+  /** Of the results, as stored. */
+  readonly savedBytesPerVertex: number;
 }
 
 const SECONDS_TO_LOAD_ARC = 3e-8;
 
 /** The pieces take up to half of a task's memory, and its own vertices the rest. */
-export function demandOfMeeting(
-  run: Pick<Run, 'settings' | 'spread'>,
-  graph: Graph,
-  cost: MeetingCost,
-): { pieces: Cuts; demand: Required<Demand> } {
+export function planMeeting(run: Run, graph: Graph, cost: MeetingCost): { meeting: Meeting; work: ShardedWork } {
   const most = (cuts: Cuts, measure: (block: Block) => number): number => largest(measureShards(graph, cuts, measure));
   const pieceBytes = (count: number): number =>
     graph.vertices / 4 + most(cutByWork(graph, count, cost.pieceBytes), cost.pieceBytes);
-  const pieces = cutByWork(graph, planShards(run, { bytes: (count) => 2 * pieceBytes(count) }), cost.pieceBytes);
-  const held = pieceBytes(pieces.length - 1);
+  const shards = planShards(run, { bytes: (count) => 2 * pieceBytes(count) });
+  const bytes = (tasks: number): number => pieceBytes(shards) + most(cutTasks(graph, tasks, cost), cost.ownBytes);
   const seconds = most([0, graph.vertices], cost.seconds);
   const lists = 2 * storedBytes(graph, 'higher.neighbours', 4 * graph.edges);
-  const demand: Required<Demand> = {
-    bytes: (tasks) => held + most(cutTasks(graph, tasks, cost), cost.ownBytes),
-    seconds,
-    loads: (tasks) => [
-      {
-        seconds: seconds + tasks * 2 * graph.edges * SECONDS_TO_LOAD_ARC,
-        moved: (tasks + 1) * lists,
-        waits: pieces.length,
-      },
-    ],
+  const written = cost.savedBytesPerVertex * graph.vertices;
+  const loads = (tasks: number): Traffic[] => [
+    {
+      seconds: seconds + tasks * 2 * graph.edges * SECONDS_TO_LOAD_ARC,
+      moved: (tasks + 1) * lists + written,
+      written,
+      waits: shards + 1,
+      gets: 3 * tasks * (shards + 1),
+    },
+  ];
+  const tasks = planTasks(run, { bytes, seconds, loads }, shards);
+  const cuts = cutTasks(graph, tasks, cost);
+  return {
+    meeting: { graph, cuts, pieces: cutByWork(graph, shards, cost.pieceBytes) },
+    work: { tasks, cuts, loads: loads(tasks), held: bytes(tasks) },
   };
-  return { pieces, demand };
 }
 
 /** By time and memory alike, so that no task has more than twice its share of either. */
@@ -57,11 +60,6 @@ function cutTasks(graph: Graph, tasks: number, { seconds, ownBytes }: MeetingCos
     (measure) => measureShards(graph, [0, graph.vertices], measure)[0] || 1,
   );
   return cutByWork(graph, tasks, (block) => seconds(block) / time + ownBytes(block) / bytes);
-}
-
-export function planMeeting(run: Run, graph: Graph, cost: MeetingCost): Meeting {
-  const { pieces, demand } = demandOfMeeting(run, graph, cost);
-  return { graph, pieces, cuts: cutTasks(graph, planTasks(run, demand, pieces.length - 1), cost) };
 }
 
 /** The next own vertex, counted from the task's first, and the piece that it is to meet. */

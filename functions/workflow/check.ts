@@ -169,7 +169,7 @@ function checkStep(given: GivenOptions, name: string, earlier: readonly CheckedS
   }
   const outputs = type.outputs(options);
   if (keep && !outputs.graph) throw new InputError('It gives no graph to keep.');
-  const own = type.needs?.(options) ?? {};
+  const own = type.needs?.(options, method) ?? {};
   if (weighted && !own.weights) throw new InputError(`${type.name} makes no use of weights. Remove "weighted".`);
   const need =
     weighted === false ? { direction: own.direction } : { ...own, weightsByDefault: weighted ?? own.weightsByDefault };

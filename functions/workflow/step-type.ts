@@ -63,7 +63,7 @@ export interface StepType<Options = unknown, Found extends object = object> {
   readonly alwaysUsesWeights?: boolean;
   /** The name under which `run` writes tables, if not the step's. */
   readonly writesAs?: string;
-  needs?(options: Options): GraphNeeds;
+  needs?(options: Options, method?: string): GraphNeeds;
   /**
    * The tables that it reads, by default those that its table options name. Of those available, `edgeLists` are
    * written only if some step reads them.

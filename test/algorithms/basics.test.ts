@@ -87,6 +87,18 @@ test('degrees, simplify and components match their definitions', () =>
     30,
   ));
 
+test('weighted degree sums the rows at either end', () =>
+  checkProperty(
+    fc.asyncProperty(edgeLists(12, 40), shardCounts, fc.boolean(), async (edges, shards, directed) => {
+      const rows = edges.map(([u, v], i): Row => [u, v, (i % 5) / 2 - 0.5]);
+      const { tables } = await runJob('degrees', toText(rows), { shards, directed, weight: 'weight' });
+      const at = (vertex: string) => rows.filter(([u, v]) => (u === vertex) !== (v === vertex));
+      for (const row of tables.degrees) expect(+row.at(-1)).toBe(at(row[0]).reduce((sum, each) => sum + each[2], 0));
+      expect(tables.degrees[0]).toHaveLength(directed ? 5 : 3);
+    }),
+    8,
+  ));
+
 test('PageRank matches plain iteration, and is the same to the bit on any shards and placement', () =>
   checkProperty(
     fc.asyncProperty(

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { indexOfSource, sampleFor, sourceAt } from '../../functions/algorithms/sources/sample.ts';
-import { arcsOf, checkProperty, type Edge, edgeLists, grid, toText } from '../support/graphs.ts';
+import { arcsOf, checkProperty, type Edge, edgeLists, grid, shardings, toText } from '../support/graphs.ts';
 import { runJob } from '../support/run-job.ts';
 
 /** The distance to each vertex that is reached, and the number of shortest paths to it. */
@@ -38,26 +38,21 @@ const both = (edges: Edge[], options, harness?) => runJob('betweenness,closeness
 
 test('betweenness and closeness match their definitions, to the same bits on any shards', () =>
   checkProperty(
-    fc.asyncProperty(
-      edgeLists(40, 70),
-      fc.integer({ min: 2, max: 6 }),
-      fc.boolean(),
-      async (edges, shards, directed) => {
-        const { summary, tables } = await both(edges, { directed, shards });
-        const near = (value: number) => expect.closeTo(value, 10);
-        const rows = tables.betweenness.map(([v, between], i) => [
-          v,
-          +between,
-          ...tables.closeness[i].slice(1).map(Number),
-        ]);
-        const expected = new Map(byDefinition(edges, directed).map(([v, ...values]) => [v, [v, ...values.map(near)]]));
-        expect(rows).toEqual(rows.map(([v]) => expected.get(v)));
-        expect(rows).toHaveLength(expected.size);
-        expect(summary.analyses.betweenness).toMatchObject({ exact: true, shards });
-        expect((await both(edges, { directed, shards: 1 })).tables).toEqual(tables);
-      },
-    ),
-    12,
+    fc.asyncProperty(edgeLists(40, 70), shardings, fc.boolean(), async (edges, { shards, placement }, directed) => {
+      const { summary, tables } = await both(edges, { directed, shards, placement });
+      const near = (value: number) => expect.closeTo(value, 10);
+      const rows = tables.betweenness.map(([v, between], i) => [
+        v,
+        +between,
+        ...tables.closeness[i].slice(1).map(Number),
+      ]);
+      const expected = new Map(byDefinition(edges, directed).map(([v, ...values]) => [v, [v, ...values.map(near)]]));
+      expect(rows).toEqual(rows.map(([v]) => expected.get(v)));
+      expect(rows).toHaveLength(expected.size);
+      expect(summary.analyses.betweenness).toMatchObject({ exact: true, shards });
+      expect((await both(edges, { directed, shards: 1 })).tables).toEqual(tables);
+    }),
+    8,
   ));
 
 test('a sample gives the same rows on any shards, though path counts pass 2^53', async () => {

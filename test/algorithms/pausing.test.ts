@@ -14,6 +14,7 @@ const files = {
 
 const cases: [analysis: string, options: object, step: string, shardCounts: number[]][] = [
   ['components', {}, 'components.unite', [1, 3]],
+  ['components', { strong: true, directed: true }, 'components.strong', [1, 3]],
   ['kcore', { k: 4 }, 'kcore.connect', [1, 3]],
   ['sphere', { radius: 2 }, 'sphere.measure', [1]],
   ['sphere', { radius: 2 }, 'sphere.grow', [3]],
@@ -24,6 +25,8 @@ const cases: [analysis: string, options: object, step: string, shardCounts: numb
   ['communities', { seeds: 'seeds.csv', weight: 'weight' }, 'communities.propagate', [1, 3]],
   ['communities', { method: 'spectral', clusters: 3 }, 'communities.walk', [1]],
   ['communities', { method: 'pic', clusters: 3 }, 'communities.walk', [1]],
+  ['communities', { method: 'cdlp', iterations: 2 }, 'communities.cdlp', [1, 3]],
+  ['triangles', { directed: true }, 'triangles.directed', [1]],
   ['betweenness', { samples: 12 }, 'betweenness.search', [1]],
   ['betweenness', { samples: 12 }, 'betweenness.wave', [3]],
   ['closeness', {}, 'closeness.search', [1]],

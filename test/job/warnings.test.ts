@@ -48,7 +48,7 @@ describe('a default that changes the answer warns', () => {
 
 test.each([
   ['kcore', { weight: 'weight' }, '--weight does nothing for kcore, which ignores weights.'],
-  ['kcore,triangles', { directed: true }, '--directed does nothing for kcore and triangles, which ignore direction.'],
+  ['kcore,ktruss', { directed: true }, '--directed does nothing for kcore and ktruss, which ignore direction.'],
   ['components', { directed: true }, 'the components are weak ones'],
   ['kcore', { decimal: 'comma' }, '--decimal does nothing'],
   ['triangles,rectangles', { 'list-limit': 5 }, '--list-limit does nothing without --list.'],

@@ -19,14 +19,24 @@ const placedJobs = [
   { name: 'kcore', method: 'clusters', options: { placement: 'clusters' } },
   { name: 'pagerank', method: 'ids', options: { iterations: 3, placement: 'ids', directed: true } },
 ];
+/** Options that run other steps than the sample jobs do. */
+const variants = [
+  { name: 'components', method: '--strong', options: { strong: true, directed: true } },
+  { name: 'pagerank', method: '--personalize', options: { personalize: ['v0', 'v30'], iterations: 4 } },
+  { name: 'sssp', method: '--target', options: { source: 'v0', target: 'v30', placement: 'ids' } },
+  { name: 'triangles', method: '--directed', options: { directed: true } },
+  { name: 'degrees', method: '--weight', options: { weight: 'weight', directed: true } },
+  { name: 'betweenness', method: 'one shard', options: { shards: 1 } },
+  { name: 'closeness', method: 'one shard', options: { shards: 1 } },
+];
 loadExamples();
 const each = Math.ceil(SCHEDULES / sampleJobs.length);
 const struck: Record<string, number> = {};
 
-test.each([...sampleJobs, ...ownJobs, ...placedJobs].map((job, i) => ({ ...job, i })))(
+test.each([...sampleJobs, ...ownJobs, ...placedJobs, ...variants].map((job, i) => ({ ...job, i })))(
   `$name by $method gives the rows of a clean run under ${each} schedules of faults`,
   async ({ name, options: given, i }) => {
-    const options = { ...given, shards: 3 };
+    const options = { shards: 3, ...given };
     const clean = await runJob(name, sampleGraph, options);
     expect(Object.values(clean.tables).flat().length).toBeGreaterThan(0);
     for (let seed = FIRST_SEED + i * each; seed < FIRST_SEED + (i + 1) * each; seed++) {

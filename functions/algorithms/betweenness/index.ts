@@ -17,7 +17,7 @@ import { defineSearches } from '../sources/search.ts';
 import { dependencies } from './brandes.ts';
 import { searchWaves, WAVE_COST } from './rounds.ts';
 
-const search = defineSearches(dependencies, searchWaves, WAVE_COST);
+const searches = defineSearches(dependencies, searchWaves, WAVE_COST);
 
 const view: View<SampledFindings> = {
   top: { title: 'Top vertices by betweenness', measure: 'betweenness' },
@@ -36,8 +36,9 @@ export const betweenness: Analysis<SampleOptions, SampledFindings> = {
   idle: idleSeed,
   view,
   needs: () => ({ direction: true }),
+  cost: (run, graph, options) => searches.cost(run, graph, options, 1),
   async run(run, graph, options): Promise<SampledFindings> {
-    const { values, found } = await search(run, graph, options);
+    const { values, found } = await searches.run(run, graph, options);
     const columns = [{ name: 'betweenness', type: 'real' as const, values }];
     const { top } = await exportVertices(run, graph, { name: 'betweenness', columns });
     return { ...found, top };

@@ -29,7 +29,12 @@ type WaveRound = Round<Wave, 'out' | 'in', { sums: Field<Float64Array> }, { reac
 /** A visit in a list with room to grow, and an announced one with its places in the border and its packed copy. */
 const BYTES = { visit: 40, announced: 32 } as const;
 /** The fullest level seldom holds more than half of the vertices. Each ghost's visit comes in, and about one goes out. */
-export const WAVE_COST: WaveCost = { bytesPerVertex: BYTES.visit, bytesPerGhost: (16 + BYTES.announced) / 2 };
+export const WAVE_COST: WaveCost = {
+  passes: 2,
+  sentBytes: 12,
+  bytesPerVertex: BYTES.visit,
+  bytesPerGhost: (16 + BYTES.announced) / 2,
+};
 
 const ownVisits = defineChannel<Visits>('betweenness.own');
 const ghostVisits = defineAnnouncement<Visits>('betweenness.ghosts');
@@ -42,7 +47,7 @@ export const searchWaves = defineRounds({
   usesBorder: true,
   fields: (_: Wave) => ({ own: { sums: field(Float64Array, 0, dependencies.width) } }),
   totals: { reached: 'sum' },
-  cost: (wave, graph) => costOfWaves(dependencies, graph, wave, 2),
+  cost: (wave, graph) => costOfWaves(dependencies, graph, wave, WAVE_COST),
   async round(round): Promise<void> {
     const { args, shard, values, graph } = round;
     if (args.phase === 'out') await goOut(round);

@@ -17,7 +17,7 @@ import { defineSearches } from '../sources/search.ts';
 import { distances } from './distances.ts';
 import { searchWaves, WAVE_COST } from './rounds.ts';
 
-const search = defineSearches(distances, searchWaves, WAVE_COST);
+const searches = defineSearches(distances, searchWaves, WAVE_COST);
 
 const view: View<SampledFindings> = {
   top: { title: 'Top vertices by harmonic closeness', measure: 'harmonic' },
@@ -36,8 +36,9 @@ export const closeness: Analysis<SampleOptions, SampledFindings> = {
   idle: idleSeed,
   view,
   needs: () => ({ direction: true }),
+  cost: (run, graph, options) => searches.cost(run, graph, options, 2),
   async run(run, graph, options): Promise<SampledFindings> {
-    const { values, found } = await search(run, graph, options);
+    const { values, found } = await searches.run(run, graph, options);
     const columns = ['closeness', 'harmonic'].map((name, column) => ({
       name,
       type: 'real' as const,

@@ -32,6 +32,8 @@ interface Arrivals {
 const BYTES = { row: 30, announced: 28 } as const;
 /** One row serves a group. A level may reach every vertex, and the last one's rows are held too. */
 export const WAVE_COST: WaveCost = {
+  passes: 1,
+  sentBytes: 0.5,
   bytesPerVertex: (20 + BYTES.row) / GROUP_SIZE,
   bytesPerGhost: (16 + BYTES.announced) / GROUP_SIZE,
 };
@@ -45,9 +47,10 @@ export const searchWaves = defineRounds({
   name: 'closeness.wave',
   arcs: ['out'],
   usesBorder: true,
+  inAnyOrder: true,
   fields: (_: Wave) => ({ own: { sums: field(Float64Array, 0, distances.width) } }),
   totals: { reached: 'sum' },
-  cost: (wave, graph) => costOfWaves(distances, graph, wave, 1),
+  cost: (wave, graph) => costOfWaves(distances, graph, wave, WAVE_COST),
   async round(round): Promise<void> {
     const { args, shard, values, graph } = round;
     if (args.phase === 'out') return hopAll(round);

@@ -2,7 +2,7 @@ import type { Run } from '../../engine/contract.ts';
 import type { ShardCost } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { streamedBytes } from '../../graph/stream.ts';
-import { type Cost, lightWork, planShardWork, type Traffic } from '../../program/cost.ts';
+import { type Cost, lightWork, planShardWork, type Traffic, type Work } from '../../program/cost.ts';
 import { planVertexTable } from '../../results/cost.ts';
 import { componentsWork } from '../components/cost.ts';
 
@@ -12,8 +12,8 @@ const SECONDS_PER_ARC = { alone: 2.5e-7, round: 6e-8, scoring: 2e-8 } as const;
 const SHARDED_SUPERSTEPS = 17;
 const LABEL_BYTES = 2;
 
-/** The supersteps are Louvain's, so another method is rough. `memory` is what the method plans its shards by. */
-export function costOfMethod(run: Run, graph: Graph, method: string, memory: ShardCost): Cost {
+/** The supersteps are Louvain's, so another method is rough unless it gives its own `rounds`. `memory` is what the method plans its shards by. */
+export function costOfMethod(run: Run, graph: Graph, method: string, memory: ShardCost, rounds?: Work): Cost {
   const pass = (shards: number, seconds: number): Traffic => ({
     seconds: 2 * graph.edges * seconds,
     moved: 2 * streamedBytes(graph, 'higher') + LABEL_BYTES * graph.vertices * (1 + shards),
@@ -27,10 +27,10 @@ export function costOfMethod(run: Run, graph: Graph, method: string, memory: Sha
       ? { ...pass(tasks, SECONDS_PER_ARC.round), supersteps: SHARDED_SUPERSTEPS }
       : pass(1, SECONDS_PER_ARC.alone);
   const work = [
-    { tasks, held, loads: [moving, pass(tasks, SECONDS_PER_ARC.scoring)] },
-    componentsWork(run, graph),
+    ...(rounds ? [rounds] : [{ tasks, held, loads: [moving] }, componentsWork(run, graph)]),
+    { tasks, held, loads: [pass(tasks, SECONDS_PER_ARC.scoring)] },
     lightWork(tasks),
     planVertexTable(run, graph, ['text'], cuts),
   ];
-  return { shards: tasks, work, isRough: method !== 'louvain' };
+  return { shards: tasks, work, isRough: !rounds && method !== 'louvain' };
 }

@@ -11,6 +11,7 @@ import { countOf, formatCount } from '../../program/numbers.ts';
 import { positiveNumber, tableOption, wholeNumber } from '../../program/options.ts';
 import { exportVertices } from '../../results/vertex-table.ts';
 import type { Analysis, Findings } from '../analysis.ts';
+import { planVoting, voteOnLabels } from './cdlp.ts';
 import { connectedParts } from './connect.ts';
 import { costOfMethod } from './cost.ts';
 import { type Evaluation, evaluatePartition } from './evaluate.ts';
@@ -26,6 +27,7 @@ import { growFromSeeds, readSeeds } from './seeds.ts';
 import { spectralEmbedding, spectralWidth } from './spectral.ts';
 
 const DEFAULT_CLUSTERS = 8;
+const DEFAULT_ITERATIONS = 10;
 /** Reports hold matrices with a side of about this. */
 const MOST_CLUSTERS = 100;
 
@@ -38,6 +40,8 @@ const options = z
     resolution: positiveNumber('louvain: above 1 gives smaller communities, below 1 larger (default: 1)', 'R'),
     seeds: tableOption('lpa: vertices, and optionally their labels, that communities form around'),
     clusters: wholeNumber(`spectral, pic: how many communities (default: ${DEFAULT_CLUSTERS})`, 1, MOST_CLUSTERS),
+    // It chooses no method, since other analyses of the run may have been meant.
+    iterations: wholeNumber(`cdlp: how many iterations (default: ${DEFAULT_ITERATIONS})`, 1),
     seed: wholeNumber('the seed of the random choices (default: 1)', 0),
   })
   .refine((given) => methodOptions.filter((name) => given[name] !== undefined).length <= 1, {
@@ -61,17 +65,18 @@ function costOf(graph: Graph, method: string, clusters: number): ShardCost {
   // A graph with no communities hardly shrinks when it is contracted.
   if (method === 'louvain') return { bytesPerArc: lists + 36, bytesPerVertex: 96, bytesPerGhost: 64 };
   // Propagation plans its own shards. These are for planting seeds and for the scores.
-  if (method === 'lpa') return { bytesPerArc: lists, bytesPerVertex: 96, bytesPerGhost: 56 };
+  if (method === 'lpa' || method === 'cdlp') return { bytesPerArc: lists, bytesPerVertex: 96, bytesPerGhost: 56 };
   const width = (method === 'pic' ? picWidth : spectralWidth)(clusters);
   // What a shard sends is about as much as its ghosts hold.
   return { bytesPerArc: lists, bytesPerVertex: 64 + 48 * width, bytesPerGhost: 48 + 24 * width };
 }
 
-/** Labels each vertex with the highest vertex of its community. */
+/** Labels each vertex with the highest vertex of its community, except by `cdlp`, whose labels are defined. */
 async function findLabels(run: Run, level: BaseLevel, method: string, given: Options): Promise<VertexValues> {
   const { resolution = 1, clusters = DEFAULT_CLUSTERS, seed = 1 } = given;
   if (method === 'louvain') return connectedParts(run, level.graph, await louvain(run, level, { seed, resolution }));
   if (method === 'lpa') return connectedParts(run, level.graph, await propagateLabels(run, level.graph, seed));
+  if (method === 'cdlp') return voteOnLabels(run, level.graph, given.iterations ?? DEFAULT_ITERATIONS);
   const embedding = await (method === 'pic' ? picEmbedding : spectralEmbedding)(run, level, clusters, seed);
   return clusterPoints(run, embedding, { cuts: level.cuts, clusters, seed });
 }
@@ -79,15 +84,20 @@ async function findLabels(run: Run, level: BaseLevel, method: string, given: Opt
 export const communities: Analysis<Options, CommunityFindings> = {
   name: 'communities',
   description: 'groups of vertices that are densely linked',
-  otherNames: ['community', 'leiden', 'label-propagation', 'cdlp', 'modularity'],
-  methods: ['louvain', 'lpa', 'spectral', 'pic'],
+  otherNames: ['community', 'leiden', 'label-propagation', 'modularity'],
+  methods: ['louvain', 'lpa', 'spectral', 'pic', 'cdlp'],
   options,
   view,
-  needs: () => ({ weights: 'total', nonNegativeWeights: true }),
+  needs: (_, method) => (method === 'cdlp' ? { direction: true } : { weights: 'total', nonNegativeWeights: true }),
+  idle: (_, method) => ({
+    iterations: method !== 'cdlp' && 'for communities without --method cdlp',
+    seed: method === 'cdlp' && 'with --method cdlp',
+  }),
   check: chooseMethod,
   cost(run, graph, given, asked): Cost {
     const method = chooseMethod(given, asked);
-    return costOfMethod(run, graph, method, costOf(graph, method, given.clusters ?? DEFAULT_CLUSTERS));
+    const rounds = method === 'cdlp' ? planVoting(run, graph, given.iterations ?? DEFAULT_ITERATIONS) : undefined;
+    return costOfMethod(run, graph, method, costOf(graph, method, given.clusters ?? DEFAULT_CLUSTERS), rounds);
   },
   async run(run, graph, given, asked, tables): Promise<CommunityFindings> {
     const method = chooseMethod(given, asked);

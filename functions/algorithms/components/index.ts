@@ -1,4 +1,4 @@
-/** Connected components, ignoring direction: the weak ones of a directed graph. Each is named after its vertex of highest degree. */
+/** Connected components: the weak ones of a directed graph, or its strong ones. Each is named after its vertex of highest degree. */
 
 import * as z from 'zod';
 import type { Run } from '../../engine/contract.ts';
@@ -7,17 +7,21 @@ import { shardCount } from '../../graph/cuts.ts';
 import type { VertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { countOf, countOfVertices, formatCount, headlineOf, percent } from '../../program/numbers.ts';
+import { toggle } from '../../program/options.ts';
 import { card, prose, type Shown, strong, type View } from '../../program/view.ts';
 import { exportVertices } from '../../results/vertex-table.ts';
 import type { Analysis, Findings } from '../analysis.ts';
 import { connectAll } from './connect.ts';
 import { cost } from './cost.ts';
 import { type LabelSizes, measureLabels } from './sizes.ts';
+import { labelStrongComponents } from './strong/rounds.ts';
 
 export interface ComponentFindings extends Findings {
   readonly count: number;
   /** Only of a directed graph, whose arcs were followed both ways. */
   readonly weak?: true;
+  /** Only of a directed graph, whose arcs were followed. */
+  readonly strong?: true;
   /** The vertices of the largest. */
   readonly largest: number;
   /** Components by size. */
@@ -31,16 +35,28 @@ export function findComponents(run: Run, graph: Graph): Promise<{ labels: Vertex
   });
 }
 
+async function findStrong(run: Run, graph: Graph): ReturnType<typeof findComponents> {
+  const labels = await labelStrongComponents(run, graph);
+  return { labels, sizes: await measureLabels(run, labels) };
+}
+
+const options = z.object({ strong: toggle('follow arcs: in a component, every vertex reaches every other') });
+
+const kindOf = (found: ComponentFindings): string => (found.strong ? 'strong' : found.weak ? 'weak' : '');
+const countOfKind = (found: ComponentFindings): string => countOf(found.count, `${kindOf(found)} component`.trim());
+
 const view: View<ComponentFindings> = {
-  shows: ['count', 'largest', 'weak'],
-  draw({ count, weak, largest: size, histogram }): Shown {
+  shows: ['count', 'largest', 'weak', 'strong'],
+  draw(found): Shown {
+    const { count, largest: size, histogram } = found;
+    const kind = kindOf(found);
     const share = percent(size / sum(Object.entries(histogram).map(([each, times]) => +each * times)));
-    const split = prose`The graph falls into ${strong(countOf(count, weak ? 'weak component' : 'component'))}. The largest has ${strong(countOfVertices(size))} (${share}).`;
+    const split = prose`The graph falls into ${strong(countOfKind(found))}. The largest has ${strong(countOfVertices(size))} (${share}).`;
     return {
-      lead: count === 1 ? prose`The graph is ${strong(weak ? 'weakly connected' : 'connected')}.` : split,
+      lead: count === 1 ? prose`The graph is ${strong(kind ? `${kind}ly connected` : 'connected')}.` : split,
       headlines: [
         {
-          label: weak ? 'Weak components' : 'Components',
+          label: found.strong ? 'Strong components' : found.weak ? 'Weak components' : 'Components',
           value: headlineOf(count),
           note: count > 1 ? `${share} in the largest` : undefined,
         },
@@ -50,16 +66,30 @@ const view: View<ComponentFindings> = {
   },
 };
 
-export const components: Analysis<object, ComponentFindings> = {
+export const components: Analysis<z.infer<typeof options>, ComponentFindings> = {
   name: 'components',
   description: 'the connected component of every vertex',
-  otherNames: ['wcc', 'cc', 'connected', 'connected-components', 'weakly-connected-components'],
+  otherNames: [
+    'wcc',
+    'scc',
+    'strongly-connected-components',
+    'cc',
+    'connected',
+    'connected-components',
+    'weakly-connected-components',
+  ],
   methods: ['union-find'],
-  options: z.object({}),
+  options,
+  needs: ({ strong: isStrong }) => ({ direction: isStrong }),
   view,
   cost,
-  async run(run, graph): Promise<ComponentFindings> {
-    const { labels, sizes } = await findComponents(run, graph);
+  async run(run, graph, given): Promise<ComponentFindings> {
+    const isStrong = given.strong && graph.directed;
+    if (given.strong && !isStrong)
+      run.warn(
+        'The graph is undirected, so its strong components are the connected ones. Give --directed to follow arcs.',
+      );
+    const { labels, sizes } = await (isStrong ? findStrong : findComponents)(run, graph);
     await exportVertices(run, graph, {
       name: 'components',
       columns: [{ name: 'component', type: 'text', values: labels }],
@@ -67,11 +97,11 @@ export const components: Analysis<object, ComponentFindings> = {
     return {
       shards: shardCount(labels.cuts),
       count: sizes.count,
-      ...(graph.directed && { weak: true }),
+      ...(isStrong ? { strong: true, method: 'tarjan' } : graph.directed && { weak: true }),
       largest: sizes.largest[0]?.size ?? 0,
       histogram: sizes.histogram,
     };
   },
-  describe: ({ count, weak, largest }): string =>
-    `${weak ? countOf(count, 'weak component') : formatCount(count)}, the largest with ${countOfVertices(largest)}`,
+  describe: (found): string =>
+    `${kindOf(found) ? countOfKind(found) : formatCount(found.count)}, the largest with ${countOfVertices(found.largest)}`,
 };

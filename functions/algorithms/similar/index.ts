@@ -1,16 +1,27 @@
 /** For each vertex, the others whose neighbours are most like its own, by the Jaccard index: common over all. */
 
 import * as z from 'zod';
+import type { Run } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
+import { type Cost, lightWork, type ShardedWork } from '../../program/cost.ts';
 import { countOf, formatCount, spell } from '../../program/numbers.ts';
 import { toggle, wholeNumber } from '../../program/options.ts';
 import { planMeeting } from '../../program/pieces.ts';
 import { sweep } from '../../program/sweep.ts';
 import { card, prose, strong, type View, vertexId } from '../../program/view.ts';
+import { spelling, storedIds } from '../../results/cost.ts';
 import type { Analysis, Findings } from '../analysis.ts';
-import { costOfMatching, findMatches, PATHS_PER_SECOND, pathsIn, type SimilarPair, writeMatches } from './steps.ts';
+import {
+  costOfMatching,
+  findMatches,
+  type Matching,
+  PATHS_PER_SECOND,
+  pathsIn,
+  type SimilarPair,
+  writeMatches,
+} from './steps.ts';
 
 const DEFAULT_TOP = 10;
 const MOST_TOP = 1000;
@@ -56,22 +67,44 @@ const view: View<SimilarFindings> = {
   }),
 };
 
-const topFor = ({ vertices }: Graph, top = DEFAULT_TOP): number => Math.max(1, Math.min(top, vertices - 1));
+type Options = z.infer<typeof options>;
 
-export const similar: Analysis<z.infer<typeof options>, SimilarFindings> = {
+function planMatching(
+  run: Run,
+  graph: Graph,
+  { top: asked = DEFAULT_TOP, exact }: Options,
+): { args: Matching; work: ShardedWork } {
+  const top = Math.max(1, Math.min(asked, graph.vertices - 1));
+  const isLimited = !exact && pathsIn(graph) > MOST_PATHS;
+  const { meeting, work } = planMeeting(
+    run,
+    graph,
+    costOfMatching(graph, top, isLimited ? MOST_PATHS : pathsIn(graph)),
+  );
+  const limit = isLimited ? Math.max(LEAST_STEPS, MOST_PATHS / graph.vertices / shardCount(meeting.pieces)) : undefined;
+  return { args: { ...meeting, top, limit }, work };
+}
+
+/** Rough, since hubs may save most of the work, and a vertex may have few matches. */
+function cost(run: Run, graph: Graph, given: Options): Cost {
+  const { args, work } = planMatching(run, graph, given);
+  const { seconds, written } = spelling(graph, args.top * graph.vertices, ['text', 'text', 'real', 'integer']);
+  const moved = 1.3 * written + work.tasks * storedIds(graph);
+  const table = lightWork(work.tasks, { seconds, written, moved, objects: work.tasks, gets: 3 * work.tasks });
+  return { shards: shardCount(args.pieces), work: [work, { ...table, isExport: true }], isRough: true };
+}
+
+export const similar: Analysis<Options, SimilarFindings> = {
   name: 'similar',
   description: 'the vertices whose neighbours are most like those of every vertex',
   otherNames: ['similarity', 'node-similarity', 'recommend'],
   methods: ['jaccard'],
   options,
   view,
-  async run(run, graph, { top: perVertex = DEFAULT_TOP, exact }): Promise<SimilarFindings> {
-    const top = topFor(graph, perVertex);
-    const isLimited = !exact && pathsIn(graph) > MOST_PATHS;
-    const meeting = planMeeting(run, graph, costOfMatching(graph, top, isLimited ? MOST_PATHS : pathsIn(graph)));
-    const shards = shardCount(meeting.pieces);
-    const limit = isLimited ? Math.max(LEAST_STEPS, MOST_PATHS / graph.vertices / shards) : undefined;
-    const [args, tasks] = [{ ...meeting, top, limit }, shardCount(meeting.cuts)];
+  cost,
+  async run(run, graph, given): Promise<SimilarFindings> {
+    const { args } = planMatching(run, graph, given);
+    const [shards, tasks] = [shardCount(args.pieces), shardCount(args.cuts)];
     const { reports, last } = await sweep(run, findMatches, tasks, args);
     if (sum(reports) > 0) {
       run.warn(
@@ -80,7 +113,7 @@ export const similar: Analysis<z.infer<typeof options>, SimilarFindings> = {
       );
     }
     const { rows: pairs, closest } = (await run.superstep(writeMatches, tasks, args, last)).result;
-    return { shards, exact: sum(reports) === 0, perVertex, pairs, closest };
+    return { shards, exact: sum(reports) === 0, perVertex: given.top ?? DEFAULT_TOP, pairs, closest };
   },
   describe: ({ exact, pairs, perVertex }): string =>
     `${countOf(pairs, 'pair')}, up to ${formatCount(perVertex)} for each vertex${exact ? '' : ', from a sample'}`,

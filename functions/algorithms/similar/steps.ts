@@ -44,6 +44,7 @@ export function costOfMatching(graph: Graph, top: number, paths: number): Meetin
     // A match is held, picked out for writing, and named.
     ownBytes: (block) => 4 * arcsOf(block) + (block.to - block.from) * (16 + top * (3 * BYTES_PER_MATCH + idBytes)),
     pieceBytes,
+    savedBytesPerVertex: 10 * top,
     seconds: (block) => (arcsOf(block) * (20 + paths / Math.max(1, 2 * graph.edges))) / PATHS_PER_SECOND,
   };
 }

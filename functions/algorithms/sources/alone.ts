@@ -1,11 +1,12 @@
 /** Where one shard holds the graph, no search need wait for another task. Each has all of it, and some of the sources. */
 import { defineStep, type Run } from '../../engine/contract.ts';
 import { nothing } from '../../engine/fold.ts';
-import { type Demand, planShards, planTasks } from '../../engine/planner.ts';
+import { planShards, planTasks } from '../../engine/planner.ts';
 import { sequence } from '../../graph/arrays.ts';
 import { type Cuts, cutByWork, rangeOf } from '../../graph/cuts.ts';
 import { type VertexValues, vertexValues } from '../../graph/gather.ts';
 import { type Graph, storedBytes } from '../../graph/graph.ts';
+import type { ShardedWork, Traffic } from '../../program/cost.ts';
 import { listsOf, loadIncident } from '../../program/lists.ts';
 import { defineChannel } from '../../program/scatter.ts';
 import { defineSweep, sweep } from '../../program/sweep.ts';
@@ -32,18 +33,21 @@ export function fitsOneShard(run: Pick<Run, 'settings' | 'spread'>, measure: Mea
   return planShards(run, { bytes: (shards) => bytesAlone(measure, graph) / shards }) === 1;
 }
 
-export function demandAlone(measure: Measure, graph: Graph, sample: Sample): Required<Demand> {
+export function planAlone(run: Run, measure: Measure, graph: Graph, sample: Sample): ShardedWork {
   const seconds = sample.count * secondsPerSource(measure, graph);
   const lists = 2 * storedBytes(graph, 'higher.neighbours', 4 * graph.edges);
   const sums = 8 * measure.width * graph.vertices;
-  return {
-    bytes: () => 0,
-    seconds,
-    loads: (tasks) => [
-      { seconds: seconds + tasks * 2 * graph.edges * SECONDS_TO_LOAD_ARC, moved: tasks * (lists + sums) },
-      { seconds: (tasks * sums) / 1e9, moved: (tasks + 1) * sums, mail: tasks * sums },
-    ],
-  };
+  const loads = (tasks: number): Traffic[] => [
+    {
+      seconds: seconds + tasks * 2 * graph.edges * SECONDS_TO_LOAD_ARC,
+      moved: tasks * (lists + sums),
+      written: tasks * sums,
+    },
+    { seconds: (tasks * sums) / 1e9, moved: (tasks + 1) * sums, mail: tasks * sums, written: sums, gets: 0 },
+  ];
+  const tasks = planTasks(run, { bytes: () => 0, seconds, loads });
+  const cuts = cutByWork(graph, tasks, (block) => block.to - block.from);
+  return { tasks, cuts, loads: loads(tasks), held: bytesAlone(measure, graph) };
 }
 
 /** Declares the steps at module level, and gives the function that runs them. Its result's `column` is 0. */
@@ -87,8 +91,7 @@ export function defineAlone(measure: Measure): (run: Run, graph: Graph, sample: 
     reduce: nothing,
   });
   return async (run, graph, sample) => {
-    const tasks = planTasks(run, demandAlone(measure, graph, sample));
-    const cuts = cutByWork(graph, tasks, (block) => block.to - block.from);
+    const { tasks, cuts } = planAlone(run, measure, graph, sample);
     const { last } = await sweep(run, search, tasks, { graph, sample, cuts });
     return { ...vertexValues(cuts, await run.superstep(total, tasks, { graph, sample, cuts }, last), 'values'), width };
   };

@@ -3,7 +3,7 @@ import type { Run } from '../../engine/contract.ts';
 import { largest } from '../../engine/fold.ts';
 import { taskMemory } from '../../engine/planner.ts';
 import { lowerBound } from '../../graph/arrays.ts';
-import { type Cuts, likelySizes } from '../../graph/cuts.ts';
+import { type Cuts, cutByWork, likelySizes } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import type { RoundCost } from '../../program/rounds.ts';
 import type { Border, LocalVertices } from '../../program/shard.ts';
@@ -15,6 +15,8 @@ const WAVE_SHARE = 0.6;
 
 export interface Wave {
   readonly sample: Sample;
+  /** The bytes that it may take in a task. */
+  readonly room: number;
   /** The index of its first source, and the most that a wave has. */
   readonly from: number;
   readonly size: number;
@@ -26,28 +28,34 @@ export interface Wave {
 
 /** What one source adds to a round at its fullest, for each vertex of a shard. */
 export interface WaveCost {
+  /** How often a wave goes over its levels. */
+  readonly passes: number;
   readonly bytesPerVertex: number;
   readonly bytesPerGhost: number;
+  /** Packed, what one source sends for each ghost in all. */
+  readonly sentBytes: number;
 }
 
-export function firstWave(
-  run: Pick<Run, 'settings' | 'spread'>,
-  graph: Graph,
-  cuts: Cuts,
-  sample: Sample,
-  cost: WaveCost,
-): Wave {
+/** How many waves the sources need on those shards. */
+function waveCount(graph: Graph, cuts: Cuts, { sample, room }: Pick<Wave, 'sample' | 'room'>, cost: WaveCost): number {
   const bytes = likelySizes(graph, cuts).map(
     ({ owned, ghosts }) => owned * cost.bytesPerVertex + ghosts * cost.bytesPerGhost,
   );
-  const most = Math.max(1, Math.floor((WAVE_SHARE * taskMemory(run)) / run.spread / (1 + largest(bytes))));
-  const size = Math.ceil(sample.count / Math.max(1, Math.ceil(sample.count / most)));
-  return { sample, from: 0, size, level: 0, phase: 'out' };
+  return Math.max(1, Math.ceil(sample.count / Math.max(1, Math.floor(room / (1 + largest(bytes))))));
 }
 
-export const sourcesIn = ({ sample, from, size }: Wave): number => Math.min(size, sample.count - from);
+/** All sources in one wave, as the planner is to be shown them. */
+export function wholeWave(run: Pick<Run, 'settings' | 'spread'>, sample: Sample): Wave {
+  const room = (WAVE_SHARE * taskMemory(run)) / run.spread;
+  return { sample, room, from: 0, size: sample.count, level: 0, phase: 'out' };
+}
 
-const waveCount = ({ sample, size }: Wave): number => Math.ceil(sample.count / Math.max(1, size));
+export const firstWave = (graph: Graph, cuts: Cuts, whole: Wave, cost: WaveCost): Wave => ({
+  ...whole,
+  size: Math.ceil(whole.size / waveCount(graph, cuts, whole, cost)),
+});
+
+export const sourcesIn = ({ sample, from, size }: Wave): number => Math.min(size, sample.count - from);
 
 export function nextWave(wave: Wave): Wave {
   const from = wave.from + wave.size;
@@ -84,16 +92,16 @@ const likelyDepth = ({ vertices, maxDegree }: Pick<Graph, 'vertices' | 'maxDegre
 /** Writing, packing and reading visits takes this many times as long as the search itself. */
 const MAIL_WORK = 5;
 
-/** For searches that pass over their levels that many times. */
-export function costOfWaves(measure: Measure, graph: Graph, wave: Wave, passes: number): RoundCost {
-  const rounds = 1 + waveCount(wave) * passes * likelyDepth(graph);
+export function costOfWaves(measure: Measure, graph: Graph, wave: Wave, cost: WaveCost): RoundCost {
+  const roundsOfWave = cost.passes * likelyDepth(graph);
   const seconds = MAIL_WORK * wave.sample.count * secondsPerSource(measure, graph);
   return {
     // The lists turned round, and room for a few sources.
     bytesPerArc: 4,
-    bytesPerVertex: 512,
-    bytesPerGhost: 256,
-    roundSecondsPerArc: 1e-8 + seconds / rounds / Math.max(1, 2 * graph.edges),
-    rounds: () => rounds,
+    bytesPerVertex: 16 * cost.bytesPerVertex + 32,
+    bytesPerGhost: 16 * cost.bytesPerGhost + 16,
+    roundSecondsPerArc: 1e-8 + seconds / roundsOfWave / Math.max(1, 2 * graph.edges),
+    letterBytes: (cost.sentBytes * wave.sample.count) / roundsOfWave,
+    rounds: (shards) => 1 + roundsOfWave * waveCount(graph, cutByWork(graph, shards), wave, cost),
   };
 }

@@ -1,14 +1,36 @@
 /** What `sssp` puts in the summary, and what the report shows of it. */
 
 import { countOf, countOfVertices, percent, spell } from '../../program/numbers.ts';
-import { card, type Heading, prose, type Shown, strong, type View, vertexId } from '../../program/view.ts';
+import { type Card, card, type Heading, prose, type Shown, strong, type View, vertexId } from '../../program/view.ts';
 import type { PathFindings } from './forest.ts';
 import { changesCard } from './most-changed.ts';
+import type { FoundPath } from './path.ts';
+
+export function describePath({ target, distance, hops }: FoundPath): string {
+  if (distance === undefined || hops === undefined) return `no path to ${target}`;
+  return `${target} is at ${Number(distance.toPrecision(12))}, by ${countOf(hops, 'hop')}`;
+}
+
+function pathCard(paths: readonly FoundPath[]): Card {
+  const rows = paths.map(({ source, distance = 0, hops, vertices = [] }) => {
+    if (hops === undefined) return [vertexId(source), '', '', 'no path'];
+    const isGap = (step: number): boolean => vertices.length <= hops && step === vertices.length / 2;
+    const route = vertices.map((id, step) => [step > 0 && (isGap(step) ? ' → … → ' : ' → '), vertexId(id)]);
+    return [vertexId(source), spell(distance, 8), spell(hops), route];
+  });
+  const headings: Heading[] = [
+    { title: 'from', holds: 'text' },
+    { title: 'distance' },
+    { title: 'hops' },
+    { title: 'path', holds: 'text' },
+  ];
+  return card(`Shortest path to ${paths[0].target}`, { headings, rows });
+}
 
 export const view: View<PathFindings> = {
   title: 'Shortest paths',
   shows: ['reached', 'exact', 'maxDistance', 'changed'],
-  draw({ sources, reached, maxDistance, distribution, exact, changed, mostChanged = [] }, graph): Shown {
+  draw({ sources, reached, maxDistance, distribution, exact, changed, mostChanged = [], paths }, graph): Shown {
     const isSingle = sources.length === 1;
     const share = graph && percent(reached / sources.length / graph.vertices);
     const reach = isSingle
@@ -29,6 +51,7 @@ export const view: View<PathFindings> = {
       headlines: [{ label: 'Farthest distance', value: spell(maxDistance), note: `${spell(reached)} reached` }],
       cards: [
         mostChanged.length > 0 && changesCard(mostChanged, !isSingle),
+        paths && pathCard(paths),
         isHops &&
           card(
             'By distance',

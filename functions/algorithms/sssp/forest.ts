@@ -6,6 +6,7 @@ import { type Bins, type CumulativePoint, cumulative, mergeBins, reachedIn } fro
 import { exportTrees, type Graphs, type TreeExport, writeCumulative } from './export.ts';
 import type { Grown, Tree } from './labels.ts';
 import { type Change, mergeChanges } from './most-changed.ts';
+import { exportPaths, type FoundPath } from './path.ts';
 
 /** Trees that grow together share their supersteps and their reading of the graph, and each needs its own labels. */
 export const TREES_AT_ONCE = 8;
@@ -24,6 +25,8 @@ export interface PathFindings extends Findings {
   readonly sources: readonly SourceFindings[];
   /** Over all sources. */
   readonly distribution: readonly CumulativePoint[];
+  /** With `--target`: one for each source. */
+  readonly paths?: readonly FoundPath[];
   /** After an update: rows whose distance it changed. */
   readonly changed?: number;
   readonly mostChanged?: readonly Change[];
@@ -75,6 +78,7 @@ export async function growAndExport(
     maxDistance: all.maxDistance,
     sources: counted.map(({ source, bins }) => ({ source, reached: reachedIn(bins), maxDistance: bins.maxDistance })),
     distribution: cumulative(all),
+    ...(trees[0].target && { paths: await exportPaths(run, graphs, trees, exact) }),
   };
   return { found, trees };
 }

@@ -13,9 +13,10 @@ import type { Analysis } from '../analysis.ts';
 import { cost } from './cost.ts';
 import { growTrees } from './dijkstra.ts';
 import { CUMULATIVE_TABLE, PATHS_TABLE } from './export.ts';
-import { view } from './findings.ts';
+import { describePath, view } from './findings.ts';
 import { growAndExport, type PathFindings, TREES_AT_ONCE } from './forest.ts';
 import type { Grown, LabelFields, Tree } from './labels.ts';
+import { PATH_TABLE } from './path.ts';
 
 const MOST_SOURCES = 100;
 
@@ -25,6 +26,9 @@ const options = z
       { description: 'the vertex that paths start from; repeat the flag for several', value: 'ID', repeatable: true },
       'a vertex id, or a list of them',
       readIds,
+    ),
+    target: option({ description: 'also write a shortest path to this vertex', value: 'ID' }, 'a vertex id', (given) =>
+      Array.isArray(given) ? undefined : readIds(given)?.[0],
     ),
   })
   .refine(({ source }) => source !== undefined, 'sssp needs a vertex to start from. Name it with --source ID.')
@@ -56,7 +60,11 @@ export const sssp: Analysis<z.infer<typeof options>, PathFindings> = {
   otherNames: ['bfs', 'shortest-paths', 'paths', 'distances'],
   methods: ['dijkstra'],
   options,
-  tables: ({ source = [] }) => [PATHS_TABLE, source.length > 1 && CUMULATIVE_TABLE],
+  tables: ({ source = [], target }) => [
+    PATHS_TABLE,
+    source.length > 1 && CUMULATIVE_TABLE,
+    target !== undefined && PATH_TABLE,
+  ],
   isUpdatable: true,
   view,
   cost,
@@ -67,9 +75,12 @@ export const sssp: Analysis<z.infer<typeof options>, PathFindings> = {
     nonNegativeWeights: true,
     keepGraph: true,
   }),
-  async run(run, graph, { source = [] }): Promise<PathFindings> {
+  async run(run, graph, { source = [], target: id }): Promise<PathFindings> {
     const vertices = await locate(run, graph, source, 'source', adviseOnCommas);
-    const bare = source.map((id, i): Tree => ({ source: id, vertex: vertices[i], labels: [], doubtful: [] }));
+    const target = id === undefined ? undefined : { id, vertex: (await locate(run, graph, [id], 'target'))[0] };
+    const bare = source.map(
+      (name, i): Tree => ({ source: name, vertex: vertices[i], target, labels: [], doubtful: [] }),
+    );
     // Updates go on from the placed copy, so it is kept wherever the graph is.
     const keep = graph.parts[0].startsWith(resultsPrefix(run.id));
     const sharding = await shardsFor(run, graph, growTrees, vertices.slice(0, TREES_AT_ONCE), { keep });
@@ -86,12 +97,13 @@ export const sssp: Analysis<z.infer<typeof options>, PathFindings> = {
       retained: { state: trees, keys: [...keys], placed: sharding.graph.placement && sharding.graph },
     };
   },
-  describe({ sources, reached, maxDistance, exact, changed }): string {
+  describe({ sources, reached, maxDistance, exact, changed, paths }): string {
     const counted =
       sources.length === 1
         ? `${formatCount(reached)} reached from ${sources[0].source}`
         : `${formatCount(reached)} paths from ${sources.length} sources`;
     const parts = [`${counted}, the farthest at ${Number(maxDistance.toPrecision(12))}`];
+    if (paths?.length === 1) parts.push(describePath(paths[0]));
     if (changed !== undefined) parts.push(`${countOf(changed, 'distance')} changed`);
     return [...parts, ...(exact ? [] : ['not exact'])].join('; ');
   },

@@ -8,8 +8,8 @@
  */
 import type { Outcome, Reader } from '../../engine/contract.ts';
 import { pick, sequence } from '../../graph/arrays.ts';
-import { gatherValues, type VertexValues } from '../../graph/gather.ts';
-import type { Range } from '../../graph/graph.ts';
+import { gatherColumn, gatherValues, type VertexValues } from '../../graph/gather.ts';
+import type { Graph, Range } from '../../graph/graph.ts';
 import { type Piece, piecesIn, positionsIn } from './pieces.ts';
 
 export const NO_PARENT = -1;
@@ -30,6 +30,14 @@ export interface Labels extends LabelColumns, Range {
 export const numberOf = ({ numbers, from }: Labels, vertex: number): number =>
   numbers ? numbers[vertex - from] : vertex;
 
+/** The number at each place of the range. A vertex that a batch added, or that was never placed, has its place for it. */
+export async function loadNumbers(reader: Reader, graph: Graph, { from, to }: Range): Promise<Int32Array> {
+  const numbers = sequence(from, to);
+  const placed = numbers.subarray(0, Math.max(0, (graph.placement?.cuts.at(-1) ?? 0) - from));
+  numbers.set(await gatherColumn(reader, graph, 'numbers', placed));
+  return numbers;
+}
+
 export interface LabelList extends LabelColumns {
   readonly vertices: Int32Array;
 }
@@ -41,6 +49,8 @@ export interface Tree {
   /** The source, as the user names it and by its number. */
   readonly source: string;
   readonly vertex: number;
+  /** Likewise, the vertex that a path is wanted to. */
+  readonly target?: { readonly id: string; readonly vertex: number };
   readonly labels: readonly Piece[];
   /** Vertices that `approx` marked without their descendants, which the next exact update marks with them. */
   readonly doubtful: readonly Piece[];

@@ -3,8 +3,10 @@ import { shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { streamedBytes } from '../../graph/stream.ts';
 import { type Cost, lightWork, type ShardedWork } from '../../program/cost.ts';
+import { planMeeting } from '../../program/pieces.ts';
 import { planVertexTable } from '../../results/cost.ts';
 import { totalLoad } from './credits.ts';
+import { DIRECTED_COST } from './directed.ts';
 import { planCount } from './edge-local.ts';
 import { gridLoad } from './grid-plan.ts';
 import { joinWork } from './join.ts';
@@ -30,7 +32,8 @@ export function cost(run: Run, graph: Graph, { list }: { list?: boolean }, metho
   const [{ tasks, cuts }] = work;
   const mail = 2 * streamedBytes(graph, 'higher');
   const binning = { supersteps: 2, seconds: graph.edges * 5e-8, moved: 2 * mail, mail };
-  const table = planVertexTable(run, graph, ['integer', 'real'], cuts);
+  const table = planVertexTable(run, graph, graph.directed ? ['integer', 'real', 'real'] : ['integer', 'real'], cuts);
+  const directed = graph.directed ? [planMeeting(run, graph, DIRECTED_COST).work] : [];
   const before = method === 'cohen' ? [lightWork(tasks, binning)] : [];
-  return { shards: tasks, work: [...before, ...work, table], isRough: list };
+  return { shards: tasks, work: [...before, ...work, ...directed, table], isRough: list };
 }

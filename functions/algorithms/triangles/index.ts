@@ -15,6 +15,7 @@ import { checkListing, idleListing, listingOptions } from '../listing.ts';
 import { countByCohen } from './cohen.ts';
 import { cost } from './cost.ts';
 import { type ClusteredCounts, type TriangleCounts, totalTriangles } from './credits.ts';
+import { directedClustering } from './directed.ts';
 import { countTriangles } from './edge-local.ts';
 import { type TriangleFindings, view } from './findings.ts';
 import { countByNodeIterator } from './join.ts';
@@ -50,6 +51,7 @@ export const triangles: Analysis<z.infer<typeof options>, TriangleFindings> = {
   view,
   cost,
   idle: idleListing,
+  needs: () => ({ direction: true, extra: 'direction' }),
   async run(run, graph, { list, 'list-limit': limit }, method): Promise<TriangleFindings> {
     const { shards, count, transitivity, perVertex, clustering } = method
       ? await methods[method](run, graph)
@@ -58,11 +60,13 @@ export const triangles: Analysis<z.infer<typeof options>, TriangleFindings> = {
       checkListing('triangles', count, limit);
       await listTriangles(run, graph, count);
     }
+    const directed = graph.directed ? [await directedClustering(run, graph, perVertex)] : [];
     const { top } = await exportVertices(run, graph, {
       name: 'triangles',
       columns: [
         { name: 'triangles', type: 'integer', values: perVertex },
         { name: 'clustering', type: 'real', values: clustering },
+        ...directed.map((values) => ({ name: 'directed_clustering', type: 'real' as const, values })),
       ],
     });
     return { shards, count, transitivity, top };

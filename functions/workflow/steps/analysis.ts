@@ -43,7 +43,7 @@ export function analysisStep(analysis: AnyAnalysis): StepType {
     alwaysUsesWeights: sumsWeights,
     writesAs: name,
     // Only a plain run can be updated, so nothing is stored for that.
-    needs: (options) => ({ ...analysis.needs?.(options), keepGraph: false }),
+    needs: (options, method) => ({ ...analysis.needs?.(options, method), keepGraph: false }),
     outputs: (options) => outputsOf(analysis, options as Options),
     run: ({ run, graph, options, method, tables }) => analysis.run(run, graph, options, method, tables),
     build: (context) => graphOf(analysis, context),

@@ -178,7 +178,7 @@ function steer(course: Course, { excess, live, merged, told }: Totals<typeof FOL
   }
 }
 
-const shrink = defineRounds({
+export const shrink = defineRounds({
   name: 'components.strong',
   arcs: ['out'],
   // Arcs move to the owners of vertices that the shard has never met.
@@ -191,25 +191,28 @@ const shrink = defineRounds({
     bytesPerGhost: 48,
     secondsPerArc: 1e-8,
     roundSecondsPerArc: 4e-8,
-    rounds: () => 40,
-    awake: 0.4,
+    rounds: () => 24,
+    awake: 0.3,
+    letterBytes: 2,
   }),
   round: (round) => STEPS[round.args.step](round),
   until: ({ alone }, _rounds, { step, repeats }) => alone > 0 || (step === 'name' && repeats === NAMING.length - 1),
   steer,
 });
 
+export const START: Course = {
+  step: 'load',
+  repeats: 0,
+  phase: 0,
+  next: 'cycles',
+  colourings: 0,
+  colourRounds: FIRST_COLOUR_ROUNDS,
+};
+
 export async function labelStrongComponents(run: Run, graph: Graph): Promise<VertexValues> {
-  const start = { repeats: 0, phase: 0, colourings: 0, colourRounds: FIRST_COLOUR_ROUNDS };
-  const { values } = await converge(
-    run,
-    graph,
-    shrink,
-    { ...start, step: 'load', next: 'cycles' },
-    {
-      trace: ({ totals: { arcs, merged, told } }) =>
-        Object.fromEntries(Object.entries({ arcs, merged, told }).filter(([, count]) => count > 0)),
-    },
-  );
+  const { values } = await converge(run, graph, shrink, START, {
+    trace: ({ totals: { arcs, merged, told } }) =>
+      Object.fromEntries(Object.entries({ arcs, merged, told }).filter(([, count]) => count > 0)),
+  });
   return values('component');
 }

@@ -4,9 +4,8 @@
  */
 
 import { type Saved, savedBy, type Task } from '../../../engine/contract.ts';
-import { IntList, sequence } from '../../../graph/arrays.ts';
+import { IntList } from '../../../graph/arrays.ts';
 import { type Cuts, rangeOf } from '../../../graph/cuts.ts';
-import { gatherColumn } from '../../../graph/gather.ts';
 import type { Range } from '../../../graph/graph.ts';
 import { shardKey } from '../../../graph/shard.ts';
 import {
@@ -18,6 +17,7 @@ import {
   type Labels,
   levelOf,
   listLabels,
+  loadNumbers,
   numberOf,
   readLabels,
   unreached,
@@ -96,17 +96,11 @@ export class Workplace {
     }
   }
 
-  /** Undefined unless the graph is placed. A vertex that a batch added has its place for its number. */
+  /** Undefined unless the graph is placed. */
   async numbers(range: Range): Promise<Int32Array | undefined> {
     const { task, network } = this;
-    const { placement } = network.graph;
-    if (!placement) return undefined;
-    return task.cached(shardKey('numbers', network.graph, range), async () => {
-      const numbers = sequence(range.from, range.to);
-      const placed = numbers.subarray(0, Math.max(0, placement.cuts[placement.cuts.length - 1] - range.from));
-      numbers.set(await gatherColumn(task, network.graph, 'numbers', placed));
-      return numbers;
-    });
+    if (!network.graph.placement) return undefined;
+    return task.cached(shardKey('numbers', network.graph, range), () => loadNumbers(task, network.graph, range));
   }
 
   private startLabels(start: readonly Piece[], range: Range): Promise<Labels> {
