@@ -45,7 +45,10 @@ export function ingestWork(
   known: Known,
   input?: Files,
 ): Work[] {
-  const [parse, ...assembly] = ingestLoads(estimate, pieces, known);
+  // A small archive is not unpacked first: every piece of it reads it from its beginning.
+  const isReread = input && input.largestPacked === undefined && input.textBytes > input.bytes;
+  const textBytes = isReread ? input.bytes * Math.max(1, pieces / input.files) : known.textBytes;
+  const [parse, ...assembly] = ingestLoads(estimate, pieces, { ...known, textBytes });
   const work = { tasks: pieces, held: pieceBytes(estimate) / pieces, bytes: known.textBytes + known.graphBytes };
   const outline = { ...parse, moved: known.textBytes, written: 0 };
   return [
