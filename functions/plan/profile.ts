@@ -7,8 +7,10 @@ import { packArray } from '../engine/packing.ts';
 import { byteLength } from '../engine/store.ts';
 import type { Model } from '../generate/models.ts';
 import { narrowed } from '../graph/weights.ts';
+import { MANIFEST_NAME } from '../held/kept-graph.ts';
 import type { Files } from '../ingest/cost.ts';
 import type { RowEstimate } from '../ingest/pieces.ts';
+import { listFiles } from '../ingest/read/bytes/files.ts';
 import { type InputLocation, sampleInput } from '../ingest/read/index.ts';
 import type { Request } from '../ingest/read/options.ts';
 import { logNormalDegrees } from './degrees.ts';
@@ -90,9 +92,14 @@ export async function profileInput(
   request: Request,
   sampleBytes = SAMPLE_BYTES,
 ): Promise<Profile> {
+  const name = input.label ?? input.key;
+  if ((await listFiles(reader.openInput(input.bucket), input)).some(({ key }) => key.endsWith(MANIFEST_NAME))) {
+    throw new InputError(
+      `${name} holds a kept graph, which has no rows to sample. Describe it with --edges and --vertices.`,
+    );
+  }
   const listed = await sampleInput(reader, input, request.options, request.wants);
   const sample = await sampleRows(reader, input, request, sampleBytes);
-  const name = input.label ?? input.key;
   if (sample.ends.length === 0) {
     const cause = sample.fault ?? 'Each line should hold two vertex ids';
     throw new InputError(`${name} has no edges in the part that was sampled. ${cause}.`);

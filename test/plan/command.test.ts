@@ -183,6 +183,11 @@ test.each([
   expect(error.message).toMatch(message);
 });
 
+test('says how to plan for a kept graph', async () => {
+  const { cwd } = workspace({ 'graphstep-graph.json': '{}' });
+  await expect(plan('kcore', cwd)).rejects.toThrow(/kept graph.*--edges and --vertices/);
+});
+
 test("takes a stack's settings, whose ceilings a job cannot pass", async () => {
   const settings = JSON.stringify({
     ...defaultPlatform,
