@@ -55,3 +55,17 @@ test.each([
 ])('refuses %j with %o', async (seeds, options, message) => {
   await expect(grow([['a', 'b']], seeds, options)).rejects.toThrow(message);
 });
+
+test.each([1, 3])("a label's weight multiplies its votes, on %i shards", async (shards) => {
+  const clique = (name: string) => graphWhere(12, () => true).map(([u, v]) => [name + u, name + v]);
+  const ties = ['a0', 'a1', 'b0', 'b1', 'b2'].map((end) => ['between', end]);
+  const winner = async (seeds: string) =>
+    (await grow([...clique('a'), ...clique('b'), ...ties], seeds, { shards })).labels.between;
+  const header = 'vertex,label,weight\n';
+  expect(await winner(`${header}a8,few,1.4\nb8,many,1\n`)).toBe('many');
+  expect(await winner(`${header}a7,few,1.6\na8,few,\nb8,many,\n`)).toBe('few');
+  expect(await winner('a8,few,1\nb8,many,0.6\n')).toBe('few');
+  expect(await winner(`${header}a8,few,1\n`)).toMatch(/^~b/);
+  await expect(winner(`${header}a8,few,2\nb8,few,3\n`)).rejects.toThrow(/two weights, [23] and [23]/);
+  await expect(winner(`${header}a8,few,0\n`)).rejects.toThrow('the weight of "a8" is 0');
+});

@@ -38,7 +38,7 @@ const methodOptions = Object.keys(TAKERS) as (keyof typeof TAKERS)[];
 const options = z
   .object({
     resolution: positiveNumber('louvain: above 1 gives smaller communities, below 1 larger (default: 1)', 'R'),
-    seeds: tableOption('lpa: vertices, and optionally their labels, that communities form around'),
+    seeds: tableOption('lpa: vertices, optionally with labels and their weights, that communities form around'),
     clusters: wholeNumber(`spectral, pic: how many communities (default: ${DEFAULT_CLUSTERS})`, 1, MOST_CLUSTERS),
     // It chooses no method, since other analyses of the run may have been meant.
     iterations: wholeNumber(`cdlp: how many iterations (default: ${DEFAULT_ITERATIONS})`, 1),
@@ -105,7 +105,7 @@ export const communities: Analysis<Options, CommunityFindings> = {
     const level = { graph, cuts };
     const seeds = tables?.seeds && (await readSeeds(run, level, tables.seeds));
     const labels = await (seeds
-      ? growFromSeeds(run, level, seeds.values, given.seed ?? 1)
+      ? growFromSeeds(run, level, seeds, given.seed ?? 1)
       : findLabels(run, level, method, given));
     const evaluation = await evaluatePartition(run, graph, labels, cuts);
     if (seeds) await exportSeeded(run, level, labels, seeds.names);

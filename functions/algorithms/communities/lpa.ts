@@ -3,7 +3,6 @@
  * (Raghavan, Albert and Kumara, "Near linear time algorithm to detect community structures", 2007).
  */
 import type { Run } from '../../engine/contract.ts';
-import { lowerBound } from '../../graph/arrays.ts';
 import { shardCount } from '../../graph/cuts.ts';
 import type { VertexValues } from '../../graph/gather.ts';
 import { lookUp } from '../../graph/gather.ts';
@@ -14,6 +13,7 @@ import { countOfVertices } from '../../program/numbers.ts';
 import { defineState } from '../../program/state.ts';
 import { rankLabels } from './labels.ts';
 import { hasWeights, weigh } from './network.ts';
+import { type SeedWeights, votesOf } from './seed-weights.ts';
 import { beginRound, playRound, type ShardMoving } from './shard-moves.ts';
 
 const MOST_ROUNDS = 40;
@@ -25,6 +25,7 @@ export interface Seeding {
   readonly labels: VertexValues;
   /** Not negative for a vertex that keeps its label. */
   readonly pins: VertexValues;
+  readonly weights?: SeedWeights;
 }
 
 interface Propagation {
@@ -60,7 +61,10 @@ const propagate = defineRounds({
       return beginRound(shard, turn, ranked, new Float64Array(ranked.members.length));
     };
     const moving = round.place === undefined ? begin() : await pausedRound.restore(task);
-    const seeds = args.seeding && { from: lowerBound(moving.members, graph.vertices), pins: values.pin };
+    const seeds = args.seeding && {
+      votes: await votesOf(task, graph, moving.members, args.seeding.weights),
+      pins: values.pin,
+    };
     const moves = playRound(shard, turn, moving, { penalty: 0, seeds }, round.isDue);
     if (moves) {
       values.label.set(moves.labels);

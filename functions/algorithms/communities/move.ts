@@ -16,8 +16,6 @@ import { LabelWeights, type WeightedLists } from './network.ts';
 const MOST_PASSES = 24;
 /** A move must gain this share of the vertex's volume, so that rounding cannot keep one going. */
 const LEAST_GAIN = 1e-12;
-/** How many times an arc to a seeded label counts. */
-const SEED_WEIGHT = 2;
 
 /** Random numbers that can go on from where a paused task left them. To draw one again costs far less than a visit. */
 export class Draws {
@@ -61,8 +59,8 @@ export interface Moving {
 export interface Objective {
   /** The resolution over the graph's volume: the null model's weight. At 0 this is label propagation. */
   readonly penalty: number;
-  /** Labels from `from` on are seeded. Owned vertex v stays if `pins[v]` is not negative. */
-  readonly seeds?: { readonly from: number; readonly pins: Int32Array };
+  /** An arc to label l counts `votes[l]` times. Owned vertex v stays if `pins[v]` is not negative. */
+  readonly seeds?: { readonly votes: Float64Array; readonly pins: Int32Array };
 }
 
 export function beginMoving(
@@ -122,7 +120,7 @@ function visitQueued(
   const { labels, volumes: labelVolumes, order, floors, queue, isQueued, isHeld } = moving;
   const { offsets, neighbours, volumes } = lists;
   const owned = volumes.length;
-  const seededFrom = seeds?.from ?? labelVolumes.length;
+  const votes = seeds?.votes;
   let { head, queued, budget } = moving;
   for (; queued > 0 && budget > leastBudget; head = head + 1 === owned ? 0 : head + 1) {
     const v = queue[head];
@@ -136,14 +134,14 @@ function visitQueued(
     const salt = draws.next().bits();
     links.add(lists, v, labels);
     const staying =
-      links.weights[current] * (current >= seededFrom ? SEED_WEIGHT : 1) - price * (labelVolumes[current] - volumes[v]);
+      links.weights[current] * (votes ? votes[current] : 1) - price * (labelVolumes[current] - volumes[v]);
     const least = staying + LEAST_GAIN * volumes[v];
     let best = current;
     let most = least;
     let mostHeld = least;
     for (let j = 0; j < links.count; j++) {
       const label = links.labels[j];
-      const worth = links.weights[label] * (label >= seededFrom ? SEED_WEIGHT : 1) - price * labelVolumes[label];
+      const worth = links.weights[label] * (votes ? votes[label] : 1) - price * labelVolumes[label];
       if (worth < most || label === current) continue;
       if (order && floors && order[label] < floors[v]) {
         mostHeld = Math.max(mostHeld, worth);

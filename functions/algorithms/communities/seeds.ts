@@ -17,13 +17,18 @@ import { defineState } from '../../program/state.ts';
 import { type JoinedLabels, joinLabels } from '../../tables/join.ts';
 import { idColumns, type Table } from '../../tables/table.ts';
 import { connectedParts } from './connect.ts';
-import { type ByLabel, labelsIn, rankLabels, savedLabels } from './labels.ts';
+import { type ByLabel, labelsIn, type Ranked, rankLabels, savedLabels } from './labels.ts';
 import { type BaseLevel, loadLevel } from './level.ts';
 import { propagateLabels } from './lpa.ts';
 import { LabelWeights, type WeightedShard } from './network.ts';
+import { readSeedWeights, type SeedWeights, votesOf, weightColumn } from './seed-weights.ts';
+
+export interface Seeds extends JoinedLabels {
+  readonly weights?: SeedWeights;
+}
 
 /** In a table of one column, each seed's label is its own id. */
-export async function readSeeds(run: Run, { graph, cuts }: BaseLevel, table: Table): Promise<JoinedLabels> {
+export async function readSeeds(run: Run, { graph, cuts }: BaseLevel, table: Table): Promise<Seeds> {
   const [vertex] = idColumns(table, ['vertex']);
   const seeds = await joinLabels(run, graph, table, { cuts, column: table.columns.length === 1 ? vertex : undefined });
   if (seeds.listed === 0) {
@@ -33,12 +38,15 @@ export async function readSeeds(run: Run, { graph, cuts }: BaseLevel, table: Tab
   }
   const unused = table.rows - seeds.listed - seeds.unknown;
   if (unused > 0) run.warn(`${table.name}: left out ${countOf(unused, 'row')} with a repeated seed or no label.`);
-  return seeds;
+  const column = weightColumn(table);
+  if (column < 0) return seeds;
+  return { ...seeds, weights: await readSeedWeights(run, { graph, cuts }, table, { pins: seeds.values, column }) };
 }
 
 interface SeedArgs {
   readonly level: BaseLevel;
   readonly pins: VertexValues;
+  readonly weights?: SeedWeights;
   /** What propagation without seeds found. */
   readonly labels: VertexValues;
 }
@@ -62,18 +70,21 @@ const claimLabels = defineStep({
 });
 
 /** For each owned vertex, its own seed label, or else the one with most weight among its neighbours, or else -1. */
-function nearestSeeds(shard: WeightedShard, seeds: Int32Array, limit: number): Int32Array {
+function nearestSeeds(
+  shard: WeightedShard,
+  seeds: Int32Array,
+  { members, ranks }: Ranked,
+  votes: Float64Array,
+): Int32Array {
   // Rank 0 stands for no seed.
-  const { members, ranks } = rankLabels(seeds, limit);
   const shifted = ranks.map((rank) => rank + 1);
   const links = new LabelWeights(members.length + 1);
   return seeds.subarray(0, shard.owned).map((seed, i) => {
     if (seed >= 0) return seed;
     links.add(shard, i, shifted);
-    links.weights[0] = 0;
     let best = 0;
-    for (let j = 0; j < links.count; j++)
-      if (links.weights[links.labels[j]] > links.weights[best]) best = links.labels[j];
+    const worthOf = (rank: number): number => (rank > 0 ? links.weights[rank] * votes[rank - 1] : 0);
+    for (let j = 0; j < links.count; j++) if (worthOf(links.labels[j]) > worthOf(best)) best = links.labels[j];
     links.clear();
     return best > 0 ? members[best - 1] : -1;
   });
@@ -81,7 +92,7 @@ function nearestSeeds(shard: WeightedShard, seeds: Int32Array, limit: number): I
 
 const plantSeeds = defineStep({
   name: 'communities.plant',
-  async map(task, { level, pins, labels, claims }: SeedArgs & { claims: Saved }): Promise<null> {
+  async map(task, { level, pins, weights, labels, claims }: SeedArgs & { claims: Saved }): Promise<null> {
     const size = level.graph.vertices;
     const { members, set, ranks } = rankLabels(await gatherValues(task, labels, ownVertices(level, task.index)), size);
     // Of rival claims the last wins, which is that of the seed of highest degree.
@@ -90,7 +101,10 @@ const plantSeeds = defineStep({
         if (set.has(claimed[i])) members[set.rank(claimed[i])] = size + values[i];
     }
     const shard = await loadLevel(task, level);
-    const seeds = nearestSeeds(shard, await lookUp(task, pins, shard.vertices), size);
+    const near = await lookUp(task, pins, shard.vertices);
+    const ranked = rankLabels(near, size);
+    const seeded = ranked.members.map((label) => size + label);
+    const seeds = nearestSeeds(shard, near, ranked, await votesOf(task, level.graph, seeded, weights));
     savedLabels.save(task, { values: seeds.map((seed, i) => (seed < 0 ? members[ranks[i]] : size + seed)) });
     return null;
   },
@@ -114,14 +128,14 @@ const keepSeeded = defineStep({
 export async function growFromSeeds(
   run: Run,
   level: BaseLevel,
-  pins: VertexValues,
+  { values: pins, weights }: Seeds,
   seed: number,
 ): Promise<VertexValues> {
   const shards = shardCount(level.cuts);
-  const args = { level, pins, labels: await propagateLabels(run, level.graph, seed) };
+  const args = { level, pins, weights, labels: await propagateLabels(run, level.graph, seed) };
   const claims = savedClaims.savedIn(await run.superstep(claimLabels, shards, args));
   const planted = labelsIn(level.cuts, await run.superstep(plantSeeds, shards, { ...args, claims }));
-  const labels = await propagateLabels(run, level.graph, seed, { labels: planted, pins });
+  const labels = await propagateLabels(run, level.graph, seed, { labels: planted, pins, weights });
   const parts = await connectedParts(run, level.graph, labels);
   return labelsIn(level.cuts, await run.superstep(keepSeeded, shards, { level, labels, parts }));
 }
