@@ -78,3 +78,30 @@ test('a wave of many groups goes on from the group at which it paused', async ()
   expect(paused.summary.analyses.sphere.supersteps).toBeGreaterThan(whole.summary.analyses.sphere.supersteps);
   expect(paused.tables).toEqual(whole.tables);
 });
+
+test('the list has every vertex of every sphere, or of one, with its distance', () =>
+  checkProperty(
+    fc.asyncProperty(
+      edgeLists(80, 100),
+      fc.noBias(fc.integer({ min: 1, max: 4 })),
+      fc.constantFrom(1, 2, 3),
+      fc.constantFrom(0, 900),
+      fc.constantFrom(false, false, true),
+      async (edges, shards, radius, workerSeconds, isOne) => {
+        const options = { shards, radius, list: true, center: isOne ? edges[0][0] : undefined };
+        const { tables } = await runJob('sphere', toText(edges), options, { platform: { workerSeconds } });
+        const neighbours = neighboursOf(edges);
+        const rows = (isOne ? [edges[0][0]] : [...neighbours.keys()]).flatMap((center) => {
+          const hops = new Map([[center, 0]]);
+          for (const [u, hop] of hops)
+            for (const v of neighbours.get(u)) if (hop < radius && !hops.has(v)) hops.set(v, hop + 1);
+          return [...hops].map(([vertex, hop]) => [center, vertex, `${hop}`]);
+        });
+        expect(tables['sphere-list']).toEqual(rows.sort());
+      },
+    ),
+    12,
+  ));
+
+test('a list that is too long is refused', () =>
+  expect(runJob('sphere', 'a b\nb c\n', { radius: 1, list: true, 'list-limit': 6 })).rejects.toThrow('have 7 rows'));

@@ -5,7 +5,7 @@
 import { heldBytes } from '../../engine/bundle.ts';
 import type { Run } from '../../engine/contract.ts';
 import { taskMemory } from '../../engine/planner.ts';
-import { IntList, lowerBound, sequence } from '../../graph/arrays.ts';
+import { IntList, lowerBound, pick, popcount, sequence } from '../../graph/arrays.ts';
 import type { Graph, Range } from '../../graph/graph.ts';
 import { defineRounds } from '../../program/converge.ts';
 import { type Field, field } from '../../program/fields.ts';
@@ -14,6 +14,7 @@ import type { Round } from '../../program/rounds.ts';
 import { defineChannel, type Rows } from '../../program/scatter.ts';
 import { defineState } from '../../program/state.ts';
 import { GROUP_SIZE, SphereGroup } from './group.ts';
+import { ROW_WORK, writeArrivals } from './list.ts';
 
 /** A cautious rate, for keeping a wave inside the time limit. */
 const ARCS_PER_SECOND = 2e7;
@@ -39,6 +40,8 @@ export interface Wave {
   /** The wave's heaviest so far, and what a wave aims for. Without an aim there is one centre, whose sphere is marked. */
   readonly load: Load;
   readonly aim?: Load;
+  /** The waves write the list of the spheres' vertices, and count nothing. */
+  readonly lists?: boolean;
 }
 
 const FOLDS = { joined: 'sum', bytes: 'max', work: 'max', centres: 'max' } as const;
@@ -102,7 +105,8 @@ export const growSpheres = defineRounds({
     const { phase, radius, centres, aim } = wave;
     const load = { bytes: Math.max(wave.load.bytes, bytes), work: Math.max(wave.load.work, work) };
     const hops = wave.hops + 1;
-    if (phase === 'hop') return { ...wave, load, hops, phase: joined > 0 && hops < radius ? 'hop' : 'count' };
+    if (phase === 'hop' && joined > 0 && hops < radius) return { ...wave, load, hops };
+    if (phase === 'hop' && !wave.lists) return { ...wave, load, hops, phase: 'count' };
     if (!aim || centres.from === 0) return { ...wave, phase: 'total' };
     const growth = Math.min(MOST_WAVE_GROWTH, aim.bytes / (load.bytes + 1), aim.work / (load.work + 1));
     return { ...wave, ...BEGUN, centres: centresBelow(centres.from, growth * groupCount(centres)) };
@@ -112,7 +116,9 @@ export const growSpheres = defineRounds({
 /** Calls `visit` with each group of the wave as it stands, ghosts included, until it is time to pause. Returns how far. */
 function visitGroups(round: WaveRound, group: SphereGroup, visit: (index: number) => void): number {
   const { centres, hops } = round.args;
-  const [kept, heard] = [members.pick(round.mail), frontier.pick(round.mail, round.border)];
+  // A wave that lists ends with a hop, whose letters are nothing to the next.
+  const mail = hops === 0 ? [] : round.mail;
+  const [kept, heard] = [members.pick(mail), frontier.pick(mail, round.border)];
   const rowsOf = ({ groups }: Grouped, index: number): number[] => [index, index + 1].map((g) => lowerBound(groups, g));
   for (let index = round.place ?? 0; ; ) {
     const [from, workBefore] = [centres.from + index * GROUP_SIZE, group.work];
@@ -167,13 +173,21 @@ async function hop(round: WaveRound): Promise<void> {
   const ghostLists = await openGhostLists(task, shard, shard.all);
   const group = new SphereGroup(shard, ghostLists);
   const held = heldBytes([shard, ghostLists, round.values]) + 24 * shard.size + 12 * border.border.length;
-  const [kept, fresh] = [new MemberRows(), new MemberRows()];
+  const { centres, hops, lists } = round.args;
+  const [kept, fresh, seeded] = [new MemberRows(), new MemberRows(), new MemberRows()];
   const audience = new Int32Array(shard.owned);
   for (let at = 0; at < border.border.length; at++) audience[border.border[at]]++;
   let [announcements, bytes] = [0, 0];
   visitGroups(round, group, (index) => {
+    if (lists && hops === 0)
+      seeded.append(
+        index,
+        group,
+        group.frontier.view().filter((v) => v < shard.owned),
+      );
     group.hop();
     const joined = group.frontier.view();
+    for (let i = 0; lists && i < joined.length; i++) group.work += ROW_WORK * popcount(group.joined[joined[i]]);
     for (let i = 0; i < joined.length; i++) announcements += audience[joined[i]];
     round.add('joined', joined.length);
     kept.append(index, group, group.members.view());
@@ -183,6 +197,14 @@ async function hop(round: WaveRound): Promise<void> {
     task.reserve(held + bytes + fresh.bytes + 8 * announcements);
   });
   const { keys, groups, joined } = fresh.rows;
+  if (lists) {
+    const arrivals = [seeded.rows, fresh.rows].map((rows, i) => ({
+      ...rows,
+      hops: hops + i,
+      vertices: pick(shard.vertices, rows.keys),
+    }));
+    await writeArrivals(task, round.graph, sequence(centres.from, centres.to), arrivals);
+  }
   frontier.announce(round, border, { keys, groups, joined });
   members.send(round, task.index, kept.rows);
   round.add('bytes', bytes);
