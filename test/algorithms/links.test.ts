@@ -144,3 +144,40 @@ test.each([
 ])('refuses what it cannot measure %#', (edges, options, message) =>
   expect(links(edges, options)).rejects.toThrow(message),
 );
+
+describe('--method vcne', () => {
+  const options = { method: 'vcne', dimensions: 8 };
+
+  test('the perceptron learns from pairs of its own, and a pause between epochs changes nothing', async () => {
+    const { labelled, rows, found, summary } = await links(planted, { ...options, holdout: 0.2 });
+    expect(found).toMatchObject({ beatsBaseline: true, pairs: rows.length });
+    expect(found.f1).toBeGreaterThan(0.8);
+    expect(summary.warnings).toEqual([]);
+    expect(new Set(labelled.map(keyOf)).size).toBe(labelled.length);
+    for (const split of ['test', 'validation', 'training']) {
+      const rowsOf = (edge) => labelled.filter((row) => row[2] === split && row[3] === edge);
+      expect([rowsOf('0').length, rowsOf('1').length]).toEqual([found.hidden[split], found.hidden[split]]);
+    }
+    const paused = await links(planted, { ...options, holdout: 0.2 }, { platform: { workerSeconds: 0 } });
+    expect(paused.found.trace.filter(({ step }) => step === 'links.learn')).toHaveLength(found.perceptron.epochs);
+    expect(paused.labelled).toEqual(labelled);
+  });
+
+  test('proposes new pairs within blocks, and scores them the same either way round on other shards', async () => {
+    const { rows } = await links(planted, { ...options, top: 10 });
+    const candidates = candidatesOf(planted);
+    expect(rows.filter((row) => candidates.has(keyOf(row)) && +row[0] % 5 === +row[1] % 5)).toHaveLength(10);
+    const turned = await links(planted, { ...options, shards: 2 }, { pairs: rows.map(([u, v]) => [v, u]) });
+    expect(scoresOf(turned.rows)).toEqual(scoresOf(rows));
+  });
+
+  test('refuses a graph that is too small to learn from', () =>
+    expect(links([['a', 'b']], options)).rejects.toThrow('Use another method'));
+});
+
+test('a score that is no better than calling every pair an edge is flagged', async () => {
+  const path = Array.from({ length: 400 }, (_, v) => [v, v + 1]);
+  const { found, summary } = await links(path, { method: 'jaccard', holdout: 0.2 });
+  expect(found).toMatchObject({ f1: 2 / 3, baselineF1: 2 / 3, beatsBaseline: false });
+  expect(summary.warnings).toEqual([expect.stringContaining('calling every pair an edge')]);
+});

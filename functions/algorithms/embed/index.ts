@@ -19,7 +19,7 @@ const DIMENSIONS = 128;
 /** Every report holds a matrix with this side. */
 const MOST_DIMENSIONS = 512;
 
-export const dimensionsOption = (byDefault: number): Option<number> =>
+export const dimensionsOption = (byDefault: number | string): Option<number> =>
   wholeNumber(`the length of each vertex's vector (default: ${byDefault})`, 2, MOST_DIMENSIONS);
 export const seedOption = wholeNumber('the seed of the random choices (default: 1)', 0, 2 ** 32 - 1);
 

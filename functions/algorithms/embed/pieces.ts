@@ -87,6 +87,8 @@ export class ShardVectors {
   readonly range: Range;
   readonly own: Rows;
   readonly pieces: readonly Piece[];
+  /** All the arena's floats. See `positionsOf`. */
+  readonly heap: Float32Array;
   private readonly window: Rows;
 
   /** Of its arena. */
@@ -104,6 +106,12 @@ export class ShardVectors {
     this.pieces = piecesOf(layout);
     this.own = new Rows(arena, this.range.to - this.range.from, strideOf(layout.dimensions));
     this.window = new Rows(arena, windowRows(this.pieces, task.index), this.own.stride);
+    this.heap = new Float32Array(this.own.values.buffer);
+  }
+
+  /** Where in `heap` the vectors of an owned vertex, and of one in the piece at `origin`, start. */
+  positionsOf(owned: number, origin: number, other: number): [number, number] {
+    return [this.own.at(owned - this.range.from) / 4, (origin + other * this.own.width) / 4];
   }
 
   async load(stored: StoredVectors): Promise<void> {

@@ -21,7 +21,7 @@ import { planShardWork, type ShardedWork, type Traffic } from '../../program/cos
 import { type Arcs, listsOf, loadIncident } from '../../program/lists.ts';
 import { defineState } from '../../program/state.ts';
 import { Arena } from '../../wasm/arena.ts';
-import { loadVisible } from './holdout.ts';
+import { hashOfId, loadVisible } from './holdout.ts';
 import type { Consensus, Measures, Method, Recipe, Training } from './method.ts';
 import { ShardVectors, type StoredVectors, storedVectors, vectorWork } from './pieces.ts';
 import { type Rows, strideOf } from './rows.ts';
@@ -67,13 +67,11 @@ async function loadLists(task: Task, { graph, cuts, holdout }: Training): Promis
 }
 
 /** Vectors about 1 long, drawn from each vertex's id. Its number would tell of its degree, hidden edges included. */
-function randomize(rows: Rows, { codes, offsets, bytes }: Ids, { seed, dimensions }: Training): void {
+function randomize(rows: Rows, ids: Ids, { seed, dimensions }: Training): void {
   const { values, stride } = rows;
   const scale = Math.sqrt(3 / dimensions) / 2 ** 31;
   for (let v = 0; v < rows.count; v++) {
-    const code = codes[v];
-    let hash = mix(mix(seed) ^ Math.max(code, -1));
-    if (code < 0) for (let at = offsets[~code]; at < offsets[~code + 1]; at++) hash = mix(hash + bytes[at]);
+    const hash = hashOfId(ids, v, seed);
     for (let i = 0; i < dimensions; i++) values[v * stride + i] = scale * mix(hash ^ mix(i + 1));
   }
 }
@@ -131,13 +129,14 @@ const train = defineStep({
   reduce: agree,
 });
 
-/** `otherSeconds` is work on the same shards that divides well. */
+/** `otherSeconds` is work on the same shards that divides well, and `otherBytes` what it holds for a vertex. */
 export function planTraining(
   run: Run,
   graph: Graph,
   dimensions: number,
   recipe: Recipe,
   otherSeconds = 0,
+  otherBytes = 0,
 ): ShardedWork {
   const stride = strideOf(dimensions);
   const stages = methods[recipe.method].stages(recipe);
@@ -155,7 +154,7 @@ export function planTraining(
   const alone = { seconds, moved: lists + 2 * vectors, written: 2 * vectors };
   return planShardWork(run, graph, {
     bytesPerArc: graph.weighted ? 32 : 12,
-    bytesPerVertex: 4 * stride * VECTORS_PER_VERTEX + 4 * (recipe.negatives ?? 0) + 64,
+    bytesPerVertex: 4 * stride * VECTORS_PER_VERTEX + 4 * (recipe.negatives ?? 0) + 64 + otherBytes,
     bytesPerGhost: 0,
     seconds: (seconds + otherSeconds) / SPREADING_HANDICAP,
     work: vectorWork,

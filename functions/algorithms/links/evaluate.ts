@@ -2,13 +2,21 @@
 import { defineStep } from '../../engine/contract.ts';
 import { type Histogram, mergeHistograms } from '../../engine/fold.ts';
 import { jaccards, type Scoring, scorePairs } from './score.ts';
-import { type Hidden, IS_EDGE, IS_TEST, labelledPairs, type Split } from './split.ts';
+import { type Hidden, IS_EDGE, IS_TEST, IS_TRAINING, labelledPairs, type Split } from './split.ts';
 import { scoreColumn, writePairs } from './table.ts';
 import { binOf, judge, type Quality, type ScoreCounts } from './threshold.ts';
 
 export interface Evaluation extends Quality {
   readonly jaccard: Quality;
+  /** The F1 of calling every pair an edge, and whether `f1` is clearly above it. */
+  readonly baselineF1: number;
+  readonly beatsBaseline: boolean;
 }
+
+/** Half of the pairs are edges: precision is a half, and recall 1. */
+const BASELINE_F1 = 2 / 3;
+/** Scores that tell nothing pass the baseline by about this much, by chance. */
+const LEAST_LEAD = 0.01;
 
 /** A histogram for each kind of pair. */
 interface ShardScores {
@@ -17,7 +25,7 @@ interface ShardScores {
 }
 
 function countScores(scores: Float64Array, kinds: Int32Array): Histogram[] {
-  const histograms: Histogram[] = [{}, {}, {}, {}];
+  const histograms: Histogram[] = Array.from({ length: (IS_TRAINING | IS_EDGE) + 1 }, () => ({}));
   for (let i = 0; i < scores.length; i++) {
     const bin = binOf(scores[i]);
     histograms[kinds[i]][bin] = (histograms[kinds[i]][bin] ?? 0) + 1;
@@ -46,7 +54,11 @@ export const evaluate = defineStep({
       {
         name: 'links-holdout',
         columns: [
-          { name: 'split', type: 'text', cell: (i) => (kinds[i] & IS_TEST ? 'test' : 'validation') },
+          {
+            name: 'split',
+            type: 'text',
+            cell: (i) => (kinds[i] & IS_TEST ? 'test' : kinds[i] & IS_TRAINING ? 'training' : 'validation'),
+          },
           { name: 'edge', type: 'integer', cell: (i) => kinds[i] & IS_EDGE },
           scoreColumn(scores),
           scoreColumn(indices, 'jaccard'),
@@ -55,8 +67,13 @@ export const evaluate = defineStep({
     );
     return { chosen: countScores(scores, kinds), jaccard: countScores(indices, kinds) };
   },
-  reduce: (reports: ShardScores[]): Evaluation => ({
-    ...judgeShards(reports.map(({ chosen }) => chosen)),
-    jaccard: judgeShards(reports.map(({ jaccard }) => jaccard)),
-  }),
+  reduce: (reports: ShardScores[]): Evaluation => {
+    const quality = judgeShards(reports.map(({ chosen }) => chosen));
+    return {
+      ...quality,
+      jaccard: judgeShards(reports.map(({ jaccard }) => jaccard)),
+      baselineF1: BASELINE_F1,
+      beatsBaseline: quality.f1 > BASELINE_F1 + LEAST_LEAD,
+    };
+  },
 });

@@ -1,4 +1,4 @@
-/** Link prediction: how likely an edge is between two vertices, by the cosine of their vectors or the Jaccard index. */
+/** Link prediction: how likely an edge is between two vertices, by their vectors or by the Jaccard index. */
 
 import * as z from 'zod';
 import { defineStep, type Run, type Saved, savedBy } from '../../engine/contract.ts';
@@ -13,18 +13,21 @@ import { smallTableWork } from '../../results/cost.ts';
 import { joinPairs, type Pairs } from '../../tables/join.ts';
 import type { Table } from '../../tables/table.ts';
 import type { Analysis, IdleOptions } from '../analysis.ts';
+import type { Holdout } from '../embed/holdout.ts';
 import { dimensionsOption, seedOption } from '../embed/index.ts';
+import type { Recipe } from '../embed/method.ts';
 import { type Layout, storedVectors } from '../embed/pieces.ts';
 import { planTraining, trainVectors } from '../embed/train.ts';
 import { evaluate } from './evaluate.ts';
 import { type LinkFindings, view } from './findings.ts';
-import { proposePairs, proposingSeconds, warnOfProposing } from './propose.ts';
+import { LEARNING_SECONDS, trainPerceptron } from './learn.ts';
+import { type LinkMethod, proposePairs, proposingSeconds, warnOfProposing } from './propose.ts';
 import { type Scoring, scorePairs } from './score.ts';
-import { countHidden, holdoutOf } from './split.ts';
+import { countHidden, type Hidden, holdoutOf, holdoutWithTraining } from './split.ts';
 import { scoreColumn, writePairs } from './table.ts';
 
 /** More dimensions than `embed` has: unrelated vectors then agree less by chance, and none is written out. */
-const DEFAULTS = { top: 100, dimensions: 256 } as const;
+const DEFAULTS = { top: 100, dimensions: 256, vcneDimensions: 128 } as const;
 /** One worker merges the shards' best. */
 const MOST_TOP = 1_000_000;
 
@@ -33,7 +36,7 @@ const options = z
     top: wholeNumber(`propose the N likeliest new edges (default: ${DEFAULTS.top})`, 1, MOST_TOP),
     pairs: tableOption('score these pairs of vertices instead'),
     holdout: positiveNumber('hide this share of the edges, and measure how well they are predicted', 'F', 0.5),
-    dimensions: dimensionsOption(DEFAULTS.dimensions),
+    dimensions: dimensionsOption(`${DEFAULTS.dimensions}; vcne: ${DEFAULTS.vcneDimensions}`),
     seed: seedOption,
   })
   .refine(
@@ -43,18 +46,34 @@ const options = z
 
 interface Plan extends Layout {
   readonly seed: number;
-  readonly byEmbedding: boolean;
+  readonly method: LinkMethod;
 }
 
-/** Trains vectors if the plan has them, and drops them after `use`. */
-async function withScoring<T>(
-  run: Run,
-  { seed, byEmbedding, ...scoring }: Plan & Pick<Scoring, 'holdout'>,
-  use: (scoring: Scoring) => Promise<T>,
-): Promise<T> {
-  const trained = byEmbedding ? await trainVectors(run, { ...scoring, method: 'spectral', seed }) : undefined;
-  const result = await use({ ...scoring, stored: trained && storedVectors(trained) });
-  if (trained) run.discard(trained);
+interface Hiding {
+  readonly holdout: Holdout;
+  readonly hidden: Hidden;
+}
+
+const recipeOf = ({ method, seed }: Pick<Plan, 'method' | 'seed'>): Recipe => ({
+  method: method === 'vcne' ? method : 'spectral',
+  seed,
+});
+
+async function hideEdges(run: Run, plan: Plan, test: number): Promise<Hiding> {
+  const holdout = (plan.method === 'vcne' ? holdoutWithTraining : holdoutOf)(plan.graph, test, plan.seed);
+  return { holdout, hidden: await countHidden(run, { ...plan, holdout }) };
+}
+
+/** Trains what the method scores by, and drops the vectors after `use`. */
+async function withScoring<T>(run: Run, plan: Plan, use: (scoring: Scoring) => Promise<T>, test?: Hiding): Promise<T> {
+  const { seed: _, method, ...layout } = plan;
+  if (method === 'jaccard') return use({ ...layout, holdout: test?.holdout });
+  const lesson = method === 'vcne' ? (test ?? (await hideEdges(run, plan, 0))) : undefined;
+  const trained = await trainVectors(run, { ...layout, ...recipeOf(plan), holdout: (lesson ?? test)?.holdout });
+  const stored = storedVectors(trained);
+  const perceptron = lesson && (await trainPerceptron(run, { ...layout, ...lesson, stored }));
+  const result = await use({ ...layout, holdout: test?.holdout, stored, perceptron });
+  run.discard(trained);
   return result;
 }
 
@@ -78,21 +97,31 @@ async function scoreTable(run: Run, plan: Plan, table: Table): Promise<LinkFindi
 
 async function holdOut(run: Run, plan: Plan, share: number): Promise<LinkFindings> {
   const shards = shardCount(plan.cuts);
-  const holdout = holdoutOf(plan.graph, share, plan.seed);
-  const hidden = await countHidden(run, { ...plan, holdout });
-  const { result } = await withScoring(run, { ...plan, holdout }, (scoring) =>
-    run.superstep(evaluate, shards, { ...scoring, holdout, hidden }),
+  const test = await hideEdges(run, plan, share);
+  const { hidden } = test;
+  const { result } = await withScoring(
+    run,
+    plan,
+    (scoring) => run.superstep(evaluate, shards, { ...scoring, ...test }),
+    test,
   );
+  if (!result.beatsBaseline) {
+    run.warn(
+      `links's F1 of ${result.f1.toFixed(3)} is no better, or hardly, than calling every pair an edge (${result.baselineF1.toFixed(3)}). Do not rely on its scores for this graph.`,
+    );
+  }
   return { shards, pairs: 2 * hidden.test, hidden, ...result };
 }
 
-function planLinks(
-  run: Run,
-  graph: Graph,
-  { dimensions, seed, byEmbedding }: Omit<Plan, 'graph' | 'cuts'>,
-  seconds: number,
-): ShardedWork {
-  if (byEmbedding) return planTraining(run, graph, dimensions, { method: 'spectral', seed }, seconds);
+type Choices = Omit<Plan, 'graph' | 'cuts'>;
+
+function choicesOf({ dimensions, seed = 1 }: z.infer<typeof options>, method = 'embedding'): Choices {
+  const usual = method === 'vcne' ? DEFAULTS.vcneDimensions : DEFAULTS.dimensions;
+  return { dimensions: dimensions ?? usual, seed, method: method as LinkMethod };
+}
+
+function planLinks(run: Run, graph: Graph, choices: Choices, seconds: number): ShardedWork {
+  if (choices.method !== 'jaccard') return planTraining(run, graph, choices.dimensions, recipeOf(choices), seconds);
   const lists = 2 * streamedBytes(graph, 'higher');
   return planShardWork(run, graph, {
     bytesPerArc: 20,
@@ -107,7 +136,7 @@ export const links: Analysis<z.infer<typeof options>, LinkFindings> = {
   name: 'links',
   description: 'pairs of vertices that are likely to have an edge',
   otherNames: ['link-prediction'],
-  methods: ['embedding', 'jaccard'],
+  methods: ['embedding', 'jaccard', 'vcne'],
   options,
   tables: ({ holdout }) => ['links', holdout !== undefined && 'links-holdout'],
   view,
@@ -115,21 +144,25 @@ export const links: Analysis<z.infer<typeof options>, LinkFindings> = {
     dimensions: method === 'jaccard' && 'with --method jaccard',
     seed: method === 'jaccard' && holdout === undefined && 'with --method jaccard, unless there is a --holdout',
   }),
-  cost(run, graph, { dimensions = DEFAULTS.dimensions, pairs, holdout }, method): Cost {
-    const isProposing = pairs === undefined && holdout === undefined;
-    const choices = { dimensions, seed: 1, byEmbedding: method !== 'jaccard' };
-    const scoring = planLinks(run, graph, choices, isProposing ? proposingSeconds(graph) : 0);
+  cost(run, graph, given, method): Cost {
+    const isProposing = given.pairs === undefined && given.holdout === undefined;
+    const choices = choicesOf(given, method);
+    const scoring = planLinks(run, graph, choices, isProposing ? proposingSeconds(graph, choices.method) : 0);
     const others = isProposing ? smallTableWork : lightWork(scoring.tasks, { supersteps: 3 });
-    return { shards: scoring.tasks, work: [scoring, others], isRough: !isProposing };
+    const learning =
+      method === 'vcne'
+        ? [lightWork(scoring.tasks, { supersteps: 2 }), lightWork(1, { seconds: LEARNING_SECONDS })]
+        : [];
+    return { shards: scoring.tasks, work: [scoring, ...learning, others], isRough: !isProposing || method === 'vcne' };
   },
   async run(run, graph, given, method, tables): Promise<LinkFindings> {
-    const { top = DEFAULTS.top, dimensions = DEFAULTS.dimensions, seed = 1, pairs, holdout } = given;
-    const choices = { dimensions, seed, byEmbedding: method !== 'jaccard' };
-    const seconds = pairs === undefined && holdout === undefined ? proposingSeconds(graph) : 0;
+    const { top = DEFAULTS.top, pairs, holdout } = given;
+    const choices = choicesOf(given, method);
+    const seconds = pairs === undefined && holdout === undefined ? proposingSeconds(graph, choices.method) : 0;
     const plan = { ...choices, graph, cuts: planLinks(run, graph, choices, seconds).cuts };
     if (holdout !== undefined) return holdOut(run, plan, holdout);
     if (pairs !== undefined) return scoreTable(run, plan, tables?.pairs as Table);
-    warnOfProposing(run, graph, plan.byEmbedding);
+    warnOfProposing(run, graph, plan.method);
     const proposed = await withScoring(run, plan, (scoring) => proposePairs(run, scoring, top));
     return { shards: shardCount(plan.cuts), ...proposed };
   },

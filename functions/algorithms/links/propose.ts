@@ -18,12 +18,13 @@ import { type Piece, piecesOf } from '../embed/pieces.ts';
 import { warnOfManyPaths } from '../huge-work.ts';
 import { BestPairs, type ScoredPairs } from './best.ts';
 import { nameLikeliest, type Proposed } from './likeliest.ts';
-import { cosineOf, jaccardOf, listOf, loadVectors, type Scoring } from './score.ts';
+import { jaccardOf, listOf, loadVectors, openVectorScore, type Scoring } from './score.ts';
 import { scoreColumn, writePairs } from './table.ts';
 
-const PATHS_PER_SECOND = 3e7;
-/** When each pair also takes the cosine of two vectors. */
-const EMBEDDED_PATHS_PER_SECOND = 1e7;
+/** By how a pair is scored. */
+const PATHS_PER_SECOND = { jaccard: 3e7, embedding: 1e7, vcne: 3e5 } as const;
+
+export type LinkMethod = keyof typeof PATHS_PER_SECOND;
 
 interface ProposeArgs extends Scoring {
   readonly top: number;
@@ -32,16 +33,17 @@ interface ProposeArgs extends Scoring {
 const savedBest = defineState<ScoredPairs>('links.best');
 
 /** Rough, on one core. */
-export function proposingSeconds({ blocks }: Graph): number {
+export function proposingSeconds({ blocks }: Graph, method: LinkMethod): number {
   return (
-    sum(blocks.map(({ from, to, lower, higher }) => (lower + higher) ** 2 / (2 * (to - from) || 1))) / PATHS_PER_SECOND
+    sum(blocks.map(({ from, to, lower, higher }) => (lower + higher) ** 2 / (2 * (to - from) || 1))) /
+    PATHS_PER_SECOND[method]
   );
 }
 
-export function warnOfProposing(run: Run, graph: Graph, byEmbedding: boolean): void {
+export function warnOfProposing(run: Run, graph: Graph, method: LinkMethod): void {
   warnOfManyPaths(run, graph, {
     name: 'links',
-    pathsPerSecond: byEmbedding ? EMBEDDED_PATHS_PER_SECOND : PATHS_PER_SECOND,
+    pathsPerSecond: PATHS_PER_SECOND[method],
     cheaper: 'It is far cheaper to score chosen pairs with --pairs FILE, or to leave the hubs out of the input.',
   });
 }
@@ -101,6 +103,7 @@ async function offerPairs(task: Task, args: ProposeArgs, best: BestPairs, start:
   const vectors = stored && (await loadVectors(task, args, stored, bytes));
   const pieces = piecesOf(args).filter(({ to }) => to > start && range.from < range.to);
   const visits = vectors?.visit(stored, pieces) ?? pieces.map((piece): [Piece, number] => [piece, 0]);
+  const scoreOf = await openVectorScore(task, args);
   const pace = new Pace(task);
   for await (const [piece, origin] of visits) {
     const lists = await loadAdjacency(task, graph, piece, 'both');
@@ -108,7 +111,7 @@ async function offerPairs(task: Task, args: ProposeArgs, best: BestPairs, start:
       const list = listOf(lists, v);
       const work = hops.visit(v, list, (u, shared) => {
         const degree = hops.degrees[u - range.from];
-        best.offer(u, v, vectors ? cosineOf(vectors, origin, u, v) : jaccardOf(shared, degree, list.length), shared);
+        best.offer(u, v, vectors ? scoreOf(vectors, origin, u, v) : jaccardOf(shared, degree, list.length), shared);
       });
       if (pace.isDue(work)) return v + 1;
     }

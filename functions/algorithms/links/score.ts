@@ -1,6 +1,6 @@
 /** Scores pairs at the owner of their first vertex, while the lists or vectors of the second stream past. */
 import { heldBytes } from '../../engine/bundle.ts';
-import type { Task } from '../../engine/contract.ts';
+import { type Saved, savedBy, type Task } from '../../engine/contract.ts';
 import type { Adjacency } from '../../graph/adjacency.ts';
 import { lowerBound, orderOf, pick } from '../../graph/arrays.ts';
 import { rangeOf } from '../../graph/cuts.ts';
@@ -10,10 +10,13 @@ import { Arena } from '../../wasm/arena.ts';
 import { type Holdout, loadVisible } from '../embed/holdout.ts';
 import { type Layout, piecesOf, ShardVectors, type StoredVectors } from '../embed/pieces.ts';
 import { rounded } from '../embed/rows.ts';
+import { combine, Perceptron, type Weights } from './perceptron.ts';
 
 export interface Scoring extends Layout {
-  /** Vectors of length 1 or 0. Without them, the score is the Jaccard index. */
+  /** Without vectors, the score is the Jaccard index. */
   readonly stored?: StoredVectors;
+  /** Its `Weights`. Without one, vectors have length 1 or 0, and the score is their cosine. */
+  readonly perceptron?: Saved;
   readonly holdout?: Holdout;
 }
 
@@ -23,8 +26,19 @@ const BYTES_PER_PAIR = 64;
 export const jaccardOf = (shared: number, firstDegree: number, secondDegree: number): number =>
   shared === 0 ? 0 : shared / (firstDegree + secondDegree - shared);
 
-export const cosineOf = ({ own, range }: ShardVectors, origin: number, owned: number, other: number): number =>
+type VectorScore = (vectors: ShardVectors, origin: number, owned: number, other: number) => number;
+
+const cosineOf: VectorScore = ({ own, range }, origin, owned, other) =>
   rounded(own.dot(owned - range.from, origin + other * own.width));
+
+export async function openVectorScore(task: Task, scoring: Scoring): Promise<VectorScore> {
+  if (!scoring.perceptron) return cosineOf;
+  const perceptron = new Perceptron(await task.read<Weights>(savedBy(scoring.perceptron, 0)));
+  return (vectors, origin, owned, other) => {
+    combine(perceptron.input, vectors.heap, ...vectors.positionsOf(owned, origin, other));
+    return rounded(perceptron.predict());
+  };
+}
 
 export const listOf = ({ from, offsets, neighbours }: Adjacency, vertex: number): Int32Array =>
   neighbours.subarray(offsets[vertex - from], offsets[vertex - from + 1]);
@@ -50,16 +64,21 @@ function bySecond({ seconds }: Pairs): (range: Range) => Int32Array {
   return ({ from, to }) => order.subarray(lowerBound(sorted, from), lowerBound(sorted, to));
 }
 
-export async function cosines(task: Task, layout: Layout, stored: StoredVectors, pairs: Pairs): Promise<Float64Array> {
-  const { firsts, seconds } = pairs;
-  const vectors = await loadVectors(task, layout, stored, BYTES_PER_PAIR * firsts.length);
+/** Calls `visit` with each pair's position while both its vectors are at hand. The task also holds `otherBytes`. */
+export async function visitVectors(
+  task: Task,
+  layout: Layout,
+  stored: StoredVectors,
+  pairs: Pairs,
+  otherBytes: number,
+  visit: (pair: number, vectors: ShardVectors, origin: number) => void,
+): Promise<void> {
+  const vectors = await loadVectors(task, layout, stored, otherBytes + BYTES_PER_PAIR * pairs.firsts.length);
   const within = bySecond(pairs);
-  const scores = new Float64Array(firsts.length);
   const needed = vectors.pieces.filter((piece) => within(piece).length > 0);
   for await (const [piece, origin] of vectors.visit(stored, needed)) {
-    for (const i of within(piece)) scores[i] = cosineOf(vectors, origin, firsts[i], seconds[i]);
+    for (const i of within(piece)) visit(i, vectors, origin);
   }
-  return scores;
 }
 
 /** Searches the longer list, so that a hub costs little. */
@@ -90,6 +109,12 @@ export async function jaccards(task: Task, scoring: Scoring, pairs: Pairs): Prom
   return scores;
 }
 
-export function scorePairs(task: Task, scoring: Scoring, pairs: Pairs): Promise<Float64Array> {
-  return scoring.stored ? cosines(task, scoring, scoring.stored, pairs) : jaccards(task, scoring, pairs);
+export async function scorePairs(task: Task, scoring: Scoring, pairs: Pairs): Promise<Float64Array> {
+  if (!scoring.stored) return jaccards(task, scoring, pairs);
+  const scoreOf = await openVectorScore(task, scoring);
+  const scores = new Float64Array(pairs.firsts.length);
+  await visitVectors(task, scoring, scoring.stored, pairs, 0, (i, vectors, origin) => {
+    scores[i] = scoreOf(vectors, origin, pairs.firsts[i], pairs.seconds[i]);
+  });
+  return scores;
 }

@@ -17,11 +17,15 @@ const VALIDATION_SHARE = 0.2;
 /** In a small graph it takes more, up to as many as the test, to have about this many. */
 const VALIDATION_EDGES = 200;
 
+/** A predictor learns from this share of the edges: more in a small graph, and never more than about so many. */
+const TRAINING = { share: 0.05, mostShare: 0.15, edges: 500, mostEdges: 20_000 } as const;
+
 export const IS_EDGE = 1;
 export const IS_TEST = 2;
+export const IS_TRAINING = 4;
 
 export interface LabelledPairs extends Pairs {
-  /** `IS_EDGE`, `IS_TEST`, both or neither. */
+  /** `IS_EDGE` or not, and `IS_TEST`, `IS_TRAINING` or, for validation, neither. */
   readonly kinds: Int32Array;
 }
 
@@ -29,6 +33,8 @@ export interface LabelledPairs extends Pairs {
 export interface Hidden {
   readonly test: number;
   readonly validation: number;
+  /** Only where a predictor is trained. */
+  readonly training?: number;
 }
 
 export interface Split extends Layout {
@@ -40,13 +46,23 @@ export function holdoutOf({ edges }: Graph, test: number, seed: number): Holdout
   return { seed, test, hidden: test + validation };
 }
 
+/** Also hides edges for a predictor to learn from. `test` may be 0. */
+export function holdoutWithTraining(graph: Graph, test: number, seed: number): Holdout {
+  const { share, mostShare, edges, mostEdges } = TRAINING;
+  const training = Math.min(mostShare, Math.max(share, edges / graph.edges), mostEdges / graph.edges);
+  const hidden = test > 0 ? holdoutOf(graph, test, seed).hidden : training / 3;
+  return { seed, test, hidden: hidden + training, training };
+}
+
 type Visit = (u: number, v: number, kind: number) => void;
 
 function visitHidden({ from, to, offsets, neighbours }: Adjacency, holdout: Holdout, visit: Visit): void {
+  const trainsFrom = holdout.hidden - (holdout.training ?? 0);
   for (let u = from; u < to; u++) {
     for (let arc = offsets[u - from]; arc < offsets[u - from + 1]; arc++) {
       const lot = lotOf(holdout.seed, u, neighbours[arc]);
-      if (lot < holdout.hidden) visit(u, neighbours[arc], lot < holdout.test ? IS_EDGE | IS_TEST : IS_EDGE);
+      if (lot >= holdout.hidden) continue;
+      visit(u, neighbours[arc], IS_EDGE | (lot < holdout.test ? IS_TEST : lot < trainsFrom ? 0 : IS_TRAINING));
     }
   }
 }
@@ -57,13 +73,26 @@ function nonEdgesBelow({ vertices, blocks }: Graph, vertex: number): number {
   return (vertex * (2 * vertices - vertex - 1)) / 2 - edges;
 }
 
+const totalOf = ({ test, validation, training = 0 }: Hidden): number => test + validation + training;
+
+/** Deals the runs evenly: first to validation, and those that are left to training and the test. */
+function purposeOf(run: number, hidden: Hidden): number {
+  const { validation, training = 0 } = hidden;
+  const count = totalOf(hidden);
+  const takenBefore = (at: number, some: number, of: number): number => Math.floor((at * some) / of);
+  const isTaken = (at: number, some: number, of: number): boolean =>
+    takenBefore(at + 1, some, of) > takenBefore(at, some, of);
+  if (isTaken(run, validation, count)) return 0;
+  return isTaken(run - takenBefore(run, validation, count), training, count - validation) ? IS_TRAINING : IS_TEST;
+}
+
 /**
  * Takes the pairs with no edge in order, cuts them into equal runs and draws one from each. So they are distinct and
  * evenly spread, and a shard knows which are its own.
  */
-function visitNonEdges(higher: Adjacency, { graph, holdout }: Split, { test, validation }: Hidden, visit: Visit): void {
+function visitNonEdges(higher: Adjacency, { graph, holdout }: Split, hidden: Hidden, visit: Visit): void {
   const { from, to, offsets, neighbours } = higher;
-  const [count, all] = [test + validation, nonEdgesBelow(graph, graph.vertices)];
+  const [count, all] = [totalOf(hidden), nonEdgesBelow(graph, graph.vertices)];
   const [length, spare] = [Math.floor(all / count), all % count];
   const startOf = (run: number): number => run * length + Math.floor((run * spare) / count);
   const rankOf = (run: number): number => {
@@ -79,8 +108,7 @@ function visitNonEdges(higher: Adjacency, { graph, holdout }: Split, { test, val
     for (let arc = start; run < count && rankOf(run) < below + free; run++) {
       const withoutEdges = u + 1 + rankOf(run) - below;
       while (arc < end && neighbours[arc] <= withoutEdges + arc - start) arc++;
-      const validates = Math.floor(((run + 1) * validation) / count) > Math.floor((run * validation) / count);
-      visit(u, withoutEdges + arc - start, validates ? 0 : IS_TEST);
+      visit(u, withoutEdges + arc - start, purposeOf(run, hidden));
     }
     below += free;
   }
@@ -106,15 +134,16 @@ export async function labelledPairs(task: Task, split: Split, hidden: Hidden): P
 const count = defineStep({
   name: 'links.split',
   async map(task, split: Split): Promise<Hidden> {
-    const hidden = { test: 0, validation: 0 };
+    const hidden = { test: 0, validation: 0, training: 0 };
     visitHidden(await loadHigher(task, split), split.holdout, (_u, _v, kind) => {
-      hidden[kind & IS_TEST ? 'test' : 'validation']++;
+      hidden[kind & IS_TEST ? 'test' : kind & IS_TRAINING ? 'training' : 'validation']++;
     });
     return hidden;
   },
-  reduce: (reports: Hidden[]): Hidden => ({
+  reduce: (reports: Hidden[], { holdout }): Hidden => ({
     test: sum(reports.map(({ test }) => test)),
     validation: sum(reports.map(({ validation }) => validation)),
+    ...(holdout.training !== undefined && { training: sum(reports.map(({ training = 0 }) => training)) }),
   }),
 });
 
@@ -122,12 +151,17 @@ const count = defineStep({
 export async function countHidden(run: Run, split: Split): Promise<Hidden> {
   const { graph, cuts, holdout } = split;
   const { result: hidden } = await run.superstep(count, shardCount(cuts), split);
-  if (hidden.test === 0 || hidden.validation === 0) {
+  const [needed, there] = [totalOf(hidden), nonEdgesBelow(graph, graph.vertices)];
+  if (hidden.training === 0 || (holdout.test === 0 && (hidden.validation === 0 || needed > there))) {
+    throw new InputError(
+      `--method vcne learns from some edges and as many pairs with no edge, and a graph of ${countOf(graph.edges, 'edge')} and ${countOf(there, 'such pair')} has too few. Use another method.`,
+    );
+  }
+  if ((holdout.test > 0 && hidden.test === 0) || hidden.validation === 0) {
     throw new InputError(
       `--holdout ${holdout.test} hides too few of the graph's ${countOf(graph.edges, 'edge')} to test with and to pick a threshold. Raise it, or use a larger graph.`,
     );
   }
-  const [needed, there] = [hidden.test + hidden.validation, nonEdgesBelow(graph, graph.vertices)];
   if (needed > there) {
     throw new InputError(
       `--holdout ${holdout.test} needs ${countOf(needed, 'pair')} with no edge, and the graph has ${formatCount(there)}. Lower it, or use a sparser graph.`,
