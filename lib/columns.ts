@@ -24,9 +24,12 @@ export interface Columns {
   communities: OfVertex & { community: string | null };
   sphere: OfVertex;
   'sphere-edges': OfEdge;
+  'sphere-list': Ids<'center'> & OfVertex<'hops'>;
   entropy: OfVertex<'sphere_clustering' | 'entropy' | 'normalized_entropy'>;
   embed: OfVertex<`d${number}`>;
   links: OfEdge<'score'>;
+  classify: Ids<'label'> & OfVertex<'score'>;
+  'classify-holdout': Ids<'label'> & OfVertex<'predicted'>;
   betweenness: OfVertex<'betweenness'>;
   closeness: OfVertex<'closeness' | 'harmonic'>;
   similar: OfEdge<'score' | 'common'>;

@@ -1,5 +1,6 @@
 import type { AnyAnalysis } from './analysis.ts';
 import { betweenness } from './betweenness/index.ts';
+import { classify } from './classify/index.ts';
 import { cliques } from './cliques/index.ts';
 import { closeness } from './closeness/index.ts';
 import { communities } from './communities/index.ts';
@@ -40,6 +41,7 @@ const byName = {
   entropy,
   embed,
   links,
+  classify,
 };
 
 export type BuiltIns = typeof byName;

@@ -30,9 +30,14 @@ export function textOf(model: Model, weighted: boolean) {
   return lines.join('');
 }
 
+const LABELS = 'examples/harbour-districts.csv';
+
+/** In place of that file, for a run: ten labels, on whichever of the first 5,000 numbers are vertices. */
+const numberedLabels = Array.from({ length: 5000 }, (_, v) => `${v} ${v % 10}\n`).join('');
+
 /** The options without which an analysis does not run. */
 export function neededBy(name: string, source: string): Record<string, unknown> {
-  return { cliques: { k: 4 }, sssp: { source }, sphere: { radius: 1 } }[name] ?? {};
+  return { cliques: { k: 4 }, sssp: { source }, sphere: { radius: 1 }, classify: { labels: LABELS } }[name] ?? {};
 }
 
 export async function readerOf(files: Record<string, string | Uint8Array>) {
@@ -52,7 +57,11 @@ export async function compare(
   const profile = await profileInput(reader, { bucket: 'inputs', key }, readingOf(job), sampleBytes);
   const plan = await planJob(job, profile, defaultPlatform);
   const before = process.cpuUsage();
-  const run = await runJob(analysis, content, options, { platform: defaultPlatform, cold, key });
+  const run = await runJob(analysis, { [key]: content, [LABELS]: numberedLabels }, options, {
+    platform: defaultPlatform,
+    cold,
+    key,
+  });
   const { user, system } = process.cpuUsage(before);
   return { plan, summary: run.summary as Summary, cpuSeconds: (user + system) / 1e6 };
 }

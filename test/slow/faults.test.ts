@@ -9,7 +9,7 @@ import { readResults, runJob } from '../support/run-job.ts';
 const SCHEDULES = Number(process.env.GRAPHSTEP_SCHEDULES ?? 240);
 const FIRST_SEED = Number(process.env.GRAPHSTEP_SEED ?? 1) * 100_000;
 /** Their results are fixed by a seed and a shard count, so a restart on more shards would change them. */
-const BY_SHARD_COUNT = ['communities', 'embed', 'links'];
+const BY_SHARD_COUNT = ['communities', 'embed', 'links', 'classify'];
 const ownJobs = [
   { name: 'hops', method: 'an example', options: { source: ['v0', 'v30'], directed: true } },
   { name: 'hits', method: 'an example', options: { iterations: 3, directed: true } },

@@ -15,8 +15,17 @@ const firstMethods = sampleJobs.filter(({ name }, i) => name !== sampleJobs[i - 
 
 it.each(firstMethods)('$name, as two steps, twice gives the tables of a plain run', async ({ name, options }) => {
   const plain = await runJob(name, sampleGraph, { ...options, shards: 2 });
-  const steps = ['one', 'two'].map((step) => ({ type: name, name: step, ...options }));
-  const { tables, store } = await runWorkflow(steps, { edges: sampleGraph }, { shards: 2 });
+  const steps = ['one', 'two'].map((step) => ({
+    type: name,
+    name: step,
+    ...options,
+    ...('labels' in options && { labels: 'sides' }),
+  }));
+  const { tables, store } = await runWorkflow(
+    { steps, tables: 'labels' in options ? { sides: 'edges' } : {} },
+    { edges: sampleGraph },
+    { shards: 2 },
+  );
   const renamed = steps.flatMap((step) =>
     Object.entries(plain.tables).map(([table, rows]) => [table.replace(name, step.name), rows]),
   );

@@ -26,6 +26,8 @@ const optionsByAnalysis: Record<string, Record<string, unknown>> = {
   sphere: { radius: 2 },
   embed: { dimensions: 4, iterations: 2 },
   links: { dimensions: 4, holdout: 0.2 },
+  // The edge list serves as a table of several labels a vertex.
+  classify: { dimensions: 4, holdout: 0.3, labels: 'edges.txt' },
 };
 
 export const sampleJobs = analyses.flatMap(({ name, methods }) =>
