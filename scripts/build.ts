@@ -31,6 +31,9 @@ function buildCommand(): Promise<unknown> {
     splitting: true,
     // Bundling makes variables of constants, which hot loops would then load each time. This puts numbers back in place.
     minifySyntax: true,
+    // Every worker parses the bundle as it starts.
+    minifyWhitespace: true,
+    lineLimit: 200,
     platform: 'node',
     format: 'esm',
     target: 'node20',

@@ -53,17 +53,22 @@ export function workerMemoryFor(taskBytes: number): number {
   return RUNTIME_MB + Math.ceil(taskBytes / MB / TASK_SHARE) + 1;
 }
 
-let collector: (() => void) | undefined;
+type Collector = (options?: { readonly type: 'minor' }) => void;
+let collector: Collector | undefined;
+
+/** A stream's buffers die young, and a collection of the young takes a hundredth of the time of a full one. */
+const YOUNG_GARBAGE_BYTES = 16 * MB;
 
 /** V8 frees typed arrays late, since they weigh little on its heap. */
-function collectGarbage(): void {
+function collectGarbage(of: 'young' | 'all'): void {
   if (!collector) {
     v8.setFlagsFromString('--expose-gc');
     // Otherwise the arrays are freed some time after the collection, and still counted until then.
     v8.setFlagsFromString('--no-concurrent-array-buffer-sweeping');
-    collector = vm.runInNewContext('gc') as () => void;
+    collector = vm.runInNewContext('gc') as Collector;
   }
-  collector();
+  if (of === 'young') collector({ type: 'minor' });
+  else collector();
 }
 
 /** Bytes of typed arrays in this thread, dead ones included. */
@@ -88,14 +93,20 @@ export function workerMemoryMb(): number {
 export class MemoryWatch {
   private readonly idle = arrayBytes();
   private live = this.idle;
+  private swept = this.idle;
   private peak = 0;
 
   /** Call wherever arrays may have died, or are about to be made. */
   check(garbageBytes: number): void {
     if (!isMainThread) this.peak = Math.max(this.peak, workerMemoryMb());
     this.live = Math.min(this.live, arrayBytes());
+    this.swept = Math.min(this.swept, arrayBytes());
+    if (arrayBytes() - this.swept > YOUNG_GARBAGE_BYTES) {
+      collectGarbage('young');
+      this.swept = arrayBytes();
+    }
     if (arrayBytes() - this.live <= garbageBytes) return;
-    collectGarbage();
+    collectGarbage('all');
     this.live = arrayBytes();
   }
 

@@ -9,7 +9,7 @@ import type { Host, Invocation } from './host.ts';
 import { contentName, outputKey, partName, resultsPrefix, scratchPrefix, summaryKey, tablePrefix } from './keys.ts';
 import { mailSections, readMail } from './mail.ts';
 import { MB, type MemoryShares, shareMemory, threadsFor } from './memory.ts';
-import { LEAST_BYTES_IN_FLIGHT } from './section-reader.ts';
+import { LEAST_BYTES_IN_FLIGHT, SPAN_BYTES } from './section-reader.ts';
 import { checksumOf, encodeObject, encodeSections, Sealed } from './sections.ts';
 import { byteLength, getJson, ifPresent, type Store } from './store.ts';
 
@@ -55,7 +55,10 @@ export class RunningTask implements Task {
     this.memory = this.shares.task;
     this.threads = threadsFor(plan.settings, plan.tasks.length);
     this.tableFormat = plan.settings.tableFormat;
-    invocation.sections.bytesInFlight = LEAST_BYTES_IN_FLIGHT + this.shares.readAhead;
+    // A folder has no latency to hide, and what is read just before its use is still in the processor's cache.
+    invocation.sections.bytesInFlight = plan.settings.isLocal
+      ? SPAN_BYTES
+      : LEAST_BYTES_IN_FLIGHT + this.shares.readAhead;
     host.memory.release(host.cache.bytes);
     this.watchMemory();
   }

@@ -21,46 +21,54 @@ export function peelCores(
   const losses = lossesByLevel(shard, estimates);
   const remaining = sequence(0, owned);
   const leaving = new Int32Array(owned);
-  for (let level = firstLevel ?? 0, left = owned; ; level++) {
-    left = keepFrom(remaining, left, degree, level);
-    if (left === 0) break;
-    let count = findAt(remaining, left, degree, estimates, level, leaving);
-    if (level + 1 < losses.offsets.length) count = loseGhosts(losses, level, degree, leaving, count);
+  const scan: Scan = { left: owned, found: 0, least: 0 };
+  for (let level = firstLevel ?? 0; ; level++) {
+    // Nothing happens at a level that no vertex has come down to, and at which no ghost leaves.
+    const losesGhosts = losses.offsets[level] < losses.offsets[level + 1];
+    if (level < scan.least && !losesGhosts) continue;
+    findAt(scan, remaining, degree, estimates, level, leaving);
+    if (scan.left === 0) break;
+    const count = losesGhosts ? loseGhosts(losses, level, degree, leaving, scan.found) : scan.found;
+    if (count > 0 || losesGhosts) scan.least = 0;
     const work = removeAll(shard, degree, leaving, count, level, remaining[0]);
-    if (isDue(left + work)) return level + 1;
+    if (isDue(scan.left + work)) return level + 1;
   }
   estimates.set(degree);
   return undefined;
 }
 
-/** Closes up the list to the vertices whose degree is at least the level. */
-function keepFrom(vertices: Int32Array, count: number, degree: Int32Array, level: number): number {
-  let kept = 0;
-  for (let i = 0; i < count; i++) {
-    vertices[kept] = vertices[i];
-    // Adds 1 if `degree >= level`, without a branch.
-    kept += (level - 1 - degree[vertices[i]]) >>> 31;
-  }
-  return kept;
+interface Scan {
+  /** How many vertices remain, and how many of those leave at this level. */
+  left: number;
+  found: number;
+  /** No vertex that remains would leave at a lower level. */
+  least: number;
 }
 
-/** The vertices that leave at this level by their degree, or because their estimate allows no more. */
+/**
+ * Closes up the list to the vertices whose degree is at least the level, and finds those that leave at this level by
+ * their degree, or because their estimate allows no more.
+ */
 function findAt(
+  scan: Scan,
   vertices: Int32Array,
-  count: number,
   degree: Int32Array,
   estimates: Int32Array,
   level: number,
   found: Int32Array,
-): number {
-  let length = 0;
-  for (let i = 0; i < count; i++) {
+): void {
+  let [kept, length, least] = [0, 0, 2 ** 30];
+  for (let i = 0, count = scan.left; i < count; i++) {
     const v = vertices[i];
-    if (degree[v] !== level && estimates[v] !== level) continue;
+    if (degree[v] < level) continue;
+    vertices[kept++] = v;
+    const leavesAt = Math.min(degree[v], estimates[v]);
+    if (leavesAt < least) least = leavesAt;
+    if (leavesAt > level) continue;
     degree[v] = level;
     found[length++] = v;
   }
-  return length;
+  Object.assign(scan, { left: kept, found: length, least });
 }
 
 function loseGhosts(
