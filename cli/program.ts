@@ -1,4 +1,5 @@
 import { Command, CommanderError } from 'commander';
+import { collectInOneGo } from '../functions/engine/memory.ts';
 import manifest from '../package.json' with { type: 'json' };
 import { addCancel } from './commands/cancel.ts';
 import { addDoctor } from './commands/doctor.ts';
@@ -43,6 +44,7 @@ for (const add of [
 ])
   add(program);
 
+collectInOneGo();
 try {
   await program.parseAsync();
 } catch (error) {

@@ -16,6 +16,8 @@ export const LEAST_WORKER_MEMORY_MB = 128;
 const MOST_TASK_BYTES = 3500 * MB;
 
 const TASK_SHARE = 0.6;
+/** Between tasks nearly everything is dead, so a collection frees the most for its time. */
+const GARBAGE_BETWEEN_TASKS = 32 * MB;
 const OWN_STATUS = '/proc/self/status';
 
 export interface MemoryShares {
@@ -53,22 +55,25 @@ export function workerMemoryFor(taskBytes: number): number {
   return RUNTIME_MB + Math.ceil(taskBytes / MB / TASK_SHARE) + 1;
 }
 
-type Collector = (options?: { readonly type: 'minor' }) => void;
-let collector: Collector | undefined;
-
-/** A stream's buffers die young, and a collection of the young takes a hundredth of the time of a full one. */
-const YOUNG_GARBAGE_BYTES = 16 * MB;
+let collector: (() => void) | undefined;
 
 /** V8 frees typed arrays late, since they weigh little on its heap. */
-function collectGarbage(of: 'young' | 'all'): void {
+function collectGarbage(): void {
   if (!collector) {
     v8.setFlagsFromString('--expose-gc');
     // Otherwise the arrays are freed some time after the collection, and still counted until then.
     v8.setFlagsFromString('--no-concurrent-array-buffer-sweeping');
-    collector = vm.runInNewContext('gc') as Collector;
+    collector = vm.runInNewContext('gc') as () => void;
   }
-  if (of === 'young') collector({ type: 'minor' });
-  else collector();
+  collector();
+}
+
+/**
+ * For a process that is graphstep's alone. Its heap is a few MB, so to mark it bit by bit only adds work: about a tenth
+ * of a run's. Call once the code has loaded, since Node's own compiled modules fit only the flags that it began with.
+ */
+export function collectInOneGo(): void {
+  v8.setFlagsFromString('--no-incremental-marking');
 }
 
 /** Bytes of typed arrays in this thread, dead ones included. */
@@ -93,20 +98,14 @@ export function workerMemoryMb(): number {
 export class MemoryWatch {
   private readonly idle = arrayBytes();
   private live = this.idle;
-  private swept = this.idle;
   private peak = 0;
 
   /** Call wherever arrays may have died, or are about to be made. */
   check(garbageBytes: number): void {
     if (!isMainThread) this.peak = Math.max(this.peak, workerMemoryMb());
     this.live = Math.min(this.live, arrayBytes());
-    this.swept = Math.min(this.swept, arrayBytes());
-    if (arrayBytes() - this.swept > YOUNG_GARBAGE_BYTES) {
-      collectGarbage('young');
-      this.swept = arrayBytes();
-    }
     if (arrayBytes() - this.live <= garbageBytes) return;
-    collectGarbage('all');
+    collectGarbage();
     this.live = arrayBytes();
   }
 
@@ -118,6 +117,7 @@ export class MemoryWatch {
   /** Call between tasks: what the last one held is dead, though it was live at the last check. */
   release(cachedBytes: number): void {
     this.live = Math.min(this.live, cachedBytes + this.idle);
+    this.check(GARBAGE_BETWEEN_TASKS);
   }
 
   takePeakMb(): number {

@@ -4,6 +4,7 @@ import { parentPort } from 'node:worker_threads';
 import { type Failure, toFailure } from '../../functions/engine/errors.ts';
 import { FolderStore } from '../../functions/engine/folder-store.ts';
 import { createHost, type Host } from '../../functions/engine/host.ts';
+import { collectInOneGo } from '../../functions/engine/memory.ts';
 import { runTask, type TaskRequest } from '../../functions/job/index.ts';
 import { openInput } from '../inputs.ts';
 import { loadOwnCode } from './own-code.ts';
@@ -19,10 +20,15 @@ export interface Answer {
   readonly failure?: Failure;
 }
 
+/** The next task of a superstep comes sooner than this. */
+const IDLE_MS = 5;
+
 let ownCode: Promise<void> | undefined;
 let host: Host | undefined;
+let idling: NodeJS.Timeout | undefined;
 
 async function serve({ root, modelledMb, ...request }: Order): Promise<Answer> {
+  clearTimeout(idling);
   host ??= createHost({ store: new FolderStore(root), openInput, modelledMb });
   try {
     ownCode ??= loadOwnCode(root, request.run);
@@ -32,12 +38,17 @@ async function serve({ root, modelledMb, ...request }: Order): Promise<Answer> {
   } catch (error) {
     if (process.env.GRAPHSTEP_DEBUG) console.error(error);
     return { failure: toFailure(error) };
+  } finally {
+    // A worker that gets no next task would hold this one's arrays while the others work.
+    const { memory, cache } = host;
+    idling = setTimeout(() => memory.release(cache.bytes), IDLE_MS).unref();
   }
 }
 
 if (parentPort) {
   parentPort.on('message', async (order: Order) => parentPort?.postMessage(await serve(order)));
 } else {
+  collectInOneGo();
   process.on('message', async (order: Order) => process.send?.(await serve(order)));
   // Ctrl-C reaches the whole process group, and the command decides what it means.
   process.on('SIGINT', () => undefined);
