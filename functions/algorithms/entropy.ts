@@ -18,6 +18,7 @@ import { planVertexTable } from '../results/cost.ts';
 import { exportVertices, type TopVertex } from '../results/vertex-table.ts';
 import type { Analysis, Findings } from './analysis.ts';
 import { countWork } from './triangles/cost.ts';
+import type { ClusteredCounts } from './triangles/credits.ts';
 import { sharedTriangles } from './triangles/index.ts';
 
 const COLUMNS = ['sphere_clustering', 'entropy', 'normalized_entropy'] as const;
@@ -68,19 +69,21 @@ export const entropy: Analysis<object, EntropyFindings> = {
     const written = 8 * COLUMNS.length * graph.vertices;
     const scoring = lightWork(totalling.tasks, { moved: written + 2 * graph.vertices, written, waits: 2 });
     const table = planVertexTable(run, graph, new Array(COLUMNS.length).fill('real'), totalling.cuts);
-    return { shards: totalling.tasks, work: [closing, totalling, scoring, table] };
+    return { shards: closing.tasks, work: [closing, totalling, scoring, table] };
   },
   async run(run, graph): Promise<EntropyFindings> {
-    const { perVertex: triangles } = await sharedTriangles(run, graph);
-    const shards = shardCount(triangles.cuts);
-    const scored = await run.superstep(score, shards, { graph, triangles });
+    const counts = await sharedTriangles(run, graph);
+    const triangles = counts.perVertex;
+    const owners = shardCount(triangles.cuts);
+    const scored = await run.superstep(score, owners, { graph, triangles });
     const columns = COLUMNS.map((name, i) => ({
       name,
       type: 'real' as const,
       values: { cuts: triangles.cuts, saved: savedColumns[i].savedIn(scored) },
     }));
     const { top } = await exportVertices(run, graph, { name: 'entropy', columns, rankBy: COLUMNS.length - 1 });
-    return { shards, top };
+    // More tasks may have counted than own the counts.
+    return { shards: 'shards' in counts ? (counts as ClusteredCounts).shards : owners, top };
   },
   describe: ({ top }): string =>
     `most critical: ${top

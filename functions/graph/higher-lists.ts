@@ -1,6 +1,9 @@
 /** Reads the lists of higher neighbours, which hold each edge once. */
 import type { Reader } from '../engine/contract.ts';
+import { type Arena, addressOf, Kernels } from '../wasm/arena.ts';
+import { binary, sharedBinary } from '../wasm/generated/lower-lists.ts';
 import { type Adjacency, type Lists, loadAdjacency } from './adjacency.ts';
+import { lowerBound } from './arrays.ts';
 import type { Block, Graph, Range } from './graph.ts';
 import { streamLists } from './stream.ts';
 
@@ -38,32 +41,48 @@ export async function* streamHigherLists(
     yield { ...lists, firstEdge: firstEdges[next++] };
 }
 
+const kernels = new Kernels<Record<'countLower' | 'accumulate' | 'enter', (...args: number[]) => void>>(
+  binary,
+  sharedBinary,
+);
+
+/** A kernel is optimised only between calls, so a long loop is cut into stretches. */
+const STRETCH = 1 << 13;
+
+/** The first vertex whose list is not empty. */
+export const firstListed = (offsets: Int32Array): number => lowerBound(offsets, 1) - 1;
+
 /** The other side of higher lists: for each vertex its lower neighbours in order, and beside each the edge to it. */
 export class LowerLists implements Lists {
   readonly offsets: Int32Array;
   readonly neighbours: Int32Array;
   readonly edges: Int32Array;
 
-  constructor(higher: Lists, vertices: number, allocate = (length: number): Int32Array => new Int32Array(length)) {
-    const edges = higher.offsets[higher.offsets.length - 1];
-    this.offsets = new Int32Array(vertices + 2);
-    this.neighbours = allocate(edges);
-    this.edges = allocate(edges);
-    this.fill(higher);
+  /** The higher lists lie in the arena, and so will these. */
+  constructor(
+    private readonly arena: Arena,
+    private readonly higher: Lists,
+    vertices: number,
+  ) {
+    this.offsets = arena.zeroed(Int32Array, vertices + 2);
+    this.neighbours = arena.blank(Int32Array, higher.neighbours.length);
+    this.edges = arena.blank(Int32Array, higher.neighbours.length);
+    this.fill();
   }
 
-  /** Builds the lists afresh, in the same arrays, from higher lists that have no more edges than at first. */
-  fill({ offsets: starts, neighbours: targets }: Lists): void {
-    const { offsets, neighbours, edges } = this;
-    offsets.fill(0);
-    for (let edge = 0, end = starts[starts.length - 1]; edge < end; edge++) offsets[targets[edge] + 2]++;
-    for (let v = 2; v < offsets.length; v++) offsets[v] += offsets[v - 1];
-    for (let u = 0; u + 1 < starts.length; u++) {
-      for (let edge = starts[u], end = starts[u + 1]; edge < end; edge++) {
-        const arc = offsets[targets[edge] + 1]++;
-        neighbours[arc] = u;
-        edges[arc] = edge;
-      }
+  /** Call after edges were taken out of the higher lists. Vertices before `firstListed` have none, and are left stale. */
+  fill(): void {
+    const { countLower, accumulate, enter } = this.arena.kernels(kernels);
+    const { offsets: starts, neighbours } = this.higher;
+    const [targets, offsets, below, edges] = [neighbours, this.offsets, this.neighbours, this.edges].map(addressOf);
+    const [first, lists] = [firstListed(starts), starts.length - 1];
+    this.offsets.fill(0, first);
+    for (let u = first; u < lists; u += STRETCH) {
+      countLower(targets, starts[u], starts[Math.min(lists, u + STRETCH)], offsets + 8);
+    }
+    accumulate(offsets, first, this.offsets.length);
+    for (let u = first; u < lists; u += STRETCH) {
+      enter(addressOf(starts), targets, u, Math.min(lists, u + STRETCH), offsets + 4, below, edges);
     }
   }
 }

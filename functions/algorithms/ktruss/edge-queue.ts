@@ -20,6 +20,10 @@ export class EdgeQueue {
     this.ring = new Int32Array(vertices + 1);
   }
 
+  get isEmpty(): boolean {
+    return this.front === this.back && (this.current < 0 || this.heads[this.current] < 0);
+  }
+
   push(edge: number): void {
     const vertex = this.targets[edge];
     const head = this.heads[vertex];
@@ -27,7 +31,7 @@ export class EdgeQueue {
     this.heads[vertex] = edge;
     if (head >= 0 || vertex === this.current) return;
     this.ring[this.back] = vertex;
-    this.back = (this.back + 1) % this.ring.length;
+    this.back = this.after(this.back);
   }
 
   /** An edge, or -1 if none waits. It stays with one higher end until that has no more. */
@@ -37,7 +41,7 @@ export class EdgeQueue {
       this.current = -1;
       if (this.front === this.back) return -1;
       this.current = this.ring[this.front];
-      this.front = (this.front + 1) % this.ring.length;
+      this.front = this.after(this.front);
     }
     const edge = heads[this.current];
     heads[this.current] = this.links[edge];
@@ -45,8 +49,12 @@ export class EdgeQueue {
   }
 
   clear(): void {
-    this.heads.fill(-1);
-    this.front = this.back;
+    if (this.current >= 0) this.heads[this.current] = -1;
+    for (; this.front !== this.back; this.front = this.after(this.front)) this.heads[this.ring[this.front]] = -1;
     this.current = -1;
+  }
+
+  private after(place: number): number {
+    return place + 1 < this.ring.length ? place + 1 : 0;
   }
 }

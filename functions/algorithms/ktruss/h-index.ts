@@ -32,7 +32,8 @@ export function lowerToHIndexes(lists: Workspace, state: HIndexes, targets: Uint
   const estimates = arena.copyOf(state.estimates);
   const byValue = arena.zeroed(Int32Array, Math.min(vertices, MOST_ESTIMATE) + 3);
   const losers = arena.blank(Int32Array, 2 * vertices);
-  const [atPairs, atEstimates, atByValue, atLosers] = [finder.pairs, estimates, byValue, losers].map(addressOf);
+  const atPairs = finder.pairs;
+  const [atEstimates, atByValue, atLosers] = [estimates, byValue, losers].map(addressOf);
 
   const hIndexOf = (edge: number, triangles: number): number => {
     const most = Math.min(estimates[edge], triangles + 2);

@@ -59,10 +59,12 @@ async function resumeRound(task: Task, args: RoundArgs, work: Work): Promise<Sta
 function advance(task: Task, lists: Neighbourhood, work: Work): Work | undefined {
   const pace = new Pace(task, work.estimates.length);
   if ('targets' in work) {
-    return inWorkspace(lists, (workspace) => lowerToHIndexes(workspace, work, work.targets, pace)) ? undefined : work;
+    return inWorkspace(lists, 1, (workspace) => lowerToHIndexes(workspace, work, work.targets, pace))
+      ? undefined
+      : work;
   }
   const surplus = work.surplus.length < work.estimates.length ? work.surplus : undefined;
-  const { isDone, level } = peelEdges(lists, { ...work, surplus }, Infinity, pace);
+  const { isDone, level } = peelEdges(task, lists, { ...work, surplus }, Infinity, pace);
   return isDone ? undefined : { ...work, level };
 }
 

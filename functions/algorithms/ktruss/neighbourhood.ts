@@ -33,7 +33,7 @@ export interface Size {
   readonly vertices: number;
 }
 
-/** The most that any step holds for a neighbourhood. */
+/** The most that any step holds for a neighbourhood, on one thread. */
 export function bytesOf({ owned, ghosts, vertices }: Size): number {
   return 36 * owned + 28 * ghosts + 40 * vertices;
 }
@@ -41,6 +41,11 @@ export function bytesOf({ owned, ghosts, vertices }: Size): number {
 /** The local numbers of the owned edges. */
 export function ownedEdges({ offsets, first, last }: Neighbourhood): [from: number, to: number] {
   return [offsets[first], offsets[last]];
+}
+
+export function sizeOf(lists: Neighbourhood): Size {
+  const [from, to] = ownedEdges(lists);
+  return { owned: to - from, ghosts: lists.neighbours.length - (to - from), vertices: lists.offsets.length - 1 };
 }
 
 /** An edge in s triangles is in no truss above s + 2. */

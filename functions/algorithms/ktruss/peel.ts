@@ -40,7 +40,7 @@ const peelThreshold = defineSweep<
     const hasGhosts = to - from < edges;
     // A shard with no ghosts need wait for nobody.
     const lastLevel = hasGhosts ? args.level : Infinity;
-    const { isDone, remaining, least, level } = peelEdges(lists, peeling, lastLevel, new Pace(task, edges));
+    const { isDone, remaining, least, level } = peelEdges(task, lists, peeling, lastLevel, new Pace(task, edges));
     if (!isDone) return { next: { ...peeling, level } };
     if (remaining > 0) savedPeeling.save(task, { ...peeling, level });
     const published = publish(task, owned.values, peeling.estimates.subarray(from, to), hasGhosts);

@@ -1,20 +1,24 @@
 /**
  * Truss decomposition by peeling (Cohen, "Trusses: cohesive subgraphs for social network analysis", 2008; Wang and
  * Cheng, "Truss decomposition in massive networks", 2012): remove an edge of least support, and take each of its
- * triangles from the support of the other two. `Peeler.peel` goes through the levels, and `remove` is that step.
+ * triangles from the support of the other two. Edges that are due at one level may go in any order,
+ * so threads remove a batch of them at once (Kabir and Madduri, "Shared-memory graph truss decomposition", 2017).
+ * `Peeler.peel` goes through the levels, and `BatchRemover` is that step.
  */
+import type { Task } from '../../engine/contract.ts';
+import { firstListed } from '../../graph/higher-lists.ts';
 import type { Pace } from '../../program/sweep.ts';
-import { addressOf } from '../../wasm/arena.ts';
+import { reserveThreads } from '../../program/teamwork.ts';
+import { BatchRemover, NONE, type RemovalTeam } from './batch-remover.ts';
 import { EdgeQueue } from './edge-queue.ts';
-import { inWorkspace, type Workspace } from './kernels.ts';
-import { boundOf, type Neighbourhood, ownedEdges } from './neighbourhood.ts';
-import { TriangleFinder } from './triangle-finder.ts';
+import { inWorkspace, threadBytes, trussKernels, type Workspace } from './kernels.ts';
+import { boundOf, bytesOf, type Neighbourhood, ownedEdges, sizeOf } from './neighbourhood.ts';
 
 export const REMOVED = -1;
-/** Above any support. */
-const NONE = 0x7fffffff;
 /** The lists are packed when this share of their edges has been removed. */
 const PACK_AT = 0.25;
+/** On one core, to remove an edge, and for each triangle that it is in. */
+const SECONDS = { edge: 1e-7, triangle: 1e-8 } as const;
 
 /** Peeling as it stands. All but `surplus` have a value for every edge of the neighbourhood. */
 export interface Peeling {
@@ -46,15 +50,28 @@ export interface Peeled {
 
 /**
  * Removes edges level by level, up to `lastLevel`: at level s, each that is in at most s live triangles, with truss number
- * s + 2. A ghost leaves at its estimate. With no ghosts this is the sequential algorithm, in O(edges^1.5).
+ * s + 2. A ghost leaves at its estimate. With no ghosts this is the whole algorithm, in O(edges^1.5).
  * It updates the state's arrays; a live owned edge gets the estimate that its support gives.
  */
-export function peelEdges(lists: Neighbourhood, state: Peeling, lastLevel: number, pace: Pace): Peeled {
-  return inWorkspace(lists, (workspace) => {
-    const peeler = new Peeler(workspace, state);
+export function peelEdges(task: Task, lists: Neighbourhood, state: Peeling, lastLevel: number, pace: Pace): Peeled {
+  const seconds = likelySeconds(state.support, lastLevel);
+  const threads = reserveThreads(task, { seconds, held: bytesOf(sizeOf(lists)), bytesPerHelper: threadBytes(lists) });
+  return inWorkspace(lists, threads, (workspace) => {
+    const peeler = new Peeler(workspace, state, task.team(workspace.arena, trussKernels, seconds));
     const isDone = peeler.peel(lastLevel, pace) || peeler.remaining === 0;
     return { isDone, level: peeler.level, remaining: peeler.remaining, least: peeler.stop() };
   });
+}
+
+/** Judged by evenly spaced edges. */
+function likelySeconds(support: Int32Array, lastLevel: number): number {
+  const stride = Math.ceil(support.length / 1024);
+  let seconds = 0;
+  for (let edge = 0; edge < support.length; edge += stride) {
+    if (support[edge] !== REMOVED && support[edge] <= lastLevel)
+      seconds += SECONDS.edge + SECONDS.triangle * support[edge];
+  }
+  return stride * seconds;
 }
 
 /** Removed edges are squeezed out of the lists, in place, so the scans shorten and what is left stays in cache. */
@@ -66,19 +83,20 @@ class Peeler {
   private readonly support: Int32Array;
   /** The number that each edge in the lists had before any packing. Until `stop`, it borrows the state's array. */
   private readonly originals: Int32Array;
-  private readonly finder: TriangleFinder;
+  private readonly remover: BatchRemover;
   private readonly queue: EdgeQueue;
-  private readonly due: Int32Array;
-  private readonly at: Record<'pairs' | 'support' | 'due', number>;
   private readonly firstOwned: number;
   private size: number;
   private removed = 0;
+  /** Owned edges in the queue. */
+  private waiting = 0;
   private ownedFrom = 0;
   private ownedTo = 0;
 
   constructor(
     private readonly lists: Workspace,
     private readonly state: Peeling,
+    team: RemovalTeam,
   ) {
     this.level = state.level;
     this.support = lists.arena.copyOf(state.support);
@@ -87,10 +105,8 @@ class Peeler {
     this.originals = state.support;
     for (let edge = 0; edge < this.size; edge++) this.originals[edge] = edge;
     this.pack();
-    this.finder = new TriangleFinder(lists);
+    this.remover = new BatchRemover(lists, this.support, team);
     this.queue = new EdgeQueue(lists);
-    this.due = lists.arena.blank(Int32Array, 2 * lists.offsets.length);
-    this.at = { pairs: addressOf(this.finder.pairs), support: addressOf(this.support), due: addressOf(this.due) };
   }
 
   /** Peels up to `lastLevel`, or until no owned edge is left. False if it had to stop before that. */
@@ -121,17 +137,19 @@ class Peeler {
     return least;
   }
 
-  /** Queues the edges that are due at this level. Says the least support of any live edge. */
+  /** Queues the edges that are due at this level, into an empty queue. Says the least support of any live edge. */
   private enqueue(): number {
-    const { support, queue, level, size } = this;
-    let least = NONE;
-    for (let edge = 0; edge < size; edge++) {
-      // Without its sign, `REMOVED` is above every support.
-      const triangles = support[edge] & NONE;
-      if (triangles <= level) queue.push(edge);
-      if (triangles < least) least = triangles;
+    this.waiting = 0;
+    return this.remover.begin([this.ownedFrom, this.ownedTo], this.level, this.size, (count) => this.queueDue(count));
+  }
+
+  private queueDue(count: number): void {
+    const { queue, ownedFrom, ownedTo } = this;
+    const { due } = this.remover;
+    for (let i = 0; i < count; i++) {
+      queue.push(due[i]);
+      if (due[i] >= ownedFrom && due[i] < ownedTo) this.waiting++;
     }
-    return least;
   }
 
   /** As a level begins, the live triangles are just those whose value is at least its truss number. */
@@ -145,33 +163,45 @@ class Peeler {
   }
 
   private drain(pace: Pace): boolean {
-    const { queue } = this;
-    for (let edge = queue.pop(); edge >= 0; edge = queue.pop()) {
-      if (pace.isDue(this.remove(edge))) return false;
-      if (this.removed < PACK_AT * this.size) continue;
-      this.pack();
-      this.finder.refresh();
+    const { queue, remover } = this;
+    while (!queue.isEmpty) {
+      this.fillBatch();
+      if (pace.isDue(remover.remove())) return false;
+      const mustPack = this.removed >= PACK_AT * this.size;
+      if (!mustPack && remover.dueCount <= remover.due.length) {
+        this.queueDue(remover.dueCount);
+        continue;
+      }
+      if (mustPack) {
+        this.pack();
+        remover.refresh(this.size);
+      }
       queue.clear();
       this.enqueue();
     }
     return true;
   }
 
-  /** Says how much work it was. */
-  private remove(edge: number): number {
-    const { support, finder, at, level, ownedFrom, ownedTo } = this;
-    const isOwned = edge >= ownedFrom && edge < ownedTo;
-    const isAlone = isOwned && support[edge] === 0;
-    support[edge] = REMOVED;
-    this.removed++;
-    if (isOwned) {
-      this.remaining--;
-      this.state.estimates[this.originals[edge]] = level + 2;
+  private fillBatch(): void {
+    const { support, queue, remover, originals, level, ownedFrom, ownedTo } = this;
+    const { estimates } = this.state;
+    const areAllDue = this.waiting === this.remaining;
+    let [taken, owned] = [0, 0];
+    for (; !remover.isFull; taken++) {
+      const edge = queue.pop();
+      if (edge < 0) break;
+      const isOwned = edge >= ownedFrom && edge < ownedTo;
+      if (isOwned) {
+        owned++;
+        estimates[originals[edge]] = level + 2;
+      }
+      if (areAllDue || (isOwned && support[edge] === 0)) remover.drop(edge);
+      else remover.add(edge, support[edge]);
+      support[edge] = REMOVED;
     }
-    if (isAlone) return 1;
-    const due = this.lists.kernels.weaken(at.pairs, finder.find(edge), at.support, ownedFrom, ownedTo, level, at.due);
-    for (let i = 0; i < due; i++) this.queue.push(this.due[i]);
-    return finder.work;
+    this.removed += taken;
+    this.remaining -= owned;
+    this.waiting -= owned;
   }
 
   private pack(): void {
@@ -185,7 +215,7 @@ class Peeler {
 /** Takes the removed edges out of the lists, and out of the arrays beside them. Says how many edges are left. */
 function squeeze({ offsets, neighbours: targets }: Workspace, support: Int32Array, originals: Int32Array): number {
   let kept = 0;
-  for (let u = 0, edge = 0; u + 1 < offsets.length; u++) {
+  for (let u = firstListed(offsets), edge = 0; u + 1 < offsets.length; u++) {
     for (const end = offsets[u + 1]; edge < end; edge++) {
       const triangles = support[edge];
       targets[kept] = targets[edge];

@@ -4,7 +4,7 @@ import type { Outcome, Run } from '../../engine/contract.ts';
 import { TaskTooLarge } from '../../engine/errors.ts';
 import { largest, sum } from '../../engine/fold.ts';
 import { MB } from '../../engine/memory.ts';
-import { MOST_TASKS, planShards, taskMemory } from '../../engine/planner.ts';
+import { MOST_TASKS, planShards } from '../../engine/planner.ts';
 import { type Cuts, cutByWork, measureShards, shardCount } from '../../graph/cuts.ts';
 import { edgeCutsOf } from '../../graph/edge-values.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
@@ -12,7 +12,6 @@ import { STREAMED_ARCS_PER_SECOND, streamedBytes } from '../../graph/stream.ts';
 import type { ShardedWork, Traffic } from '../../program/cost.ts';
 import { type Swept, sweep } from '../../program/sweep.ts';
 import { bytesOf } from './neighbourhood.ts';
-import { countInSlices, savedSlice } from './slices.ts';
 import { type Cut, type Layout, type Stored, type Surveyed, survey } from './survey.ts';
 import { countCuts } from './vertex-triangles.ts';
 
@@ -21,7 +20,7 @@ const GHOSTS_PER_EDGE = 1.5;
 /** An edge costs about as much as this many wedges. */
 const EDGE_WORK = 300;
 /** Of `workOf`, on one core: to count supports, and to peel one shard with no ghosts. */
-const WORK_PER_SECOND = { counting: 1.5e9, peeling: 4e8 } as const;
+const WORK_PER_SECOND = { counting: 2.2e9, peeling: 5.5e8 } as const;
 /** What a round reads and writes for each edge that its shards hold, and what it takes to index that edge. */
 const ROUND = { bytes: 2.5, seconds: 3e-8 } as const;
 
@@ -79,17 +78,10 @@ function firstLayout(run: Run, graph: Graph): Layout {
   return { cuts, edgeCuts: edgeCutsOf(graph, cuts) };
 }
 
-function fitsOneWorker(run: Run, { edges, vertices }: Graph): boolean {
-  return bytesOf({ owned: edges, ghosts: 0, vertices }) <= taskMemory(run);
-}
-
-async function surveyShards(run: Run, graph: Graph, layout: Layout): Promise<Swept<Surveyed>> {
-  const sliced =
-    shardCount(layout.cuts) === 1 && fitsOneWorker(run, graph) ? await countInSlices(run, graph) : undefined;
-  const slices = sliced && savedSlice.savedIn(sliced);
-  const surveyed = await sweep(run, survey, shardCount(layout.cuts), { graph, ...layout, slices });
-  if (sliced) run.discard(sliced);
-  return surveyed;
+function surveyShards(run: Run, graph: Graph, layout: Layout): Promise<Swept<Surveyed>> {
+  const shards = shardCount(layout.cuts);
+  const seconds = sum(graph.blocks.map(workOf)) / WORK_PER_SECOND.counting / shards;
+  return sweep(run, survey, shards, { graph, ...layout, seconds });
 }
 
 function splitLayout({ cuts, edgeCuts }: Layout, reports: readonly Surveyed[]): Layout {

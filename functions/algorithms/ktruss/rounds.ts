@@ -7,7 +7,7 @@ import { largest, sum } from '../../engine/fold.ts';
 import type { Cuts } from '../../graph/cuts.ts';
 import { type Sweep, sweep } from '../../program/sweep.ts';
 import { finalCredits, ownedTriangles } from '../triangles/credits.ts';
-import { bytesOf, type Neighbourhood, ownedEdges, savedLists, savedTruss } from './neighbourhood.ts';
+import { bytesOf, type Neighbourhood, savedLists, savedTruss, sizeOf } from './neighbourhood.ts';
 import { type Fall, type News, type Published, savedNews, sourcesFor } from './news.ts';
 import type { Survey } from './plan.ts';
 
@@ -28,9 +28,7 @@ export async function openNeighbourhood(
     countCuts && !isResumed ? finalCredits(task, countCuts) : undefined,
   ]);
   if (triangles) ownedTriangles.save(task, { values: triangles });
-  const [from, to] = ownedEdges(lists);
-  const owned = to - from;
-  task.reserve(bytesOf({ owned, ghosts: lists.neighbours.length - owned, vertices: lists.offsets.length - 1 }));
+  task.reserve(bytesOf(sizeOf(lists)));
   return lists;
 }
 

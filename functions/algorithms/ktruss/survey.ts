@@ -1,5 +1,5 @@
 /** The triangle pass: each shard counts the support of its edges, finds its ghosts, and stores its neighbourhood. */
-import type { Saved, Task } from '../../engine/contract.ts';
+import type { Task } from '../../engine/contract.ts';
 import type { Adjacency } from '../../graph/adjacency.ts';
 import { type Cuts, ownerOf, rangeOf } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
@@ -9,7 +9,6 @@ import { defineSweep, Pace } from '../../program/sweep.ts';
 import { collectCredits } from '../triangles/credits.ts';
 import { type Collected, GhostCollector } from './ghost-collector.ts';
 import { boundOf, bytesOf, type Size, savedGhosts, savedLists, savedSupport, savedTruss } from './neighbourhood.ts';
-import { addSlices } from './slices.ts';
 import { SupportCounter } from './support.ts';
 import { countCuts, creditEnds } from './vertex-triangles.ts';
 
@@ -21,8 +20,8 @@ export interface Layout {
 
 export interface SurveyArgs extends Layout {
   readonly graph: Graph;
-  /** Given when the counting has been done in slices. */
-  readonly slices?: Saved;
+  /** About what a shard's pass takes on one core. */
+  readonly seconds: number;
 }
 
 /** Where a shard starts. */
@@ -79,35 +78,32 @@ export const survey = defineSweep<SurveyArgs, PausedPass, Surveyed>({
 /** Streams the graph past the shard, from where the last task stopped. `next` is the first vertex not visited. */
 async function countSupport(
   task: Task,
-  { graph, cuts, edgeCuts, slices }: SurveyArgs,
+  { graph, cuts, edgeCuts, seconds }: SurveyArgs,
   shard: Shard,
   support: Int32Array,
   collector: GhostCollector,
   before?: PausedPass,
 ): Promise<{ next: number; dropped: number }> {
   let { next = 0, dropped = 0 } = before ?? {};
-  if (slices) await addSlices(task, slices, support);
-  if (slices || support.length === 0) return { next: graph.vertices, dropped };
-  const counter = new SupportCounter(shard, support);
-  const pace = new Pace(task, 2 * support.length);
+  if (support.length === 0) return { next: graph.vertices, dropped };
+  const counter = new SupportCounter(task, shard, seconds);
+  const pace = new Pace(task, support.length);
   // An arc of the block in hand is edge `arc + shift` of its owner.
   let shift = 0;
   let isFull = dropped > 0;
-  const addSupport = (arc: number, _target: number, triangles: number): void => {
+  const addSupport = (_vertex: number, arc: number, _target: number, triangles: number): void => {
     support[arc + shift] += triangles;
   };
-  const addGhost = (arc: number, target: number): void => {
+  const addGhost = (vertex: number, arc: number, target: number): void => {
     if (isFull) dropped++;
-    else collector.add(next, target, arc + shift);
+    else collector.add(vertex, target, arc + shift);
   };
-  const visitBlock = ({ from, to, offsets, neighbours }: Adjacency, firstEdge: number): boolean => {
-    next = Math.max(next, from);
-    for (let owner = ownerOf(cuts, next); next < to; ) {
-      while (cuts[owner + 1] <= next) owner++;
+  const visitBlock = (block: Adjacency, firstEdge: number): boolean => {
+    for (next = Math.max(next, block.from); next < block.to; ) {
+      const owner = ownerOf(cuts, next);
       shift = firstEdge - edgeCuts[owner];
-      const found = owner === task.index ? addSupport : addGhost;
-      counter.visit(next, neighbours, offsets[next - from], offsets[next - from + 1], found);
-      next++;
+      next = counter.visit(block, next, Math.min(block.to, cuts[owner + 1]));
+      counter.forEachFound(owner === task.index ? addSupport : addGhost);
       isFull ||= bytesOf(collector.size) > task.memory;
       if (pace.isDue(counter.work)) return false;
     }
@@ -118,10 +114,13 @@ async function countSupport(
   const isTouched = ({ from, to }: Block): boolean =>
     from <= highest && (to > highest || shard.set.rank(from) < shard.set.rank(to));
   const isWanted = (block: Block): boolean => block.to > next && (block.from < cuts[task.index] || isTouched(block));
+  let isDone = true;
   for await (const block of streamHigherLists(task, graph, isWanted)) {
-    if (!visitBlock(block, block.firstEdge)) return { next, dropped };
+    isDone = visitBlock(block, block.firstEdge);
+    if (!isDone) break;
   }
-  return { next: graph.vertices, dropped };
+  counter.addTo(support);
+  return { next: isDone ? graph.vertices : next, dropped };
 }
 
 function boundsOf(support: Int32Array): { bounds: Uint16Array; supports: number; highest: number } {
