@@ -1,9 +1,9 @@
 /** The reduce function's two jobs: finishing a superstep, and reporting a child execution that crashed. */
 import type { Route } from '../engine/billing.ts';
 import type { Failure } from '../engine/errors.ts';
-import { beginInvocation, type Host } from '../engine/host.ts';
+import type { Host } from '../engine/host.ts';
 import { failRun } from '../engine/lifecycle.ts';
-import { getJson, ifPresent } from '../engine/store.ts';
+import { getJson, ifPresent, type Store } from '../engine/store.ts';
 import { reduce } from '../job/index.ts';
 import { type Caught, unwrapFailure } from './failures.ts';
 import { planStep, type Step, type StepSettings } from './step.ts';
@@ -17,18 +17,28 @@ export interface Crash {
   readonly crash: Caught;
 }
 
-/** A saved cause comes first: of a Distributed Map, AWS says only that it failed, and LocalStack not even that. */
-async function mapFailure(host: Host, { map, failureKey, error }: FinishedStep): Promise<Failure | undefined> {
-  const { store } = beginInvocation(host).reader;
-  const saved = map === 'distributed' ? await ifPresent(getJson<Caught>(store, failureKey)) : undefined;
-  const caught = saved ?? error;
-  return caught && unwrapFailure(caught);
+/** Of a Distributed Map, AWS says only that it failed, and LocalStack not even that. */
+async function savedCause(store: Store, failureKey: string): Promise<Failure | undefined> {
+  const saved = await ifPresent(getJson<Caught>(store, failureKey));
+  return saved && unwrapFailure(saved);
 }
 
 export async function advance(host: Host, settings: StepSettings, step: FinishedStep): Promise<Step> {
-  const { run, superstep } = step;
-  const route: Route = { map: step.worker === 'sql' ? 'sql' : step.map, opensChild: step.events === 0 };
-  const cursor = await reduce(host, { run, superstep, route, failure: await mapFailure(host, step) });
+  const { run, superstep, shards, map, concurrency, error } = step;
+  const route: Route = {
+    map: step.worker === 'sql' ? 'sql' : map,
+    opensChild: step.events === 0,
+    concurrency,
+    laneWidth: settings.inlineMapTasks,
+  };
+  const cursor = await reduce(host, {
+    run,
+    superstep,
+    shards,
+    route,
+    failure: error && unwrapFailure(error),
+    findCause: map === 'distributed' ? (store) => savedCause(store, step.failureKey) : undefined,
+  });
   return planStep(cursor, settings, step);
 }
 

@@ -1,5 +1,5 @@
 /** A stack's numeric settings, with their defaults and bounds. The construct checks them, and `plan` assumes them. */
-import { MAX_INLINE_TASKS } from '../engine/billing.ts';
+import { MAX_INLINE_TASKS } from '../engine/lanes.ts';
 import { MAX_HISTORY_EVENTS, MAX_SUPERSTEPS } from '../job/quotas.ts';
 
 const RANGES = {

@@ -1,6 +1,8 @@
 /** What passes between the state machines and the reduce function: the engine's cursor, and how to run it. */
 import { randomUUID } from 'node:crypto';
+import type { TaskRanges } from '../engine/checkpoint.ts';
 import { scratchPrefix } from '../engine/keys.ts';
+import { dealLanes, type Lane } from '../engine/lanes.ts';
 import type { Cursor } from '../engine/reduce.ts';
 import { EXECUTION_EVENTS, type MapKind, superstepEvents } from '../job/quotas.ts';
 import { executionName } from './run-id.ts';
@@ -9,13 +11,16 @@ import type { StackSettings } from './settings.ts';
 export interface Step extends Pick<Cursor, 'run' | 'superstep' | 'state'> {
   /** No field may be optional: the run machine copies each into its child, and a path that finds nothing is an error. */
   readonly worker: 'map' | 'sql';
-  /** The items of the Map state. */
+  /** The items of an inline Map. */
   readonly tasks: number[];
+  readonly shards: TaskRanges;
+  /** The items of a Distributed Map: the same tasks, dealt out. */
+  readonly lanes: Lane[];
   readonly map: MapKind;
   readonly concurrency: number;
   /** The most that `concurrency` may be: the stack's setting, as it was fitted to the account when the run started. */
   readonly fanOut: number;
-  /** Where a task of a Distributed Map saves why it failed. New for each plan, so that no later one finds it. */
+  /** Where a lane of a Distributed Map saves why it failed. New for each plan, so that no later one finds it. */
   readonly failureKey: string;
   /** A bound on the events that the child execution's earlier supersteps have added to its history. */
   readonly events: number;
@@ -27,7 +32,7 @@ export type StepSettings = Pick<StackSettings, 'concurrency' | 'inlineMapTasks' 
 
 /** The step that runs `cursor`, in the same child execution as `previous` if there is room. */
 export function planStep(cursor: Cursor, settings: StepSettings, previous?: Step): Step {
-  const { run, superstep, state, worker = 'map' } = cursor;
+  const { run, superstep, state, worker = 'map', shards = [] } = cursor;
   const tasks = state === 'running' ? cursor.tasks : 0;
   // A query's events are in the child's own history, as an inline task's are.
   const isInline = worker === 'sql' || tasks <= settings.inlineMapTasks;
@@ -41,6 +46,8 @@ export function planStep(cursor: Cursor, settings: StepSettings, previous?: Step
     state,
     worker,
     tasks: Array.from({ length: tasks }, (_, task) => task),
+    shards,
+    lanes: map === 'distributed' ? dealLanes(tasks, fanOut, settings.inlineMapTasks) : [],
     map,
     concurrency: Math.max(1, Math.min(fanOut, tasks)),
     fanOut,

@@ -2,7 +2,8 @@
  * The model of time on AWS, from its published figures. None has been measured there. The planner and `graphstep plan`
  * apply it to estimates, and a cold run to what its tasks counted.
  */
-import { LAMBDA_BYTES_PER_SECOND, MAX_INLINE_TASKS } from './billing.ts';
+import { LAMBDA_BYTES_PER_SECOND } from './billing.ts';
+import { dealLanes, MAX_INLINE_TASKS } from './lanes.ts';
 import { MB_PER_VCPU } from './memory.ts';
 
 export const AWS = {
@@ -38,21 +39,35 @@ export function secondsOf({ waits, bytes, processorSeconds, helperSeconds = 0 }:
   return waits * AWS.firstByteSeconds + bytes / AWS.bytesPerSecond + computing;
 }
 
-/** From the end of one reduce to the start of the next. Tasks start in the order given, as workers come free. */
-export function fanOutSeconds(taskSeconds: readonly number[], gets: number, concurrency: number): number {
-  const startGap = taskSeconds.length > MAX_INLINE_TASKS ? 1 / AWS.startsPerSecond : 0;
-  const freeAt = new Float64Array(Math.min(concurrency, taskSeconds.length));
+/** When the last item of a Map ends. Items start in order, as places come free, and at least `startGap` apart. */
+function mapSeconds(itemSeconds: readonly number[], concurrency: number, startGap = 0): number {
+  const freeAt = new Float64Array(Math.min(concurrency, itemSeconds.length));
   let [started, ended] = [0, 0];
-  for (const [i, seconds] of taskSeconds.entries()) {
-    let worker = i < freeAt.length ? i : 0;
+  for (const [i, seconds] of itemSeconds.entries()) {
+    let place = i < freeAt.length ? i : 0;
     for (let other = 1; i >= freeAt.length && other < freeAt.length; other++)
-      if (freeAt[other] < freeAt[worker]) worker = other;
-    started = Math.max(started + startGap, freeAt[worker]);
-    freeAt[worker] = started + AWS.transitionSeconds + seconds;
-    ended = Math.max(ended, freeAt[worker]);
+      if (freeAt[other] < freeAt[place]) place = other;
+    started = Math.max(started + startGap, freeAt[place]);
+    // An item is one state: a task, or a lane's Map.
+    freeAt[place] = started + AWS.transitionSeconds + seconds;
+    ended = Math.max(ended, freeAt[place]);
   }
+  return ended;
+}
+
+function lanesSeconds(taskSeconds: readonly number[], concurrency: number): number {
+  const lanes = dealLanes(taskSeconds.length, concurrency).map(({ tasks, width }) => {
+    const own = tasks.map((task) => taskSeconds[task]);
+    return mapSeconds(own, width);
+  });
+  return mapSeconds(lanes, concurrency, 1 / AWS.startsPerSecond);
+}
+
+/** From the end of one reduce to the start of the next. Tasks start in the order given, as their lane's workers come free. */
+export function fanOutSeconds(taskSeconds: readonly number[], gets: number, concurrency: number): number {
+  const ended = (taskSeconds.length > MAX_INLINE_TASKS ? lanesSeconds : mapSeconds)(taskSeconds, concurrency);
   return Math.max(ended, gets / AWS.getsPerSecond) + TRANSITIONS_AROUND * AWS.transitionSeconds;
 }
 
 /** What the engine itself waits for: a task for its plan and its output; reduce as `reduce.ts` lists. */
-export const ENGINE_WAITS = { task: 2, reduce: 5 } as const;
+export const ENGINE_WAITS = { task: 2, reduce: 3 } as const;

@@ -2,7 +2,7 @@
 import { lastCommitted, originAfter, type Receipt, readCommit, readJournal } from './checkpoint.ts';
 import { CorruptObject, type Failure, InputError, MissingObject, toFailure } from './errors.ts';
 import { beginInvocation, type Host, type Invocation } from './host.ts';
-import { errorKey, haltKey, jobKey, outputKey } from './keys.ts';
+import { errorKey, haltKey, jobKey, outputKey, summaryKey } from './keys.ts';
 import { collect, readAhead } from './read-ahead.ts';
 import {
   type Cursor,
@@ -105,5 +105,7 @@ async function resumePoint(
 export async function wasOvertaken(host: Host, run: string, superstep: number): Promise<boolean> {
   const invocation = beginInvocation(host);
   if (await readCommit(invocation, run, superstep)) return true;
-  return (await readStatus(invocation.reader.store, run))?.state === 'done';
+  const { store } = invocation.reader;
+  // A slow twin may have written over the last status.
+  return (await readStatus(store, run))?.state === 'done' || (await store.stat(summaryKey(run))) !== undefined;
 }

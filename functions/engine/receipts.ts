@@ -51,26 +51,36 @@ function modelFanOut({ settings, isInReduce }: Plan, outputs: readonly Delivered
   return isInReduce ? sum(seconds) : fanOutSeconds(seconds, gets, settings.concurrency);
 }
 
+/** A task's output, or why it cannot be read. Undefined if the task left none. */
+export type Found = Delivered | Pick<Receipt, 'failure'> | undefined;
+
+export function readOutputs(store: Store, run: string, superstep: number, tasks: readonly number[]): Promise<Found[]> {
+  const read = async (task: number): Promise<Found> => {
+    try {
+      return await readOutput(store, outputKey(run, superstep, task), task, receiptBytes(tasks.length));
+    } catch (error) {
+      if (isLasting(error)) return { failure: toFailure(error) };
+      if (error instanceof MissingObject) return undefined;
+      throw error;
+    }
+  };
+  return collect(readAhead(tasks, read, 2 * REQUESTS_IN_FLIGHT));
+}
+
 /** `mapFailure` is what the fan-out itself said, if it failed: it counts only if a task really left no output. */
 export async function foldReceipts(
   invocation: Invocation,
   run: string,
   superstep: number,
   plan: Plan,
+  read: readonly Found[],
   mapFailure?: Failure,
 ): Promise<FanIn> {
-  const { store } = invocation.reader;
-  const read = async (task: number): Promise<Delivered | Pick<Receipt, 'failure'>> => {
-    try {
-      return await readOutput(store, outputKey(run, superstep, task), task, receiptBytes(plan.tasks.length));
-    } catch (error) {
-      if (isLasting(error)) return { failure: toFailure(error) };
-      if (!(error instanceof MissingObject)) throw error;
-      const message = `shard ${task} did not report in superstep ${superstep} (${plan.step})`;
-      return { failure: mapFailure ?? { name: 'MissingReport', message } };
-    }
+  const unreported = (task: number): Pick<Receipt, 'failure'> => {
+    const message = `shard ${task} did not report in superstep ${superstep} (${plan.step})`;
+    return { failure: mapFailure ?? { name: 'MissingReport', message } };
   };
-  const found = await collect(readAhead(plan.tasks, read, 2 * REQUESTS_IN_FLIGHT));
+  const found = plan.tasks.map((task, i) => read[i] ?? unreported(task));
   const outputs = found.filter((output): output is Delivered => 'usage' in output);
   const usage = outputs.map((output) => output.usage).reduce(addUsage, noUsage());
   if (plan.settings.isCold) usage.modelledSeconds = modelFanOut(plan, outputs, usage.gets);

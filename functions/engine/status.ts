@@ -1,4 +1,5 @@
 /** `job.json`, `status.json` and `error.txt`: what a run is, and how it stands, readable with `aws s3` alone. */
+import type { TaskRanges } from './checkpoint.ts';
 import type { Settings } from './contract.ts';
 import { Cancelled, type Failure, fromFailure, InputError, LimitReached } from './errors.ts';
 import { errorKey, jobKey, statusKey } from './keys.ts';
@@ -29,6 +30,8 @@ export interface Cursor {
   readonly run: string;
   readonly superstep: number;
   readonly tasks: number;
+  /** Which they are, for the reduce that follows. */
+  readonly shards?: TaskRanges;
   readonly state: 'running' | 'done' | 'failed';
   /** The function that runs the tasks, if not the map function. */
   readonly worker?: 'sql';

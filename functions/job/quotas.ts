@@ -24,3 +24,11 @@ export function superstepEvents(map: MapKind, tasks: number): number {
   const taskEvents = map === 'inline' ? tasks * (ITERATION_EVENTS + LAMBDA_EVENTS) : 0;
   return CHOICE_EVENTS + MAP_EVENTS[map] + taskEvents + LAMBDA_EVENTS;
 }
+
+/** The Fail state, after the task that saves the cause. */
+const LANE_FAILURE_EVENTS = 5 + 1;
+
+/** The most events in the history of a lane, which is an execution of its own. */
+export function laneEvents(tasks: number): number {
+  return EXECUTION_EVENTS + MAP_EVENTS.inline + tasks * (ITERATION_EVENTS + LAMBDA_EVENTS) + LANE_FAILURE_EVENTS;
+}

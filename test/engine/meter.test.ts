@@ -68,10 +68,10 @@ test.each([
   expect((await usageOf([1, 1, 1], { store })).all.workerSeconds).toBeGreaterThan(0.17);
 });
 
-test('each task of a Distributed Map costs a second transition', async () => {
+test('a task costs one transition, and a lane two', async () => {
   const transitions = async (tasks) => (await usageOf([tasks])).all.stateTransitions;
   expect((await transitions(40)) - (await transitions(39))).toBe(1);
-  expect((await transitions(41)) - (await transitions(40))).toBe(1 + 41);
+  expect((await transitions(41)) - (await transitions(40))).toBe(1 + 2);
 });
 
 test.each([

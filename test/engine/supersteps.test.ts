@@ -1,14 +1,17 @@
 import { expect, test } from 'vitest';
+import { ENGINE_WAITS } from '../../functions/engine/clock.ts';
 import { defineStep } from '../../functions/engine/contract.ts';
 import { Cancelled } from '../../functions/engine/errors.ts';
 import { sum } from '../../functions/engine/fold.ts';
 import { createHost } from '../../functions/engine/host.ts';
+import { summaryKey } from '../../functions/engine/keys.ts';
 import { beginRun, haltRun, reopenRun } from '../../functions/engine/lifecycle.ts';
 import { runTask } from '../../functions/engine/map.ts';
 import { planShards } from '../../functions/engine/planner.ts';
 import { reduceSuperstep } from '../../functions/engine/reduce.ts';
 import { readStatus } from '../../functions/engine/status.ts';
 import { getJson, putJson } from '../../functions/engine/store.ts';
+import { Waits } from '../../functions/engine/waits.ts';
 import { MemoryStore } from '../support/memory-store.ts';
 
 /** Each task adds what it was sent to its total, and sends 1 to the next. */
@@ -35,7 +38,7 @@ const program = {
     });
     return { total: value, warnings: run.warnings };
   },
-  publish: async (store, _run, ending, usage) => void (await putJson(store, 'ending', { ...ending, usage })),
+  publish: async (store, run, ending, usage) => void (await putJson(store, summaryKey(run), { ...ending, usage })),
 };
 
 async function setUp(job: object, maxSupersteps = 1000) {
@@ -54,12 +57,12 @@ async function setUp(job: object, maxSupersteps = 1000) {
   };
   const finish = async () => {
     while (cursor.state === 'running') await step();
-    return cursor.state === 'done' ? getJson(store, 'ending') : readStatus(store, 'r');
+    return cursor.state === 'done' ? getJson(store, summaryKey('r')) : readStatus(store, 'r');
   };
   const reopen = async (limits?) => {
     cursor = await reopenRun(cold(), 'r', limits);
   };
-  return { store, cold, map, reduce, step, finish, reopen };
+  return { store, cold, cursor: () => cursor, map, reduce, step, finish, reopen };
 }
 
 test('cold workers replay a long journal, count their usage, and leave no scratch data', async () => {
@@ -84,7 +87,55 @@ test('tasks and reduces that run twice, at the same moment, change nothing', asy
     expect((await step()).state).toBe(one.state);
     state = one.state;
   }
-  expect(await getJson(store, 'ending')).toMatchObject({ total: 12 });
+  expect(await getJson(store, summaryKey('r'))).toMatchObject({ total: 12 });
+});
+
+test.each([3, 40])('after %i supersteps, a cold reduce waits as often as the clock says', async (supersteps) => {
+  const { store, cursor, map, step } = await setUp({ rounds: 50 });
+  for (let i = 0; i < supersteps; i++) await step();
+  await map();
+  const waits = new Waits();
+  const findCause = () => Promise.reject(new Error('every task reported'));
+  const host = createHost({ store: waits.watch(store), openInput: () => store });
+  expect((await reduceSuperstep(host, program, { ...cursor(), findCause })).state).toBe('running');
+  expect(waits.count).toBe(ENGINE_WAITS.reduce);
+});
+
+test('a reduce that is told the wrong shards goes by the plan', async () => {
+  const { cold, cursor, map, step, finish } = await setUp({ rounds: 3 });
+  await step();
+  await step();
+  await map();
+  await reduceSuperstep(cold(), program, { ...cursor(), shards: [1, 3] });
+  expect(await finish()).toMatchObject({ total: 6 });
+});
+
+test('a twin whose status arrives after the end, and whose commit fails, leaves the run done', async () => {
+  const { store, cold, cursor, map, step, finish } = await setUp({ rounds: 3 });
+  await step();
+  await map();
+  const request = cursor();
+  let ending: Promise<unknown>;
+  const late = Object.create(store);
+  late.put = async (key, ...rest) => {
+    ending ??= finish();
+    await ending;
+    if (key.includes('commit')) throw new Error('broken');
+    return store.put(key, ...rest);
+  };
+  await expect(reduceSuperstep({ ...cold(), store: late }, program, request)).rejects.toThrow('broken');
+  expect((await readStatus(store, 'r')).state).toBe('running');
+  expect((await reduceSuperstep(cold(), program, request)).state).toBe('done');
+  expect((await readStatus(store, 'r')).state).toBe('done');
+});
+
+test("a task that left no output fails the run with the cause that was saved, not the Map's own", async () => {
+  const { store, cold, cursor, map, step } = await setUp({ rounds: 2 });
+  await step();
+  await map(1);
+  const [failure, saved] = ['a lane failed', 'the cause'].map((message) => ({ name: 'Error', message }));
+  await reduceSuperstep(cold(), program, { ...cursor(), failure, findCause: async () => saved });
+  expect((await readStatus(store, 'r')).error.message).toContain('the cause');
 });
 
 test('a shard that did not report fails the run, which can then be resumed', async () => {

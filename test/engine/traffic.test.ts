@@ -79,7 +79,9 @@ test('requests are one wait only if they were in flight together', async () => {
 test.each([
   ['the slowest task', [1, 3, 2], 0, 8, 3.05],
   ['waves of workers', [1, 1, 1], 0, 2, 2.1],
-  ['the rate at which a Distributed Map starts', new Array(200).fill(1), 0, 200, 3.05],
+  ['the start of five lanes, and their Maps', new Array(200).fill(1), 0, 200, 0.05 + 0.05 + 1.05],
+  ["a lane's own workers, though another's are free", Array.from({ length: 160 }, (_, i) => 1 - (i % 2)), 0, 80, 2.16],
+  ['lanes that take turns', new Array(400).fill(0), 0, 1, 0.01 + 2 * 0.05 + 400 * 0.05],
   ['the rate of GETs', [1], 55_000, 8, 10],
 ])('a fan-out is bound by %s', (_, seconds, gets, concurrency, expected) => {
   expect(fanOutSeconds(seconds, gets, concurrency)).toBeCloseTo(expected + 4 * AWS.transitionSeconds, 6);

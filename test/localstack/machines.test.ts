@@ -5,7 +5,7 @@ import { createFunctionHost } from '../../functions/aws/function-host.ts';
 import { resolveNumericProps } from '../../functions/aws/numeric-props.ts';
 import { newRunId } from '../../functions/aws/run-id.ts';
 import { planStep } from '../../functions/aws/step.ts';
-import { MAX_INLINE_TASKS } from '../../functions/engine/billing.ts';
+import { MAX_INLINE_TASKS } from '../../functions/engine/lanes.ts';
 import { MOST_TASKS } from '../../functions/engine/planner.ts';
 import { writeStatus } from '../../functions/engine/status.ts';
 import { createRun, parseJob, reduce } from '../../functions/job/index.ts';
@@ -42,7 +42,12 @@ async function runWithBrokenTask(map) {
   const host = createFunctionHost({ workBucket: stack.outputs.WorkBucket });
   const job = parseJob({ analyses: ['kcore'], options: {}, input: { bucket: inbox, key: 'data/chain.txt' } });
   await createRun(host, run, job, defaults);
-  await execute({ ...planStep(await reduce(host, { run, superstep: 0 }), defaults), map, tasks: [999] });
+  await execute({
+    ...planStep(await reduce(host, { run, superstep: 0 }), defaults),
+    map,
+    tasks: [999],
+    lanes: [{ tasks: [999], width: 1 }],
+  });
   return record(run);
 }
 

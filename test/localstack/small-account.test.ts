@@ -101,12 +101,12 @@ test('the meter counts the requests that S3 received', () => {
 test('the meter counts the invocations and the transitions that Step Functions made', () => {
   const { outer, children, summary } = seen;
   expect(summary.usage.invocations).toBe(made(/GraphstepSupersteps/, 'Invoke'));
-  // LocalStack does not give a Distributed Map's tasks executions of their own. On AWS each has one, of one state.
-  const isBilledHere = ({ stateEnteredEventDetails: state }) => state && state.name !== 'Distributed task';
+  // LocalStack does not give lanes executions of their own. On AWS each has one, with a Map and its tasks.
+  const isBilledHere = ({ stateEnteredEventDetails: state }) => state && !state.name.startsWith('Lane');
   const distributed = children.flatMap(superstepsOf).filter(({ step }) => step.map === 'distributed');
   const ofHistories = [outer, ...children].map((history) => 1 + history.filter(isBilledHere).length);
   expect(summary.usage.stateTransitions).toBe(
-    sum(ofHistories) + 2 * sum(distributed.map(({ step }) => step.tasks.length)),
+    sum(ofHistories) + sum(distributed.map(({ step }) => 2 * step.lanes.length + step.tasks.length)),
   );
 });
 
