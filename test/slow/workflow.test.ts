@@ -21,16 +21,13 @@ it.each(firstMethods)('$name, as two steps, twice gives the tables of a plain ru
     ...options,
     ...('labels' in options && { labels: 'sides' }),
   }));
-  const { tables, store } = await runWorkflow(
-    { steps, tables: 'labels' in options ? { sides: 'edges' } : {} },
-    { edges: sampleGraph },
-    { shards: 2 },
-  );
+  const workflow = { steps, tables: 'labels' in options ? { sides: 'edges' } : {} };
+  const { tables, store } = await runWorkflow(workflow, { edges: sampleGraph }, { shards: 2 });
   const renamed = steps.flatMap((step) =>
     Object.entries(plain.tables).map(([table, rows]) => [table.replace(name, step.name), rows]),
   );
   expect(tables).toEqual(Object.fromEntries(renamed));
-  const [{ outputs }] = checkWorkflow({ steps }).steps;
+  const [{ outputs }] = checkWorkflow(workflow).steps;
   expect(outputs.tables.map((suffix) => name + suffix).sort()).toEqual(Object.keys(plain.tables).sort());
   expect([...store.objects.keys()].filter((key) => !/\.(csv|json|html)$/.test(key))).toEqual([]);
 });

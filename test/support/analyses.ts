@@ -23,7 +23,7 @@ const optionsByAnalysis: Record<string, Record<string, unknown>> = {
   betweenness: { directed: true },
   closeness: { samples: 35 },
   similar: { top: 3 },
-  sphere: { radius: 2 },
+  sphere: { radius: 2, list: true },
   embed: { dimensions: 4, iterations: 2 },
   links: { dimensions: 4, holdout: 0.2 },
   // The edge list serves as a table of several labels a vertex.
