@@ -72,30 +72,10 @@ async function byCommand(galaxy: Galaxy, table: string, ...args: string[]) {
 }
 
 export async function toolTestsPass({ url, key, tools }: Galaxy) {
-  const results = path.join(tools, '..', 'tool-tests.json');
   const toolIds = linesOf(fs.readFileSync(path.join(tools, 'sanitize_allowlist.txt'), 'utf8'));
-  const data = path.join(tools, 'tools', 'test-data');
-  const args = [
-    '-u',
-    url,
-    '-k',
-    key,
-    '-j',
-    results,
-    '--test-data',
-    data,
-    '--parallel-tests',
-    '4',
-    '--history-per-suite',
-  ];
-  await once(spawn(programIn('server', 'galaxy-tool-test'), args, { stdio: 'inherit' }), 'close');
-  const { tests } = JSON.parse(fs.readFileSync(results, 'utf8'));
-  const passed = tests.filter((test) => test.data.status === 'success').map((test) => test.data.tool_id);
-  assert.deepEqual(
-    toolIds.filter((id) => !passed.includes(id)),
-    [],
-    `Some tools failed. See ${results}.`,
-  );
+  const args = [path.join(root, 'test/galaxy/tool_tests.py'), url, key, path.join(tools, 'tools/test-data'), ...toolIds];
+  const [code] = await once(spawn(programIn('server', 'python'), args, { stdio: 'inherit' }), 'close');
+  assert.equal(code, 0, "Some tools' tests failed.");
 }
 
 export async function communitiesAreCoarsened(galaxy: Galaxy) {

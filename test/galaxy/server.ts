@@ -52,7 +52,7 @@ function configure(folder: string, url: string, key: string) {
     ...Object.fromEntries(SWITCHED_OFF.map((name) => [name, false])),
     data_dir: path.join(folder, 'data'),
     managed_config_dir: path.join(folder, 'config'),
-    database_connection: `sqlite:///${folder}/galaxy.sqlite?isolation_level=IMMEDIATE`,
+    database_connection: `sqlite:///${folder}/galaxy.sqlite?isolation_level=IMMEDIATE&timeout=120`,
     tool_config_file: [write('uploads.xml', uploads), path.join(folder, 'graphstep/tool_conf.xml')],
     sanitize_allowlist_file: path.join(folder, 'graphstep/sanitize_allowlist.txt'),
     tool_sheds_config_file: write('sheds.xml', '<tool_sheds/>'),

@@ -1,6 +1,6 @@
 import type { Run } from '../../engine/contract.ts';
 import type { ShardCost } from '../../graph/cuts.ts';
-import type { Graph } from '../../graph/graph.ts';
+import { type Graph, tableBytesOf } from '../../graph/graph.ts';
 import { streamedBytes } from '../../graph/stream.ts';
 import { type Cost, lightWork, planShardWork, type Traffic, type Work } from '../../program/cost.ts';
 import { planVertexTable } from '../../results/cost.ts';
@@ -30,6 +30,8 @@ export function costOfMethod(run: Run, graph: Graph, method: string, memory: Sha
     ...(rounds ? [rounds] : [{ tasks, held, loads: [moving] }, componentsWork(run, graph)]),
     { tasks, held, loads: [pass(tasks, SECONDS_PER_ARC.scoring)] },
     lightWork(tasks),
+    // The report's map.
+    { tasks, held, loads: [pass(tasks, SECONDS_PER_ARC.scoring)], isExport: true, bytes: tableBytesOf(graph) },
     planVertexTable(run, graph, ['text'], cuts),
   ];
   return { shards: tasks, work, isRough: !rounds && method !== 'louvain' };
