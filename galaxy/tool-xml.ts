@@ -59,7 +59,7 @@ function inputsOf(tool: Tool, stack: string | undefined): Element {
     'repeat',
     { name: 'tables', title: 'Table', default: 1 },
     element('param', { name: 'name', type: 'text', optional: false, label: 'Its name in the SQL' }, AS_TYPED),
-    element('param', { name: 'file', type: 'data', format: TABLE_TYPES, label: 'Table' }),
+    element('param', { name: 'file', type: 'data', format: TABLE_TYPES, label: 'Rows' }),
   );
   const places = [
     element('option', { value: stack, selected: true }, `The stack ${stack}`),

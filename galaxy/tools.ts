@@ -10,7 +10,7 @@ import { leastFields, samplesOf, type Values } from './samples.ts';
 
 export const READ = 'read';
 /** The names of outputs. A step's further tables are named by their suffixes. */
-export const GRAPH_OUTPUT = 'kept';
+export const GRAPH_OUTPUT = 'new_graph';
 export const TABLE_OUTPUT = 'table';
 
 export interface Output {

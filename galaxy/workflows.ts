@@ -61,9 +61,9 @@ export const EXAMPLES: Readonly<Record<string, Example>> = {
       'Ranks the vertices of a directed graph, and names the top ten. Try it on page-links.txt and page-titles.csv.',
     steps: [
       EDGES,
-      { label: 'Names', at: [0, 1.6] },
+      { label: 'Names', at: [2, 1.6] },
       { ...READING, options: { directed: true } },
-      { label: 'PageRank', tool: 'pagerank', at: [2, 0.6], from: { graph: GRAPH } },
+      { label: 'PageRank', tool: 'pagerank', at: [2, 0.7], from: { graph: GRAPH } },
       {
         label: 'Top ten',
         tool: 'query',

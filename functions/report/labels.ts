@@ -2,7 +2,7 @@
 import { sum } from '../engine/fold.ts';
 import type { Frame, Places } from './placing.ts';
 
-const LINE = 14;
+const LINE = 15;
 const GAP = 3;
 const LONGEST = 36;
 
@@ -15,6 +15,7 @@ export function shorten(id: string, most: number): string {
 
 function characterWidth(character: string): number {
   if (character > '\u2000' || /[MWmw@%]/.test(character)) return 12;
+  if (/[<=>+~#&^]/.test(character)) return 10.2;
   return /[iljtfrI .,:;'-]/.test(character) ? 4.4 : /[a-z\d]/.test(character) ? 7.6 : 8.8;
 }
 

@@ -36,7 +36,7 @@ function hopsFrom(lists: readonly number[][], start: number): number[] {
 }
 
 /** Each axis runs between two vertices that are far apart, so that a chain or a grid starts unfolded. */
-function startOf(count: number, springs: readonly Spring[]): Places {
+function startOf(count: number, springs: readonly Spring[]): Places & { readonly main: number[] } {
   const lists = Array.from({ length: count }, (): number[] => []);
   for (const { a, b } of springs) {
     lists[a].push(b);
@@ -50,6 +50,7 @@ function startOf(count: number, springs: readonly Spring[]): Places {
   });
   const stray = (v: number): number => (west[v] < 0 ? Math.sqrt(count) : 0.5) * (0.5 + v / count);
   return {
+    main: [...west.keys()].filter((v) => west[v] >= 0),
     xs: Float64Array.from(lists, (_, v) => west[v] - east[v] + stray(v) * Math.cos(GOLDEN_ANGLE * v)),
     ys: Float64Array.from(lists, (_, v) => south[v] - north[v] + stray(v) * Math.sin(GOLDEN_ANGLE * v)),
   };
@@ -73,11 +74,11 @@ function repel({ xs, ys }: Places, { xs: pushX, ys: pushY }: Places): void {
   }
 }
 
-/** Turns the picture so that it is longest from left to right. */
-function laidFlat({ xs, ys }: Places): Places {
-  const [x0, y0] = [sum(xs) / xs.length, sum(ys) / ys.length];
-  const mixed = sum(xs.map((x, v) => (x - x0) * (ys[v] - y0)));
-  const angle = Math.atan2(2 * mixed, sum(xs.map((x, v) => (x - x0) ** 2 - (ys[v] - y0) ** 2))) / 2;
+/** Turns the picture so that its main component is longest from left to right. */
+function laidFlat({ xs, ys }: Places, main: readonly number[]): Places {
+  const [x0, y0] = [xs, ys].map((values) => sum(main.map((v) => values[v])) / main.length);
+  const mixed = sum(main.map((v) => (xs[v] - x0) * (ys[v] - y0)));
+  const angle = Math.atan2(2 * mixed, sum(main.map((v) => (xs[v] - x0) ** 2 - (ys[v] - y0) ** 2))) / 2;
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   return { xs: xs.map((x, v) => x * cos + ys[v] * sin), ys: xs.map((x, v) => ys[v] * cos - x * sin) };
 }
@@ -108,7 +109,7 @@ export function placeBySprings(count: number, springs: readonly Spring[]): Place
       ys[v] += share * push.ys[v];
     }
   }
-  return laidFlat(places);
+  return laidFlat(places, places.main);
 }
 
 export interface Frame {

@@ -82,7 +82,7 @@ small{display:block}
 .c0{--tint:var(--main)}.c1{--tint:#f0761f}.c2{--tint:#1ba784}.c3{--tint:#dc4a86}.c4{--tint:#9a62d9}
 .c5{--tint:#d9ae16}.c6{--tint:#27aed4}.c7{--tint:#a5683f}.c8{--tint:#82b032}.c9{--tint:#c93434}.rest{--tint:#98a1b3}
 .network{width:100%;margin:auto;font-size:12px}
-.upright{display:none;max-width:460px}
+.upright{display:none;max-width:400px}
 @media screen and (max-width:800px){.across{display:none}.upright{display:block}}
 .network .lines{fill:none;stroke:var(--soft)}
 .heads{fill:var(--soft);opacity:.7}

@@ -20,13 +20,13 @@ test('every step has a tool, with a field for each of its options', () => {
 test("a command holds only Galaxy's own paths", () => {
   for (const name of toolNames()) {
     const command = /<command.*<\/command>/s.exec(toolXml(toolNamed(name), 'graphstep'))[0];
-    expect(command.replace(/\$(__tool_directory__|form|graph\.extra_files_path|kept)\b/g, '')).not.toContain('$');
+    expect(command.replace(/\$(__tool_directory__|form|graph\.extra_files_path|new_graph)\b/g, '')).not.toContain('$');
   }
 });
 
 test('an output that depends on an option is filtered by it, and a needed table is not optional', () => {
   expect(toolXml(toolNamed('triangles'))).toMatch(/name="table_list".*\n *<filter>options\['list'\]</);
-  expect(toolXml(toolNamed('kcore'))).toMatch(/name="kept".*\n *<filter>options\['k'\] not in/);
+  expect(toolXml(toolNamed('kcore'))).toMatch(/name="new_graph".*\n *<filter>options\['k'\] not in/);
   expect(toolXml(toolNamed('coarsen'))).toMatch(/name="labels" type="data" [^>]*optional="false"/);
 });
 

@@ -73,7 +73,13 @@ async function byCommand(galaxy: Galaxy, table: string, ...args: string[]) {
 
 export async function toolTestsPass({ url, key, tools }: Galaxy) {
   const toolIds = linesOf(fs.readFileSync(path.join(tools, 'sanitize_allowlist.txt'), 'utf8'));
-  const args = [path.join(root, 'test/galaxy/tool_tests.py'), url, key, path.join(tools, 'tools/test-data'), ...toolIds];
+  const args = [
+    path.join(root, 'test/galaxy/tool_tests.py'),
+    url,
+    key,
+    path.join(tools, 'tools/test-data'),
+    ...toolIds,
+  ];
   const [code] = await once(spawn(programIn('server', 'python'), args, { stdio: 'inherit' }), 'close');
   assert.equal(code, 0, "Some tools' tests failed.");
 }
@@ -106,8 +112,8 @@ export async function textStaysText(galaxy: Galaxy) {
     await finish(galaxy, history);
     return Object.fromEntries(outputs.map((output) => [output.output_name, { src: 'hda', id: output.id }]));
   };
-  const { kept } = await run('read', { file: datasets[0] });
-  const { table, report } = await run('sssp', { graph: kept, 'options|source': vertex });
+  const { new_graph: graph } = await run('read', { file: datasets[0] });
+  const { table, report } = await run('sssp', { graph, 'options|source': vertex });
   assert.ok(linesOf(await contentOf(galaxy, table)).includes(`b,1,${vertex}`));
   assert.match(await contentOf(galaxy, report), /<h1>it&#39;s &#34;my&#34; \$graph\.csv<\/h1>/);
 }

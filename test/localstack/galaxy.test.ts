@@ -19,7 +19,16 @@ function job(folder, tool, form, ...args) {
 test('a graph stays on the stack, and passes between tools as an address', async () => {
   await putInInbox('data/galaxy.txt', '1 2\n2 3\n3 1\n3 4\n');
   const address = `s3://${inbox}/data/galaxy.txt`;
-  await job('read', 'read', { address, place: stack.name }, ...onStack, '--kept', path('graph'), '--note', path('note'));
+  await job(
+    'read',
+    'read',
+    { address, place: stack.name },
+    ...onStack,
+    '--kept',
+    path('graph'),
+    '--note',
+    path('note'),
+  );
   expect(fs.readdirSync(path('graph'))).toEqual(['galaxy.json']);
   expect(read('note')).toMatch(/^galaxy\.txt: 4 vertices, 4 edges, at s3:.*\/graphs\/input\/\n$/);
 
@@ -36,5 +45,8 @@ test('a graph that was read on the server goes up to the stack', async () => {
   const file = { element_identifier: 'mine.txt', source_path: path('1.dat', '1 2\n2 3\n') };
   await job('local', 'read', { file, place: 'this server' }, ...onStack, '--kept', path('mine'));
   const { stdout, stderr } = await job('sent', 'info', { place: stack.name }, ...onStack, '--graph', path('mine'));
-  expect([stdout, stderr]).toEqual([expect.stringMatching(/^3 vertices, 2 edges/), expect.stringMatching(/Started run/)]);
+  expect([stdout, stderr]).toEqual([
+    expect.stringMatching(/^3 vertices, 2 edges/),
+    expect.stringMatching(/Started run/),
+  ]);
 });

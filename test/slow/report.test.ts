@@ -106,10 +106,12 @@ test('a vertex of the drawing lights its own edges', async () => {
 
 test('a vertex of the whole graph shows its own edges', async () => {
   const { page } = await open(1280);
-  const vertex = page.locator('.network.across g').last();
+  const vertex = page.locator('.network.across').first().locator('g').last();
   await vertex.locator('circle').hover();
-  expect(await page.locator('.network g path:visible').count()).toBe(1);
-  expect(await vertex.locator('path').isVisible()).toBe(true);
+  const shown = `[...document.querySelectorAll('.network g path')].filter((path) => getComputedStyle(path).display !== 'none')`;
+  await expect
+    .poll(() => page.evaluate(`${shown}.map((path) => path.getAttribute('d'))`))
+    .toEqual([await vertex.locator('path').getAttribute('d')]);
 });
 
 test('awkward ids are shown as they are, and make no elements', async () => {
