@@ -78,10 +78,12 @@ function inputsOf(tool: Tool, stack: string | undefined): Element {
 }
 
 /** As Python, which Galaxy evaluates over the form's values. */
-function filterOf({ onlyWith, unless }: Output): Element | undefined {
-  const tests = (onlyWith ?? unless)?.map(({ name, kind }) =>
-    kind === 'switch' ? `options['${name}']` : `options['${name}'] not in (None, '')`,
-  );
+function filterOf({ onlyWith, unless, needsSeveral }: Output): Element | undefined {
+  const tests = (onlyWith ?? unless)?.map(({ name, kind }) => {
+    const value = `options['${name}']`;
+    if (kind === 'lines' && onlyWith && needsSeveral) return `len((${value} or '').strip().splitlines()) > 1`;
+    return kind === 'switch' ? value : `${value} not in (None, '')`;
+  });
   return tests && element('filter', {}, onlyWith ? tests.join(' or ') : `not (${tests.join(' or ')})`);
 }
 
@@ -152,10 +154,14 @@ function testOf(tool: Tool, stack: string | undefined): Element {
 }
 
 function helpOf({ name, description, outputs }: Tool): string {
-  const gives = outputs.map(({ suffix, onlyWith = [], unless = [] }) => {
+  const gives = outputs.map(({ suffix, onlyWith = [], unless = [], needsSeveral }) => {
     const names = (fields: readonly Field[]): string => fields.map(({ option }) => `*${labelOf(option)}*`).join(' or ');
     const when =
-      onlyWith.length > 0 ? `, with ${names(onlyWith)}` : unless.length > 0 ? `, without ${names(unless)}` : '';
+      onlyWith.length > 0
+        ? `, with ${needsSeveral ? 'more than one ' : ''}${names(onlyWith)}`
+        : unless.length > 0
+          ? `, without ${names(unless)}`
+          : '';
     return `- ${suffix === undefined ? 'a graph for other tools' : `the table \`\`${name}${suffix}\`\``}${when}`;
   });
   return `\n${sentence(description)} It gives:\n\n${['- a report', ...gives].join('\n')}\n\nAn empty field keeps its default.\n`;

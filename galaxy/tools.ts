@@ -20,6 +20,8 @@ export interface Output {
   /** It is written only if one of these is filled in, or only if none of those is. */
   readonly onlyWith?: readonly Field[];
   readonly unless?: readonly Field[];
+  /** One line in a field of `onlyWith` is not enough. */
+  readonly needsSeveral?: boolean;
 }
 
 export interface Tool {
@@ -74,7 +76,10 @@ function outputsOf(type: StepType, fields: readonly Field[]): Output[] {
     const name = suffix === null ? GRAPH_OUTPUT : TABLE_OUTPUT + underscored(suffix);
     const deciding = fields.filter((_, i) => changed[i].includes(suffix) !== plain.includes(suffix));
     const condition = deciding.length > 0 && { [plain.includes(suffix) ? 'unless' : 'onlyWith']: deciding };
-    return { name, suffix: suffix ?? undefined, ...condition };
+    const needsSeveral = deciding.some(
+      (field) => field.kind === 'lines' && !writtenBy(type, { [field.option]: ['one'] }).includes(suffix),
+    );
+    return { name, suffix: suffix ?? undefined, ...condition, needsSeveral };
   });
 }
 
