@@ -20,8 +20,9 @@ export const commitKey = (run: string, superstep: number): string => commitPrefi
 /** Names with the superstep in them keep an abandoned attempt's objects apart from its successor's. */
 const taskName = (superstep: number, task: number): string => `${pad(superstep, 5)}-${pad(task, 4)}`;
 /** The task comes first: S3 splits a busy prefix by key, and a split by task still serves in the next superstep. */
+export const outputPrefix = (run: string, task: number): string => `${scratchPrefix(run)}task-${pad(task, 4)}-`;
 export const outputKey = (run: string, superstep: number, task: number): string =>
-  `${scratchPrefix(run)}task-${pad(task, 4)}-${pad(superstep, 5)}`;
+  outputPrefix(run, task) + pad(superstep, 5);
 export const bagKey = (run: string, superstep: number): string => `${scratchPrefix(run)}mail-${pad(superstep, 5)}`;
 
 /** Two runs of a task may stop at different places. A checksum in the name keeps their objects apart when they differ. */

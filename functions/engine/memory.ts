@@ -17,7 +17,7 @@ const MOST_TASK_BYTES = 3500 * MB;
 
 const TASK_SHARE = 0.6;
 /** Between tasks nearly everything is dead, so a collection frees the most for its time. */
-const GARBAGE_BETWEEN_TASKS = 32 * MB;
+const GARBAGE_BETWEEN_TASKS = 80 * MB;
 const OWN_STATUS = '/proc/self/status';
 
 export interface MemoryShares {

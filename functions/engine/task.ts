@@ -6,7 +6,16 @@ import type { Ref, Sections, TableFormat, TablePart, Task, Written } from './con
 import { TaskTooLarge } from './errors.ts';
 import { sum } from './fold.ts';
 import type { Host, Invocation } from './host.ts';
-import { contentName, outputKey, partName, resultsPrefix, scratchPrefix, summaryKey, tablePrefix } from './keys.ts';
+import {
+  contentName,
+  outputKey,
+  outputPrefix,
+  partName,
+  resultsPrefix,
+  scratchPrefix,
+  summaryKey,
+  tablePrefix,
+} from './keys.ts';
 import { mailSections, readMail } from './mail.ts';
 import { MB, type MemoryShares, shareMemory, threadsFor } from './memory.ts';
 import { LEAST_BYTES_IN_FLIGHT, SPAN_BYTES } from './section-reader.ts';
@@ -40,6 +49,7 @@ export class RunningTask implements Task {
   private readonly states = new Map<string, Bundle>();
   private readonly tables: Record<string, WrittenTable> = {};
   private partsWritten = 0;
+  private borrowedBytes = 0;
 
   constructor(
     private readonly host: Host,
@@ -69,10 +79,12 @@ export class RunningTask implements Task {
 
   read<T extends Bundle>(ref: Ref): Promise<T> {
     this.watchMemory();
+    this.countBorrowed(ref);
     return this.invocation.reader.read<T>(ref);
   }
 
   async *stream<T extends Bundle>(refs: readonly Ref[]): AsyncGenerator<T> {
+    for (const ref of refs) this.countBorrowed(ref);
     for await (const bundle of this.invocation.reader.stream<T>(refs)) {
       yield bundle;
       this.watchMemory();
@@ -205,7 +217,7 @@ export class RunningTask implements Task {
     this.watchMemory();
     const mail = mailSections(this.outbox);
     const states = [...this.states].map(([name, state]) => [STATE + name, this.seal(state)] as const);
-    const messageBytes = sum(mail.map(([, { length }]) => length));
+    const messageBytes = this.borrowedBytes + sum(mail.map(([, { length }]) => length));
     // `withdrawLateParts` is yet to look for the summary.
     const looks = this.partsWritten > 0 ? 1 : 0;
     const receiptOf = (usage: Receipt['usage']): Sealed =>
@@ -238,6 +250,12 @@ export class RunningTask implements Task {
         .map((part) => tablePrefix(this.run, table) + part),
     );
     await this.store.delete(late);
+  }
+
+  /** Another task's saved state is a message in all but name. */
+  private countBorrowed({ key, section, at }: Ref): void {
+    if (at && section.startsWith(STATE) && !key.startsWith(outputPrefix(this.run, this.index)))
+      this.borrowedBytes += at[1];
   }
 
   private watchMemory(): void {

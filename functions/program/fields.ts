@@ -2,7 +2,7 @@
 import type { NumberArray } from '../engine/bundle.ts';
 import type { Ref, Task } from '../engine/contract.ts';
 import { collect } from '../engine/read-ahead.ts';
-import { arrayLike, IntList } from '../graph/arrays.ts';
+import { arrayLike, IntList, lowerBound } from '../graph/arrays.ts';
 import type { Range } from '../graph/graph.ts';
 import type { Arena } from '../wasm/arena.ts';
 import type { Border, LocalVertices } from './shard.ts';
@@ -51,6 +51,8 @@ export type News = Readonly<Record<`.${string}`, NumberArray>> & { readonly posi
 
 type Arrays = Record<string, NumberArray>;
 
+/** To search a border for one vertex takes about as long as to pass over this many. */
+const SEARCH_STEPS = 32;
 const GHOSTS = 'fields.ghosts';
 const PAUSED = 'fields.paused';
 
@@ -164,11 +166,14 @@ export class ShardFields {
   /** What each other shard should hear of this round. `filter` gets that shard's vertices among our ghosts. */
   *news(filter?: (theirs: Range) => (vertex: number) => boolean): Generator<[shard: number, news: News]> {
     const { border, borderCuts, ghostCuts } = this.shard;
+    const few =
+      this.mode !== 'all' && this.changes * SEARCH_STEPS < this.changed.length ? listMarked(this.changed) : undefined;
     for (let shard = 0; shard + 1 < borderCuts.length && this.shared.length > 0; shard++) {
       let told = border.subarray(borderCuts[shard], borderCuts[shard + 1]);
       let positions: Int32Array | undefined;
       if (told.length > 0 && this.mode !== 'all') {
-        positions = changedAmong(told, this.changed, filter?.({ from: ghostCuts[shard], to: ghostCuts[shard + 1] }));
+        const matters = filter?.({ from: ghostCuts[shard], to: ghostCuts[shard + 1] });
+        positions = few ? findAmong(told, few, matters) : changedAmong(told, this.changed, matters);
         if (positions.length < told.length) told = takeRows(told, positions, 1);
         else positions = undefined;
       }
@@ -213,6 +218,22 @@ function changedAmong(vertices: Int32Array, changed: Uint8Array, matters?: (vert
   const positions = new IntList();
   for (let i = 0; i < vertices.length; i++)
     if (changed[vertices[i]] && (!matters || matters(vertices[i]))) positions.push(i);
+  return positions.view();
+}
+
+function listMarked(marks: Uint8Array): Int32Array {
+  const marked = new IntList();
+  for (let v = marks.indexOf(1); v >= 0; v = marks.indexOf(1, v + 1)) marked.push(v);
+  return marked.view();
+}
+
+/** As `changedAmong`, by searching for the few that changed. */
+function findAmong(vertices: Int32Array, changed: Int32Array, matters?: (vertex: number) => boolean): Int32Array {
+  const positions = new IntList();
+  for (let i = 0, at = 0; i < changed.length; i++) {
+    at = lowerBound(vertices, changed[i], at);
+    if (vertices[at] === changed[i] && (!matters || matters(changed[i]))) positions.push(at);
+  }
   return positions.view();
 }
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ENGINE_WAITS } from '../../functions/engine/clock.ts';
-import { defineStep } from '../../functions/engine/contract.ts';
+import { defineStep, savedBy } from '../../functions/engine/contract.ts';
 import { Cancelled } from '../../functions/engine/errors.ts';
 import { sum } from '../../functions/engine/fold.ts';
 import { createHost } from '../../functions/engine/host.ts';
@@ -41,7 +41,7 @@ const program = {
   publish: async (store, run, ending, usage) => void (await putJson(store, summaryKey(run), { ...ending, usage })),
 };
 
-async function setUp(job: object, maxSupersteps = 1000) {
+async function setUp(job: object, maxSupersteps = 1000, running = program) {
   const store = new MemoryStore();
   const cold = () => createHost({ store, openInput: () => store });
   const settings = { shards: 3, workerMemoryMb: 200, workerSeconds: 900, concurrency: 2 };
@@ -49,7 +49,7 @@ async function setUp(job: object, maxSupersteps = 1000) {
   const map = async (skip = -1) => {
     for (let task = 0; task < cursor.tasks; task++) if (task !== skip) await runTask(cold(), { ...cursor, task });
   };
-  const reduce = (failure?) => reduceSuperstep(cold(), program, { ...cursor, failure });
+  const reduce = (failure?) => reduceSuperstep(cold(), running, { ...cursor, failure });
   const step = async (skip?: number, failure?) => {
     await map(skip);
     cursor = await reduce(failure);
@@ -199,4 +199,31 @@ test('work that never fits ends with the remedy', async () => {
     state: 'failed',
     error: { message: expect.stringContaining('--worker-memory') },
   });
+});
+
+const hoard = defineStep({
+  name: 'test.hoard',
+  map: async (task) => task.save('values', { values: new Float64Array(1000).fill(0.1) }),
+  reduce: () => null,
+});
+const peek = defineStep({
+  name: 'test.peek',
+  map: async (task, { saved, offset }) => void (await task.read(savedBy(saved, (task.index + offset) % 3))),
+  reduce: () => null,
+});
+
+test("bytes read from another task's saved state count as messages, and a task's own do not", async () => {
+  const peeking = {
+    ...program,
+    async run(run) {
+      const { ledger } = await run.stage('peek', async () => {
+        const saved = (await run.superstep(hoard, 3, null)).saved('values');
+        for (const offset of [0, 1]) await run.superstep(peek, 3, { saved, offset });
+      });
+      return { bytes: ledger.trace.map(({ messageBytes }) => messageBytes) };
+    },
+  };
+  const { bytes } = await (await setUp({}, 1000, peeking)).finish();
+  expect(bytes.slice(0, 2)).toEqual([0, 0]);
+  expect(bytes[2]).toBeGreaterThan(3 * 8000);
 });

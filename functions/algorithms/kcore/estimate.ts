@@ -9,6 +9,9 @@ import type { Shard } from '../../program/shard.ts';
 import { lowerByHIndex } from './h-index.ts';
 import { peelCores } from './peel.ts';
 
+/** With news of this share of the ghosts, most estimates fall, and peeling afresh is the quicker way. */
+const MUCH_NEWS = 0.25;
+
 /** Blocks hold vertices of like degree, so a block's greatest is a close bound, and one that every shard knows. */
 function boundByBlock(graph: Graph, { vertices, size }: Shard, estimates: Int32Array): void {
   const { maxDegree } = graph;
@@ -52,7 +55,8 @@ export const lowerEstimates = defineRounds({
   round(round): void {
     const { shard, place } = round;
     const { core, degree } = round.values;
-    const isSettled = round.number > 0 && place === undefined && lowerByHIndex(shard, core, degree);
+    const isSlight = round.number > 0 && round.heard.length < MUCH_NEWS * (shard.size - shard.owned);
+    const isSettled = isSlight && place === undefined && lowerByHIndex(shard, core, degree);
     const stoppedAt = isSettled ? undefined : peelCores(shard, core, degree, place, round.isDue);
     if (stoppedAt !== undefined) round.pause(stoppedAt);
     else round.add('highest', greatestOf(core.subarray(0, shard.owned)));

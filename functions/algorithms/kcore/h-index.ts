@@ -32,6 +32,7 @@ export function lowerByHIndex(shard: Shard, estimates: Int32Array, support: Int3
     while (atLeast < h) atLeast += counts[--h];
     estimates[v] = h;
     support[v] = atLeast;
+    if (h === before) continue;
     for (let arc = start; arc < end; arc++) {
       const u = neighbours[arc];
       if (u < owned && estimates[u] > h && estimates[u] <= before && support[u]-- === estimates[u]) queue.push(u);
@@ -40,10 +41,16 @@ export function lowerByHIndex(shard: Shard, estimates: Int32Array, support: Int3
   return true;
 }
 
+/**
+ * The support, or an undercount that is still ample. A hub has many times the neighbours that it needs, and the likely
+ * supporters come last in its list.
+ */
 function countFrom(least: number, estimates: Int32Array, neighbours: Int32Array, start: number, end: number): number {
+  const ample = least + (least >> 3) + 2;
   let count = 0;
   // Adds 1 if the estimate is at least `least`, without a branch.
-  for (let arc = start; arc < end; arc++) count += (least - 1 - estimates[neighbours[arc]]) >>> 31;
+  for (let arc = end - 1; arc >= start && count < ample; arc--)
+    count += (least - 1 - estimates[neighbours[arc]]) >>> 31;
   return count;
 }
 

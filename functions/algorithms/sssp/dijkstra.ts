@@ -58,7 +58,7 @@ export const growTrees = defineRounds({
     const { shard, values, args: sources, place } = round;
     const trees = sources.length;
     if (place === undefined && round.number === 0) plant(shard, values, sources);
-    else if (place === undefined) takeOffers(shard, values, trees);
+    else if (place === undefined) takeOffers(shard, values, trees, round.totals.nearest);
     for (let tree = place ?? 0; tree < trees; tree++) {
       const { nearest, settled, isDone } = dijkstra(shard, values, trees, tree, round.isDue);
       round.add('nearest', nearest);
@@ -67,7 +67,8 @@ export const growTrees = defineRounds({
       round.pause(tree);
       return;
     }
-    if (round.number === 0 || shard.size === shard.owned) return;
+    // Once a shard has fewer arcs than vertices, its labels cost more to read than its lists.
+    if (round.number === 0 || shard.size === shard.owned || shard.in.neighbours.length < shard.size) return;
     // Arcs with ghosts serve to come in, and arcs among owned vertices to go out.
     const useful = (way: 'in' | 'out', serves: Service): void =>
       round.narrow(way, markUseful(shard[way], shard.owned, values.distances, trees, round.totals.nearest, serves));
@@ -101,15 +102,19 @@ function takeOffers(
   { owned, vertices, in: { offsets, neighbours, weights } }: PathShard,
   labels: Trees,
   trees: number,
+  nearest: number,
 ): void {
   const { distances, levels } = labels;
   for (let tree = 0; tree < trees; tree++) {
     for (let v = 0, i = tree; v < owned; v++, i += trees) {
       for (let arc = offsets[v], end = offsets[v + 1]; arc < end; arc++) {
+        const weight = weights ? weights[arc] : 1;
+        // Most arcs are too long to win from any ghost, and to look the ghost up would miss the cache.
+        if (nearest + weight > distances[i]) continue;
         const u = neighbours[arc];
         if (u < owned) continue;
         const distance = distances[u * trees + tree];
-        const offer = distance + (weights ? weights[arc] : 1);
+        const offer = distance + weight;
         if (offer > distances[i] || offer === Infinity) continue;
         improve(labels, i, offer, levelOf(offer, distance, levels[u * trees + tree]), vertices[u]);
       }
@@ -184,10 +189,10 @@ function markUseful(
   for (let i = 0; i < owned * trees; i++) farthest[(i / trees) | 0] = Math.max(farthest[(i / trees) | 0], distances[i]);
   const marks = new Uint8Array(neighbours.length);
   for (let v = 0; v < owned; v++) {
-    for (let arc = offsets[v], end = offsets[v + 1]; arc < end; arc++) {
+    for (let arc = offsets[v], end = offsets[v + 1], own = farthest[v]; arc < end; arc++) {
       const u = neighbours[arc];
       if (u < owned ? !goesOut : !comesIn) continue;
-      marks[arc] = nearest + (weights ? weights[arc] : 1) <= farthest[u < owned ? u : v] ? 1 : 0;
+      marks[arc] = Number(nearest + (weights ? weights[arc] : 1) <= (u < owned ? farthest[u] : own));
     }
   }
   return marks;
