@@ -1,6 +1,6 @@
 /**
  * A kept graph is a folder that stands alone: a manifest, and the parts that hold the blocks. It is users' data, so a
- * change to `Graph` or to its sections needs a new `KEPT_FORMAT` and a way to read the old. docs/workflows.md gives it.
+ * change to `Graph` or to its sections needs a new `KEPT_FORMAT` and a way to read the old. docs/formats.md gives it.
  */
 import type { GraphNeeds } from '../algorithms/analysis.ts';
 import { heldBytes } from '../engine/bundle.ts';

@@ -1,4 +1,4 @@
-/** Snapshots: the state of an sssp run after each batch. They are users' data; docs/sssp.md gives the format. */
+/** Snapshots: the state of an sssp run after each batch. They are users' data; docs/formats.md gives the format. */
 
 import type { Graphs } from '../algorithms/sssp/export.ts';
 import type { Tree } from '../algorithms/sssp/labels.ts';
