@@ -15,11 +15,11 @@ import { chainOfCliques, eventually, lambda } from './stack.ts';
 const stackName = `small${Date.now().toString(36)}`;
 const settings = { stackName, workerMemoryMb: 512, eventsPerExecution: 100, inlineMapTasks: 1, monitoring: false };
 
-/** Sorts more than the function's memory, and gives a table so large that it goes up in parts. */
+/** Sorts more than the function's memory, and gives a table so large that its last file goes up in parts. */
 const sql = `SELECT i, core, pad FROM (
   SELECT i, repeat(md5(i::text), 10) AS pad, row_number() OVER (ORDER BY repeat(md5(i::text), 10)) AS place
   FROM range(2000000) t(i)
-), (SELECT max(core) AS core FROM cores) WHERE place % 40 = 0`;
+), (SELECT max(core) AS core FROM cores) WHERE place % 8 = 0`;
 const workflow = {
   steps: [
     { name: 'cores', type: 'kcore' },
@@ -70,7 +70,7 @@ test('a workflow with SQL runs where no function has more than 512 MB', async ()
     sizes.push(...Functions.filter(({ FunctionName }) => FunctionName.startsWith(stackName)).map((f) => f.MemorySize));
   }
   expect(sizes).toEqual([512, 512, 512, 512]);
-  expect(seen.summary.tables.wide.rows).toBe(50_000);
+  expect(seen.summary.tables.wide.rows).toBe(250_000);
   expect(seen.summary.usage.peakWorkerMemoryMb).toBeLessThanOrEqual(512);
 });
 
