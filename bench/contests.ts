@@ -1,7 +1,7 @@
 /** The jobs of the benchmark. */
 import os from 'node:os';
 import path from 'node:path';
-import { hubOf, hundredEdges, rmat, simplified } from './graphs.ts';
+import { hubOf, hundredEdges, renumbered, rmat, simplified } from './graphs.ts';
 import { type Answer, libraries, program, type Rival, variant } from './rivals.ts';
 
 export interface Setup {
@@ -13,6 +13,8 @@ export interface Setup {
   readonly kclist?: string;
   /** SNAP's ca-HepPh edge list. */
   readonly hepph?: string;
+  /** SNAP's ca-HepTh edge list. */
+  readonly hepth?: string;
 }
 
 export interface Contest {
@@ -39,8 +41,21 @@ function fiveCliques(title: string, file: string, kclist?: string): Contest {
   return { title: `5-cliques, ${title}`, args: ['cliques', file, '--k', '5'], rivals };
 }
 
+const exactBetweenness = (file: string): Contest => ({
+  title: 'exact betweenness, ca-HepTh',
+  args: ['betweenness', file, '--samples', 'all'],
+  rivals: libraries(['betweenness', 'betweenness'], file),
+});
+
 /** By name. Each makes its graphs only when it is asked for. */
-export function contests({ smaller, gap, pkt, kclist, hepph }: Setup): Record<string, () => Contest | undefined> {
+export function contests({
+  smaller,
+  gap,
+  pkt,
+  kclist,
+  hepph,
+  hepth,
+}: Setup): Record<string, () => Contest | undefined> {
   const [large, medium, small] = [20, 18, 16].map((scale) => scale - smaller);
   const gapProgram = (name: string, file: string, ...flags: string[]): [string | undefined, ...string[]] => [
     gap && path.join(gap, name),
@@ -68,6 +83,12 @@ export function contests({ smaller, gap, pkt, kclist, hepph }: Setup): Record<st
     },
     pagerank: () => plain('pagerank', 'rank'),
     components: () => plain('components', 'component'),
+    strong: () => ({
+      title: `strong components, R-MAT ${large}`,
+      args: ['components', rmat(large), '--directed', '--strong'],
+      rivals: libraries(['components', 'component'], rmat(large), '--strong'),
+    }),
+    betweenness: () => (hepth ? exactBetweenness(renumbered(hepth)) : undefined),
     ktruss: () => ({
       title: `ktruss, R-MAT ${medium}`,
       args: ['ktruss', rmat(medium)],

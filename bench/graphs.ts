@@ -69,3 +69,12 @@ export function simplified(source: string, withSizes = false): string {
     fs.writeFileSync(file, (withSizes ? `${vertices} ${edges.length}\n` : '') + rows.join(''));
   });
 }
+
+/** Each edge once, between ids without gaps. The libraries would search from every unused number too. */
+export function renumbered(source: string): string {
+  return madeOnce(`${path.basename(source)}.dense`, (file) => {
+    const numbers = new Map<string, number>();
+    const numberOf = (id: string): string => `${numbers.get(id) ?? numbers.set(id, numbers.size).size - 1}`;
+    fs.writeFileSync(file, fs.readFileSync(simplified(source), 'utf8').replace(/\d+/g, numberOf));
+  });
+}

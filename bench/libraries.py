@@ -16,6 +16,8 @@ def with_igraph(analysis: str, path: str, source: str) -> Values:
     if analysis == "sssp":
         named = Graph.Read_Ncol(path, weights=True, directed=False)
         return zip(named.vs["name"], named.distances(source, weights="weight")[0], strict=True)
+    if analysis == "strong":
+        return enumerate(Graph.Read_Edgelist(path, directed=True).connected_components(mode="strong").membership)
     graph = Graph.Read_Edgelist(path, directed=False)
     graph.simplify()
     match analysis:
@@ -25,6 +27,8 @@ def with_igraph(analysis: str, path: str, source: str) -> Values:
             return enumerate(graph.transitivity_local_undirected(mode="zero"))
         case "pagerank":
             return enumerate(graph.pagerank())
+        case "betweenness":
+            return enumerate(graph.betweenness())
         case _:
             return enumerate(graph.connected_components().membership)
 
@@ -32,7 +36,7 @@ def with_igraph(analysis: str, path: str, source: str) -> Values:
 def with_networkit(analysis: str, path: str, source: str) -> Values:
     from networkit import centrality, components, distance, graphio
 
-    graph = graphio.EdgeListReader(separator=" ", firstNode=0).read(path)
+    graph = graphio.EdgeListReader(separator=" ", firstNode=0, directed=analysis == "strong").read(path)
     graph.removeSelfLoops()
     match analysis:
         case "kcore":
@@ -43,6 +47,11 @@ def with_networkit(analysis: str, path: str, source: str) -> Values:
             return enumerate(centrality.PageRank(graph).run().scores())
         case "sssp":
             return enumerate(distance.Dijkstra(graph, int(source), storePaths=False).run().getDistances())
+        case "betweenness":
+            # It counts an undirected pair from both ends.
+            return enumerate(score / 2 for score in centrality.Betweenness(graph).run().scores())
+        case "strong":
+            return enumerate(components.StronglyConnectedComponents(graph).run().getPartition().getVector())
         case _:
             return enumerate(components.ConnectedComponents(graph).run().getPartition().getVector())
 
@@ -51,12 +60,13 @@ def main() -> None:
     libraries = {"igraph": with_igraph, "NetworKit": with_networkit}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("library", choices=libraries)
-    parser.add_argument("analysis", choices=["kcore", "triangles", "sssp", "pagerank", "components"])
+    parser.add_argument("analysis", choices=["kcore", "triangles", "sssp", "pagerank", "components", "betweenness"])
     parser.add_argument("input")
     parser.add_argument("output", type=Path)
     parser.add_argument("--source", default="0")
+    parser.add_argument("--strong", action="store_true")
     args = parser.parse_args()
-    values = libraries[args.library](args.analysis, args.input, args.source)
+    values = libraries[args.library]("strong" if args.strong else args.analysis, args.input, args.source)
     with args.output.open("w") as table:
         table.write("vertex,value\n")
         table.writelines(f"{vertex},{value}\n" for vertex, value in values)

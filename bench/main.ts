@@ -13,11 +13,13 @@ const command = new Command('npm run bench --')
   .option('--pkt <FILE>', "PKT's program")
   .option('--kclist <FILE>', "kClist's node-parallel program")
   .option('--hepph <FILE>', "SNAP's ca-HepPh edge list")
+  .option('--hepth <FILE>', "SNAP's ca-HepTh edge list")
   .parse();
 const setup = command.opts<Setup & { runs: number; without?: string }>();
 
 const secondsAndPeak = (runs: readonly Measurement[]): string[] => [
   median(runs.map((run) => run.seconds)).toFixed(2),
+  median(runs.map((run) => run.processorSeconds)).toFixed(2),
   `${Math.max(...runs.map((run) => run.peakMb))}`,
 ];
 
@@ -43,7 +45,7 @@ function hold({ title, args, rivals: all }: Contest): void {
 const known = contests(setup);
 const unknown = command.args.find((name) => !Object.hasOwn(known, name));
 if (unknown) command.error(`There is no job "${unknown}". Choose from: ${Object.keys(known).join(', ')}.`);
-console.log(tableHead('Job', 'Program', 'Seconds', 'Peak MB', 'Its time ÷ ours'));
+console.log(tableHead('Job', 'Program', 'Seconds', 'Processor seconds', 'Peak MB', 'Its time ÷ ours'));
 for (const name of command.args.length > 0 ? command.args : Object.keys(known)) {
   const contest = known[name]();
   if (contest) hold(contest);

@@ -1,4 +1,4 @@
-"""Runs a command, then writes its wall seconds and peak resident kilobytes to descriptor 3."""
+"""Runs a command, then writes its wall seconds, peak resident kilobytes and processor seconds to descriptor 3."""
 
 import os
 import resource
@@ -11,9 +11,10 @@ def main() -> int:
     started = time.perf_counter()
     status = subprocess.call(sys.argv[1:])
     seconds = time.perf_counter() - started
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    peak = usage.ru_maxrss
     kilobytes = peak / 1024 if sys.platform == "darwin" else peak
-    os.write(3, f"{seconds} {kilobytes}".encode())
+    os.write(3, f"{seconds} {kilobytes} {usage.ru_utime + usage.ru_stime}".encode())
     return status
 
 

@@ -10,6 +10,8 @@ export const GRAPHSTEP: readonly string[] = [process.execPath, path.join(benchFo
 
 export interface Measurement {
   readonly seconds: number;
+  /** Over all cores. */
+  readonly processorSeconds: number;
   /** Of the largest process. */
   readonly peakMb: number;
   readonly stdout: string;
@@ -22,8 +24,8 @@ export function measure(command: readonly string[]): Measurement {
     maxBuffer: 1 << 28,
   });
   if (done.status !== 0) throw new Error(`${command.join(' ')} failed:\n${done.error ?? done.stderr}`);
-  const [seconds, kilobytes] = String(done.output[3]).split(' ').map(Number);
-  return { seconds, peakMb: Math.round(kilobytes / 1024), stdout: done.stdout };
+  const [seconds, kilobytes, processorSeconds] = String(done.output[3]).split(' ').map(Number);
+  return { seconds, processorSeconds, peakMb: Math.round(kilobytes / 1024), stdout: done.stdout };
 }
 
 export function median(values: readonly number[]): number {
