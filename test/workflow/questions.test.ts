@@ -17,10 +17,14 @@ test.each([
 ])('%s/%s gives the same rows from an upload key as in a workflow', async (type, folders, step) => {
   const { options } = parseUploadKey('inbox', `${type}/${folders}/directed=true/weight=weight/edges.txt`);
   const uploaded = await runJob(type, sampleGraph, options);
-  const { tables } = await runWorkflow({ steps: [{ type, ...step }] }, sampleGraph, {
-    directed: true,
-    weight: 'weight',
-  });
+  const { tables } = await runWorkflow(
+    { steps: [{ type, ...step }] },
+    { edges: sampleGraph },
+    {
+      directed: true,
+      weight: 'weight',
+    },
+  );
   expect(uploaded.tables[type].length).toBeGreaterThan(0);
   expect(tables).toEqual(uploaded.tables);
 });
