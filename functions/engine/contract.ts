@@ -129,8 +129,14 @@ export interface Task extends Reader {
   send(to: number, message: Bundle): void;
   /** Messages from the superstep that this one follows, by sender, then in the order sent. */
   inbox<T extends Bundle>(): AsyncIterable<T & { readonly sender: number }>;
-  /** All of them at once. They count towards the task's memory, beside `held` bytes of its own. */
-  allMail<T extends Bundle>(held?: number): Promise<(T & { readonly sender: number })[]>;
+  /**
+   * All of them at once. They count towards the task's memory, beside `held` bytes of its own. One that `takes` says it
+   * has dealt with is left out, and is not held.
+   */
+  allMail<T extends Bundle>(
+    held?: number,
+    takes?: (message: T) => Promise<boolean>,
+  ): Promise<(T & { readonly sender: number })[]>;
   save(name: string, state: Bundle): void;
   /** What this task last saved under the name, in the chain that this superstep follows. */
   restore<T extends Bundle>(name: string): Promise<T | undefined>;

@@ -31,6 +31,8 @@ export interface Load {
   readonly gets?: number;
   /** How often each task waits for the store, beside its plan and its output. @default 1 */
   readonly waits?: number;
+  /** The share of the tasks that run. @default 1 */
+  readonly woken?: number;
 }
 
 export interface Demand {
@@ -55,9 +57,11 @@ export interface Forecast {
 }
 
 /** The time and price on a stack of work that is shared evenly among that many tasks. */
-export function forecast({ workerMemoryMb, concurrency }: Settings, loads: readonly Load[], tasks: number): Forecast {
+export function forecast({ workerMemoryMb, concurrency }: Settings, loads: readonly Load[], shards: number): Forecast {
   let [seconds, cost] = [0, 0];
-  for (const { supersteps = 1, mail = 0, waits = 1, gets: others = 4 * tasks, ...load } of loads) {
+  for (const { woken = 1, ...given } of loads) {
+    const tasks = Math.ceil(woken * shards);
+    const { supersteps = 1, mail = 0, waits = 1, gets: others = 4 * tasks, ...load } = given;
     const pairs = mail > 0 ? tasks * tasks : 0;
     const isBagged = pairs > MOST_PAIRS_UNBAGGED && mail / pairs <= SMALL_MAIL_BYTES;
     const bagged = isBagged ? Math.min(mail, MOST_BAGGED_BYTES) : 0;

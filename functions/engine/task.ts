@@ -147,10 +147,14 @@ export class RunningTask implements Task {
     }
   }
 
-  async allMail<T extends Bundle>(held = 0): Promise<(T & { readonly sender: number })[]> {
+  async allMail<T extends Bundle>(
+    held = 0,
+    takes?: (message: T) => Promise<boolean>,
+  ): Promise<(T & { readonly sender: number })[]> {
     const messages: (T & { readonly sender: number })[] = [];
     let bytes = held;
     for await (const message of this.inbox<T>()) {
+      if (takes && (await takes(message))) continue;
       messages.push(message);
       bytes += arrayBytesOf(message) + BYTES_PER_MESSAGE;
       if (bytes > this.memory) this.reserve(bytes);

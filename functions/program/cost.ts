@@ -11,8 +11,6 @@ export interface Traffic extends Load {
   readonly written?: number;
   /** How many objects that is, beside the tasks' outputs. @default 0 */
   readonly objects?: number;
-  /** The share of the tasks that run. @default 1 */
-  readonly woken?: number;
   /** The slowest task computes and moves this many times the mean. @default 1.25 */
   readonly slowest?: number;
 }

@@ -5,6 +5,7 @@ import { collect } from '../engine/read-ahead.ts';
 import { arrayLike, IntList, lowerBound } from '../graph/arrays.ts';
 import type { Range } from '../graph/graph.ts';
 import type { Arena } from '../wasm/arena.ts';
+import { countMarked } from './lists.ts';
 import type { Border, LocalVertices } from './shard.ts';
 
 export interface Field<T extends NumberArray = NumberArray> {
@@ -87,8 +88,9 @@ export async function restoreFields(
 /** One shard's fields, as a task holds them. */
 export class ShardFields {
   readonly values: Arrays = {};
-  /** The ghosts whose values came in for this round. */
-  heard: Int32Array;
+  /** 1 for each ghost whose values came in for this round. */
+  private readonly isHeard: Uint8Array;
+  private heardList?: Int32Array;
   private readonly shared: readonly [name: string, field: Field][];
   private readonly changed: Uint8Array;
   private before: NumberArray[] = [];
@@ -110,29 +112,30 @@ export class ShardFields {
       this.values[name] = owned[name] ?? paused?.[name] ?? fresh(own, shard.owned);
     }
     this.changed = paused ? Uint8Array.from(paused['.changed']) : new Uint8Array(shard.owned);
-    this.heard = Int32Array.from(paused?.['.heard'] ?? []);
+    this.isHeard = paused ? Uint8Array.from(paused['.heard']) : new Uint8Array(shard.size);
   }
 
   moveInto(arena: Arena): void {
     for (const [name, values] of Object.entries(this.values)) this.values[name] = arena.adopt(values);
   }
 
-  /** Takes in the news of each owner, which come in order. */
-  receive(letters: readonly (News & { readonly sender: number })[]): void {
-    const heard = new IntList();
-    for (const news of letters) {
-      const { positions, sender } = news;
-      const [first, last] = [this.shard.ghostCuts[sender], this.shard.ghostCuts[sender + 1]];
-      for (const [name, { width }] of this.shared) {
-        const theirs = this.values[name].subarray(first * width, last * width);
-        if (positions) putRows(theirs, positions, width, news[`.${name}`]);
-        else theirs.set(news[`.${name}`]);
-      }
-      if (this.mode === 'all') continue;
-      if (positions) for (let i = 0; i < positions.length; i++) heard.push(first + positions[i]);
-      else for (let ghost = first; ghost < last; ghost++) heard.push(ghost);
+  receive(news: News, owner: number): void {
+    const { positions } = news;
+    const [first, last] = [this.shard.ghostCuts[owner], this.shard.ghostCuts[owner + 1]];
+    for (const [name, { width }] of this.shared) {
+      const theirs = this.values[name].subarray(first * width, last * width);
+      if (positions) putRows(theirs, positions, width, news[`.${name}`]);
+      else theirs.set(news[`.${name}`]);
     }
-    this.heard = heard.view();
+    if (this.mode === 'all') return;
+    if (positions) for (let i = 0; i < positions.length; i++) this.isHeard[first + positions[i]] = 1;
+    else this.isHeard.fill(1, first, last);
+  }
+
+  /** The ghosts whose values came in for this round, in order. */
+  get heard(): Int32Array {
+    this.heardList ??= listMarked(this.isHeard);
+    return this.heardList;
   }
 
   /** Changes are counted from here. */
@@ -152,9 +155,7 @@ export class ShardFields {
   /** How many owned vertices have changed in this round. */
   get changes(): number {
     if (this.mode === 'all') return this.shard.owned;
-    let count = 0;
-    for (let v = 0; v < this.changed.length; v++) count += this.changed[v];
-    return count;
+    return countMarked(this.changed, 1);
   }
 
   /** For another round in the same task. */
@@ -195,7 +196,7 @@ export class ShardFields {
     }
     if (!isPaused) return;
     const scratch = Object.keys(this.groups.scratch ?? {}).map((name) => [name, this.values[name]]);
-    task.save(PAUSED, { ...Object.fromEntries(scratch), '.changed': this.changed, '.heard': this.heard });
+    task.save(PAUSED, { ...Object.fromEntries(scratch), '.changed': this.changed, '.heard': this.isHeard });
   }
 
   private field(name: string): Field {
@@ -222,9 +223,10 @@ function changedAmong(vertices: Int32Array, changed: Uint8Array, matters?: (vert
 }
 
 function listMarked(marks: Uint8Array): Int32Array {
-  const marked = new IntList();
-  for (let v = marks.indexOf(1); v >= 0; v = marks.indexOf(1, v + 1)) marked.push(v);
-  return marked.view();
+  const marked = new Int32Array(countMarked(marks, 1));
+  // Moves on if the vertex is marked, without a branch.
+  for (let v = 0, at = 0; at < marked.length; at += marks[v++]) marked[at] = v;
+  return marked;
 }
 
 /** As `changedAmong`, by searching for the few that changed. */

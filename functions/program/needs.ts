@@ -12,8 +12,9 @@ import type { AnyRounds } from './rounds.ts';
 
 /** Of an array's bytes, what its packed copy takes while it is being stored or read. */
 const PACKED_SHARE = 0.5;
-/** A local vertex's number; and a ghost's place in its owner's border, in the news and among those heard of. */
-const [NUMBER_BYTES, GHOST_PLACES] = [4, 4];
+const NUMBER_BYTES = 4;
+/** A ghost's number, its place in its owner's border, their packed copies or its place in the news, and a mark. */
+const GHOST_BYTES = 3 * NUMBER_BYTES + 1;
 
 /** For a program that does not say. */
 const USUAL = {
@@ -92,7 +93,11 @@ export function shardCostOf(program: AnyRounds, graph: Graph, args: unknown): Sh
       sharedBytes +
       bytesOfFields(scratch) +
       (extra.bytesPerVertex ?? 0),
-    // Each ghost's values come in, are held, and about as many go out.
-    bytesPerGhost: NUMBER_BYTES * (1 + GHOST_PLACES) + 3 * sharedBytes + (extra.bytesPerGhost ?? 0),
+    // Each ghost's values are held, and about as many go out. Where the latest are kept, they are restored and listed too.
+    bytesPerGhost:
+      GHOST_BYTES +
+      2 * sharedBytes +
+      ((program.ghosts ?? 'latest') === 'latest' ? sharedBytes + NUMBER_BYTES : 0) +
+      (extra.bytesPerGhost ?? 0),
   };
 }

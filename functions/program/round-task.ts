@@ -74,31 +74,38 @@ export async function runRounds(task: Task, program: AnyRounds, order: RoundOrde
   const mostGhosts = Math.min(size.arcs, graph.vertices - size.owned);
   const room = Math.min(task.memory, bytesOfShard(graph, cuts, cost, { ...size, ghosts: mostGhosts }));
   const arena = program.inArena && new Arena(room, task.threads > 1);
-  const [open, saved, mail] = await Promise.all([
+  const opening = Promise.all([
     OpenShard.open(task, order, { ...program, hasBorder, arena }),
     restoreFields(task, groups, mode, carried),
-    openMail(task, order),
-  ]);
-  task.reserve(bytesOfShard(graph, cuts, cost, { ...size, ghosts: open.outline.size - size.owned }));
-  const fields = new ShardFields(groups, mode, open.outline, saved);
-  if (!paused) fields.receive(mail.filter((letter): letter is Posted & News => letter.channel === NEWS));
+  ]).then(([open, saved]) => {
+    task.reserve(bytesOfShard(graph, cuts, cost, { ...size, ghosts: open.outline.size - size.owned }));
+    return { open, fields: new ShardFields(groups, mode, open.outline, saved) };
+  });
+  const hear = async (news: News & Posted): Promise<void> => (await opening).fields.receive(news, news.writer);
+  const [{ open, fields }, mail] = await Promise.all([opening, openMail(task, order, paused ? undefined : hear)]);
   if (arena) open.moveInto(arena, program.inArena ?? []);
   if (arena) fields.moveInto(arena);
   const work = new ShardRounds(task, program, order, open, fields, arena);
-  return work.run(
-    mail.splice(0).filter((letter) => letter.channel !== NEWS),
-    place,
-  );
+  return work.run(mail, place);
 }
 
-/** This round's mail, by writer. Mail for the next has come early because some shard paused, and is passed on. */
-async function openMail(task: Task, { number, paused }: RoundOrder): Promise<Posted[]> {
+/**
+ * This round's letters, by writer. News is heard as it comes in, so that it is never all held. Mail for the next round
+ * has come early because some shard paused, and is passed on.
+ */
+async function openMail(
+  task: Task,
+  { number, paused }: RoundOrder,
+  hear?: (news: News & Posted) => Promise<void>,
+): Promise<Posted[]> {
   // Whatever waits for round 0 is left over from an earlier `converge`.
   if (number === 0 && !paused) return [];
-  const mail = await task.allMail<Posted>();
-  for (const letter of mail) if (letter.due > number) task.send(task.index, letter);
-  const due = mail.filter((letter) => letter.due === number);
-  return due.map((letter) => ({ ...letter, sender: letter.writer })).sort((a, b) => a.sender - b.sender);
+  const letters = await task.allMail<Posted>(0, async (letter) => {
+    if (letter.due > number) task.send(task.index, letter);
+    else if (letter.due === number && letter.channel === NEWS) await hear?.(letter as News & Posted);
+    return letter.due !== number || letter.channel === NEWS;
+  });
+  return letters.map((letter) => ({ ...letter, sender: letter.writer })).sort((a, b) => a.sender - b.sender);
 }
 
 class ShardRounds {
@@ -161,7 +168,9 @@ class ShardRounds {
       shard: open.shard,
       border: open.outline,
       values: fields.values,
-      heard: fields.heard,
+      get heard(): Int32Array {
+        return fields.heard;
+      },
       totals: new RunningTotals(program.totals, totals).totals,
       arena: this.arena as Arena,
       forTask: <Kept>(make: () => Kept): Kept => {
