@@ -1,8 +1,9 @@
 /** What a key in the inbox asks for, and where its run is recorded. */
 
+import type * as z from 'zod';
 import { analyses as known } from '../algorithms/registry.ts';
 import { InputError } from '../engine/errors.ts';
-import type { InputLocation } from '../ingest/read/index.ts';
+import { type InputLocation, readOptions } from '../ingest/read/index.ts';
 import type { Job } from '../job/job.ts';
 import { helpOf } from '../program/options.ts';
 
@@ -26,7 +27,9 @@ export function pointerKey(key: string): string {
 }
 
 const isOfKind = (name: string, kind: 'repeatable' | 'isTable'): boolean =>
-  known.some(({ options: { shape } }) => Object.hasOwn(shape, name) && helpOf(shape[name])[kind]);
+  [readOptions, ...known.map(({ options }) => options)].some(
+    ({ shape }: z.ZodObject) => Object.hasOwn(shape, name) && helpOf(shape[name])[kind],
+  );
 
 /** Reads `name=value` folders. An option whose flag can be repeated can be repeated here, and then gives a list. */
 export function parseOptionFolders(key: string, folders: readonly string[], remedy: string): Record<string, unknown> {

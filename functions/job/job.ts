@@ -120,7 +120,7 @@ function resolveSharedOptions(options: GivenOptions): ResolvedJob {
   }
   const keepsInput = parseOptions(keepOptions, options)['keep-graph'] ?? false;
   const [run, read] = [parseOptions(runOptions, options), parseOptions(readOptions, options)];
-  return { chosen: [], run, read, keepsInput, sideFiles: {} };
+  return { chosen: [], run, read, keepsInput, sideFiles: tablesNamedIn(readOptions, read) };
 }
 
 /** Of a job with a workflow, this checks only the options. `resolveWhole` checks its steps too. */
@@ -161,7 +161,10 @@ export function resolveJob({ analyses: names, workflow, options, own }: Omit<Job
     run,
     read: parseOptions(readOptions, options),
     keepsInput: parseOptions(keepOptions, options)['keep-graph'] ?? false,
-    sideFiles: Object.assign({}, ...chosen.map((each) => tablesNamedIn(each.analysis.options, each.options))),
+    sideFiles: Object.assign(
+      tablesNamedIn(readOptions, options),
+      ...chosen.map((each) => tablesNamedIn(each.analysis.options, each.options)),
+    ),
   };
 }
 
@@ -173,7 +176,7 @@ export async function resolveWhole(job: Omit<Job, 'input' | 'tables'>): Promise<
     throw new InputError('The workflow takes no input, so --keep-graph has none to keep. Set "keep" in a step.');
   }
   const sideFiles = Object.entries(sideFilesOf(job.workflow)).filter(([name]) => Object.hasOwn(workflow.tables, name));
-  return { ...resolved, workflow, sideFiles: Object.fromEntries(sideFiles) };
+  return { ...resolved, workflow, sideFiles: { ...resolved.sideFiles, ...Object.fromEntries(sideFiles) } };
 }
 
 /** Where each side table that the job reads is. */

@@ -47,7 +47,7 @@ async function load(run: Run, job: Job, resolved: ResolvedJob): Promise<Loaded> 
   }
   const needs = inputNeedsOf(resolved);
   if (needs.length === 0) return { tables };
-  const input = await loadInput(run, job.input, resolved.read, needs);
+  const input = await loadInput(run, job.input, resolved.read, needs, tables['vertex-file']);
   for (const warning of warningsOfUnused(resolved, job.input.label ?? job.input.key, input.unused)) run.warn(warning);
   const sketch = await sketchGraph(run, input.graph);
   return {

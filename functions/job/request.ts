@@ -52,7 +52,9 @@ export async function prepareRequest<Place>(
   }
   const tables = Object.entries(resolved.sideFiles).map(([name, file]) => [
     name,
-    Object.hasOwn(others, name) ? locate(others[name], false) : locate(file, workflow !== undefined),
+    Object.hasOwn(others, name)
+      ? locate(others[name], false)
+      : locate(file, workflow !== undefined && given[name] !== file),
   ]);
   const takesInput = resolved.workflow?.inputNeeds.length !== 0;
   const own = digestsFor({ analyses, workflow });

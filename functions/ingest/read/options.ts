@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { option, toggle } from '../../program/options.ts';
+import { option, tableOption, toggle } from '../../program/options.ts';
 import { parseCondition } from './condition.ts';
 
 /** Formats that are parsed from beginning to end by one worker, which writes them out as a table. */
@@ -106,6 +106,7 @@ export const readOptions = z.object({
     (given) => (typeof given === 'string' && parseCondition(given) ? given : undefined),
   ),
   bipartite: toggle('sources and targets are different things: name them left:ID and right:ID'),
+  'vertex-file': tableOption('a file whose first column lists vertices, which may have no edge'),
   directed: toggle('read each row as an arc from source to target'),
   undirected: toggle('ignore direction, whatever the file declares'),
 });
