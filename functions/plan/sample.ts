@@ -3,6 +3,7 @@ import type { Reader } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { sum } from '../engine/fold.ts';
 import { needsDecoding } from '../ingest/read/bytes/encodings.ts';
+import { isListed } from '../ingest/read/layout.ts';
 import type { InputLocation, Request } from '../ingest/read/options.ts';
 import { ListRows } from '../ingest/read/rows/list-rows.ts';
 import { RowSink } from '../ingest/read/rows/sink.ts';
@@ -67,7 +68,7 @@ async function readPart(
       await (await import('../ingest/read/parquet.ts')).readParquet(store, file, layout, segment, sink, UNBOUNDED);
       continue;
     }
-    const rows = ['adjacency', 'metis', 'pajek'].includes(layout.format)
+    const rows = isListed(layout)
       ? new ListRows(sink, layout, { vertices: 0, section: 'vertices' })
       : new TableRows(sink, layout);
     const proceed = (): boolean => !sink.isStopped;
