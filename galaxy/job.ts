@@ -61,8 +61,14 @@ function linkAs(name: string, target: string, folder: string): string {
   return link;
 }
 
+/** Galaxy spells these marks out in a dataset's name, whatever the tool asks. */
+const MARKS: Readonly<Record<string, string>> = { sq: "'", dq: '"', ob: '[', cb: ']', oc: '{', cc: '}', pd: '#' };
+
+const nameOf = ({ element_identifier: name }: Dataset): string =>
+  name.replace(/__([sdocp][a-z])__/g, (spelled, code: string) => MARKS[code] ?? spelled);
+
 const fileOf = (dataset: Dataset | null | undefined, folder: string): string | undefined =>
-  dataset?.source_path ? linkAs(dataset.element_identifier, dataset.source_path, folder) : undefined;
+  dataset?.source_path ? linkAs(nameOf(dataset), dataset.source_path, folder) : undefined;
 
 function inS3(name: string, address: string, { stack }: JobPlaces): Source {
   if (!isInS3(address)) throw new InputError(`"${address}" is not an address in S3, such as s3://bucket/edges.csv.`);

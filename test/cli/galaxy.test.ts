@@ -39,7 +39,7 @@ test('a graph passes from one form to the next, kept, and under the name of its 
   };
   const graph = path.join(cwd, 'graph');
   const reading = {
-    file: { element_identifier: '../my "edges".csv', source_path: path.join(cwd, '1.dat') },
+    file: { element_identifier: '../my __dq__edges__dq__.csv', source_path: path.join(cwd, '1.dat') },
     options: { directed: true, weight: null },
   };
   expect(job('read', reading, '--kept', graph).stdout).toMatch(/^3 vertices, 2 arcs/);

@@ -105,7 +105,7 @@ export async function ranksAreNamed(galaxy: Galaxy) {
 }
 
 export async function textStaysText(galaxy: Galaxy) {
-  const [vertex, name] = ["O'Hara; $HOME `date` #1 <b> & é", `it's "my" $graph.csv`];
+  const [vertex, name] = ["O'Hara; $HOME `date` #1 <b> & é", `it's "my" [#1].csv`];
   const { history, datasets } = await historyWith(galaxy, 'Text', { [name]: `source,target\n${vertex},b\nb,c\n` });
   const run = async (tool: string, inputs: object) => {
     const { outputs } = await call(galaxy, 'api/tools', { history_id: history, tool_id: `graphstep_${tool}`, inputs });
@@ -115,5 +115,5 @@ export async function textStaysText(galaxy: Galaxy) {
   const { new_graph: graph } = await run('read', { file: datasets[0] });
   const { table, report } = await run('sssp', { graph, 'options|source': vertex });
   assert.ok(linesOf(await contentOf(galaxy, table)).includes(`b,1,${vertex}`));
-  assert.match(await contentOf(galaxy, report), /<h1>it&#39;s &#34;my&#34; \$graph\.csv<\/h1>/);
+  assert.match(await contentOf(galaxy, report), /<h1>it&#39;s &#34;my&#34; \[#1\]\.csv<\/h1>/);
 }
