@@ -1,5 +1,5 @@
 /**
- * The kernel of every method: mark a middle vertex's higher neighbours, then look up the high end of each wedge.
+ * Closes the wedges that come as mail: mark a middle vertex's higher neighbours, then look up the high end of each wedge.
  *
  * Each local vertex has one cell. Its lowest bit is the mark, and the other bits count the wedges that have ended there
  * since it was marked, so a wedge costs no branch. In an unmarked cell those bits mean nothing, and may wrap.
@@ -50,24 +50,4 @@ export function closeFan(cells: Int32Array, highs: Int32Array, start: number, en
     closed = (closed + (cell & 1)) | 0;
   }
   return closed;
-}
-
-/** Closes fans `from` up to `to` of a `Wedges`, credits their centres, and returns the triangles found. */
-export function closeFans(
-  cells: Int32Array,
-  offsets: Int32Array,
-  neighbours: Int32Array,
-  fans: Int32Array,
-  from: number,
-  to: number,
-  centreCounts: Float64Array,
-): number {
-  let triangles = 0;
-  for (let fan = from; fan < to; fan++) {
-    const list = fans[2 * fan];
-    const closed = closeFan(cells, neighbours, fans[2 * fan + 1], offsets[list + 1]);
-    centreCounts[list] += closed;
-    triangles += closed;
-  }
-  return triangles;
 }

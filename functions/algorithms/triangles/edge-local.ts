@@ -3,9 +3,9 @@
  * 2005). With N(v) for the higher neighbours of v:
  *
  *   for each middle v                         streamMiddles
- *     mark N(v)                               Counter.visit
+ *     mark N(v)                               close, in wasm/assembly/wedges.ts
  *     for each centre u with v in N(u)        closeFans
- *       for each high w after v in N(u)       closeFan
+ *       for each high w after v in N(u)       knock
  *         if w is marked, u v w is a triangle
  *
  * A task holds its centres' lists, and streams its middles' past them. No wedge leaves the task.
@@ -13,12 +13,11 @@
 import type { Run } from '../../engine/contract.ts';
 import { largest } from '../../engine/fold.ts';
 import { type Load, planTasks } from '../../engine/planner.ts';
-import { pick, sequence } from '../../graph/arrays.ts';
 import { type Cuts, cutByWork, measureShards, shardCount } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { NO_LISTING } from '../../graph/listing-cost.ts';
 import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
-import { closeFans, mark, unmark } from './close.ts';
+import { Counter } from './counter.ts';
 import {
   type ClusteredCounts,
   clusteredCounts,
@@ -30,89 +29,34 @@ import {
   totalLoad,
   totalTriangles,
 } from './credits.ts';
-import { type Grid, loadWedges, taskCount } from './grid.ts';
-import { planGrid } from './grid-plan.ts';
-import { type Batch, streamMiddles } from './middles.ts';
-import type { Wedges } from './wedges.ts';
+import { type Grid, taskCount } from './grid.ts';
+import { closingSeconds, planGrid } from './grid-plan.ts';
+import { streamMiddles } from './middles.ts';
 
-/** Where a task goes on: in the batch that starts at a middle, after so many visits to its middles. */
-interface NextVisit {
+/** Where a task goes on: in the batch that starts at a middle, at one of `Counter.count`'s passes. */
+interface NextPass {
   readonly middle: number;
-  readonly visits: number;
-  /** `Counter.counts` so far. */
+  readonly pass: number;
+  /** The triangles so far at each local vertex. */
   readonly counts: Float64Array;
 }
 
-/** Lists of this many arcs stay in the processor's cache while a batch is closed against them. */
-const TILE_ARCS = 1 << 19;
-/** With fewer fans than this, marking a middle again would cost more than the cache saves. */
-const LEAST_FANS = 24;
-
-class Counter {
-  private readonly cells: Int32Array;
-
-  /** `counts` are the triangles at each local vertex. The centres come first, so a list's number is its centre's. */
-  constructor(
-    private readonly wedges: Wedges,
-    private readonly counts: Float64Array,
-    private readonly pace: Pace,
-  ) {
-    this.cells = new Int32Array(wedges.vertices.length);
-  }
-
-  /**
-   * Closes the batch's wedges, a tile of centres at a time, leaving out the first `done` visits. Returns the visits
-   * made if time ran out.
-   */
-  count(batch: Batch, done: number): number | undefined {
-    const { fans, fanOffsets } = this.wedges;
-    const nextFan = pick(fanOffsets, batch.middles);
-    const waiting = sequence(0, nextFan.length);
-    for (let tileEnd = TILE_ARCS, left = waiting.length, visits = 0; left > 0; tileEnd += TILE_ARCS) {
-      let kept = 0;
-      for (let at = 0; at < left; at++) {
-        const i = waiting[at];
-        const from = nextFan[i];
-        const last = fanOffsets[batch.middles[i] + 1];
-        if (fans[2 * from + 1] < tileEnd) {
-          let to = Math.min(from + LEAST_FANS, last);
-          while (to < last && fans[2 * to + 1] < tileEnd) to++;
-          nextFan[i] = to;
-          if (++visits > done && this.pace.isDue(this.visit(batch, i, from, to))) return visits;
-        }
-        if (nextFan[i] < last) waiting[kept++] = i;
-      }
-      left = kept;
-    }
-    return undefined;
-  }
-
-  /** Closes some fans of the batch's middle i, and returns a measure of the work. */
-  private visit(batch: Batch, i: number, from: number, to: number): number {
-    const { cells, counts } = this;
-    const { offsets, neighbours, fans } = this.wedges;
-    mark(cells, batch.neighbours, batch.offsets[i], batch.offsets[i + 1]);
-    counts[batch.middles[i]] += closeFans(cells, offsets, neighbours, fans, from, to, counts);
-    unmark(cells, batch.neighbours, batch.offsets[i], batch.offsets[i + 1], counts);
-    return to - from + batch.offsets[i + 1] - batch.offsets[i];
-  }
-}
-
 /** `cuts` say who owns the vertices' counts. A lone task totals them itself, and reports. */
-const intersect = defineSweep<Grid & { cuts: Cuts }, NextVisit, Transitivity>({
+const intersect = defineSweep<Grid & { cuts: Cuts }, NextPass, Transitivity>({
   name: 'triangles.intersect',
   async receive(task, { cuts }) {
     if (task.index < shardCount(cuts)) await collectCredits(task, cuts);
   },
   async work(task, args, place) {
-    const wedges = await loadWedges(task, args);
-    const counts = place?.counts ?? new Float64Array(wedges.vertices.length);
-    const counter = new Counter(wedges, counts, new Pace(task));
+    const counter = await Counter.load(task, args, closingSeconds(args.graph) / taskCount(args));
+    const { wedges } = counter;
+    const pace = new Pace(task);
     for await (const batch of streamMiddles(task, args.graph, wedges, place?.middle ?? 0)) {
       const middle = batch.middles[0];
-      const visits = counter.count(batch, middle === place?.middle ? place.visits : 0);
-      if (visits !== undefined) return { next: { middle, visits, counts } };
+      const pass = counter.count(batch, middle === place?.middle ? place.pass : 0, pace);
+      if (pass !== undefined) return { next: { middle, pass, counts: counter.total(place?.counts) } };
     }
+    const counts = counter.total(place?.counts);
     if (taskCount(args) === 1) return { report: await saveClustering(task, args, counts) };
     sendCredits(task, args.cuts, wedges.vertices, counts);
     return {};

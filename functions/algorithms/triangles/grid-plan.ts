@@ -69,7 +69,7 @@ function layoutsOf(graph: Graph, tasks: number, rows: number, extra: ListingCost
 const least = (layouts: readonly Layout[], figure: 'work' | 'bytes'): Layout =>
   layouts.reduce((best, layout) => (layout[figure] < best[figure] ? layout : best));
 
-const closingSeconds = (graph: Graph): number => sum(graph.blocks.map(closingWork)) / WEDGES_PER_SECOND;
+export const closingSeconds = (graph: Graph): number => sum(graph.blocks.map(closingWork)) / WEDGES_PER_SECOND;
 
 /** The superstep of a grid of that many tasks, in that many rows. */
 export function gridLoad(graph: Graph, tasks: number, rows: number): Load {

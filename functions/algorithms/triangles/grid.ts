@@ -8,12 +8,12 @@
  */
 import type { Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
-import { type Adjacency, loadAdjacency } from '../../graph/adjacency.ts';
+import { type Adjacency, loadColumns } from '../../graph/adjacency.ts';
 import { IntList, lowerBound, orderOf } from '../../graph/arrays.ts';
 import { type Cuts, ownerOf, rangeOf } from '../../graph/cuts.ts';
-import type { Block, Graph, Range } from '../../graph/graph.ts';
-import { localize } from '../../graph/shard.ts';
-import { indexWedges, type Wedges, wedgeBytes } from './wedges.ts';
+import { type Block, blocksIn, type Graph, type Range } from '../../graph/graph.ts';
+import { localize, type Shard } from '../../graph/shard.ts';
+import type { Arena } from '../../wasm/arena.ts';
 
 /** Work is counted in wedges. Indexing a fan and fetching its highs miss the cache, and cost about this many. */
 export const FAN_WORK = 100;
@@ -76,15 +76,29 @@ function trimLists(row: Adjacency, middles: Range): Adjacency {
   return { ...row, neighbours: neighbours.subarray(0, kept) };
 }
 
-/** The task's share of the wedges. Not `openShard`: lists stream past in graph-wide numbers, and need a `set`. */
-export async function loadWedges(task: Task, { graph, rows, tasks }: Grid): Promise<Wedges> {
+/** The lists that make a task's wedges, with middles below the local vertex `limit`. */
+export interface Row {
+  readonly shard: Shard;
+  readonly limit: number;
+  /** Trimmed lists still lie in the whole row's array. */
+  readonly heldArcs: number;
+}
+
+export function measureRow(task: Task, { graph, rows, tasks }: Grid): { arcs: number; mostVertices: number } {
+  const range = rangeOf(rows, ownerOf(tasks, task.index));
+  const arcs = sum(blocksIn(graph, range).map((block) => block.higher));
+  return { arcs, mostVertices: Math.min(graph.vertices - range.from, range.to - range.from + arcs) };
+}
+
+/** Not `openShard`: lists stream past in graph-wide numbers, and need a `set`. */
+export async function loadRow(task: Task, { graph, rows, tasks }: Grid, arena?: Arena): Promise<Row> {
   const row = ownerOf(tasks, task.index);
   const { from: first, to: last } = rangeOf(tasks, row);
-  const lists = await loadAdjacency(task, graph, rangeOf(rows, row), 'higher');
+  const range = rangeOf(rows, row);
+  const { offsets, columns } = await loadColumns(task, graph, range, 'higher', ['neighbours'], arena);
+  const lists = { ...range, offsets, neighbours: columns.neighbours };
   const isShared = last - first > 1;
   const middles = rangeOf(isShared ? cutMiddles(graph, lists, last - first) : [0, graph.vertices], task.index - first);
   const shard = localize(graph, isShared ? trimLists(lists, middles) : lists);
-  // Trimmed lists still lie in the whole row's array.
-  const reserve = (fans: number): void => task.reserve(wedgeBytes({ ...shard, neighbours: lists.neighbours }, fans));
-  return indexWedges(shard, reserve, lowerBound(shard.vertices, middles.to));
+  return { shard, limit: lowerBound(shard.vertices, middles.to), heldArcs: lists.neighbours.length };
 }

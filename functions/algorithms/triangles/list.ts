@@ -6,19 +6,21 @@ import type { Graph } from '../../graph/graph.ts';
 import { listingCost } from '../../graph/listing-cost.ts';
 import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { TableWriter } from '../../results/table-writer.ts';
-import { type Grid, loadWedges, taskCount } from './grid.ts';
+import { type Grid, loadRow, taskCount } from './grid.ts';
 import { planGrid } from './grid-plan.ts';
 import { streamMiddles } from './middles.ts';
-import { wedgeBytes } from './wedges.ts';
+import { indexWedges, wedgeBytes } from './wedges.ts';
 
 const COLUMNS = ['v1', 'v2', 'v3'].map((name): Column => ({ name, type: 'text' }));
 
 /** Returns the middle vertex at which to go on, if time ran out. */
 async function listFrom(task: Task, args: Grid, writer: TableWriter, next: number): Promise<number | undefined> {
-  const wedges = await loadWedges(task, args);
+  const { shard, limit, heldArcs } = await loadRow(task, args);
+  const held = (fans: number): number => wedgeBytes(heldArcs, fans, shard.vertices.length);
+  const wedges = indexWedges(shard, (fans) => task.reserve(held(fans)), limit);
   const { vertices, first, offsets, neighbours, fans, fanOffsets } = wedges;
   const ids = await gatherIds(task, args.graph, vertices);
-  task.reserve(wedgeBytes(wedges, fans.length / 2) + heldBytes(ids));
+  task.reserve(held(fans.length / 2) + heldBytes(ids));
   const markedBy = new Int32Array(vertices.length).fill(-1);
   const writeFan = (middle: number, fan: number): void => {
     const list = fans[2 * fan];

@@ -7,10 +7,10 @@ import { streamLists } from '../../graph/stream.ts';
 import type { Wedges } from './wedges.ts';
 
 /** A batch ends once it holds this many numbers. */
-const BATCH_SIZE = 1 << 19;
+export const BATCH_SIZE = 1 << 19;
 
-/** With room for its arrays to grow. */
-export const batchBytes = (graph: Graph): number => 8 * Math.min(BATCH_SIZE, 3 * graph.edges);
+/** With room for its arrays to grow, and a copy for the kernel. */
+export const batchBytes = (graph: Graph): number => 12 * Math.min(BATCH_SIZE, 3 * graph.edges);
 
 /** List i holds those higher neighbours of `middles[i]` that the shard knows, and is not empty. In local numbers. */
 export interface Batch extends Lists {

@@ -20,8 +20,8 @@ export const VERTEX_BYTES = 40;
 /** Where every arc starts a fan. */
 export const ARC_BYTES = LIST_BYTES + FAN_BYTES;
 
-export const wedgeBytes = ({ neighbours, vertices }: Shard, fans: number): number =>
-  LIST_BYTES * neighbours.length + FAN_BYTES * fans + VERTEX_BYTES * vertices.length;
+export const wedgeBytes = (arcs: number, fans: number, vertices: number): number =>
+  LIST_BYTES * arcs + FAN_BYTES * fans + VERTEX_BYTES * vertices;
 
 /** Only of middles below the local vertex `limit`. `reserve` is told the number of fans before they take memory. */
 export function indexWedges(shard: Shard, reserve: (fans: number) => void, limit = shard.vertices.length): Wedges {
