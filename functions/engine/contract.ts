@@ -120,6 +120,8 @@ export interface Task extends Reader {
     kernels: Kernels<Record<Name, (...args: number[]) => unknown>>,
     seconds: number,
   ): Team<Name>;
+  /** Ends the teams so far, so that their arenas can go before the task does. */
+  endTeams(): void;
   /** Call before a large allocation, with all that will then be held. Past `memory`, the work restarts on more shards. */
   reserve(bytes: number): void;
   /** True when the time limit is near: save your place, and report that there is more to do. */

@@ -1,24 +1,24 @@
-import { Arena, addressOf, Kernels } from '../wasm/arena.ts';
-import { binary } from '../wasm/generated/bit-graph.ts';
-import { type Batch, rowWords } from './neighbourhoods.ts';
+import { addressOf, Kernels } from '../wasm/arena.ts';
+import { binary, sharedBinary } from '../wasm/generated/bit-graph.ts';
+import type { Batch } from './neighbourhoods.ts';
 
 /** A search may use this many sets at each depth. */
 const SETS_PER_DEPTH = 3;
 
 interface Scans {
-  mirror(rows: number, width: number, size: number): void;
+  unpack(rows: number, width: number, size: number, stored: number): void;
   shared(a: number, b: number, width: number): number;
   survey(rows: number, width: number, set: number, moved: number, results: number): number;
-  countEdges(rows: number, width: number, set: number): number;
-  countTriangles(rows: number, width: number, set: number, common: number, results: number): number;
+  countCliques(tree: number, depth: number, held: number, pivots: number): number;
+  countRoots(...args: number[]): void;
 }
 
-const kernels = new Kernels<Scans>(binary);
+export const bitKernels = new Kernels<Scans>(binary, sharedBinary);
 
 /** The kernels read 64 bits at a time. */
 const setWords = (size: number): number => 2 * ((size + 63) >>> 6);
 /** A search goes one deeper for each vertex that it takes. */
-const totalWords = (size: number): number => (size + SETS_PER_DEPTH * (size + 3)) * setWords(size);
+export const totalWords = (size: number): number => (size + SETS_PER_DEPTH * (size + 3)) * setWords(size);
 
 /**
  * One neighbourhood while it is searched. Sets of its vertices are named by number: set v, for a vertex v, is v's
@@ -29,45 +29,31 @@ export class BitGraph {
   /** The length of a set in `bits`. */
   words = 0;
   bits: Int32Array = new Int32Array(0);
-  /** What `survey` and `countSmall` found. */
+  /** What `survey` found. */
   universal = 0;
   pivotDegree = 0;
-  edges = 0;
-  triangles = 0;
+  /** In bytes: where `bits` starts, and the length of a set. */
+  rows = 0;
+  width = 0;
   private scans!: Scans;
   private results: Float64Array = new Float64Array(0);
-  /** In bytes: where `bits` starts, and the length of a set. */
-  private rows = 0;
-  private width = 0;
+  private stored = 0;
 
-  /** Makes room for the batch's neighbourhoods during `work`, which must await nothing. */
-  borrow<T>({ largest }: Batch, work: () => T): T {
-    return Arena.borrow(4 * totalWords(largest), (arena) => {
-      this.scans = arena.kernels(kernels);
-      this.results = arena.blank(Float64Array, 2);
-      this.bits = arena.blank(Int32Array, totalWords(largest));
-      this.rows = addressOf(this.bits);
-      return work();
-    });
+  /** Takes its room in the batch's arena. */
+  open({ arena, largest, bits }: Batch): void {
+    this.scans = arena.kernels(bitKernels);
+    this.results = arena.blank(Float64Array, 2);
+    this.bits = arena.blank(Int32Array, totalWords(largest));
+    this.rows = addressOf(this.bits);
+    this.stored = addressOf(bits);
   }
 
   /** Takes the neighbourhood of the batch's root i. `setAt(0)` is then all its vertices. */
-  load({ offsets, starts, bits: stored }: Batch, i: number): void {
-    const { bits } = this;
-    const size = offsets[i + 1] - offsets[i];
-    const words = setWords(size);
-    const storedWords = rowWords(size);
-    this.size = size;
-    this.words = words;
-    this.width = 4 * words;
-    for (let v = 0, at = starts[i]; v < size; v++) {
-      bits[v * words + words - 1] = 0;
-      for (let word = 0; word < storedWords; word++) bits[v * words + word] = stored[at++];
-    }
-    this.scans.mirror(this.rows, this.width, size);
-    for (let word = 0, left = size; word < words; word++, left -= 32) {
-      bits[size * words + word] = left >= 32 ? -1 : ~(-1 << Math.max(0, left));
-    }
+  load({ offsets, starts }: Batch, i: number): void {
+    this.size = offsets[i + 1] - offsets[i];
+    this.words = setWords(this.size);
+    this.width = 4 * this.words;
+    this.scans.unpack(this.rows, this.width, this.size, this.stored + 4 * starts[i]);
   }
 
   /** The first of the sets of that depth. */
@@ -141,16 +127,6 @@ export class BitGraph {
     this.universal = results[0] | 0;
     this.pivotDegree = results[1] | 0;
     return pivot;
-  }
-
-  /** Counts the `edges` among the members and, if asked, the `triangles`. Overwrites the next set. */
-  countSmall(set: number, withTriangles: boolean): void {
-    const { scans, rows, width, results } = this;
-    const members = this.address(set);
-    this.triangles = withTriangles
-      ? scans.countTriangles(rows, width, members, members + width, addressOf(results))
-      : 0;
-    this.edges = withTriangles ? results[0] : scans.countEdges(rows, width, members);
   }
 
   private address(set: number): number {

@@ -1,82 +1,94 @@
-/**
- * Counts cliques by pivoting (Jain and Seshadhri, "The power of pivoting for exact clique counting", 2020).
- *
- * A clique among the candidates either lies within a pivot and its neighbours, where the pivot is optional, or holds a
- * first vertex that is not adjacent to the pivot. So each clique belongs to one leaf of the tree, as all of its held
- * vertices and some of its pivots.
- */
-import type { BitGraph } from '../../graph/bit-graph.ts';
+/** Counts cliques exactly. Each thread of a task takes roots in turn, and searches them in a `PivotTree` of its own. */
+import type { Run, Task } from '../../engine/contract.ts';
+import { bitKernels, totalWords } from '../../graph/bit-graph.ts';
+import { type Batch, loadBatch, type Scratch } from '../../graph/neighbourhoods.ts';
+import { defineSweep, sweep } from '../../program/sweep.ts';
+import { addressOf } from '../../wasm/arena.ts';
 import { addCounts, type Counts, LeafCounts } from './counts.ts';
-import { defineSearch, type SearchArgs } from './search.ts';
-import type { Walk } from './walk.ts';
+import { PivotTree, treeBytes } from './pivot-tree.ts';
+import { fuelsFor, type SearchArgs, type SearchNode, searchSeconds } from './search.ts';
 
 export interface CliqueArgs extends SearchArgs {
   /** The largest size to count. */
   readonly k: number;
 }
 
-/** With this few vertices left to choose, finding a pivot costs as much as the branch that it saves. */
-const COUNTED_LEVELS = 3;
+/** The roots before `next` are done, but for those in which a tree paused, in rising order. */
+interface Frontier {
+  readonly next: number;
+  readonly paused: readonly SearchNode[];
+}
 
-export class PivotTree {
-  readonly leaves = new LeafCounts();
-
-  constructor(
-    private readonly local: BitGraph,
-    private readonly walk: Walk,
-    private readonly k: number,
-  ) {}
-
-  /** Tallies the cliques among the candidates of that depth. Returns false if the walk paused. */
-  count(depth: number, held: number, pivotsAbove: number): boolean {
-    const { local, walk } = this;
-    if (!walk.enter(depth)) return false;
-    const candidates = local.setAt(depth);
-    const branches = candidates + 1;
-    const levels = this.k - held;
-    if (levels < COUNTED_LEVELS) return this.countLeaf(candidates, held, pivotsAbove);
-    walk.spend(local.count(candidates));
-    const pivot = local.survey(candidates, branches);
-    const pivots = pivotsAbove + local.universal;
-    if (pivot < 0 || levels === COUNTED_LEVELS) return this.countLeaf(candidates, held, pivots);
-
-    local.subtract(branches, candidates, pivot);
-    for (let v = local.next(branches, 0); v >= 0; v = local.next(branches, v + 1)) {
-      if (walk.takes(depth, v)) {
-        local.intersect(local.setAt(depth + 1), candidates, v);
-        const isDone = v === pivot ? this.count(depth + 1, held, pivots + 1) : this.count(depth + 1, held + 1, pivots);
-        if (!isDone) return false;
-      }
-      local.remove(candidates, v);
-    }
-    return true;
-  }
-
-  private countLeaf(candidates: number, held: number, pivots: number): true {
-    const { local, leaves } = this;
-    const size = local.count(candidates);
-    const levels = this.k - held;
-    leaves.add(held, pivots, 1);
-    leaves.add(held + 1, pivots, size);
-    if (size < 2 || levels < 2) return true;
-    local.countSmall(candidates, levels > 2);
-    leaves.add(held + 2, pivots, local.edges);
-    leaves.add(held + 3, pivots, local.triangles);
-    this.walk.spend(levels > 2 ? local.edges : size);
-    return true;
+/** The batch begins with the paused roots, or as many as it holds. Gives the frontier at its end, or when time ran out. */
+function countBatch(
+  task: Task,
+  batch: Batch,
+  k: number,
+  seconds: number,
+  from: Frontier,
+  leaves: LeafCounts,
+): Frontier {
+  const { arena, roots } = batch;
+  const resumed = from.paused.filter(({ root }) => root < batch.next);
+  const team = task.team<'countRoots'>(arena, bitKernels, seconds);
+  const [isOver, claimed] = [0, resumed.length].map((value) => arena.copyOf(Int32Array.of(value)));
+  const trees = Array.from(
+    { length: Math.max(team.threads, resumed.length) },
+    () => new PivotTree(batch, k, addressOf(arena.blank(Int32Array, totalWords(batch.largest))), isOver),
+  );
+  for (const [i, { path }] of resumed.entries()) trees[i].moveTo(i, path);
+  const addresses = arena.copyOf(Uint32Array.from(trees, (tree) => tree.address));
+  const matrices = [batch.offsets, batch.starts, batch.bits].map(addressOf);
+  for (const fuels = fuelsFor(batch); ; ) {
+    const fuel = fuels.next().value;
+    for (const tree of trees) tree.refuel(fuel);
+    team.run('countRoots', trees.length, addressOf(addresses), addressOf(claimed), roots.length, ...matrices);
+    for (const tree of trees) tree.drainInto(leaves);
+    const busy = trees.filter((tree) => tree.root >= 0).sort((a, b) => a.root - b.root);
+    const isClaimed = claimed[0] >= roots.length;
+    if ((busy.length > 0 || !isClaimed) && !task.shouldYield()) continue;
+    return {
+      next: Math.max(from.next, isClaimed ? batch.next : roots[claimed[0]]),
+      paused: [
+        ...busy.map((tree) => ({ root: roots[tree.root], path: tree.place })),
+        ...from.paused.slice(resumed.length),
+      ],
+    };
   }
 }
 
-/** The counts of sizes 3 to k. Smaller sizes come out too low. */
-export const countByPivots = defineSearch<CliqueArgs, Counts>({
+const countRoots = defineSweep<CliqueArgs, Frontier & { found: Counts }, Counts>({
   name: 'cliques.pivot',
-  open({ local, walk, earlier = [] }, { k }) {
-    const tree = new PivotTree(local, walk, k);
-    return {
-      wants: (_root, higher) => higher >= 2,
-      search: () => tree.count(0, 1, 0),
-      close: () => addCounts(earlier, tree.leaves.drainInto([], k)),
-    };
-  },
   merge: addCounts,
+  async work(task, { graph, shards, k }, place) {
+    const leaves = new LeafCounts();
+    const seconds = searchSeconds(graph, k) / shards;
+    let frontier: Frontier = place ?? { next: task.index, paused: [] };
+    const isDone = (): boolean => frontier.paused.length === 0 && frontier.next >= graph.vertices;
+    for (let isFirst = true; !isDone() && (isFirst || !task.shouldYield()); isFirst = false) {
+      const { next, paused } = frontier;
+      const wants = (root: number, higher: number): boolean =>
+        root < next ? paused.some((node) => node.root === root) : higher >= 2;
+      const scratch: Scratch = {
+        seconds,
+        bytes: (largest, threads) => Math.max(threads, paused.length) * (4 * totalWords(largest) + treeBytes(largest)),
+      };
+      const roots = { from: paused[0]?.root ?? next, to: graph.vertices, stride: shards };
+      frontier = countBatch(
+        task,
+        await loadBatch(task, graph, roots, { wants }, scratch),
+        k,
+        seconds,
+        frontier,
+        leaves,
+      );
+    }
+    const found = addCounts(place?.found ?? [], leaves.drainInto([], k));
+    return isDone() ? { report: found } : { next: { ...frontier, found } };
+  },
 });
+
+/** The counts of sizes 3 to k. Smaller sizes come out too low. */
+export async function countByPivots(run: Run, args: CliqueArgs): Promise<Counts> {
+  return (await sweep(run, countRoots, args.shards, args)).reports.reduce((a, b) => addCounts(a, b));
+}

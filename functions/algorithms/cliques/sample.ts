@@ -4,8 +4,9 @@
  * Sums are kept as integers, so the estimate does not depend on how they were shared out.
  */
 import { mix, Random } from '../../graph/random.ts';
-import { addCounts, type Counts } from './counts.ts';
-import { type CliqueArgs, PivotTree } from './pivot.ts';
+import { addCounts, type Counts, LeafCounts } from './counts.ts';
+import type { CliqueArgs } from './pivot.ts';
+import { PivotTree, treeBytes } from './pivot-tree.ts';
 import { defineSearch } from './search.ts';
 
 const HASHES = 2 ** 32;
@@ -37,7 +38,8 @@ const thresholdOf = (probability: number): number => Math.ceil(probability * HAS
 export const sampleCliques = defineSearch<CliqueArgs & { probability: number; seed: number }, Sample>({
   name: 'cliques.sample',
   open({ local, walk, earlier }, { k, probability, seed }) {
-    const tree = new PivotTree(local, walk, k);
+    const leaves = new LeafCounts();
+    let tree: PivotTree;
     const threshold = thresholdOf(probability);
     const random = new Random(seed);
     const [rootSalt, edgeSalt] = [random.bits(), random.bits()];
@@ -45,7 +47,7 @@ export const sampleCliques = defineSearch<CliqueArgs & { probability: number; se
       counts.map(BigInt),
     );
     const finishEdge = (): void => {
-      tree.leaves.drainInto(partial, k);
+      leaves.drainInto(partial, k);
       for (let size = 0; size < partial.length; size++) {
         sums[size] = (sums[size] ?? 0n) + partial[size];
         squares[size] = (squares[size] ?? 0n) + partial[size] * partial[size];
@@ -54,6 +56,10 @@ export const sampleCliques = defineSearch<CliqueArgs & { probability: number; se
     };
     return {
       wants: (_root, higher) => higher >= 2,
+      arenaBytes: treeBytes,
+      begin(batch): void {
+        tree = new PivotTree(batch, k, local.rows);
+      },
       search({ roots, offsets, neighbours, vertices }, i): boolean {
         if (!walk.enter(0)) return false;
         const rootHash = mix(roots[i] ^ rootSalt);
@@ -62,7 +68,9 @@ export const sampleCliques = defineSearch<CliqueArgs & { probability: number; se
           const hash = mix(rootHash + mix(vertices[neighbours[offsets[i] + v]] ^ edgeSalt)) >>> 0;
           if (hash >= threshold || local.next(v, v) < 0 || !walk.takes(0, v)) continue;
           local.intersect(local.setAt(1), local.setAt(0), v);
-          if (!tree.count(1, 2, 0)) return false;
+          const isDone = tree.count(local, walk, 1, 2);
+          tree.drainInto(leaves);
+          if (!isDone) return false;
           finishEdge();
         }
         return true;
@@ -70,7 +78,7 @@ export const sampleCliques = defineSearch<CliqueArgs & { probability: number; se
       close: () => ({
         sums: sums.map(String),
         squares: squares.map(String),
-        partial: tree.leaves.drainInto(partial, k).map(String),
+        partial: leaves.drainInto(partial, k).map(String),
       }),
     };
   },

@@ -3,10 +3,17 @@
 import type { Run, Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { type Load, planShards, taskMemory } from '../../engine/planner.ts';
-import { BitGraph } from '../../graph/bit-graph.ts';
+import { BitGraph, totalWords } from '../../graph/bit-graph.ts';
 import { type Cuts, rangeOf } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
-import { type Batch, batchBytes, loadBatch, neighbourhoodBytes, type Selection } from '../../graph/neighbourhoods.ts';
+import {
+  type Batch,
+  batchBytes,
+  loadBatch,
+  neighbourhoodBytes,
+  type Scratch,
+  type Selection,
+} from '../../graph/neighbourhoods.ts';
 import { STREAMED_ARCS_PER_SECOND, streamedBytes } from '../../graph/stream.ts';
 import type { Work } from '../../program/cost.ts';
 import { defineSweep, sweep } from '../../program/sweep.ts';
@@ -20,8 +27,10 @@ const EFFORT = { perSize: 8, most: 64 } as const;
 
 /** One task's search. `Found` is JSON. */
 export interface Searcher<Found> extends Selection {
+  /** What `begin` takes of the batch's arena, by the size of the largest neighbourhood. */
+  arenaBytes?(largest: number): number;
   /** Called before the first root of each batch. */
-  begin?(batch: Batch): Promise<void>;
+  begin?(batch: Batch): Promise<void> | void;
   /** Searches root i, whose neighbourhood is loaded. Returns false if the walk paused. */
   search(batch: Batch, i: number): boolean;
   /** Called at every pause. */
@@ -54,7 +63,7 @@ interface Search<Args, Found> {
 }
 
 /** A node of a root's search tree, by the branches that lead to it. */
-interface SearchNode {
+export interface SearchNode {
   readonly root: number;
   readonly path: readonly number[];
 }
@@ -64,16 +73,20 @@ export function searchWork({ from, to, higher, wedges }: Block): number {
   return 10 * (to - from + higher) + wedges * (2 + wedges / Math.max(1, higher));
 }
 
+/** On one core. `depth` is the size of clique that the search goes down to. */
+export function searchSeconds(graph: Graph, depth: number): number {
+  const effort = Math.min(EFFORT.most, EFFORT.perSize ** Math.max(0, depth - 5));
+  return effort * SECONDS_PER_WORK * sum(graph.blocks.map(searchWork));
+}
+
 /**
  * The cost of a root varies too wildly to predict, but roots with near numbers have near degrees, so dealing them out
  * in turn evens the work. A shard of any size fits a worker. It is planned as one batch, since each reads the graph.
- * `depth` is the size of clique that the search goes down to.
  */
 export function planSearchWork(run: Run, graph: Graph, depth: number, writingSeconds = 0): Work {
-  const effort = Math.min(EFFORT.most, EFFORT.perSize ** Math.max(0, depth - 5));
   const total = sum(graph.blocks.map(neighbourhoodBytes));
   const memory = taskMemory(run);
-  const seconds = effort * SECONDS_PER_WORK * sum(graph.blocks.map(searchWork)) + writingSeconds;
+  const seconds = searchSeconds(graph, depth) + writingSeconds;
   const bytes = (tasks: number): number => (total / tasks) * (memory / batchBytes(memory));
   // A task passes over the graph twice: for its roots, and for their neighbours' lists.
   const loads = (tasks: number): Load[] => [
@@ -92,6 +105,11 @@ export function planSearch(run: Run, graph: Graph, depth: number, writingSeconds
   return { graph, shards: planSearchWork(run, graph, depth, writingSeconds).tasks };
 }
 
+/** The fuel for each stretch of a batch's search. */
+export function* fuelsFor({ bits }: Batch): Generator<number, never> {
+  for (let fuel = FUEL.least + bits.length; ; fuel = 2 * Math.min(FUEL.most, fuel)) yield Math.min(FUEL.most, fuel);
+}
+
 /** Returns the node to go on from, if time ran out. A `Pace` would not do: a search must unwind to look at the clock. */
 async function searchRoots<Found>(
   { task, local, walk }: SearchContext<Found>,
@@ -100,18 +118,17 @@ async function searchRoots<Found>(
   first: number | undefined,
 ): Promise<SearchNode | undefined> {
   const { from, to } = cuts ? rangeOf(cuts, task.index) : { from: task.index, to: graph.vertices };
+  const scratch: Scratch = { bytes: (largest) => 4 * totalWords(largest) + (searcher.arenaBytes?.(largest) ?? 0) };
   for (let next = first ?? from; next < to; ) {
-    const batch = await loadBatch(task, graph, { from: next, to, stride: cuts ? 1 : shards }, searcher);
+    const batch = await loadBatch(task, graph, { from: next, to, stride: cuts ? 1 : shards }, searcher, scratch);
+    local.open(batch);
     await searcher.begin?.(batch);
-    let fuel = Math.min(FUEL.most, FUEL.least + batch.bits.length);
-    for (let i = 0; i < batch.roots.length; fuel = Math.min(FUEL.most, 2 * fuel)) {
-      walk.fuel = fuel;
-      local.borrow(batch, () => {
-        for (; i < batch.roots.length; i++) {
-          local.load(batch, i);
-          if (!searcher.search(batch, i)) break;
-        }
-      });
+    for (let i = 0, fuels = fuelsFor(batch); i < batch.roots.length; ) {
+      walk.fuel = fuels.next().value;
+      for (; i < batch.roots.length; i++) {
+        local.load(batch, i);
+        if (!searcher.search(batch, i)) break;
+      }
       await searcher.rest?.();
       if (i < batch.roots.length && task.shouldYield()) return { root: batch.roots[i], path: walk.place };
     }

@@ -32,6 +32,13 @@ export class Walk {
     if (this.resumeDepth === 0) this.fuel -= rows;
   }
 
+  /** Takes over from a kernel that walked on from the node at `depth`, and stopped at `resumeDepth`, or 0 at the end. */
+  follow(depth: number, path: Int32Array, resumeDepth: number, fuel: number): void {
+    for (let at = depth; at < resumeDepth; at++) this.path[at] = path[at];
+    this.resumeDepth = resumeDepth;
+    this.fuel = fuel;
+  }
+
   /** Call before each branch, in the same order every time. False for one that was finished before the pause. */
   takes(depth: number, branch: number): boolean {
     if (depth < this.resumeDepth) return branch === this.path[depth];

@@ -6,9 +6,9 @@
  * `Peeler.peel` goes through the levels, and `BatchRemover` is that step.
  */
 import type { Task } from '../../engine/contract.ts';
+import { reserveThreads } from '../../engine/teamwork.ts';
 import { firstListed } from '../../graph/higher-lists.ts';
 import type { Pace } from '../../program/sweep.ts';
-import { reserveThreads } from '../../program/teamwork.ts';
 import { BatchRemover, NONE, type RemovalTeam } from './batch-remover.ts';
 import { EdgeQueue } from './edge-queue.ts';
 import { inWorkspace, threadBytes, trussKernels, type Workspace } from './kernels.ts';

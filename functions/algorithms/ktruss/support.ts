@@ -1,9 +1,9 @@
 import type { Task } from '../../engine/contract.ts';
+import { reserveThreads } from '../../engine/teamwork.ts';
 import type { Adjacency } from '../../graph/adjacency.ts';
 import { lowerBound } from '../../graph/arrays.ts';
 import { LowerLists } from '../../graph/higher-lists.ts';
 import type { Shard } from '../../graph/shard.ts';
-import { reserveThreads } from '../../program/teamwork.ts';
 import { Arena, addressOf, Kernels } from '../../wasm/arena.ts';
 import { binary, sharedBinary } from '../../wasm/generated/support.ts';
 import type { Team } from '../../wasm/team.ts';

@@ -7,7 +7,8 @@
  */
 import { popcount } from '../../graph/arrays.ts';
 import type { BitGraph } from '../../graph/bit-graph.ts';
-import { type Batch, rowWords, type Selection } from '../../graph/neighbourhoods.ts';
+import type { Batch, Selection } from '../../graph/neighbourhoods.ts';
+import { rowWords } from '../../graph/row-builder.ts';
 import type { Walk } from '../cliques/walk.ts';
 
 /** The roots and rows that a search for maximal cliques of at least that size needs. */

@@ -1,8 +1,8 @@
 /** Closes a task's wedges on its threads. Each keeps its own cells and counts, which are whole numbers and so add up alike. */
 import type { Task } from '../../engine/contract.ts';
+import { reserveThreads } from '../../engine/teamwork.ts';
 import { lowerBound } from '../../graph/arrays.ts';
 import type { Pace } from '../../program/sweep.ts';
-import { reserveThreads } from '../../program/teamwork.ts';
 import { Arena, addressOf, Kernels } from '../../wasm/arena.ts';
 import { binary, sharedBinary } from '../../wasm/generated/wedges.ts';
 import type { Team } from '../../wasm/team.ts';
@@ -107,7 +107,9 @@ export class Counter {
     const { arena, team, layout } = this;
     const pieces = team.threads * STRETCHES;
     const arcs = offsets[offsets.length - 1];
-    const cuts = arena.copyOf(Int32Array.from({ length: pieces + 1 }, (_, i) => lowerBound(offsets, Math.floor((i * arcs) / pieces))));
+    const cuts = arena.copyOf(
+      Int32Array.from({ length: pieces + 1 }, (_, i) => lowerBound(offsets, Math.floor((i * arcs) / pieces))),
+    );
     const place = (): void => {
       for (let stretch = 0; stretch < STRETCHES; stretch++) {
         team.run('placeFans', team.threads, addressOf(layout), addressOf(cuts), STRETCHES, stretch, limit);

@@ -151,7 +151,9 @@ export async function emitWedges(task: Task, args: JoinArgs, loadLists: () => Pr
     const range = rangeOf(args.cuts, task.index);
     const wedges: Wedges = await task.cached(shardKey(`wedges of ${args.lists}`, args.graph, range), async () => {
       const shard = await loadLists();
-      return indexWedges(shard, (fans) => task.reserve(wedgeBytes(shard.neighbours.length, fans, shard.vertices.length) + 2 * args.room));
+      return indexWedges(shard, (fans) =>
+        task.reserve(wedgeBytes(shard.neighbours.length, fans, shard.vertices.length) + 2 * args.room),
+      );
     });
     unsent ??= allUnsent(wedges, args.cuts);
     sent = sendWave(task, args, wedges, unsent);

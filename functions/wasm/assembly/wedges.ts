@@ -42,7 +42,15 @@ function cellsOf(wedges: Wedges, row: i32): usize {
  * Goes through one stretch of a part's lists, which starts at `cuts[part * stretches + stretch]`. Each fan whose middle is
  * below `limit` advances the part's cell for that middle, and is stored at that place once `wedges.fans` is set.
  */
-export function placeFans(part: i32, _thread: i32, wedges: Wedges, cuts: usize, stretches: i32, stretch: i32, limit: i32): void {
+export function placeFans(
+  part: i32,
+  _thread: i32,
+  wedges: Wedges,
+  cuts: usize,
+  stretches: i32,
+  stretch: i32,
+  limit: i32,
+): void {
   const offsets = wedges.offsets;
   const neighbours = wedges.neighbours;
   const fans = wedges.fans;
@@ -127,7 +135,16 @@ function closeFans(wedges: Wedges, from: i32, to: i32, cells: usize, counts: usi
 }
 
 /** For one slice of the middles `first` up to `last` of `order`, closes the groups of fans that start in a tile of arcs. */
-export function close(slice: i32, thread: i32, wedges: Wedges, first: i32, last: i32, slices: i32, tileFrom: i32, tileTo: i32): void {
+export function close(
+  slice: i32,
+  thread: i32,
+  wedges: Wedges,
+  first: i32,
+  last: i32,
+  slices: i32,
+  tileFrom: i32,
+  tileTo: i32,
+): void {
   const closers = wedges.closers;
   const cells = cellsOf(wedges, thread);
   const counts = wedges.counts + ((thread * wedges.vertices) << 3);

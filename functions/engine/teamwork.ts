@@ -1,5 +1,5 @@
 /** How a task decides on threads that each need scratch memory. */
-import type { Task } from '../engine/contract.ts';
+import type { Task } from './contract.ts';
 
 /** Shorter work gains too little to pay for a helper's start and its memory. */
 const LEAST_SECONDS = 0.2;
