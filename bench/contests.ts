@@ -1,8 +1,8 @@
 /** The jobs of the benchmark. */
 import os from 'node:os';
 import path from 'node:path';
-import { hubOf, hundredEdges, renumbered, rmat, simplified } from './graphs.ts';
-import { type Answer, libraries, program, type Rival, variant } from './rivals.ts';
+import { hubOf, hundredEdges, renumbered, rewritten, rmat, simplified } from './graphs.ts';
+import { type Answer, gapRanks, libraries, program, type Rival, variant } from './rivals.ts';
 
 export interface Setup {
   /** Takes this much off every R-MAT scale. */
@@ -13,6 +13,9 @@ export interface Setup {
   readonly kclist?: string;
   /** SNAP's ca-HepPh edge list. */
   readonly hepph?: string;
+  /** The Laboratory for Web Algorithmics' dblp-2010 and cnr-2000, as edge lists. GAP needs the ending `.el`. */
+  readonly dblp?: string;
+  readonly cnr?: string;
   /** SNAP's ca-HepTh edge list. */
   readonly hepth?: string;
 }
@@ -47,6 +50,21 @@ const exactBetweenness = (file: string): Contest => ({
   rivals: libraries(['betweenness', 'betweenness'], file),
 });
 
+function trusses(title: string, file: string, pkt?: string): Contest {
+  const rivals = program(
+    'PKT',
+    [pkt, simplified(file, true)],
+    /Max-truss: (\d+)\s+#Edges in Max-truss: (\d+)/,
+    (found) => [found.maxTruss, (found.histogram as Counts)[`${found.maxTruss}`]],
+  );
+  return { title: `ktruss, ${title}`, args: ['ktruss', file], rivals };
+}
+
+function fromParquet(title: string, parquet: string, text: string): Contest {
+  const rivals = [variant('the same rows as text', ['kcore', 'core'], [text])];
+  return { title: `kcore, ${title}`, args: ['kcore', parquet], rivals };
+}
+
 /** By name. Each makes its graphs only when it is asked for. */
 export function contests({
   smaller,
@@ -54,17 +72,21 @@ export function contests({
   pkt,
   kclist,
   hepph,
+  dblp,
+  cnr,
   hepth,
 }: Setup): Record<string, () => Contest | undefined> {
   const [large, medium, small] = [20, 18, 16].map((scale) => scale - smaller);
   const gapProgram = (name: string, file: string, ...flags: string[]): [string | undefined, ...string[]] => [
     gap && path.join(gap, name),
-    ...['-f', file, '-s', '-n1', '-a', ...flags],
+    ...['-f', file, '-n1', '-a', ...flags],
   ];
-  const plain = (...answer: Answer): Contest => ({
+  const gapPageRank = (file: string, ...flags: string[]): Rival[] =>
+    gapRanks(gapProgram('pr', file, '-t', '1e-6', '-i', '100', ...flags));
+  const plain = (answer: Answer, more: Rival[]): Contest => ({
     title: `${answer[0]}, R-MAT ${large}`,
     args: [answer[0], rmat(large)],
-    rivals: libraries(answer, rmat(large)),
+    rivals: [...libraries(answer, rmat(large)), ...more],
   });
   return {
     kcore: () => {
@@ -72,35 +94,44 @@ export function contests({
       return against(`kcore, R-MAT ${large}`, ['kcore', 'core'], [rmat(large)], [strings]);
     },
     triangles: () => {
-      const tc = program('GAP `tc`', gapProgram('tc', rmat(large)), /(\d+) triangles/, (found) => [found.count]);
+      const tc = program('GAP `tc`', gapProgram('tc', rmat(large), '-s'), /(\d+) triangles/, (found) => [found.count]);
       return against(`triangles, R-MAT ${large}`, ['triangles', 'clustering'], [rmat(large)], tc);
     },
     sssp: () => {
       const file = rmat(large, { weighted: true });
-      const command = gapProgram('sssp', file, '-r', hubOf(file), '-d', '2');
+      const command = gapProgram('sssp', file, '-s', '-r', hubOf(file), '-d', '2');
       const sssp = program('GAP `sssp`', command, /reaches (\d+) nodes/, (found) => [found.reached]);
       return against(`weighted sssp, R-MAT ${large}`, ['sssp', 'distance'], [file, '--source', hubOf(file)], sssp);
     },
-    pagerank: () => plain('pagerank', 'rank'),
-    components: () => plain('components', 'component'),
+    pagerank: () => plain(['pagerank', 'rank'], gapPageRank(rmat(large), '-s')),
+    components: () => {
+      // It counts every unused number as a component, so only the largest is compared.
+      const command = gapProgram('cc', rmat(large), '-s');
+      const cc = program('GAP `cc`', command, /biggest clusters\s+\d+:(\d+)/, (found) => [found.largest]);
+      return plain(['components', 'component'], cc);
+    },
     strong: () => ({
       title: `strong components, R-MAT ${large}`,
       args: ['components', rmat(large), '--directed', '--strong'],
       rivals: libraries(['components', 'component'], rmat(large), '--strong'),
     }),
     betweenness: () => (hepth ? exactBetweenness(renumbered(hepth)) : undefined),
-    ktruss: () => ({
-      title: `ktruss, R-MAT ${medium}`,
-      args: ['ktruss', rmat(medium)],
-      rivals: program(
-        'PKT',
-        [pkt, simplified(rmat(medium), true)],
-        /Max-truss: (\d+)\s+#Edges in Max-truss: (\d+)/,
-        (found) => [found.maxTruss, (found.histogram as Counts)[`${found.maxTruss}`]],
-      ),
-    }),
+    ktruss: () => trusses(`R-MAT ${medium}`, rmat(medium), pkt),
     cliques: () => fiveCliques(`R-MAT ${small}`, rmat(small), kclist),
     hepph: () => (hepph ? fiveCliques('ca-HepPh', hepph, kclist) : undefined),
+    'dblp-ktruss': () => (dblp ? trusses('dblp-2010', dblp, pkt) : undefined),
+    'dblp-cliques': () => (dblp ? fiveCliques('dblp-2010', dblp, kclist) : undefined),
+    cnr: () =>
+      cnr
+        ? { title: 'directed pagerank, cnr-2000', args: ['pagerank', cnr, '--directed'], rivals: gapPageRank(cnr) }
+        : undefined,
+    parquet: () => fromParquet(`R-MAT ${large} as Parquet`, rewritten(rmat(large), 'parquet'), rmat(large)),
+    'parquet-hex': () =>
+      fromParquet(
+        `R-MAT ${large} as Parquet, hex ids, Zstandard`,
+        rewritten(rmat(large), 'hex.parquet'),
+        rewritten(rmat(large), 'hex.txt'),
+      ),
     start: () => ({
       title: 'kcore, 100 edges',
       args: ['kcore', hundredEdges()],

@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { GRAPHSTEP, workFolder } from './measure.ts';
+import { pythonScript } from './python.ts';
 
 function madeOnce(name: string, make: (file: string) => void): string {
   const file = path.join(workFolder, name);
@@ -33,6 +34,14 @@ export function rmat(scale: number, { edgeFactor = 16, weighted = false, idPrefi
   ];
   return madeOnce(`${idPrefix}rmat-${scale}-${edgeFactor}.${weighted ? 'wel' : 'el'}`, (file) => {
     execFileSync(GRAPHSTEP[0], [GRAPHSTEP[1], 'generate', 'rmat', ...flags, '--out', file], { stdio: 'ignore' });
+  });
+}
+
+/** The same rows, written by pyarrow. Hex ids have 32 digits, and their Parquet is packed by Zstandard. */
+export function rewritten(source: string, format: 'parquet' | 'hex.parquet' | 'hex.txt'): string {
+  return madeOnce(`${path.basename(source)}.${format}`, (file) => {
+    const [python, script] = pythonScript('rewrite.py');
+    execFileSync(python, [script, source, file, format], { stdio: 'inherit' });
   });
 }
 

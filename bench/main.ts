@@ -9,11 +9,13 @@ const command = new Command('npm run bench --')
   .option('--runs <N>', 'turns for each program', Number, 3)
   .option('--smaller <N>', 'take N off every R-MAT scale, for a quick try', Number, 0)
   .option('--without <NAME>', 'leave out the rivals whose names match this pattern')
-  .option('--gap <DIR>', "the folder of GAP's tc and sssp")
+  .option('--gap <DIR>', "the folder of GAP's tc, sssp, cc and pr")
   .option('--pkt <FILE>', "PKT's program")
   .option('--kclist <FILE>', "kClist's node-parallel program")
   .option('--hepph <FILE>', "SNAP's ca-HepPh edge list")
   .option('--hepth <FILE>', "SNAP's ca-HepTh edge list")
+  .option('--dblp <FILE>', 'dblp-2010 as an edge list')
+  .option('--cnr <FILE>', 'cnr-2000 as an edge list, named .el')
   .parse();
 const setup = command.opts<Setup & { runs: number; without?: string }>();
 

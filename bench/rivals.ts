@@ -1,10 +1,10 @@
 /** What graphstep is compared with, and how each one's answer is checked against ours. */
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { summaryIn } from '../functions/delivery/download.ts';
-import { benchFolder, GRAPHSTEP, workFolder } from './measure.ts';
+import { GRAPHSTEP, workFolder } from './measure.ts';
+import { pythonScript } from './python.ts';
 
 export interface Rival {
   readonly name: string;
@@ -49,24 +49,11 @@ function compare([analysis, column]: Answer, folder: string, theirs: Map<string,
   }
 }
 
-function librariesPython(): string {
-  const venv = path.join(workFolder, 'venv');
-  const python = path.join(venv, 'bin/python');
-  if (!fs.existsSync(path.join(venv, 'installed'))) {
-    execFileSync('python3', ['-m', 'venv', venv], { stdio: 'inherit' });
-    execFileSync(python, ['-m', 'pip', 'install', '-q', '-r', path.join(benchFolder, 'requirements.txt')], {
-      stdio: 'inherit',
-    });
-    fs.writeFileSync(path.join(venv, 'installed'), '');
-  }
-  return python;
-}
-
 export function libraries(answer: Answer, file: string, ...flags: string[]): Rival[] {
   const table = path.join(workFolder, 'theirs.csv');
   return ['NetworKit', 'igraph'].map((name) => ({
     name,
-    command: [librariesPython(), path.join(benchFolder, 'libraries.py'), name, answer[0], file, table, ...flags],
+    command: [...pythonScript('libraries.py'), name, answer[0], file, table, ...flags],
     check: (ours) => compare(answer, ours, readColumn(table, 'value')),
   }));
 }
@@ -93,4 +80,14 @@ export function program(
     assert.deepEqual(pattern.exec(stdout)?.slice(1), figures(found).map(String));
   };
   return command[0] === undefined ? [] : [{ name, command: command as readonly string[], check }];
+}
+
+/** GAP's `pr` prints its five highest ranks, on a scale of its own and with ties in any order. Our highest must be one. */
+export function gapRanks(command: readonly [string | undefined, ...string[]]): Rival[] {
+  const check = (ours: string, stdout: string): void => {
+    const ranks = [...readColumn(path.join(ours, 'pagerank.csv'), 'rank')];
+    const [highest] = ranks.reduce((best, row) => (+row[1] > +best[1] ? row : best));
+    assert.match(stdout, new RegExp(`^${highest}:`, 'm'));
+  };
+  return command[0] === undefined ? [] : [{ name: 'GAP `pr`', command: command as readonly string[], check }];
 }

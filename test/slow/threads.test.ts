@@ -11,7 +11,7 @@ function denseGraph(vertices: number, rows: number) {
 }
 
 test.each([
-  ['triangles', {}, denseGraph(1600, 1_100_000)],
+  ['triangles', {}, denseGraph(2000, 1_600_000)],
   ['cliques', { k: 5 }, denseGraph(1000, 120_000)],
   ['ktruss', {}, denseGraph(1500, 900_000)],
 ])('%s gives the rows of one thread on several, on any shards', async (analysis, options, text) => {
@@ -27,7 +27,7 @@ test.each([
 
 test.each([
   ['cliques', { k: 5 }, denseGraph(1000, 120_000)],
-  ['triangles', {}, denseGraph(1600, 1_100_000)],
+  ['triangles', {}, denseGraph(2000, 1_600_000)],
 ])('the threads of %s pause on the clock, and go on to the same rows', async (analysis, options, text) => {
   const run = (platform) => runJob(analysis, text, { ...options, shards: 1 }, { platform });
   const [calm, hurried] = [await run({ cores: 1 }), await run({ cores: 3, workerSeconds: 0 })];
