@@ -104,15 +104,14 @@ export class MemoryWatch {
   check(garbageBytes: number): void {
     if (!isMainThread) this.peak = Math.max(this.peak, workerMemoryMb());
     this.live = Math.min(this.live, arrayBytes());
-    if (arrayBytes() - this.live <= garbageBytes) return;
-    collectGarbage();
-    this.live = arrayBytes();
+    if (arrayBytes() - this.live > garbageBytes) this.collect();
   }
 
-  /** Makes the next check collect. V8 does not count shared memory, so it would never see that some has died. */
-  collectSoon(): void {
-    this.live = -Infinity;
-  }
+  /** Call when helper threads have ended. V8 does not count shared memory, so it would never see that some has died. */
+  readonly collect = (): void => {
+    collectGarbage();
+    this.live = arrayBytes();
+  };
 
   /** Call between tasks: what the last one held is dead, though it was live at the last check. */
   release(cachedBytes: number): void {

@@ -108,9 +108,9 @@ export class RunningTask implements Task {
   /** Call when `map` has ended, however it did. */
   endTeams(): void {
     for (const team of this.teams.splice(0)) {
-      team.close();
+      const closed = team.close();
       this.invocation.helped(team.helperSeconds);
-      if (team.threads > 1) this.host.memory.collectSoon();
+      if (team.threads > 1) void closed.then(this.host.memory.collect);
     }
   }
 

@@ -116,7 +116,7 @@ export class Team<Name extends string> {
   }
 
   /** The helpers end, since nothing else would make them let go of the memory. */
-  close(): void {
-    for (const helper of this.helpers.splice(0)) void helper.terminate();
+  async close(): Promise<void> {
+    await Promise.all(this.helpers.splice(0).map((helper) => helper.terminate()));
   }
 }
