@@ -51,7 +51,7 @@ const intersect = defineSweep<Grid & { cuts: Cuts }, NextPass, Transitivity>({
     const counter = await Counter.load(task, args, closingSeconds(args.graph) / taskCount(args));
     const { wedges } = counter;
     const pace = new Pace(task);
-    for await (const batch of streamMiddles(task, args.graph, wedges, place?.middle ?? 0)) {
+    for await (const batch of streamMiddles(task, args.graph, wedges, place?.middle ?? 0, counter.windows)) {
       const middle = batch.middles[0];
       const pass = counter.count(batch, middle === place?.middle ? place.pass : 0, pace);
       if (pass !== undefined) return { next: { middle, pass, counts: counter.total(place?.counts) } };

@@ -1,6 +1,7 @@
 /** Chooses the rows of the grid, and how many tasks each gets. */
-import type { Run } from '../../engine/contract.ts';
+import type { Run, Settings } from '../../engine/contract.ts';
 import { largest, sum } from '../../engine/fold.ts';
+import { threadsFor } from '../../engine/memory.ts';
 import { type Load, planShards, taskMemory } from '../../engine/planner.ts';
 import { type Cuts, cutByWork, measureShards } from '../../graph/cuts.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
@@ -17,6 +18,8 @@ const UNPACK_WORK = 5;
 const STREAMED_SHARE = 0.6;
 /** Estimates of ghosts and fans are rough. */
 const MARGIN = 1.25;
+/** On a machine of up to so many cores, one task's threads take the place of a grid. */
+const MOST_THREADS_ALONE = 4;
 
 const closingWork = (block: Block): number => block.wedges + FAN_WORK * block.higher;
 
@@ -71,6 +74,10 @@ const least = (layouts: readonly Layout[], figure: 'work' | 'bytes'): Layout =>
 
 export const closingSeconds = (graph: Graph): number => sum(graph.blocks.map(closingWork)) / WEDGES_PER_SECOND;
 
+/** Threads share work out more evenly than tasks, and hold the lists once, but one of them does all the reading. */
+const threadsSuffice = (settings: Settings): boolean =>
+  !!settings.isLocal && settings.concurrency <= Math.min(MOST_THREADS_ALONE, threadsFor(settings, 1));
+
 /** The superstep of a grid of that many tasks, in that many rows. */
 export function gridLoad(graph: Graph, tasks: number, rows: number): Load {
   const passes = tasks / rows + Math.max(1, STREAMED_SHARE * rows);
@@ -87,7 +94,8 @@ export function gridLoad(graph: Graph, tasks: number, rows: number): Load {
  * that follow the grid's.
  */
 export function planGrid(run: Run, graph: Graph, extra = NO_LISTING, after?: (tasks: number) => Load[]): Grid {
-  const seconds = closingSeconds(graph) + extra.seconds;
+  // A listing has no threads.
+  const seconds = extra === NO_LISTING && threadsSuffice(run.settings) ? 0 : closingSeconds(graph) + extra.seconds;
   const smallest = (tasks: number): Layout => least(layoutsOf(graph, tasks, tasks, extra), 'bytes');
   const leastRows = smallest(1).bytes / taskMemory(run);
   const loads = (tasks: number): Load[] => {

@@ -2,6 +2,7 @@
 import type { Task } from '../../engine/contract.ts';
 import type { Adjacency, Lists } from '../../graph/adjacency.ts';
 import { IntList, lowerBound } from '../../graph/arrays.ts';
+import { type Cuts, ownerOf } from '../../graph/cuts.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { streamLists } from '../../graph/stream.ts';
 import type { Wedges } from './wedges.ts';
@@ -17,12 +18,14 @@ export interface Batch extends Lists {
   readonly middles: Int32Array;
 }
 
+export type Middles = Pick<Wedges, 'vertices' | 'set' | 'fanOffsets'>;
+
 class BatchBuilder {
   private readonly middles = new IntList();
   private readonly offsets = new IntList();
   private readonly closers = new IntList();
 
-  constructor(private readonly wedges: Wedges) {}
+  constructor(private readonly wedges: Middles) {}
 
   get size(): number {
     return 2 * this.middles.length + this.closers.length;
@@ -59,17 +62,25 @@ class BatchBuilder {
 
 /**
  * The middles from local vertex `next` on. A batch is valid until the next is asked for. A stream that starts at a
- * batch's first middle begins with that same batch.
+ * batch's first middle begins with that same batch. No batch crosses one of the `windows`, each of which ends with a
+ * middle that has fans, unless it is the last.
  */
-export async function* streamMiddles(task: Task, graph: Graph, wedges: Wedges, next: number): AsyncGenerator<Batch> {
+export async function* streamMiddles(
+  task: Task,
+  graph: Graph,
+  wedges: Middles,
+  next: number,
+  windows: Cuts = [0, wedges.vertices.length],
+): AsyncGenerator<Batch> {
   const { vertices, fanOffsets } = wedges;
   const localFrom = (vertex: number): number => Math.max(next, lowerBound(vertices, vertex));
   const blocks = graph.blocks.filter(({ from, to }) => fanOffsets[localFrom(from)] < fanOffsets[localFrom(to)]);
   const builder = new BatchBuilder(wedges);
   for await (const block of streamLists(task, graph, blocks, 'higher')) {
     for (let middle = localFrom(block.from), end = localFrom(block.to); middle < end; ) {
-      middle = builder.add(block, middle, end);
-      if (builder.size >= BATCH_SIZE) yield builder.take();
+      const cut = windows[ownerOf(windows, middle) + 1] ?? end;
+      middle = builder.add(block, middle, Math.min(end, cut));
+      if (builder.size >= (middle === cut ? 1 : BATCH_SIZE)) yield builder.take();
     }
   }
   if (builder.size > 0) yield builder.take();

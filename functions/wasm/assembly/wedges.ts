@@ -16,6 +16,9 @@ class Wedges {
   cells: usize;
   counts: usize;
   vertices: i32;
+  /** Like the cells: where each thread's part of the lists puts its next fan of each middle. */
+  places: usize;
+  /** Where fan 0 would be. Only one window of the fans is there at a time. */
   fans: usize;
 }
 
@@ -34,13 +37,9 @@ function credit(counts: usize, vertex: i32, triangles: f64): void {
   store<f64>(counts + (vertex << 3), load<f64>(counts + (vertex << 3)) + triangles);
 }
 
-function cellsOf(wedges: Wedges, row: i32): usize {
-  return wedges.cells + ((row * wedges.vertices) << 2);
-}
-
 /**
  * Goes through one stretch of a part's lists, which starts at `cuts[part * stretches + stretch]`. Each fan whose middle is
- * below `limit` advances the part's cell for that middle, and is stored at that place once `wedges.fans` is set.
+ * from `first` up to `limit` advances the part's place for that middle, and may be stored there.
  */
 export function placeFans(
   part: i32,
@@ -49,20 +48,23 @@ export function placeFans(
   cuts: usize,
   stretches: i32,
   stretch: i32,
+  first: i32,
   limit: i32,
+  stores: bool,
 ): void {
   const offsets = wedges.offsets;
   const neighbours = wedges.neighbours;
   const fans = wedges.fans;
-  const places = cellsOf(wedges, part);
+  const places = wedges.places + ((part * wedges.vertices) << 2);
   const cut = part * stretches + stretch;
   for (let list = at(cuts, cut), end = at(cuts, cut + 1); list < end; list++) {
     for (let arc = at(offsets, list), last = at(offsets, list + 1) - 1; arc < last; arc++) {
       const middle = at(neighbours, arc);
+      if (middle < first) continue;
       if (middle >= limit) break;
       const fan = at(places, middle);
       put(places, middle, fan + 1);
-      if (fans !== 0) store<u64>(fans + (fan << 3), u64(list) | (u64(arc + 1) << 32));
+      if (stores) store<u64>(fans + (fan << 3), u64(list) | (u64(arc + 1) << 32));
     }
   }
 }
@@ -73,7 +75,7 @@ export function allotFans(wedges: Wedges, parts: i32): i32 {
   let total = 0;
   for (let middle = 0; middle < vertices; middle++) {
     put(wedges.fanOffsets, middle, total);
-    for (let part = 0, places = wedges.cells; part < parts; part++, places += vertices << 2) {
+    for (let part = 0, places = wedges.places; part < parts; part++, places += vertices << 2) {
       const fans = at(places, middle);
       put(places, middle, total);
       total += fans;
@@ -146,7 +148,7 @@ export function close(
   tileTo: i32,
 ): void {
   const closers = wedges.closers;
-  const cells = cellsOf(wedges, thread);
+  const cells = wedges.cells + ((thread * wedges.vertices) << 2);
   const counts = wedges.counts + ((thread * wedges.vertices) << 3);
   const sliceEnd = first + ((last - first) * (slice + 1)) / slices;
   for (let place = first + ((last - first) * slice) / slices; place < sliceEnd; place++) {
