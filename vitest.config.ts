@@ -7,6 +7,7 @@ export default defineConfig({
     globalSetup: 'scripts/build-wasm.ts',
     pool: 'threads',
     isolate: false,
+    maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 60_000,
   },

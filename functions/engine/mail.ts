@@ -17,7 +17,7 @@ import { type Store, untilSound } from './store.ts';
 /** To copy this much through reduce takes as long as one GET's share of a prefix's rate. */
 export const SMALL_MAIL_BYTES = Math.round(AWS.bytesPerSecond / AWS.getsPerSecond / 2);
 /** With fewer pairs than this, their GETs take less time than a bag adds, and their addresses fit the plan. */
-export const MOST_PAIRS_UNBAGGED = 6400;
+export const MOST_PAIRS_UNBAGGED = 3600;
 /** The most mail that reduce ever holds, whatever the graph. */
 export const MOST_BAGGED_BYTES = 64 * MB;
 

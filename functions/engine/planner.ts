@@ -79,7 +79,7 @@ export function forecast({ workerMemoryMb, concurrency }: Settings, loads: reado
     const usage = {
       ...noUsage(),
       invocations: tasks + 1,
-      stateTransitions: tasks + transitionsAround(tasks, usualRoute(tasks)),
+      stateTransitions: tasks + transitionsAround(tasks, usualRoute(tasks, concurrency)),
       gets: gets + tasks,
       puts: tasks + 2,
       workerSeconds: taskSeconds + reduceSeconds,

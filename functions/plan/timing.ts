@@ -100,7 +100,7 @@ function timeLoad(settings: Settings, work: Work, given: Traffic, planBytes: num
   const reduce: Usage = {
     ...noUsage(),
     invocations: isInReduce ? 0 : 1,
-    stateTransitions: isInReduce ? 0 : transitionsAround(tasks, usualRoute(tasks)),
+    stateTransitions: isInReduce ? 0 : transitionsAround(tasks, usualRoute(tasks, concurrency)),
     gets: REDUCE.gets + (isBagged ? 2 : 1) * tasks,
     puts: REDUCE.puts,
     bytesRead: reduceBytes,

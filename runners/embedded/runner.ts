@@ -214,7 +214,7 @@ export async function driveRun(
     while (cursor.state === 'running') {
       const failure = await pool.fanOut(cursor);
       signal?.throwIfAborted();
-      cursor = await reduce(host, { run, superstep: cursor.superstep, failure });
+      cursor = await reduce(host, { run, superstep: cursor.superstep, shards: cursor.shards, failure });
       const status = (await readStatus(host.store, run)) as Status;
       onStatus?.(status);
       if (cursor.state === 'failed' && status.error) throw fromFailure(status.error);

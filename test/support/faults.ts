@@ -35,12 +35,14 @@ export class FaultyRun {
     const job = { analyses: [analysis], options, input: { bucket: 'inputs', key: 'edges.txt' } };
     let cursor = await this.invoke((host) => createRun(host, 'run', job, { ...testPlatform, workerSeconds }));
     for (let resumes = 0; cursor.state !== 'done'; ) {
-      const { superstep } = cursor;
+      const { superstep, shards } = cursor;
       const failure = await this.fanOut(superstep, cursor.tasks);
-      cursor = await this.invoke((host) => reduce(host, { run: 'run', superstep, failure })).catch(async (error) => {
-        await failRun(this.soundHost(), 'run', error);
-        return { ...cursor, state: 'failed' as const };
-      });
+      cursor = await this.invoke((host) => reduce(host, { run: 'run', superstep, shards, failure })).catch(
+        async (error) => {
+          await failRun(this.soundHost(), 'run', error);
+          return { ...cursor, state: 'failed' as const };
+        },
+      );
       this.maybeCorrupt();
       if (this.random.fraction() < 0.2) await this.stragglers.shift()?.();
       if (cursor.state !== 'failed') continue;
