@@ -16,10 +16,21 @@ export function idleListing({ list }: { readonly list?: boolean }): IdleOptions 
   return { 'list-limit': !list && 'without --list' };
 }
 
-export function checkListing(what: string, rows: number | bigint, limit = DEFAULT_LIST_LIMIT): void {
-  if (rows <= limit) return;
-  throw new InputError(
+/** What a job adds to the options of an analysis when another of its analyses takes `--list` too. */
+export interface SharedListing {
+  readonly sharesList?: boolean;
+}
+
+/** Why the list cannot be written, if it cannot. */
+export function listingFault(what: string, rows: number | bigint, limit = DEFAULT_LIST_LIMIT): string | undefined {
+  if (rows <= limit) return undefined;
+  return (
     `The list of ${what} would have ${countOf(`${rows}`, 'row')}, and the limit is ${formatCount(limit)}. ` +
-      `Raise it with --list-limit ${rows}, or count without --list.`,
+    `Raise it with --list-limit ${rows}, or count without --list.`
   );
+}
+
+export function checkListing(what: string, rows: number | bigint, limit?: number): void {
+  const fault = listingFault(what, rows, limit);
+  if (fault) throw new InputError(fault);
 }

@@ -1,6 +1,7 @@
 /** A job as a program of the engine: one ingest, then each analysis on the same stored graph, or a workflow's steps. */
 
 import type { GraphNeeds } from '../algorithms/analysis.ts';
+import type { SharedListing } from '../algorithms/listing.ts';
 import { addTables, type WrittenTable } from '../engine/checkpoint.ts';
 import type { Run } from '../engine/contract.ts';
 import type { StagedRun } from '../engine/coordinator.ts';
@@ -63,7 +64,12 @@ async function runAnalyses(run: StagedRun, resolved: ResolvedJob, loaded: Loaded
   const analyses: Record<string, AnalysisSummary> = {};
   const tables: Record<string, WrittenTable> = {};
   let kept: Pick<Ending, 'snapshot' | 'stored'> = {};
-  for (const { analysis, options, method } of resolved.chosen) {
+  const listers = resolved.chosen
+    .map(({ options }) => options)
+    .filter((options) => (options as { list?: boolean }).list);
+  const shared: SharedListing = { sharesList: true };
+  for (const { analysis, options: own, method } of resolved.chosen) {
+    const options = listers.length > 1 && listers.includes(own) ? { ...(own as object), ...shared } : own;
     const graph = viewFor(input, analysis.needs?.(options, method) ?? {});
     const { value, ledger } = await run.stage(analysis.name, () =>
       analysis.run(run, graph, options, method, loaded.tables),
@@ -78,6 +84,15 @@ async function runAnalyses(run: StagedRun, resolved: ResolvedJob, loaded: Loaded
     addTables(tables, ledger.tables);
   }
   return { ...kept, graph: input.summary, analyses, tables };
+}
+
+/** What a workflow that takes no input made its graphs of. */
+function describeNoInput({ workflow }: ResolvedJob, { tables }: Loaded): InputGraph['input'] {
+  const names = Object.values(tables).map(({ name }) => name);
+  const generates = workflow?.steps.some(({ type }) => type.name === 'generate');
+  return generates || names.length === 0
+    ? { name: 'a generated graph', format: 'generated' }
+    : { name: names.join(', '), format: 'table' };
 }
 
 export async function runJob(run: StagedRun, job: Job): Promise<Ending & KeptGraphs> {
@@ -101,7 +116,7 @@ export async function runJob(run: StagedRun, job: Job): Promise<Ending & KeptGra
     placement: placements.find(({ by }) => by !== 'degree') ?? placements[0],
     graph,
     sketch: loaded.sketch,
-    input: loaded.input?.input ?? { name: 'a generated graph', format: 'generated' },
+    input: loaded.input?.input ?? describeNoInput(resolved, loaded),
     warnings: run.warnings,
     ingest: summarizeStage(ledger),
     analyses,

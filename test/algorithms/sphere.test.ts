@@ -105,3 +105,10 @@ test('the list has every vertex of every sphere, or of one, with its distance', 
 
 test('a list that is too long is refused', () =>
   expect(runJob('sphere', 'a b\nb c\n', { radius: 1, list: true, 'list-limit': 6 })).rejects.toThrow('have 7 rows'));
+
+test('a list that is too long is left out with a warning, if --list may be meant for another analysis', async () => {
+  const options = { radius: 1, list: true, 'list-limit': 6 };
+  const { tables, summary } = await runJob('triangles,sphere', 'a b\nb c\nc a\n', options);
+  expect(Object.keys(tables).filter((name) => name.includes('list'))).toEqual(['triangles-list']);
+  expect(summary.warnings).toEqual([expect.stringMatching(/^sphere-list was not written.*have 9 rows/)]);
+});

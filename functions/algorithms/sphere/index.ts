@@ -2,6 +2,7 @@
 
 import * as z from 'zod';
 import type { Run } from '../../engine/contract.ts';
+import { InputError } from '../../engine/errors.ts';
 import { largest } from '../../engine/fold.ts';
 import { shardCount } from '../../graph/cuts.ts';
 import { edgeCutsOf } from '../../graph/edge-values.ts';
@@ -15,7 +16,7 @@ import { exportEdges } from '../../results/edge-table.ts';
 import { exportVertices, type TopVertex } from '../../results/vertex-table.ts';
 import type { Analysis } from '../analysis.ts';
 import { type PathWork, warnOfManyPaths } from '../huge-work.ts';
-import { checkListing, idleListing, listingOptions } from '../listing.ts';
+import { idleListing, listingFault, listingOptions, type SharedListing } from '../listing.ts';
 import { measureAlone } from './alone.ts';
 import { cost } from './cost.ts';
 import { type SphereFindings, view } from './findings.ts';
@@ -41,7 +42,7 @@ const options = z
   })
   .refine(({ radius }) => radius !== undefined, 'sphere needs --radius, as in --radius 2.');
 
-type Options = z.infer<typeof options>;
+type Options = z.infer<typeof options> & SharedListing;
 
 const COLUMNS = ['vertices', 'edges'] as const;
 
@@ -53,8 +54,11 @@ async function exportSizes(run: Run, graph: Graph, sizes: readonly VertexValues[
 /** Grows the spheres again, now that their `sizes` show that the list is not too long. */
 async function listSpheres(run: Run, graph: Graph, wave: Wave, sizes: VertexValues, given: Options): Promise<void> {
   if (!given.list) return;
-  checkListing("the spheres' vertices", await countMembers(run, sizes), given['list-limit']);
-  await converge(run, graph, growSpheres, { ...wave, lists: true }, { trace: () => ({}) });
+  const fault = listingFault("the spheres' vertices", await countMembers(run, sizes), given['list-limit']);
+  // In 0.1.0 sphere had no list, so a command line may mean --list for the other analysis alone.
+  if (fault && !given.sharesList) throw new InputError(fault);
+  if (fault) run.warn(`sphere-list was not written. ${fault}`);
+  else await converge(run, graph, growSpheres, { ...wave, lists: true }, { trace: () => ({}) });
 }
 
 async function oneSphere(
