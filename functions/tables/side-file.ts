@@ -26,6 +26,8 @@ export type { SideOptions };
 
 /** Parts are what a join shares out among its tasks. */
 const PART_BYTES = 8 * MB;
+/** Every row is stored as wide as the longest, so one stray line must not widen a table without end. */
+const MOST_ADDED_COLUMNS = 10_000;
 const PARQUET_START = /^50415231(15|..00)/;
 const ID_WORD = /^(id|vertex|node|source|target|src|dst|from|to|parent)$/;
 
@@ -50,6 +52,7 @@ interface Copied {
   readonly file: number;
   /** Absent at the beginning of a file. */
   readonly place?: Place;
+  /** One for each cell of the longest row so far. With more of them than names, the file must be read again. */
   readonly types: readonly number[];
   readonly rows: number;
   readonly parts: readonly string[];
@@ -101,7 +104,7 @@ const CELL = { codes: Int32Array.of(~0), offsets: new Uint32Array(2), bytes: new
 /** Copies the file's rows from `from` on. Returns where it stopped, if that is before the end. */
 async function copyFile(
   task: Task,
-  { bucket, files, options }: ReadArgs,
+  { bucket, files, options, names }: ReadArgs,
   layout: SideLayout,
   { file: number, place: from }: Pick<Copied, 'file' | 'place'>,
   writer: TableWriter,
@@ -124,12 +127,13 @@ async function copyFile(
         const next = fields.split(window.bytes, window.at, window.limit, window.isLast);
         if (next === INCOMPLETE) break;
         if (fields.fault) throw refusal(fields.fault);
-        if (fields.count > types.length) {
+        if (fields.count > names.length + (layout.unnamed ? MOST_ADDED_COLUMNS : 0)) {
           throw refusal(
-            `the row has ${countOf(fields.count, 'cell')}, not ${types.length}. Quote any cell that holds the delimiter`,
+            `the row has ${countOf(fields.count, 'cell')}, not ${names.length}. Quote any cell that holds the delimiter`,
           );
         }
-        if (fields.count > 0) {
+        while (types.length < fields.count) types.push(EMPTY);
+        if (fields.count > 0 && types.length === names.length) {
           const isHeader = mayBeHeader && fields.texts().every((text, at) => text === layout.names[at]);
           if (!isHeader) copyRow(fields, window.isUtf8, writer, types);
           mayBeHeader = false;
@@ -224,15 +228,29 @@ export async function readSideFile(run: Run, input: InputLocation, options: Side
     const files = await listFiles(reader.openInput(bucket), input);
     return { files, ...(await inspectSide(reader, bucket, files[0], options)) };
   });
-  const { names } = opened;
-  const types = names.map((name, at) =>
-    at === 0 || ID_WORD.test(wordsOf(name).at(-1) ?? '') ? TEXT : opened.types[at],
-  );
-  const tag = checksumOf([Buffer.from(JSON.stringify([input, options]))]).toString(16);
-  const prefix = `${scratchPrefix(run.id)}side-${tag}/`;
-  const { last, reports } = await sweep(run, readSide, 1, { ...opened, bucket, options, prefix, types });
-  run.discard(last);
-  const [copied] = reports;
+  const copy = async (names: readonly string[]): Promise<Copied> => {
+    const types = names.map((name, at) =>
+      at === 0 || ID_WORD.test(wordsOf(name).at(-1) ?? '') ? TEXT : (opened.types[at] ?? EMPTY),
+    );
+    const tag = checksumOf([Buffer.from(JSON.stringify([input, options, names.length]))]).toString(16);
+    const prefix = `${scratchPrefix(run.id)}side-${tag}/`;
+    const { last, reports } = await sweep(run, readSide, 1, { ...opened, names, bucket, options, prefix, types });
+    run.discard(last);
+    return reports[0];
+  };
+  const label = input.label ?? input.key;
+  let { names } = opened;
+  let copied = await copy(names);
+  if (copied.types.length > names.length) {
+    if (opened.layout?.unnamed === 'even') {
+      run.warn(
+        `${label} begins with rows of ${countOf(names.length, 'cell')}, and later has up to ${copied.types.length}. ` +
+          'If a cell holds the delimiter, quote it.',
+      );
+    }
+    names = distinctNames([], copied.types.length);
+    copied = await copy(names);
+  }
   const columns = names.map((name, at): Column => ({ name, type: TYPES[copied.types[at]] ?? 'text' }));
-  return { name: input.label ?? input.key, columns, rows: copied.rows, parts: copied.parts };
+  return { name: label, columns, rows: copied.rows, parts: copied.parts };
 }

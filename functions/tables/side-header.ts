@@ -1,6 +1,14 @@
 /** Finds a side file's dialect and column names. Unlike an edge list it may have one column, and any text in its cells. */
 import { soundsLikeColumn } from '../ingest/read/detect/names.ts';
-import { after, isFilled, type Place, type SampleRow, sampleRows, share } from '../ingest/read/detect/sample.ts';
+import {
+  after,
+  commonest,
+  isFilled,
+  type Place,
+  type SampleRow,
+  sampleRows,
+  share,
+} from '../ingest/read/detect/sample.ts';
 import { findDialect, findTable } from '../ingest/read/detect/table.ts';
 import type { Dialect, Head } from '../ingest/read/layout.ts';
 import type { ReadOptions } from '../ingest/read/options.ts';
@@ -12,17 +20,39 @@ export interface SideLayout extends Dialect {
   /** Where the data starts. */
   readonly place: Place;
   readonly names: readonly string[];
+  /** Only without a header, where a later row may have more cells: whether the sampled rows were all of one length. */
+  readonly unnamed?: 'even' | 'ragged';
 }
 
 const SAMPLED_ROWS = 500;
+const TITLES_WITHIN = 30;
 
-function opensWithNames([first, ...body]: readonly SampleRow[]): boolean {
+/** `user1` above `user2` and `user3` is an id, however much it sounds like a name. */
+function opensSeries([first, ...body]: readonly SampleRow[]): boolean {
+  const stemOf = ({ cells }: SampleRow): string | undefined => /^(.*\D)\d+$/.exec(cells[0])?.[1];
+  const stem = stemOf(first);
+  const isPair = first.cells[1]?.replace(/\d+$/, '') === stem;
+  return stem !== undefined && !isPair && share(body, (row) => stemOf(row) === stem) > 0.5;
+}
+
+function opensWithNames(rows: readonly SampleRow[]): boolean {
+  if (opensSeries(rows)) return false;
+  const [first, ...body] = rows;
   const [name] = first.cells;
   if (first.cells.some(isNumber) || body.some((row) => row.cells.slice(0, 2).includes(name))) return false;
   const isValue = (cell = ''): boolean => isNumber(cell) || /^(true|false|yes|no)$/i.test(cell);
   const isAboveValues = (cell: string, column: number): boolean =>
     !isValue(cell) && body.length > 0 && body.every((row) => isValue(row.cells[column]));
   return (name.length > 1 && soundsLikeColumn(name)) || first.cells.some(isAboveValues);
+}
+
+/** The header of a table of several columns that has only lone cells above it: titles, or a Markdown fence. */
+function headerUnderTitles(rows: readonly SampleRow[]): SampleRow | undefined {
+  const table = rows.filter((row) => row.cells.length > 1);
+  const at = rows.indexOf(table[0]);
+  if (at < 1 || at > TITLES_WITHIN || table.length < 2) return undefined;
+  const isFull = table[0].cells.length >= commonest(table.map((row) => row.cells.length));
+  return isFull && opensWithNames(table) ? table[0] : undefined;
 }
 
 /** Names that SQL and a one-line header can use: none empty, and no two alike. */
@@ -55,15 +85,19 @@ export function findSideLayout(head: Head, options: SideOptions): SideLayout | u
     comments,
     place,
     names: distinctNames(names, names.length > 0 ? 0 : width),
+    unnamed: names.length > 0 ? undefined : rows.every((row) => row.cells.length === width) ? 'even' : 'ragged',
   });
 
   const [first] = rows;
   if (options.header ?? (opensWithNames(rows) && first.cells.length === width))
     return layout(after(first), first.cells);
-  const found = width > 1 && options.header === undefined ? findTable(head, { ...options, delimiter }) : undefined;
+  const isOpen = width > 1 && options.header === undefined && !opensSeries(rows);
+  const found = isOpen ? findTable(head, { ...options, delimiter }) : undefined;
   // Titles may stand above the header, but a second row as wide as the data is never one.
   const skipped = rows.filter((row) => row.start < (found?.start ?? 0) && row.cells.length >= width);
   const isSound = skipped.filter((row) => row.cells.some((cell) => /[\p{L}\d]/u.test(cell))).length <= 1;
   if (found?.names && isSound) return layout({ start: found.start, line: found.line }, found.names);
+  const titled = isOpen ? headerUnderTitles(rows) : undefined;
+  if (titled) return layout(after(titled), titled.cells);
   return (options.header ?? opensWithNames(rows)) ? layout(after(first), first.cells) : layout(from, []);
 }

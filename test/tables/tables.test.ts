@@ -58,6 +58,8 @@ describe('side files', () => {
     ['id,n,n,\n1,2,3\n', 'id:text n:integer n_3:integer', 1],
     ['vertex,team,score\nAda,red,#N/A\nBo,red,2\nCy,blue,3\n', 'vertex:text team:text score:text', 3],
     ['Scores\n\nvertex,score\n1,2\n2,3\n3,4\n4,5\n', 'vertex:text score:integer', 4],
+    ['```csv\nname,keep\na,true\nb,false\n```\n', 'name:text keep:text', 3],
+    ['user1,art,law\nuser2,sport\nuser3,law\n', 'column1:text column2:text column3:text', 3],
     ['', 'column1:text', 0],
   ])('reads %j', async (text, columns, rows) => {
     const read = await readSide(text);
@@ -82,6 +84,12 @@ describe('side files', () => {
     const { rows, parts } = await readSide(files, {}, { workerSeconds: 0 });
     expect(rows.map(([id]) => id)).toEqual([...Array(3000).keys(), 'b', 'c'].map(String));
     expect(parts.length).toBeGreaterThan(3);
+  });
+
+  it('widens a table without a header to its longest row, wherever that is', async () => {
+    const { columns, rows } = await readSide(`1 2 3\n${'4 5\n'.repeat(600)}6 7 8 9\n2 1\n`);
+    expect(columns).toBe('column1:text column2:integer column3:integer column4:integer');
+    expect([rows.length, ...[0, 601, 602].map((row) => rows[row].join())]).toEqual([603, '1,2,3,', '6,7,8,9', '2,1,,']);
   });
 
   it('refuses a row with too many cells', async () => {
