@@ -15,6 +15,7 @@ describe('from-table', () => {
       { type: 'sssp', graph: 'net', source: 'a' },
     ];
     const { tables, summary } = await runWorkflow(steps, { pay }, { shards, directed: true });
+    expect(summary.input).toMatchObject({ name: 'pay', format: 'table' });
     expect(lines(tables.net)).toEqual(['a b 100', 'b a 7', 'b c 1']);
     expect(lines(tables.sssp)).toEqual(['a 0 ', 'b 100 a', 'c 101 b']);
     expect(summary.warnings).toEqual(['Step net: recent: left out 1 row with an empty source or target.']);
@@ -40,11 +41,18 @@ describe('subgraph with an indicator', () => {
   test.each([
     [{ vertices: 'list' }, 'person,chosen\na,True\nb,True\nc,False\nd,False\n', ['a b']],
     [{ vertices: 'list', complement: true }, 'vertex,in\na,1\nb,1\nc,0\n', ['c d']],
+    [{ vertices: 'list' }, 'My list\nMay\nperson,chosen\na,True\nb,True\nc,False\nd,False\n', ['a b']],
     [{ edges: 'list' }, 'source,target,x\na,b,no\nc,b,yes\nc,d,\n', ['b c']],
     [{ vertices: 'list', indicator: 'core' }, flags, ['a b']],
     [{ vertices: 'list', indicator: 'none' }, flags, ['a b,a c,b c,c d']],
     [{ vertices: 'list' }, flags, ['a b,a c,b c,c d', expect.stringContaining('Set "indicator" to "core"')]],
   ])('%j of %j', async (step, list, expected) => expect(await run(step, list)).toEqual(expected));
+
+  test.each([
+    ['Who,Choice\nperson,chosen\na,True\nb,True\nc,False\n', 'has "Choice" among the truth values'],
+    ['chosen,person\n1,a\n0,b\n', 'the first column of list, "chosen", holds truth values, not ids'],
+    ['person,chosen\na,no\nb,no\n', 'no row of list whose "chosen" is true has an id of the graph in "person"'],
+  ])('refuses %j', (list, message) => expect(run({ vertices: 'list' }, list)).rejects.toThrow(message));
 
   test('refuses a cell that is no truth value', () =>
     expect(run({ vertices: 'list', indicator: 'core' }, `${flags}e,2\n`)).rejects.toThrow('list has "2" in core'));

@@ -1,8 +1,9 @@
 /** Steps that keep part of a graph. */
 import * as z from 'zod';
 import { findComponents } from '../../algorithms/components/index.ts';
+import { InputError } from '../../engine/errors.ts';
 import { tableOption, toggle } from '../../program/options.ts';
-import { findIndicator } from '../../tables/indicator.ts';
+import { checkFirstIsIds, findIndicator } from '../../tables/indicator.ts';
 import { joinNumbers } from '../../tables/join.ts';
 import { pairColumns, vertexColumn } from '../../tables/table.ts';
 import { deriveGraph } from '../derive.ts';
@@ -36,9 +37,19 @@ export const subgraph = defineStepType({
   async build({ run, source, tables, folds, options: { column, columns, indicator, complement = false } }) {
     const given = tables.edges ?? tables.vertices;
     const ids = tables.edges ? pairColumns(given, columns) : [vertexColumn(given, column)];
+    if (!(column ?? columns) && ids.includes(0) && given.columns.length > ids.length) {
+      await checkFirstIsIds(run, given, `Name the ids in "${tables.edges ? 'columns' : 'column'}".`);
+    }
     const table = { ...given, indicator: await findIndicator(run, given, ids, indicator) };
     if (tables.edges) return deriveGraph(run, source, { edges: { table, columns, isNegated: complement }, folds });
-    const { values } = await joinNumbers(run, source.graph, table, { vertex: column, column: null });
+    const { values, listed } = await joinNumbers(run, source.graph, table, { vertex: column, column: null });
+    if (listed === 0 && !complement) {
+      const [name, flag] = [ids[0], table.indicator].map((at) => (at === undefined ? at : table.columns[at].name));
+      throw new InputError(
+        `its graph would have no vertices: no row of ${table.name}${flag ? ` whose "${flag}" is true` : ''} has an id ` +
+          `of the graph in "${name}". If the ids are in another column, set "column".`,
+      );
+    }
     return deriveGraph(run, source, { vertices: { values, label: 1, isNegated: complement }, folds });
   },
 });
