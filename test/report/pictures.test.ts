@@ -114,3 +114,11 @@ test('a page has no empty section, no bookkeeping for a card, and no price at it
   expect(page).toContain('Seven of them.');
   expect(/<header>.*<\/header>/s.exec(page)[0]).not.toMatch(/AWS|\$/);
 });
+
+test('the report says when links does no better than calling every pair an edge', async () => {
+  const { summary } = await runJob('links', linesOf(random), { method: 'jaccard', holdout: 0.2 });
+  const reportOf = (beatsBaseline) =>
+    renderReport({ ...summary, analyses: { links: { ...summary.analyses.links, beatsBaseline } } });
+  expect(reportOf(false)).toContain('would score 0.667. The prediction is no better');
+  expect(reportOf(true)).not.toContain('The prediction is no better');
+});

@@ -30,8 +30,8 @@ export interface LinkFindings extends Findings, Partial<Evaluation> {
 
 export const view: View<LinkFindings> = {
   title: 'Link prediction',
-  shows: ['pairs', 'precision', 'recall', 'f1'],
-  draw({ method = '', precision = 0, recall = 0, f1, jaccard, pairs, likeliest }): Shown {
+  shows: ['pairs', 'precision', 'recall', 'f1', 'baselineF1', 'beatsBaseline'],
+  draw({ method = '', precision = 0, recall = 0, f1, jaccard, baselineF1, beatsBaseline, pairs, likeliest }): Shown {
     if (f1 === undefined) return showProposed(pairs, likeliest);
     const row = (name: string, scores: Scores): Prose[] => [
       name,
@@ -47,8 +47,12 @@ export const view: View<LinkFindings> = {
       BAR,
       ...['precision', 'recall', 'F1'].map((title) => ({ title })),
     ];
+    const baseline =
+      baselineF1 === undefined ? '' : ` Calling every pair an edge would score ${baselineF1.toFixed(3)}.`;
+    const verdict =
+      beatsBaseline === false ? ' The prediction is no better, or hardly, so do not rely on its scores.' : '';
     return {
-      lead: prose`On edges that were hidden from it, the prediction has an ${strong(`F1 of ${f1.toFixed(3)}`)}.`,
+      lead: prose`On edges that were hidden from it, the prediction has an ${strong(`F1 of ${f1.toFixed(3)}`)}.${baseline}${verdict}`,
       headlines: [{ label: 'Link F1', value: f1.toFixed(3), note: jaccard && `Jaccard ${jaccard.f1.toFixed(3)}` }],
       cards: [card('Quality on held-out edges', { headings, rows })],
     };
