@@ -66,7 +66,16 @@ function planted(size: number, count: number) {
 
 const clustersFor = (method: string, clusters: number) => (['spectral', 'pic'].includes(method) ? { clusters } : {});
 
-describe.each(communities.methods)('%s', (method) => {
+// By its definition cdlp heeds no weights, and its labels may swing for ever. graphalytics.test.ts holds it to that.
+test('cdlp reports the true scores of its labels', async () => {
+  const property = fc.asyncProperty(edgeLists(24, 50), shardCounts, async (edges, shards) => {
+    const { labels, found } = await find(edges, { method: 'cdlp', shards });
+    expect(found).toMatchObject(score(edges, labels));
+  });
+  await checkProperty(property, 4);
+});
+
+describe.each(communities.methods.filter((method) => method !== 'cdlp'))('%s', (method) => {
   const isLocal = method === 'louvain' || method === 'lpa';
 
   test('labels every vertex with a member of its community, and reports the true scores', async () => {

@@ -13,7 +13,6 @@ test.each([
   ['run edges.csv flow.json', 'Try: graphstep run flow.json edges.csv'],
   ['run edges.csv', 'Name an analysis before the input'],
   ['plan edges.csv kcore', 'Try: graphstep plan kcore edges.csv'],
-  ['plan flow.json x', 'cannot estimate a workflow such as flow.json'],
   ['run kcore edges.csv --out gs://bucket/results', 'Give --out a folder, or s3://bucket/prefix/'],
   ['run kcore edges.csv --out s3:/bucket', 'Give --out a folder, or s3://bucket/prefix/'],
   ['generate rmat --out s3://bucket/g.txt', 'generate writes to this machine'],

@@ -100,7 +100,8 @@ test.each([
   { name: 'sphere', options: { center: 'v0', radius: 1 } },
   { name: 'rectangles', options: {} },
 ])('the tables of $name are known before it runs', async ({ name, options }) => {
-  const { tables } = await requestFootprint(await requestFor({ analyses: [name], options }), '-', false);
+  const onDisk = 'labels' in options ? { ...options, labels: 'examples/harbours.csv' } : options;
+  const { tables } = await requestFootprint(await requestFor({ analyses: [name], options: onDisk }), '-', false);
   const { summary } = await runJob(name, sampleGraph, options);
   expect([...tables].sort()).toEqual(Object.keys(summary.tables).sort());
 });

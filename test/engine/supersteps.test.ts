@@ -202,7 +202,7 @@ test('work that never fits ends with the remedy', async () => {
 });
 
 const hoard = defineStep({
-  name: 'test.hoard',
+  name: 'test.keep',
   map: async (task) => task.save('values', { values: new Float64Array(1000).fill(0.1) }),
   reduce: () => null,
 });

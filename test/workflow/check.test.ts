@@ -37,7 +37,7 @@ describe('checking a workflow', () => {
     [[{ type: 'subgraph' }], 'Name a table in either "vertices" or "edges".'],
     [[{ type: 'coarsen' }], 'Name a table in "labels".'],
     [[{ ...degrees, keep: true }], 'It gives no graph to keep.'],
-    [[{ ...degrees, weighted: true }], 'degrees makes no use of weights.'],
+    [[{ type: 'kcore', weighted: true }], 'kcore makes no use of weights.'],
     [[{ type: 'generate', mu: 2 }], 'The model rmat has no option "mu".'],
     [[{ type: 'generate', a: 0.9 }], '"a", "b", "c" and "d" must add up to 1.'],
     [[degrees, { type: 'plot', table: 'degrees', y: 'degree' }], 'Only a scatter plot has a "y".'],
