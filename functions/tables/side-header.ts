@@ -27,17 +27,7 @@ export interface SideLayout extends Dialect {
 const SAMPLED_ROWS = 500;
 const TITLES_WITHIN = 30;
 
-/** `user1` above `user2` and `user3` is an id, however much it sounds like a name. */
-function opensSeries([first, ...body]: readonly SampleRow[]): boolean {
-  const stemOf = ({ cells }: SampleRow): string | undefined => /^(.*\D)\d+$/.exec(cells[0])?.[1];
-  const stem = stemOf(first);
-  const isPair = first.cells[1]?.replace(/\d+$/, '') === stem;
-  return stem !== undefined && !isPair && share(body, (row) => stemOf(row) === stem) > 0.5;
-}
-
-function opensWithNames(rows: readonly SampleRow[]): boolean {
-  if (opensSeries(rows)) return false;
-  const [first, ...body] = rows;
+function opensWithNames([first, ...body]: readonly SampleRow[]): boolean {
   const [name] = first.cells;
   if (first.cells.some(isNumber) || body.some((row) => row.cells.slice(0, 2).includes(name))) return false;
   const isValue = (cell = ''): boolean => isNumber(cell) || /^(true|false|yes|no)$/i.test(cell);
@@ -91,7 +81,7 @@ export function findSideLayout(head: Head, options: SideOptions): SideLayout | u
   const [first] = rows;
   if (options.header ?? (opensWithNames(rows) && first.cells.length === width))
     return layout(after(first), first.cells);
-  const isOpen = width > 1 && options.header === undefined && !opensSeries(rows);
+  const isOpen = width > 1 && options.header === undefined;
   const found = isOpen ? findTable(head, { ...options, delimiter }) : undefined;
   // Titles may stand above the header, but a second row as wide as the data is never one.
   const skipped = rows.filter((row) => row.start < (found?.start ?? 0) && row.cells.length >= width);

@@ -60,6 +60,7 @@ describe('side files', () => {
     ['Scores\n\nvertex,score\n1,2\n2,3\n3,4\n4,5\n', 'vertex:text score:integer', 4],
     ['```csv\nname,keep\na,true\nb,false\n```\n', 'name:text keep:text', 3],
     ['user1,art,law\nuser2,sport\nuser3,law\n', 'column1:text column2:text column3:text', 3],
+    ['gene1,score\ngene5,0.3\ngene7,0.4\n', 'gene1:text score:real', 2],
     ['', 'column1:text', 0],
   ])('reads %j', async (text, columns, rows) => {
     const read = await readSide(text);
