@@ -56,6 +56,8 @@ export interface Analysis<Options = never, Found extends Findings = Findings> {
   readonly otherNames?: readonly string[];
   /** The first is the default. */
   readonly methods: readonly string[];
+  /** For a method that it gained after a release: the analysis whose method that name still means, unless given twice. */
+  readonly cedes?: Readonly<Record<string, string>>;
   /** Keys are flag names. A refinement's message is shown as it is. */
   readonly options: z.ZodObject & z.ZodType<Options>;
   /** Throws `InputError` if the options do not go with the method that the user chose. Called before anything runs. */

@@ -153,7 +153,11 @@ export function resolveJob({ analyses: names, workflow, options, own }: Omit<Job
   const chosen = named.map((analysis) => ({
     analysis,
     options: parseOptions(analysis.options, options),
-    method: run.method?.find((method) => analysis.methods.includes(method)),
+    method: run.method?.find(
+      (method, at) =>
+        analysis.methods.includes(method) &&
+        (!named.some(({ name }) => name === analysis.cedes?.[method]) || run.method?.indexOf(method) !== at),
+    ),
   }));
   for (const each of chosen) each.analysis.check?.(each.options, each.method);
   return {

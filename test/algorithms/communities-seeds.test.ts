@@ -66,6 +66,12 @@ test.each([1, 3])("a label's weight multiplies its votes, on %i shards", async (
   expect(await winner(`${header}a7,few,1.6\na8,few,\nb8,many,\n`)).toBe('few');
   expect(await winner('a8,few,1\nb8,many,0.6\n')).toBe('few');
   expect(await winner(`${header}a8,few,1\n`)).toMatch(/^~b/);
-  await expect(winner(`${header}a8,few,2\nb8,few,3\n`)).rejects.toThrow(/two weights, [23] and [23]/);
-  await expect(winner(`${header}a8,few,0\n`)).rejects.toThrow('the weight of "a8" is 0');
+  for (const [rows, flaw] of [
+    ['a7,few,9\na8,few,8\nb8,many,1\n', /two weights, [89] and [89]/],
+    ['a8,few,9\nb8,many,0\n', /the weight of "b8" is 0/],
+  ] as const) {
+    const { labels, warnings } = await grow([...clique('a'), ...clique('b'), ...ties], header + rows, { shards });
+    expect(labels.between).toBe('many');
+    expect(warnings.join()).toMatch(flaw);
+  }
 });

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { binOf } from '../../functions/algorithms/links/threshold.ts';
 import { Random } from '../../functions/graph/random.ts';
+import { resolveJob } from '../../functions/job/job.ts';
 import { graphWhere, randomGraph } from '../support/cliques.ts';
 import { checkProperty, edgeLists, neighboursOf, shardCounts, toText } from '../support/graphs.ts';
 import { runJob } from '../support/run-job.ts';
@@ -180,4 +181,11 @@ test('a score that is no better than calling every pair an edge is flagged', asy
   const { found, summary } = await links(path, { method: 'jaccard', holdout: 0.2 });
   expect(found).toMatchObject({ f1: 2 / 3, baselineF1: 2 / 3, beatsBaseline: false });
   expect(summary.warnings).toEqual([expect.stringContaining('calling every pair an edge')]);
+});
+
+test('beside embed, links takes vcne only when it is given twice', () => {
+  const methods = (method: string) =>
+    resolveJob({ analyses: ['embed', 'links'], options: { method } }).chosen.map((each) => each.method);
+  expect(methods('vcne')).toEqual(['vcne', undefined]);
+  expect(methods('vcne,vcne')).toEqual(['vcne', 'vcne']);
 });

@@ -1,9 +1,7 @@
 /** How many times a vote for each seeded label counts. */
 import { defineStep, type Run, type Saved, type Task } from '../../engine/contract.ts';
-import { InputError } from '../../engine/errors.ts';
-import { nothing } from '../../engine/fold.ts';
 import { lowerBound, sequence } from '../../graph/arrays.ts';
-import { shardCount } from '../../graph/cuts.ts';
+import { rangeOf, shardCount } from '../../graph/cuts.ts';
 import { gatherIds, gatherValues, streamSaved, type VertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { idAt } from '../../graph/ids.ts';
@@ -17,11 +15,13 @@ import type { ByLabel } from './labels.ts';
 const SEED_WEIGHT = 2;
 
 export interface SeedWeights {
-  /** Of the table. */
-  readonly name: string;
   /** Each shard saved the label and the weight of each of its seeds that has both. */
   readonly saved: Saved;
 }
+
+/** Why the weights cannot be used, if they cannot. */
+type Flaw = string | null;
+const firstFlaw = (flaws: Flaw[]): Flaw => flaws.find((flaw) => flaw !== null) ?? null;
 
 const savedWeights = defineState<ByLabel>('communities.seed-weights');
 
@@ -30,7 +30,7 @@ const seedName = async (task: Task, graph: Graph, vertex: number): Promise<strin
 
 const listWeights = defineStep({
   name: 'communities.weigh-seeds',
-  async map(task, args: Sharding & { name: string; pins: VertexValues; weights: VertexValues }): Promise<null> {
+  async map(task, args: Sharding & { pins: VertexValues; weights: VertexValues }): Promise<Flaw> {
     const vertices = sequence(args.cuts[task.index], args.cuts[task.index + 1]);
     const [pins, weights] = await Promise.all([
       gatherValues<Int32Array>(task, args.pins, vertices),
@@ -40,24 +40,49 @@ const listWeights = defineStep({
     const bad = weights.findIndex((weight, i) => isWeighed(weight, i) && !(weight > 0 && weight < Infinity));
     if (bad >= 0) {
       const seed = await seedName(task, args.graph, vertices[bad]);
-      throw new InputError(`${args.name}: the weight of "${seed}" is ${weights[bad]}. Give a finite number above 0.`);
+      return `the weight of "${seed}" is ${weights[bad]}`;
     }
     savedWeights.save(task, { labels: pins.filter(isWeighed), values: weights.filter(isWeighed) });
     return null;
   },
-  reduce: nothing,
+  reduce: firstFlaw,
 });
 
+/** A label's integer is a vertex, and that vertex's shard checks it. */
+const compareWeights = defineStep({
+  name: 'communities.compare-seed-weights',
+  async map(task, { graph, cuts, saved }: Sharding & SeedWeights): Promise<Flaw> {
+    const { from, to } = rangeOf(cuts, task.index);
+    const known = new Float64Array(to - from);
+    for await (const { labels, values } of streamSaved<ByLabel>(task, saved)) {
+      for (const [i, label] of labels.entries()) {
+        if (label < from || label >= to) continue;
+        known[label - from] ||= values[i];
+        if (known[label - from] === values[i]) continue;
+        return `the label of "${await seedName(task, graph, label)}" has two weights, ${known[label - from]} and ${values[i]}`;
+      }
+    }
+    return null;
+  },
+  reduce: firstFlaw,
+});
+
+/** Undefined, with a warning, if the column cannot be labels' weights. It may be something else, such as each seed's score. */
 export async function readSeedWeights(
   run: Run,
   { graph, cuts }: Sharding,
   table: Table,
   { pins, column }: { pins: VertexValues; column: number },
-): Promise<SeedWeights> {
-  const { name } = table;
+): Promise<SeedWeights | undefined> {
   const { values: weights } = await joinNumbers(run, graph, table, { cuts, column, absent: Number.NaN, quiet: true });
-  const listed = await run.superstep(listWeights, shardCount(cuts), { graph, cuts, name, pins, weights });
-  return { name, saved: savedWeights.savedIn(listed) };
+  const listed = await run.superstep(listWeights, shardCount(cuts), { graph, cuts, pins, weights });
+  const saved = listed.result ? undefined : savedWeights.savedIn(listed);
+  const flaw = saved
+    ? (await run.superstep(compareWeights, shardCount(cuts), { graph, cuts, saved })).result
+    : listed.result;
+  if (saved && !flaw) return { saved };
+  run.warn(`${table.name}: its weights were not used, since ${flaw}. Give each label one finite weight above 0.`);
+  return undefined;
 }
 
 /** The column named `weight` after the first two, or a third one of numbers that has no name; or -1. */
@@ -78,14 +103,7 @@ export async function votesOf(
   for await (const given of streamSaved<ByLabel>(task, weights.saved)) {
     for (let i = 0; i < given.labels.length; i++) {
       const at = lowerBound(labels, graph.vertices + given.labels[i]);
-      if (labels[at] !== graph.vertices + given.labels[i]) continue;
-      if (votes[at] > 0 && votes[at] !== given.values[i]) {
-        const seed = await seedName(task, graph, given.labels[i]);
-        throw new InputError(
-          `${weights.name} gives the label of "${seed}" two weights, ${votes[at]} and ${given.values[i]}. Give each label one.`,
-        );
-      }
-      votes[at] = given.values[i];
+      if (labels[at] === graph.vertices + given.labels[i]) votes[at] = given.values[i];
     }
   }
   return votes.map((vote) => vote || 1);

@@ -137,6 +137,7 @@ export const links: Analysis<z.infer<typeof options>, LinkFindings> = {
   description: 'pairs of vertices that are likely to have an edge',
   otherNames: ['link-prediction'],
   methods: ['embedding', 'jaccard', 'vcne'],
+  cedes: { vcne: 'embed' },
   options,
   tables: ({ holdout }) => ['links', holdout !== undefined && 'links-holdout'],
   view,
