@@ -97,13 +97,18 @@ function valuesOf(fields: readonly Field[], held: Values = {}): Record<string, u
 function workflowOf(tool: Tool, form: Form, keep: boolean): Workflow {
   const options = valuesOf(runFields(), form.running);
   const given = valuesOf(tool.fields, form.options);
-  if (tool.name === READ) return { options: { ...options, ...given, 'keep-graph': true }, steps: [{ type: 'info' }] };
+  const tableFields = tool.fields.filter(({ kind }) => kind === 'table');
+  if (tool.name === READ) {
+    for (const { option, name } of tableFields)
+      given[option] = fileOf(given[option] as Dataset | undefined, `given_${name}`);
+    return { options: { ...options, ...given, 'keep-graph': true }, steps: [{ type: 'info' }] };
+  }
   const tables = new Map<string, string>();
   for (const [i, { name, file }] of (form.tables ?? []).entries()) {
     if (tables.has(name)) throw new InputError(`Two tables are named "${name}". Give each its own name.`);
     tables.set(name, fileOf(file, `table${i + 1}`) ?? '');
   }
-  for (const { option, name } of tool.fields.filter(({ kind }) => kind === 'table')) {
+  for (const { option, name } of tableFields) {
     const file = fileOf(given[option] as Dataset | undefined, `given_${name}`);
     given[option] = file && `given_${name}`;
     if (file) tables.set(`given_${name}`, file);

@@ -40,9 +40,13 @@ test('a graph passes from one form to the next, kept, and under the name of its 
   const graph = path.join(cwd, 'graph');
   const reading = {
     file: { element_identifier: '../my __dq__edges__dq__.csv', source_path: path.join(cwd, '1.dat') },
-    options: { directed: true, weight: null },
+    options: { directed: true, weight: null, vertex_file: { element_identifier: 'None', source_path: null } },
   };
   expect(job('read', reading, '--kept', graph).stdout).toMatch(/^3 vertices, 2 arcs/);
+  fs.writeFileSync(path.join(cwd, '2.dat'), 'vertex\nalone\n');
+  const listed = { vertex_file: { element_identifier: 'all.csv', source_path: path.join(cwd, '2.dat') } };
+  const more = workspace({ 'form.json': JSON.stringify({ ...reading, options: listed }) });
+  expect(more.graphstep('galaxy-job read form.json --kept graph').stdout).toMatch(/^4 vertices, 2 edges/);
   fs.rmSync(path.join(cwd, '1.dat'));
   expect(job('sssp', { options: { source: '$b\r\n' }, running: { shards: 2 } }, '--graph', graph).status).toBe(0);
   expect(rows('sssp/delivered/table')).toContainEqual(['c', '1', '$b']);

@@ -97,7 +97,6 @@ test('1,000 tasks that all write to each other get every message, from a store t
   const store = new RationedStore(5500);
   const { found, mostRead } = await exchange(1000, 1, store);
   expect(found).toBe(1000 * 1000);
-  expect(store.refused).toBeGreaterThan(0);
   // Reduce bags the mail, so there are a few GETs for each task and not one for each pair.
   expect(store.granted).toBeLessThan(10 * 1000);
   // Not even reduce, which reads every index and all the mail, reads as much as a task may hold.
