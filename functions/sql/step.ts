@@ -24,7 +24,10 @@ const LEAST_SECONDS = 5;
 const MEMORY_MB_A_THREAD = 256;
 /** Of the SQL function's 10 GB of disk. The rest is for the tables' parts. */
 const SPILL_MB = 6144;
+/** DuckDB's own code, and what it allocates beyond its limit. */
+const LIBRARY_MB = 48;
 const PARTS_IN_FLIGHT = 2;
+const WRITER_SHARE = 0.4;
 
 interface QueryArgs {
   readonly tables: Readonly<Record<string, Table>>;
@@ -55,7 +58,14 @@ function downloaded(task: Task, { name, columns, parts }: Table): SqlTable {
 }
 
 async function store(task: Task, output: string, { columns, rows, batches }: Answer): Promise<QueryResult> {
-  const writer = new TableWriter(task, output, columns);
+  // DuckDB has the task's memory, so the parts that wait to go up must fit in what is left over.
+  const { isFirst, tableFormat } = task;
+  const memory = task.memory * WRITER_SHARE;
+  const writer = new TableWriter(
+    { isFirst, tableFormat, memory, writePart: (part) => task.writePart(part) },
+    output,
+    columns,
+  );
   const first: Shown[][] = [];
   for await (const batch of batches()) {
     for (const row of batch) {
@@ -73,7 +83,7 @@ const queryStep = defineStep({
   name: 'sql.query',
   worker: 'sql',
   map(task, { tables, sql, output, seconds }: QueryArgs): Promise<QueryResult> {
-    const memoryMb = task.memory / MB;
+    const memoryMb = Math.max(0.8 * (task.memory / MB), task.memory / MB - LIBRARY_MB);
     const threads = Math.max(1, Math.min(os.availableParallelism(), Math.floor(memoryMb / MEMORY_MB_A_THREAD)));
     const local = Object.fromEntries(Object.entries(tables).map(([name, table]) => [name, downloaded(task, table)]));
     const limits = { memoryMb, threads, seconds, spillMb: SPILL_MB };
