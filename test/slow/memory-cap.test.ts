@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { workspace } from '../support/command.ts';
 
 test.each([
-  ['kcore,components,pagerank,sssp', 18, 150, '--source 0 --iterations 3'],
+  ['kcore,pagerank,sssp', 18, 150, '--source 0 --iterations 3'],
+  ['components', 18, 136, ''],
   ['triangles', 17, 128, ''],
   ['ktruss', 15, 128, ''],
 ])('capped workers stay under their cap for %s', (names, scale, capMb, flags) => {

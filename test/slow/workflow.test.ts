@@ -15,14 +15,19 @@ const firstMethods = sampleJobs.filter(({ name }, i) => name !== sampleJobs[i - 
 
 it.each(firstMethods)('$name, as two steps, twice gives the tables of a plain run', async ({ name, options }) => {
   const plain = await runJob(name, sampleGraph, { ...options, shards: 2 });
+  const { directed, ...ofStep } = options as typeof options & { directed?: boolean };
   const steps = ['one', 'two'].map((step) => ({
     type: name,
     name: step,
-    ...options,
+    ...ofStep,
     ...('labels' in options && { labels: 'sides' }),
   }));
   const workflow = { steps, tables: 'labels' in options ? { sides: 'edges' } : {} };
-  const { tables, store } = await runWorkflow(workflow, { edges: sampleGraph }, { shards: 2 });
+  const { tables, store } = await runWorkflow(
+    workflow,
+    { edges: sampleGraph },
+    { shards: 2, ...(directed && { directed }) },
+  );
   const renamed = steps.flatMap((step) =>
     Object.entries(plain.tables).map(([table, rows]) => [table.replace(name, step.name), rows]),
   );
