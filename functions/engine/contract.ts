@@ -58,6 +58,8 @@ export interface Step<Args, Report, Result> {
 /** A piece of state that the tasks of a chain saved: where each task's latest copy is. Pass it in arguments. */
 export interface Saved {
   readonly section: string;
+  /** In place of that, where one task has stored the copies of several. */
+  readonly sections?: readonly string[];
   readonly keys: readonly (string | null)[];
   readonly extents?: readonly (Extent | null)[];
 }
@@ -218,8 +220,8 @@ export async function loadStep(name: string): Promise<Step<unknown, unknown, unk
 }
 
 /** Where one task's copy of a saved state is. */
-export function savedBy({ section, keys, extents }: Saved, task: number): Ref {
+export function savedBy({ section, sections, keys, extents }: Saved, task: number): Ref {
   const key = keys[task];
   if (!key) throw new Error(`task ${task} saved no ${section}`);
-  return { key, section, at: extents?.[task] ?? undefined };
+  return { key, section: sections?.[task] ?? section, at: extents?.[task] ?? undefined };
 }

@@ -47,12 +47,14 @@ export function defineRounds<
 /** `graph` and `cuts` are what the rounds ran on, which may be a placed copy. */
 export interface Converged<Args, Kept extends string, T extends Folds> extends Sharding {
   readonly rounds: number;
-  /** False when `mostSupersteps` stopped it. */
+  /** False when `mostSupersteps` or `stops` stopped it. */
   readonly isComplete: boolean;
   /** Of the last round. */
   readonly totals: Totals<T>;
   /** Over each shard's latest round, whenever that was. */
   readonly latest: Totals<T>;
+  /** The same, shard by shard. */
+  readonly byShard: readonly Totals<T>[];
   /** As `steer` left them. */
   readonly args: Args;
   readonly last: Outcome;
@@ -69,6 +71,8 @@ export interface ConvergeOptions<T extends Folds, Kept extends string = string> 
   readonly results?: readonly Kept[];
   /** Stops at the end of the round that reaches this many. None is then spent on placing. */
   readonly mostSupersteps?: number;
+  /** Asked after each round but the last, for an analysis that can finish in another way. */
+  stops?(standing: Pick<Converged<unknown, Kept, T>, 'graph' | 'cuts' | 'totals' | 'byShard'>): boolean;
   /** A superstep's figures, in place of the count of changed vertices. */
   trace?(figures: { changed: number; totals: Totals<T>; latest: Totals<T> }): Parameters<Run['trace']>[0];
 }
@@ -108,7 +112,7 @@ export async function converge<Args, Kept extends string, T extends Folds>(
   const all = [...Array(shardCount(cuts)).keys()];
   const fold = (subtotals: readonly Subtotals[]): RunningTotals<T> =>
     new RunningTotals(program.totals as T, ...subtotals);
-  const byShard: Subtotals[] = all.map(() => ({}));
+  const ofShards: Subtotals[] = all.map(() => ({}));
   let standing: Standing = { args, number: 0, totals: {} };
   let last = after?.last;
   let tasks = all;
@@ -125,9 +129,9 @@ export async function converge<Args, Kept extends string, T extends Folds>(
     }
     if (reports[0]?.reached) [standing, paused] = [reports[0].reached, undefined];
     const added = fold([paused?.added ?? {}, ...reports.map((report) => report.added)]);
-    for (const { shard, added } of reports) byShard[shard] = paused ? fold([byShard[shard], added]).subtotals : added;
+    for (const { shard, added } of reports) ofShards[shard] = paused ? fold([ofShards[shard], added]).subtotals : added;
     const { totals } = added;
-    const latest = fold(byShard).totals;
+    const latest = fold(ofShards).totals;
     run.trace(trace({ changed: sum(reports.map((report) => report.changed)), totals, latest }));
 
     awake.push(...reports.filter((report) => report.isAwake).map((report) => report.shard));
@@ -141,7 +145,8 @@ export async function converge<Args, Kept extends string, T extends Folds>(
     const isComplete = program.until?.(totals, standing.number + 1, standing.args) ?? tasks.length === 0;
     standing = advance(program, standing, added as RunningTotals<never>);
     [paused, awake] = [undefined, []];
-    if (!isComplete && supersteps < mostSupersteps) continue;
+    const byShard = ofShards.map((subtotals) => fold([subtotals]).totals);
+    if (!isComplete && supersteps < mostSupersteps && !options.stops?.({ graph, cuts, totals, byShard })) continue;
 
     const { shared, own } = program.fields(standing.args);
     const fields: Fields = { ...shared, ...own };
@@ -162,6 +167,7 @@ export async function converge<Args, Kept extends string, T extends Folds>(
       isComplete,
       totals,
       latest,
+      byShard,
       args: standing.args as Args,
       last,
       values,

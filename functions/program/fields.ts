@@ -5,7 +5,7 @@ import { collect } from '../engine/read-ahead.ts';
 import { arrayLike, IntList, lowerBound } from '../graph/arrays.ts';
 import type { Range } from '../graph/graph.ts';
 import type { Arena } from '../wasm/arena.ts';
-import { countMarked } from './lists.ts';
+import { countMarked, listMarked } from './lists.ts';
 import type { Border, LocalVertices } from './shard.ts';
 
 export interface Field<T extends NumberArray = NumberArray> {
@@ -119,9 +119,11 @@ export class ShardFields {
     for (const [name, values] of Object.entries(this.values)) this.values[name] = arena.adopt(values);
   }
 
-  receive(news: News, owner: number): void {
+  receive(given: News, owner: number): void {
+    const { owned, ghostCuts, positions: left } = this.shard;
+    const [first, last] = [ghostCuts[owner], ghostCuts[owner + 1]];
+    const news = left ? this.ofGhostsLeft(given, left.subarray(first - owned, last - owned)) : given;
     const { positions } = news;
-    const [first, last] = [this.shard.ghostCuts[owner], this.shard.ghostCuts[owner + 1]];
     for (const [name, { width }] of this.shared) {
       const theirs = this.values[name].subarray(first * width, last * width);
       if (positions) putRows(theirs, positions, width, news[`.${name}`]);
@@ -130,6 +132,13 @@ export class ShardFields {
     if (this.mode === 'all') return;
     if (positions) for (let i = 0; i < positions.length; i++) this.isHeard[first + positions[i]] = 1;
     else this.isHeard.fill(1, first, last);
+  }
+
+  /** The news as it would be if the sender's border held only the vertices at the positions that are `left`. */
+  private ofGhostsLeft(news: News, left: Int32Array): News {
+    const [positions, rows] = news.positions ? meet(left, news.positions) : [undefined, left];
+    const columns = this.shared.map(([name, { width }]) => [`.${name}`, takeRows(news[`.${name}`], rows, width)]);
+    return { positions, ...Object.fromEntries(columns) };
   }
 
   /** The ghosts whose values came in for this round, in order. */
@@ -184,14 +193,17 @@ export class ShardFields {
     }
   }
 
-  /** Each field's owned values go under its own name, where other steps can gather them. */
-  save(task: Task, isPaused: boolean): void {
+  /** Each field's owned values go under its own name, where other steps can gather them. `kept` is from `shedGhosts`. */
+  save(task: Task, isPaused: boolean, kept?: Int32Array): void {
     const { owned, size } = this.shard;
     const ownedPart = (name: string): NumberArray => this.values[name].subarray(0, owned * this.field(name).width);
     for (const name of Object.keys({ ...this.groups.shared, ...this.groups.own }))
       task.save(name, { values: ownedPart(name) });
     if (size > owned && this.shared.length > 0 && (isPaused || this.mode === 'latest')) {
-      const ghosts = this.shared.map(([name, { width }]) => [name, this.values[name].subarray(owned * width)]);
+      const ghosts = this.shared.map(([name, { width }]) => [
+        name,
+        kept ? takeRows(this.values[name], kept.subarray(owned), width) : this.values[name].subarray(owned * width),
+      ]);
       task.save(GHOSTS, Object.fromEntries(ghosts));
     }
     if (!isPaused) return;
@@ -222,13 +234,6 @@ function changedAmong(vertices: Int32Array, changed: Uint8Array, matters?: (vert
   return positions.view();
 }
 
-function listMarked(marks: Uint8Array): Int32Array {
-  const marked = new Int32Array(countMarked(marks, 1));
-  // Moves on if the vertex is marked, without a branch.
-  for (let v = 0, at = 0; at < marked.length; at += marks[v++]) marked[at] = v;
-  return marked;
-}
-
 /** As `changedAmong`, by searching for the few that changed. */
 function findAmong(vertices: Int32Array, changed: Int32Array, matters?: (vertex: number) => boolean): Int32Array {
   const positions = new IntList();
@@ -237,6 +242,21 @@ function findAmong(vertices: Int32Array, changed: Int32Array, matters?: (vertex:
     if (vertices[at] === changed[i] && (!matters || matters(changed[i]))) positions.push(at);
   }
   return positions.view();
+}
+
+/** Where two rising lists have the same value: the places in the first, and those in the second. */
+function meet(firsts: Int32Array, seconds: Int32Array): [Int32Array, Int32Array] {
+  const [inFirsts, inSeconds] = [new IntList(), new IntList()];
+  const isSparse = seconds.length * SEARCH_STEPS < firsts.length;
+  for (let at = 0, i = 0; i < seconds.length; i++) {
+    if (isSparse) at = lowerBound(firsts, seconds[i], at);
+    while (at < firsts.length && firsts[at] < seconds[i]) at++;
+    if (at === firsts.length) break;
+    if (firsts[at] !== seconds[i]) continue;
+    inFirsts.push(at);
+    inSeconds.push(i);
+  }
+  return [inFirsts.view(), inSeconds.view()];
 }
 
 export function takeRows<T extends NumberArray>(values: T, rows: Int32Array, width: number): T {

@@ -127,6 +127,13 @@ export function countMarked(marks: Uint8Array, bits: number): number {
   return count;
 }
 
+export function listMarked(marks: Uint8Array): Int32Array {
+  const marked = new Int32Array(countMarked(marks, 1));
+  // Moves on if the vertex is marked, without a branch.
+  for (let v = 0, at = 0; at < marked.length; at += marks[v++]) marked[at] = v;
+  return marked;
+}
+
 /** The arcs whose mark has one of the bits. */
 export function keepArcs(arcs: Arcs, marks: Uint8Array, bits: number, inPlace: boolean): Arcs {
   const count = countMarked(marks, bits);

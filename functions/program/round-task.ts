@@ -219,8 +219,9 @@ class ShardRounds {
         task.send(to, this.post({ ...news, channel: NEWS }, number + 1));
       }
     }
+    const kept = program.shedsGhosts && place === undefined ? this.open.shedGhosts() : undefined;
     this.open.save(task);
-    fields.save(task, place !== undefined);
+    fields.save(task, place !== undefined, kept);
   }
 
   private post(message: Bundle, due: number): Posted {

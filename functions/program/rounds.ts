@@ -103,6 +103,8 @@ export interface RoundsDefinition<
   readonly settles?: boolean;
   /** For kernels and their threads: these lists, and all fields, lie in `round.arena`. Those lists cannot be narrowed. */
   readonly inArena?: readonly W[];
+  /** After `narrow`, the shard forgets ghosts that no list holds. Only for a program that never reads `border`. */
+  readonly shedsGhosts?: boolean;
   /** Rounds read `border` though they share no field. */
   readonly usesBorder?: boolean;
   /** False for a program that finds a vertex's owner from its number and `cuts`, so that shards must be ranges. */

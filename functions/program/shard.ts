@@ -19,6 +19,7 @@ import {
   sortLists,
   type Way,
 } from './lists.ts';
+import { withoutIdleGhosts } from './shed.ts';
 
 /**
  * The vertices that a shard touches have local numbers: first those that it owns, then its ghosts, which are their
@@ -40,6 +41,8 @@ export type Shard<W extends Way = 'all'> = LocalVertices & Readonly<Record<W, Ar
 export interface Border {
   /** The ghosts that shard s owns are the local vertices `ghostCuts[s]` up to `ghostCuts[s + 1]`. */
   readonly ghostCuts: Int32Array;
+  /** Once some ghosts have been shed: for each that is left, its position in its owner's border with this shard. */
+  readonly positions?: Int32Array;
   /** The owned vertices that shard s has as ghosts are `border[borderCuts[s]]` up to `border[borderCuts[s + 1]]`. */
   readonly border: Int32Array;
   readonly borderCuts: Int32Array;
@@ -66,11 +69,12 @@ interface Outline extends LocalVertices, Border {
 /** A shard as a task holds it. */
 export class OpenShard<W extends Way = Way> {
   private readonly unsaved = new Set<string>();
+  private isNarrowed = false;
 
   private constructor(
     private readonly graph: Graph,
     private readonly ways: readonly W[],
-    readonly outline: Outline,
+    public outline: Outline,
     private readonly lists: Map<Way, Arcs>,
   ) {}
 
@@ -78,7 +82,7 @@ export class OpenShard<W extends Way = Way> {
   static async open<W extends Way>(task: Task, sharding: Sharding, request: ShardRequest<W>): Promise<OpenShard<W>> {
     const { graph, cuts } = sharding;
     const ways = heldWays(graph, request);
-    const names = [OUTLINE, ...ways.map(listsName)];
+    const names = [OUTLINE, BORDER, ...ways.map(listsName)];
     const refs = names.flatMap((name) => task.savedRef(name) ?? []);
     const isSaved = refs.length === names.length;
     const isAlone = shardCount(cuts) === 1;
@@ -122,11 +126,24 @@ export class OpenShard<W extends Way = Way> {
   replace(way: Way, arcs: Arcs): void {
     this.lists.set(heldAs(this.graph, way), arcs);
     this.unsaved.add(listsName(heldAs(this.graph, way)));
+    this.isNarrowed = true;
+  }
+
+  /** Forgets the ghosts that replaced lists no longer hold. Gives the former numbers of the local vertices that stay. */
+  shedGhosts(): Int32Array | undefined {
+    const shed = this.isNarrowed ? withoutIdleGhosts(this.outline, [...this.lists.values()]) : undefined;
+    if (!shed) return undefined;
+    this.outline = { ...this.outline, ...shed.outline };
+    this.unsaved.add(OUTLINE);
+    for (const [i, way] of [...this.lists.keys()].entries()) this.replace(way, shed.lists[i]);
+    return shed.kept;
   }
 
   /** For a chain that will open the shard again. */
   save(task: Task): void {
-    if (this.unsaved.has(OUTLINE)) task.save(OUTLINE, this.outline);
+    const { border, borderCuts, ...outline } = this.outline;
+    if (this.unsaved.has(OUTLINE)) task.save(OUTLINE, outline);
+    if (this.unsaved.has(BORDER)) task.save(BORDER, { border, borderCuts });
     for (const [way, arcs] of this.lists) if (this.unsaved.has(listsName(way))) task.save(listsName(way), arcs);
   }
 }
@@ -140,12 +157,14 @@ export async function openShard<W extends Way>(task: Task, at: Sharding, request
 }
 
 const OUTLINE = 'shard.outline';
+const BORDER = 'shard.border';
 const listsName = (way: Way): string => `shard.${way}`;
 
 type Prepared = [Outline, ...Arcs[]];
 
 async function restore(task: Task, refs: readonly Ref[]): Promise<Prepared> {
-  return (await collect(task.stream<Outline | Arcs>(refs))) as Prepared;
+  const [outline, border, ...lists] = await collect(task.stream<Outline | Arcs>(refs));
+  return [{ ...outline, ...border }, ...lists] as Prepared;
 }
 
 async function prepare(task: Task, { graph, cuts }: Sharding, request: ShardRequest): Promise<Prepared> {
@@ -196,7 +215,12 @@ export function numberLocally(graph: Pick<Graph, 'vertices'>, { from, to }: Rang
   return ghosts;
 }
 
-function borderOf(incident: Incident | undefined, cuts: Cuts, own: Range, bits: number): Omit<Border, 'ghostCuts'> {
+function borderOf(
+  incident: Incident | undefined,
+  cuts: Cuts,
+  own: Range,
+  bits: number,
+): Pick<Border, 'border' | 'borderCuts'> {
   const borders = Array.from({ length: shardCount(cuts) }, () => new IntList());
   if (incident && borders.length > 1) {
     const { offsets, neighbours, direction } = incident;

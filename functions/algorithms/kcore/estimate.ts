@@ -6,11 +6,14 @@ import { defineRounds } from '../../program/converge.ts';
 import { field } from '../../program/fields.ts';
 import { choosePlacement } from '../../program/placement/choice.ts';
 import type { Shard } from '../../program/shard.ts';
+import { countOpenArcs, markOpenArcs, NO_FALL } from './floor.ts';
 import { lowerByHIndex } from './h-index.ts';
 import { peelCores } from './peel.ts';
 
 /** With news of this share of the ghosts, most estimates fall, and peeling afresh is the quicker way. */
 const MUCH_NEWS = 0.25;
+/** A shard drops its settled arcs once fewer than this share are open. */
+const WORTH_NARROWING = 0.65;
 
 /** Blocks hold vertices of like degree, so a block's greatest is a close bound, and one that every shard knows. */
 function boundByBlock(graph: Graph, { vertices, size }: Shard, estimates: Int32Array): void {
@@ -40,8 +43,9 @@ export const lowerEstimates = defineRounds({
   arcs: ['all'],
   inAnyOrder: true,
   fields: (_: null) => ({ shared: { core: field(Int32Array) }, scratch: { degree: field(Int32Array) } }),
-  totals: { highest: 'max' },
+  totals: { highest: 'max', floor: 'min', openArcs: 'sum' },
   settles: true,
+  shedsGhosts: true,
   cost: (_, graph) => ({
     bytesPerSharedArc: 4,
     bytesPerVertex: 13,
@@ -55,11 +59,21 @@ export const lowerEstimates = defineRounds({
   round(round): void {
     const { shard, place } = round;
     const { core, degree } = round.values;
+    const floor = round.number === 0 ? 0 : round.totals.floor;
+    const fall = { floor, lowest: NO_FALL };
     const isSlight = round.number > 0 && round.heard.length < MUCH_NEWS * (shard.size - shard.owned);
-    const isSettled = isSlight && place === undefined && lowerByHIndex(shard, core, degree);
-    const stoppedAt = isSettled ? undefined : peelCores(shard, core, degree, place, round.isDue);
-    if (stoppedAt !== undefined) round.pause(stoppedAt);
-    else round.add('highest', greatestOf(core.subarray(0, shard.owned)));
+    const isSettled = isSlight && place === undefined && lowerByHIndex(shard, core, degree, fall);
+    const stoppedAt = isSettled ? undefined : peelCores(shard, core, degree, fall, place, round.isDue);
+    round.add('floor', fall.lowest);
+    if (stoppedAt !== undefined) {
+      round.pause(stoppedAt);
+      return;
+    }
+    round.add('highest', greatestOf(core.subarray(0, shard.owned)));
+    if (shard.owned === round.graph.vertices) return;
+    const openArcs = countOpenArcs(shard, core, floor);
+    round.add('openArcs', openArcs);
+    if (openArcs < WORTH_NARROWING * shard.all.neighbours.length) round.narrow('all', markOpenArcs(shard, core, floor));
   },
   /** An estimate that is still as high as all of a shard's supports every one of them, as it did before. */
   matters({ core }, { from, to }): (vertex: number) => boolean {

@@ -1,5 +1,6 @@
 import { greatestOf, IntList } from '../../graph/arrays.ts';
 import type { Shard } from '../../program/shard.ts';
+import type { Fall } from './floor.ts';
 
 /** Past this many visits to each arc, peeling afresh is the quicker way. */
 const MOST_PASSES = 2;
@@ -11,11 +12,13 @@ const MOST_PASSES = 2;
  *
  * False if it gave up. The estimates are upper bounds either way.
  */
-export function lowerByHIndex(shard: Shard, estimates: Int32Array, support: Int32Array): boolean {
+export function lowerByHIndex(shard: Shard, estimates: Int32Array, support: Int32Array, fall: Fall): boolean {
+  const { floor } = fall;
   const { owned } = shard;
   const { offsets, neighbours } = shard.all;
   const queue = new IntList();
   for (let v = 0; v < owned; v++) {
+    if (estimates[v] <= floor) continue;
     support[v] = countFrom(estimates[v], estimates, neighbours, offsets[v], offsets[v + 1]);
     if (support[v] < estimates[v]) queue.push(v);
   }
@@ -29,10 +32,11 @@ export function lowerByHIndex(shard: Shard, estimates: Int32Array, support: Int3
     tally(counts, before, estimates, neighbours, start, end);
     let h = before;
     let atLeast = counts[h];
-    while (atLeast < h) atLeast += counts[--h];
+    while (atLeast < h && h > floor) atLeast += counts[--h];
     estimates[v] = h;
     support[v] = atLeast;
     if (h === before) continue;
+    fall.lowest = Math.min(fall.lowest, h);
     for (let arc = start; arc < end; arc++) {
       const u = neighbours[arc];
       if (u < owned && estimates[u] > h && estimates[u] <= before && support[u]-- === estimates[u]) queue.push(u);

@@ -21,6 +21,7 @@ import { sampleInnermost } from '../innermost.ts';
 import { cost } from './cost.ts';
 import { lowerEstimates } from './estimate.ts';
 import { type CoreFindings, view } from './findings.ts';
+import { finishRemainder, mostArcs, remainderOf } from './remainder.ts';
 
 const options = z.object({
   k: wholeNumber('keep only the vertices of the k-core, and label its components', 0),
@@ -43,11 +44,22 @@ export interface Cores {
 
 /** Every vertex's core number, or upper bounds if they take more than `mostSupersteps`. */
 export async function findCores(run: Run, graph: Graph, mostSupersteps = Infinity): Promise<Cores> {
-  const { values, latest, isComplete } = await converge(run, graph, lowerEstimates, null, {
+  const { values, latest, totals, byShard, isComplete } = await converge(run, graph, lowerEstimates, null, {
     mostSupersteps,
     trace: ({ changed, latest }) => ({ changed, maxEstimate: Math.max(0, latest.highest) }),
+    stops({ graph: { placement }, cuts, totals, byShard }): boolean {
+      // Placed shards settle in few rounds.
+      if (placement || mostSupersteps < Infinity) return false;
+      const { firstShard, arcs } = remainderOf(totals.floor, byShard);
+      return firstShard < 0 || arcs <= mostArcs(run, graph, cuts[firstShard]);
+    },
   });
-  return { cores: values('core'), maxCore: Math.max(0, latest.highest), exact: isComplete };
+  const estimates = values('core');
+  const remainder = remainderOf(totals.floor, byShard);
+  const exact = isComplete || remainder.firstShard < 0;
+  if (exact || mostSupersteps < Infinity) return { cores: estimates, maxCore: Math.max(0, latest.highest), exact };
+  const { cores, highest } = await finishRemainder(run, { graph, estimates, ...remainder });
+  return { cores, maxCore: highest, exact: true };
 }
 
 export const kcore: Analysis<z.infer<typeof options>, CoreFindings> = {

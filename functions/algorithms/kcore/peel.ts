@@ -2,6 +2,7 @@
 import type { Lists } from '../../graph/adjacency.ts';
 import { greatestOf, sequence } from '../../graph/arrays.ts';
 import type { Shard } from '../../program/shard.ts';
+import type { Fall } from './floor.ts';
 
 /**
  * Lowers each owned vertex's estimate to its core number in this shard, with each ghost leaving at its estimate.
@@ -13,6 +14,7 @@ export function peelCores(
   shard: Shard,
   estimates: Int32Array,
   degree: Int32Array,
+  fall: Fall,
   firstLevel: number | undefined,
   isDue: (work: number) => boolean,
 ): number | undefined {
@@ -33,8 +35,19 @@ export function peelCores(
     const work = removeAll(shard, degree, leaving, count, level, remaining[0]);
     if (isDue(scan.left + work)) return level + 1;
   }
-  estimates.set(degree);
+  lowerTo(degree, estimates, fall);
   return undefined;
+}
+
+function lowerTo(levels: Int32Array, estimates: Int32Array, fall: Fall): void {
+  let { floor, lowest } = fall;
+  for (let v = 0; v < levels.length; v++) {
+    const level = Math.max(levels[v], floor);
+    if (level >= estimates[v]) continue;
+    estimates[v] = level;
+    if (level < lowest) lowest = level;
+  }
+  fall.lowest = lowest;
 }
 
 interface Scan {

@@ -43,6 +43,7 @@ export const growTrees = defineRounds({
   /** `nearest` is the least distance that changed. No later offer starts from a nearer vertex. */
   totals: { nearest: 'min', settled: 'sum' },
   settles: true,
+  shedsGhosts: true,
   cost: ({ length: trees }, graph) => ({
     bytesPerSharedArc: 4,
     bytesPerVertex: 36,
