@@ -51,27 +51,33 @@ export function roundLoads(program: AnyRounds, graph: Graph, args: unknown, size
   if (shards === 1) return [{ seconds: alone, moved: lists + fields, written: fields, waits, gets }];
 
   const prepared = lists + ghosts * PACKED.ghostBytes;
-  const saved = fields + ((program.ghosts ?? 'latest') === 'latest' ? ghosts * sharedBytes * cost.news : 0);
-  const mail = ghosts * (sharedBytes * (program.ghosts === 'all' ? 1 : cost.news) + cost.letterBytes);
   const rounds = typeof cost.rounds === 'number' ? cost.rounds : cost.rounds(shards);
+  const phases = (cost.phases?.(shards) ?? [{ rounds: Math.round(rounds) - 1 }]).map((own) => ({ ...cost, ...own }));
+  const savedAt = (news: number): number =>
+    fields + ((program.ghosts ?? 'latest') === 'latest' ? ghosts * sharedBytes * news : 0);
+  const mailAt = (news: number): number =>
+    ghosts * (sharedBytes * (program.ghosts === 'all' ? 1 : news) + cost.letterBytes);
   const roundSeconds = arcs * (SECONDS_PER_ARC.unpacked + cost.roundSecondsPerArc);
   // The first round of a lone shard does the work of all.
   const first = (program.until ? roundSeconds : alone / 2) + arcs * SECONDS_PER_ARC.prepared;
-  const firstWritten = prepared + saved + mail;
-  return [
-    { seconds: first, moved: lists + firstWritten, written: firstWritten, waits, gets },
-    {
-      supersteps: Math.round(rounds) - 1,
-      seconds: cost.awake * roundSeconds,
-      moved: cost.awake * prepared + 2 * (cost.woken * saved + mail),
-      written: cost.woken * saved + mail,
-      gets: 2 * cost.woken * shards + (cost.awake * prepared) / SPAN_BYTES,
-      woken: cost.woken,
-      slowest: cost.slowest,
+  const firstWritten = prepared + savedAt(phases[0].news) + mailAt(phases[0].news);
+  const later = phases.map(({ rounds: supersteps, awake, woken, slowest, news }, i): Traffic => {
+    // Within a phase, the lists are narrowed and saved again for the next.
+    const narrowed = ((phases[i + 1]?.awake ?? 0) * prepared) / Math.max(1, supersteps);
+    const [saved, mail] = [woken * savedAt(cost.phases ? awake / 2 : news), mailAt(news)];
+    return {
+      supersteps,
+      seconds: awake * roundSeconds,
+      moved: awake * prepared + narrowed + 2 * (saved + mail),
+      written: narrowed + saved + mail,
+      gets: 2 * woken * shards + (awake * prepared) / SPAN_BYTES,
+      woken,
+      slowest,
       mail,
       waits,
-    },
-  ];
+    };
+  });
+  return [{ seconds: first, moved: lists + firstWritten, written: firstWritten, waits, gets }, ...later];
 }
 
 export function shardCostOf(program: AnyRounds, graph: Graph, args: unknown): ShardCost {

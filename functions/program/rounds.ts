@@ -58,8 +58,20 @@ export interface Round<Args, W extends Way, F extends Fields, T extends Folds>
   narrow(way: W, marks: Uint8Array): void;
 }
 
+/** What some rounds after the first are like. */
+export interface Phase {
+  readonly rounds: number;
+  /** The share of all arcs that awake shards still hold, and of all ghosts that there is news of. */
+  readonly awake?: number;
+  readonly news?: number;
+  /** The share of the shards that run. */
+  readonly woken?: number;
+  /** As `Traffic.slowest`. */
+  readonly slowest?: number;
+}
+
 /** What a round holds and takes beside its lists and fields. */
-export interface RoundCost {
+export interface RoundCost extends Omit<Phase, 'rounds'> {
   readonly bytesPerArc?: number;
   /** Beside that, where there are several shards. */
   readonly bytesPerSharedArc?: number;
@@ -71,13 +83,8 @@ export interface RoundCost {
   readonly roundSecondsPerArc?: number;
   /** How many rounds that many shards are likely to take, if there are several. */
   rounds?(shards: number): number;
-  /** Over the later rounds: the share of all arcs that awake shards still hold, and of all ghosts that there is news of. */
-  readonly awake?: number;
-  readonly news?: number;
-  /** The share of the shards that run in a later round. */
-  readonly woken?: number;
-  /** As `Traffic.slowest`, in a later round. */
-  readonly slowest?: number;
+  /** In place of `rounds` and the shares, where later rounds are much unlike early ones. */
+  phases?(shards: number): readonly Phase[];
   /** For each ghost, the bytes that a round passes to `send`. */
   readonly letterBytes?: number;
 }

@@ -88,7 +88,10 @@ describe('workflow steps', () => {
   });
 
   it.each([
-    [{ type: 'subgraph', vertices: 'side' }, 'Step subgraph: its graph would have no vertices: no row of side has an id of the graph'],
+    [
+      { type: 'subgraph', vertices: 'side' },
+      'Step subgraph: its graph would have no vertices: no row of side has an id of the graph',
+    ],
     [{ type: 'cdf', table: 'side', column: 'age' }, 'Step cdf: side has no column "age". It has: id, name.'],
     [{ type: 'cdf', table: 'side', column: 'name' }, 'Step cdf: side: "Ada" in name is not a number.'],
     [{ type: 'pagerank', weighted: true }, 'Step pagerank: "weighted" is true, but input has no weights.'],

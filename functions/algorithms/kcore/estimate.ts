@@ -5,6 +5,7 @@ import type { Block, Graph } from '../../graph/graph.ts';
 import { defineRounds } from '../../program/converge.ts';
 import { field } from '../../program/fields.ts';
 import { choosePlacement } from '../../program/placement/choice.ts';
+import type { Phase } from '../../program/rounds.ts';
 import type { Shard } from '../../program/shard.ts';
 import { countOpenArcs, markOpenArcs, NO_FALL } from './floor.ts';
 import { lowerByHIndex } from './h-index.ts';
@@ -14,6 +15,9 @@ import { peelCores } from './peel.ts';
 const MUCH_NEWS = 0.25;
 /** A shard drops its settled arcs once fewer than this share are open. */
 const WORTH_NARROWING = 0.65;
+
+/** The innermost core has about this share of the arcs, so rounds end there, however few a worker can hold. */
+const INNERMOST_SHARE = 0.03;
 
 /** Blocks hold vertices of like degree, so a block's greatest is a close bound, and one that every shard knows. */
 function boundByBlock(graph: Graph, { vertices, size }: Shard, estimates: Int32Array): void {
@@ -31,29 +35,41 @@ function boundByBlock(graph: Graph, { vertices, size }: Shard, estimates: Int32A
 
 /**
  * Falls run along chains, which are longer in a larger graph, and which seldom leave a shard once it is placed. With a
- * hundred shards nearly every link of a chain crosses already.
+ * hundred shards nearly every link of a chain crosses already. The curves are fitted to log-normal degrees, on which the
+ * floor rises slowest: the share of open arcs falls to a quarter, and then as the round's number to the power -1.4.
  */
-function likelyRounds(graph: Graph, shards: number): number {
-  if (choosePlacement(graph, shards).by !== 'degree') return 3 + Math.log2(shards);
-  return Math.max(3, (Math.log2(1 + graph.edges) - 6) * (0.45 + 0.25 * Math.sqrt(Math.min(shards, 100))));
+function likelyPhases(graph: Graph, shards: number, lastShare: number): Phase[] {
+  if (choosePlacement(graph, shards).by !== 'degree')
+    return [{ rounds: Math.round(2 + Math.log2(shards)), awake: 0.7, woken: 0.7, news: 0.05 }];
+  const quarter = Math.max(3, 1.15 * (Math.log2(1 + graph.edges) - 7.5) * (Math.min(shards, 100) / 100) ** 0.2);
+  const share = Math.min(0.25, Math.max(lastShare, INNERMOST_SHARE));
+  const ends = [0.25, 0.6, 1, (0.25 / share) ** 0.7].map((part) => Math.round(part * quarter));
+  const late = Math.sqrt(0.25 * share);
+  return [
+    { awake: 1, woken: 1, news: 0.4 },
+    { awake: 0.75, woken: 0.85, news: 0.08 },
+    { awake: 0.45, woken: 0.62, news: 0.015, slowest: 1.4 },
+    { awake: 1.3 * late, woken: 1.1 * Math.sqrt(late), news: 0.004, slowest: 1.4 },
+  ].map((phase, i) => ({ ...phase, rounds: ends[i] - (ends[i - 1] ?? 1) }));
 }
 
+/** `lastShare` only tells the planner at what share of open arcs the rounds are likely to be stopped. */
 export const lowerEstimates = defineRounds({
   name: 'kcore.peel',
   arcs: ['all'],
   inAnyOrder: true,
-  fields: (_: null) => ({ shared: { core: field(Int32Array) }, scratch: { degree: field(Int32Array) } }),
+  fields: (_: { readonly lastShare: number }) => ({
+    shared: { core: field(Int32Array) },
+    scratch: { degree: field(Int32Array) },
+  }),
   totals: { highest: 'max', floor: 'min', openArcs: 'sum' },
   settles: true,
   shedsGhosts: true,
-  cost: (_, graph) => ({
+  cost: ({ lastShare }, graph) => ({
     bytesPerSharedArc: 4,
     bytesPerVertex: 13,
     secondsPerArc: 2e-8,
-    rounds: (shards) => likelyRounds(graph, shards),
-    awake: 0.7,
-    woken: 0.7,
-    news: 0.05,
+    phases: (shards) => likelyPhases(graph, shards, lastShare),
   }),
   start: ({ graph, shard, values }) => boundByBlock(graph, shard, values.core),
   round(round): void {

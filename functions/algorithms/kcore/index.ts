@@ -21,7 +21,7 @@ import { sampleInnermost } from '../innermost.ts';
 import { cost } from './cost.ts';
 import { lowerEstimates } from './estimate.ts';
 import { type CoreFindings, view } from './findings.ts';
-import { finishRemainder, mostArcs, remainderOf } from './remainder.ts';
+import { finishRemainder, likelyShare, mostArcs, remainderOf } from './remainder.ts';
 
 const options = z.object({
   k: wholeNumber('keep only the vertices of the k-core, and label its components', 0),
@@ -44,7 +44,8 @@ export interface Cores {
 
 /** Every vertex's core number, or upper bounds if they take more than `mostSupersteps`. */
 export async function findCores(run: Run, graph: Graph, mostSupersteps = Infinity): Promise<Cores> {
-  const { values, latest, totals, byShard, isComplete } = await converge(run, graph, lowerEstimates, null, {
+  const args = { lastShare: likelyShare(run, graph) };
+  const { values, latest, totals, byShard, isComplete } = await converge(run, graph, lowerEstimates, args, {
     mostSupersteps,
     trace: ({ changed, latest }) => ({ changed, maxEstimate: Math.max(0, latest.highest) }),
     stops({ graph: { placement }, cuts, totals, byShard }): boolean {

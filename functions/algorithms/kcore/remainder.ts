@@ -5,13 +5,15 @@
 import type { Run, Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { taskMemory } from '../../engine/planner.ts';
+import { SPAN_BYTES } from '../../engine/section-reader.ts';
 import type { Lists } from '../../graph/adjacency.ts';
 import { greatestOf, lowerBound, offsetsOf, pick, sequence } from '../../graph/arrays.ts';
-import { rangeOf } from '../../graph/cuts.ts';
+import { cutByWork, rangeOf } from '../../graph/cuts.ts';
 import { gatherValues, type VertexValues } from '../../graph/gather.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { streamBytes, streamLists } from '../../graph/stream.ts';
+import { STREAMED_ARCS_PER_SECOND, streamBytes, streamedBytes, streamLists } from '../../graph/stream.ts';
 import { VertexSet } from '../../graph/vertex-set.ts';
+import type { Work } from '../../program/cost.ts';
 import { defineSweep, Pace, sweep } from '../../program/sweep.ts';
 import { NO_FALL } from './floor.ts';
 import { peelCores } from './peel.ts';
@@ -21,6 +23,7 @@ const MOST_SHARE = 0.25;
 /** Its arcs are counted by a sample, so it is planned for this share of a task's memory. */
 const MEMORY_SHARE = 0.85;
 const BYTES_PER_ARC = 4;
+const SECONDS_PER_ARC = 2e-8;
 /** For each vertex from the first open shard on: its estimate, packed too, and if it is open its lists and progress. */
 const BYTES_PER_VERTEX = 48;
 
@@ -43,6 +46,21 @@ const bytesBeside = (graph: Graph, from: number): number =>
 export function mostArcs(run: Pick<Run, 'settings' | 'spread'>, graph: Graph, from: number): number {
   const room = (MEMORY_SHARE * taskMemory(run)) / run.spread - bytesBeside(graph, from);
   return Math.min(MOST_SHARE * 2 * graph.edges, room / BYTES_PER_ARC);
+}
+
+/** The half of the arcs that hubs have. A remainder lies among those vertices. */
+const denseHalf = (graph: Graph): number => cutByWork(graph, 2)[1];
+
+export const likelyShare = (run: Run, graph: Graph): number =>
+  Math.max(0, mostArcs(run, graph, denseHalf(graph))) / Math.max(1, 2 * graph.edges);
+
+export function remainderWork(run: Run, graph: Graph): Work {
+  const share = likelyShare(run, graph);
+  // The blocks that hold open vertices have about twice the remainder's edges.
+  const [arcs, moved] = [share * 2 * graph.edges, 2 * share * streamedBytes(graph, 'higher')];
+  const seconds = arcs * (SECONDS_PER_ARC + 1 / STREAMED_ARCS_PER_SECOND);
+  const load = { seconds, moved, objects: 1, gets: graph.parts.length + moved / SPAN_BYTES, waits: 3 };
+  return { tasks: 1, loads: [load], held: BYTES_PER_ARC * arcs + bytesBeside(graph, denseHalf(graph)) };
 }
 
 interface Args extends Remainder {
