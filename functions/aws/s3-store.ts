@@ -8,7 +8,7 @@ import {
   S3Client,
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
-import { PART_BYTES, partBytesFor } from '../engine/billing.ts';
+import { MOST_WHOLE_BYTES, PART_BYTES, partBytesFor } from '../engine/billing.ts';
 import { MissingObject, ObjectChanged } from '../engine/errors.ts';
 import { byteLength, type GetOptions, type ObjectInfo, type PutOptions, type Store } from '../engine/store.ts';
 import { clientOptions, explain, nameOf, statusOf } from './sdk.ts';
@@ -92,7 +92,7 @@ export class S3Store implements Store {
 
   put(key: string, chunks: readonly Uint8Array[], options?: PutOptions): Promise<boolean> {
     const size = byteLength(chunks);
-    return this.write(key, size > PART_BYTES ? Readable.from(slices(chunks)) : Buffer.concat(chunks), size, options);
+    return this.write(key, size > MOST_WHOLE_BYTES ? Readable.from(slices(chunks)) : Buffer.concat(chunks), size, options);
   }
 
   /** As `put`, for a body that need not fit in memory. */

@@ -12,15 +12,16 @@ export function reduceMemoryMb(workerMemoryMb: number): number {
   return Math.min(MB_PER_VCPU, Math.max(SMALL_FUNCTION_MB, workerMemoryMb));
 }
 
-/** A larger object goes up in parts, which bounds the copy of it in memory. */
 export const PART_BYTES = 8 * MB;
+/** A larger object goes up in parts, four at a time. That bounds the copy of it in memory, and takes two more waits. */
+export const MOST_WHOLE_BYTES = 4 * PART_BYTES;
 const MOST_PARTS = 10_000;
 
 export const partBytesFor = (objectBytes: number): number => Math.max(PART_BYTES, Math.ceil(objectBytes / MOST_PARTS));
 
 /** Starting a multipart upload, each part and completing it are each billed as a PUT. */
 export function putsFor(objectBytes: number): number {
-  return objectBytes <= PART_BYTES ? 1 : 2 + Math.ceil(objectBytes / partBytesFor(objectBytes));
+  return objectBytes <= MOST_WHOLE_BYTES ? 1 : 2 + Math.ceil(objectBytes / partBytesFor(objectBytes));
 }
 
 /** How the machines in statemachines/ ran a superstep. */
