@@ -92,7 +92,12 @@ export class S3Store implements Store {
 
   put(key: string, chunks: readonly Uint8Array[], options?: PutOptions): Promise<boolean> {
     const size = byteLength(chunks);
-    return this.write(key, size > MOST_WHOLE_BYTES ? Readable.from(slices(chunks)) : Buffer.concat(chunks), size, options);
+    return this.write(
+      key,
+      size > MOST_WHOLE_BYTES ? Readable.from(slices(chunks)) : Buffer.concat(chunks),
+      size,
+      options,
+    );
   }
 
   /** As `put`, for a body that need not fit in memory. */

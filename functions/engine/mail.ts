@@ -16,10 +16,27 @@ import { type Store, untilSound } from './store.ts';
 
 /** To copy this much through reduce takes as long as one GET's share of a prefix's rate. */
 export const SMALL_MAIL_BYTES = Math.round(AWS.bytesPerSecond / AWS.getsPerSecond / 2);
-/** With fewer pairs than this, their GETs take less time than a bag adds, and their addresses fit the plan. */
-export const MOST_PAIRS_UNBAGGED = 3600;
+/** The addresses of more pairs than this would swell the plan, so they go in a bag even if no mail does. */
+export const MOST_PAIRS_IN_PLAN = 12_000;
 /** The most mail that reduce ever holds, whatever the graph. */
 export const MOST_BAGGED_BYTES = 64 * MB;
+
+/** The GETs that S3 grants in the least time that a task takes, and in the two waits that a bag adds. */
+const GETS_DURING = { task: 2000, bag: 1600 } as const;
+
+/** Whether to copy `bytes` through reduce, if that saves `saved` of the GETs of so many pairs. */
+export function copyingPays(pairs: number, saved: number, bytes: number): boolean {
+  return Math.min(saved, pairs - GETS_DURING.task) > GETS_DURING.bag + bytes / SMALL_MAIL_BYTES;
+}
+
+/** How reduce would route that many bytes if every task wrote as much to each. */
+export function likelyRoute(tasks: number, bytes: number): { gets: number; copied: number; waits: number } {
+  const pairs = bytes > 0 ? tasks * tasks : 0;
+  const most = bytes / pairs <= SMALL_MAIL_BYTES ? Math.min(bytes, MOST_BAGGED_BYTES) : 0;
+  const saved = (pairs * most) / Math.max(1, bytes);
+  if (copyingPays(pairs, saved, most)) return { gets: pairs - saved, copied: most, waits: 2 };
+  return { gets: pairs, copied: 0, waits: pairs > MOST_PAIRS_IN_PLAN ? 2 : 0 };
+}
 
 /** A sender, where its mail starts, and then each receiver and the length of its messages, as they lie. */
 export type Outbox = readonly [sender: number, offset: number, ...receiversAndLengths: number[]];
@@ -76,17 +93,17 @@ export function receiversOf(outboxes: readonly Outbox[]): Set<number> {
   return receivers;
 }
 
-/** How many bytes to copy from the start of each outbox. */
-function chooseEnclosed(outboxes: readonly Outbox[]): number[] {
+/** How much to copy from the start of each outbox. */
+function chooseEnclosed(outboxes: readonly Outbox[]): { bytes: number; parcels: number }[] {
   let room = MOST_BAGGED_BYTES;
   return outboxes.map((outbox) => {
     let [bytes, parcels] = [0, 0];
     for (let i = 3; i < outbox.length && outbox[i] <= SMALL_MAIL_BYTES && bytes + outbox[i] <= room; i += 2, parcels++)
       bytes += outbox[i];
     // Copying a lone parcel would save no request.
-    if (parcels < 2) return 0;
+    if (parcels < 2) return { bytes: 0, parcels: 0 };
     room -= bytes;
-    return bytes;
+    return { bytes, parcels };
   });
 }
 
@@ -97,8 +114,11 @@ export async function routeMail(
   superstep: number,
   outboxes: readonly Outbox[],
 ): Promise<Mail> {
-  if (sum(outboxes.map((outbox) => outbox.length / 2 - 1)) <= MOST_PAIRS_UNBAGGED) return { superstep, outboxes };
-  const enclosing = chooseEnclosed(outboxes);
+  const pairs = sum(outboxes.map((outbox) => outbox.length / 2 - 1));
+  const small = chooseEnclosed(outboxes);
+  const isCopying = copyingPays(pairs, sum(small.map(({ parcels }) => parcels)), sum(small.map(({ bytes }) => bytes)));
+  if (!isCopying && pairs <= MOST_PAIRS_IN_PLAN) return { superstep, outboxes };
+  const enclosing = small.map(({ bytes }) => (isCopying ? bytes : 0));
   const fetch = async (i: number): Promise<Uint8Array> => {
     const [sender, offset] = outboxes[i];
     const key = outputKey(run, superstep, sender);

@@ -2,7 +2,7 @@
 import { reduceMemoryMb, transitionsAround, usualRoute } from './billing.ts';
 import { AWS, ENGINE_WAITS, fanOutSeconds, secondsOf } from './clock.ts';
 import type { Run, Settings } from './contract.ts';
-import { MOST_BAGGED_BYTES, MOST_PAIRS_UNBAGGED, SMALL_MAIL_BYTES } from './mail.ts';
+import { likelyRoute } from './mail.ts';
 import { shareMemory } from './memory.ts';
 import { estimateCost, noUsage } from './usage.ts';
 
@@ -62,17 +62,15 @@ export function forecast({ workerMemoryMb, concurrency }: Settings, loads: reado
   for (const { woken = 1, ...given } of loads) {
     const tasks = Math.ceil(woken * shards);
     const { supersteps = 1, mail = 0, waits = 1, gets: others = 4 * tasks, ...load } = given;
-    const pairs = mail > 0 ? tasks * tasks : 0;
-    const isBagged = pairs > MOST_PAIRS_UNBAGGED && mail / pairs <= SMALL_MAIL_BYTES;
-    const bagged = isBagged ? Math.min(mail, MOST_BAGGED_BYTES) : 0;
-    const gets = tasks + others + pairs * (1 - bagged / Math.max(1, mail));
+    const route = likelyRoute(tasks, mail);
+    const gets = tasks + others + route.gets;
     const effort = {
       waits: waits + ENGINE_WAITS.task,
       bytes: load.moved / tasks,
       processorSeconds: load.seconds / tasks,
     };
     const each = secondsOf(effort, workerMemoryMb);
-    const reducing = { waits: ENGINE_WAITS.reduce + (isBagged ? 2 : 0), bytes: 2 * bagged, processorSeconds: 0 };
+    const reducing = { waits: ENGINE_WAITS.reduce + route.waits, bytes: 2 * route.copied, processorSeconds: 0 };
     const reduceSeconds = secondsOf(reducing, reduceMemoryMb(workerMemoryMb));
     // Throttled tasks are billed while they wait.
     const taskSeconds = Math.max(tasks * each, (Math.min(tasks, concurrency) * gets) / AWS.getsPerSecond);

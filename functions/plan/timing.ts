@@ -3,7 +3,7 @@ import { putsFor, reduceMemoryMb, transitionsAround, usualRoute } from '../engin
 import { ENGINE_WAITS, fanOutSeconds, secondsOf } from '../engine/clock.ts';
 import type { Settings } from '../engine/contract.ts';
 import { IN_REDUCE } from '../engine/coordinator.ts';
-import { MOST_BAGGED_BYTES, MOST_PAIRS_UNBAGGED, SMALL_MAIL_BYTES } from '../engine/mail.ts';
+import { likelyRoute } from '../engine/mail.ts';
 import { MB, workerMemoryFor } from '../engine/memory.ts';
 import { forecast } from '../engine/planner.ts';
 import { receiptBytes } from '../engine/receipts.ts';
@@ -64,10 +64,8 @@ function timeLoad(settings: Settings, work: Work, given: Traffic, planBytes: num
   const tasks = Math.ceil(woken * work.tasks);
   const load = withEngine(given, tasks, planBytes);
   const { mail, objects, written, moved } = load;
-  const pairs = mail > 0 ? tasks * tasks : 0;
-  const isBagged = pairs > MOST_PAIRS_UNBAGGED && mail / pairs <= SMALL_MAIL_BYTES;
-  const bagged = isBagged ? Math.min(mail, MOST_BAGGED_BYTES) : 0;
-  const gets = tasks + load.gets + pairs * (1 - bagged / Math.max(1, mail));
+  const { gets: mailGets, copied: bagged } = likelyRoute(tasks, mail);
+  const gets = tasks + load.gets + mailGets;
   const taskSeconds = (share: number): number =>
     secondsOf(
       { waits: load.waits + ENGINE_WAITS.task, bytes: share * moved, processorSeconds: share * load.seconds },
@@ -101,7 +99,7 @@ function timeLoad(settings: Settings, work: Work, given: Traffic, planBytes: num
     ...noUsage(),
     invocations: isInReduce ? 0 : 1,
     stateTransitions: isInReduce ? 0 : transitionsAround(tasks, usualRoute(tasks, concurrency)),
-    gets: REDUCE.gets + (isBagged ? 2 : 1) * tasks,
+    gets: REDUCE.gets + (bagged > 0 ? 2 : 1) * tasks,
     puts: REDUCE.puts,
     bytesRead: reduceBytes,
     bytesWritten: 2 * planBytes + bagged,

@@ -119,9 +119,11 @@ export class ShardFields {
     for (const [name, values] of Object.entries(this.values)) this.values[name] = arena.adopt(values);
   }
 
-  receive(given: News, owner: number): void {
-    const { owned, ghostCuts, positions: left } = this.shard;
+  /** `left` is a `Shed`'s positions, if the news was sent before its owner knew of that. */
+  receive(given: News, owner: number, left?: Int32Array): void {
+    const { owned, ghostCuts } = this.shard;
     const [first, last] = [ghostCuts[owner], ghostCuts[owner + 1]];
+    if (first === last) return;
     const news = left ? this.ofGhostsLeft(given, left.subarray(first - owned, last - owned)) : given;
     const { positions } = news;
     for (const [name, { width }] of this.shared) {
@@ -174,8 +176,10 @@ export class ShardFields {
   }
 
   /** What each other shard should hear of this round. `filter` gets that shard's vertices among our ghosts. */
-  *news(filter?: (theirs: Range) => (vertex: number) => boolean): Generator<[shard: number, news: News]> {
-    const { border, borderCuts, ghostCuts } = this.shard;
+  *news(
+    { border, borderCuts, ghostCuts }: Border,
+    filter?: (theirs: Range) => (vertex: number) => boolean,
+  ): Generator<[shard: number, news: News]> {
     const few =
       this.mode !== 'all' && this.changes * SEARCH_STEPS < this.changed.length ? listMarked(this.changed) : undefined;
     for (let shard = 0; shard + 1 < borderCuts.length && this.shared.length > 0; shard++) {

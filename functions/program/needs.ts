@@ -8,7 +8,7 @@ import { type Graph, storedBytes } from '../graph/graph.ts';
 import type { Traffic } from './cost.ts';
 import { bytesOfFields } from './fields.ts';
 import { columnsFor, heldWays } from './lists.ts';
-import type { AnyRounds } from './rounds.ts';
+import type { AnyRounds, Phase } from './rounds.ts';
 
 /** Of an array's bytes, what its packed copy takes while it is being stored or read. */
 const PACKED_SHARE = 0.5;
@@ -30,6 +30,11 @@ const USUAL = {
 const SECONDS_PER_ARC = { unpacked: 5e-9, prepared: 30e-9 } as const;
 /** Packed: a ghost's number and its place in a border; the share of a field's bytes, if it holds whole numbers. */
 const PACKED = { ghostBytes: 1, fieldShare: 0.2 } as const;
+
+/** `ends` says after how many rounds, the first included, each phase is over. */
+export function phasesEnding(ends: readonly number[], phases: readonly Omit<Phase, 'rounds'>[]): Phase[] {
+  return phases.map((phase, i) => ({ ...phase, rounds: Math.round(ends[i]) - Math.round(ends[i - 1] ?? 1) }));
+}
 
 /** The supersteps of `converge` on shards of those sizes. */
 export function roundLoads(program: AnyRounds, graph: Graph, args: unknown, sizes: readonly ShardSize[]): Traffic[] {
@@ -64,7 +69,7 @@ export function roundLoads(program: AnyRounds, graph: Graph, args: unknown, size
   const later = phases.map(({ rounds: supersteps, awake, woken, slowest, news }, i): Traffic => {
     // Within a phase, the lists are narrowed and saved again for the next.
     const narrowed = ((phases[i + 1]?.awake ?? 0) * prepared) / Math.max(1, supersteps);
-    const [saved, mail] = [woken * savedAt(cost.phases ? awake / 2 : news), mailAt(news)];
+    const [saved, mail] = [woken * savedAt(cost.phases ? awake / 5 : news), mailAt(news)];
     return {
       supersteps,
       seconds: awake * roundSeconds,

@@ -9,6 +9,7 @@ import { shardCostOf } from './needs.ts';
 import type { AnyRounds } from './rounds.ts';
 import type { Letter } from './scatter.ts';
 import { OpenShard, type Sharding } from './shard.ts';
+import { defineState } from './state.ts';
 import { Pace } from './sweep.ts';
 import { RunningTotals, type Subtotals } from './totals.ts';
 
@@ -42,6 +43,11 @@ export interface RoundReport {
 /** Dropping less than this share of the arcs does not pay for the copy. */
 const LEAST_NARROWING = 0.25;
 const NEWS = 'fields.news';
+/** To an owner: the positions in its border that the writer has not shed. */
+const WANTED = 'shard.wanted';
+
+/** The positions of the ghosts that were left, and the round whose news does not know of that yet. */
+const lastShed = defineState<{ readonly due: number; readonly positions?: Int32Array }>('shard.shed');
 
 /** Mail says which round it is for and who wrote it, since a task may have to pass it on to itself. */
 interface Posted extends Letter {
@@ -77,12 +83,21 @@ export async function runRounds(task: Task, program: AnyRounds, order: RoundOrde
   const opening = Promise.all([
     OpenShard.open(task, order, { ...program, hasBorder, arena }),
     restoreFields(task, groups, mode, carried),
-  ]).then(([open, saved]) => {
+    carried === 'round' ? lastShed.find(task) : undefined,
+  ]).then(([open, saved, shed]) => {
     task.reserve(bytesOfShard(graph, cuts, cost, { ...size, ghosts: open.outline.size - size.owned }));
-    return { open, fields: new ShardFields(groups, mode, open.outline, saved) };
+    if (shed?.positions) lastShed.save(task, { due: shed.due });
+    const left = shed?.due === number ? shed.positions : undefined;
+    return { open, left, fields: new ShardFields(groups, mode, open.outline, saved) };
   });
-  const hear = async (news: News & Posted): Promise<void> => (await opening).fields.receive(news, news.writer);
+  const wanted = new Map<number, Int32Array>();
+  const hear = async (news: News & Posted): Promise<void> => {
+    const { fields, left } = await opening;
+    if (news.channel === WANTED) wanted.set(news.writer, news.positions as Int32Array);
+    else fields.receive(news, news.writer, left);
+  };
   const [{ open, fields }, mail] = await Promise.all([opening, openMail(task, order, paused ? undefined : hear)]);
+  open.narrowBorder(wanted);
   if (arena) open.moveInto(arena, program.inArena ?? []);
   if (arena) fields.moveInto(arena);
   const work = new ShardRounds(task, program, order, open, fields, arena);
@@ -101,9 +116,10 @@ async function openMail(
   // Whatever waits for round 0 is left over from an earlier `converge`.
   if (number === 0 && !paused) return [];
   const letters = await task.allMail<Posted>(0, async (letter) => {
+    const isOurs = letter.channel === NEWS || letter.channel === WANTED;
     if (letter.due > number) task.send(task.index, letter);
-    else if (letter.due === number && letter.channel === NEWS) await hear?.(letter as News & Posted);
-    return letter.due !== number || letter.channel === NEWS;
+    else if (letter.due === number && isOurs) await hear?.(letter as News & Posted);
+    return letter.due !== number || isOurs;
   });
   return letters.map((letter) => ({ ...letter, sender: letter.writer })).sort((a, b) => a.sender - b.sender);
 }
@@ -211,17 +227,33 @@ class ShardRounds {
   }
 
   private finish(number: number, { place, changed }: RoundReport, mail: readonly Posted[]): void {
-    const { task, program, fields } = this;
+    const { task, program, open, fields } = this;
     if (place !== undefined) for (const letter of mail) task.send(task.index, letter);
+    const told = new Set<number>();
     if (changed > 0) {
       const { matters } = program;
-      for (const [to, news] of fields.news(matters && ((theirs) => matters(fields.values, theirs)))) {
+      for (const [to, news] of fields.news(open.outline, matters && ((theirs) => matters(fields.values, theirs)))) {
         task.send(to, this.post({ ...news, channel: NEWS }, number + 1));
+        told.add(to);
       }
     }
-    const kept = program.shedsGhosts && place === undefined ? this.open.shedGhosts() : undefined;
-    this.open.save(task);
+    if (program.forgetsNumbers && place === undefined) open.forgetNumbers();
+    const kept = program.shedsGhosts && place === undefined ? this.shed(told, number + 1) : undefined;
+    open.save(task);
     fields.save(task, place !== undefined, kept);
+  }
+
+  /** Gives the former numbers of the local vertices that stay, if some have gone. */
+  private shed(told: ReadonlySet<number>, due: number): Int32Array | undefined {
+    const shed = this.open.shedGhosts(told);
+    if (!shed) return undefined;
+    const { owned, ghostCuts } = shed.outline;
+    for (const owner of told) {
+      const positions = shed.positions.subarray(ghostCuts[owner] - owned, ghostCuts[owner + 1] - owned);
+      this.task.send(owner, this.post({ positions, channel: WANTED }, due));
+    }
+    lastShed.save(this.task, { due, positions: shed.positions });
+    return shed.kept;
   }
 
   private post(message: Bundle, due: number): Posted {

@@ -112,6 +112,8 @@ export interface RoundsDefinition<
   readonly inArena?: readonly W[];
   /** After `narrow`, the shard forgets ghosts that no list holds. Only for a program that never reads `border`. */
   readonly shedsGhosts?: boolean;
+  /** Only round 0 reads `shard.vertices`, which is empty afterwards. */
+  readonly forgetsNumbers?: boolean;
   /** Rounds read `border` though they share no field. */
   readonly usesBorder?: boolean;
   /** False for a program that finds a vertex's owner from its number and `cuts`, so that shards must be ranges. */

@@ -19,7 +19,7 @@ import {
   sortLists,
   type Way,
 } from './lists.ts';
-import { withoutIdleGhosts } from './shed.ts';
+import { narrowedBorder, type Shed, withoutIdleGhosts } from './shed.ts';
 
 /**
  * The vertices that a shard touches have local numbers: first those that it owns, then its ghosts, which are their
@@ -41,8 +41,6 @@ export type Shard<W extends Way = 'all'> = LocalVertices & Readonly<Record<W, Ar
 export interface Border {
   /** The ghosts that shard s owns are the local vertices `ghostCuts[s]` up to `ghostCuts[s + 1]`. */
   readonly ghostCuts: Int32Array;
-  /** Once some ghosts have been shed: for each that is left, its position in its owner's border with this shard. */
-  readonly positions?: Int32Array;
   /** The owned vertices that shard s has as ghosts are `border[borderCuts[s]]` up to `border[borderCuts[s + 1]]`. */
   readonly border: Int32Array;
   readonly borderCuts: Int32Array;
@@ -129,14 +127,24 @@ export class OpenShard<W extends Way = Way> {
     this.isNarrowed = true;
   }
 
-  /** Forgets the ghosts that replaced lists no longer hold. Gives the former numbers of the local vertices that stay. */
-  shedGhosts(): Int32Array | undefined {
-    const shed = this.isNarrowed ? withoutIdleGhosts(this.outline, [...this.lists.values()]) : undefined;
+  /** Forgets the ghosts that replaced lists no longer hold. */
+  shedGhosts(told: ReadonlySet<number>): Shed | undefined {
+    const shed = this.isNarrowed ? withoutIdleGhosts(this.outline, [...this.lists.values()], told) : undefined;
     if (!shed) return undefined;
     this.outline = { ...this.outline, ...shed.outline };
     this.unsaved.add(OUTLINE);
     for (const [i, way] of [...this.lists.keys()].entries()) this.replace(way, shed.lists[i]);
-    return shed.kept;
+    return shed;
+  }
+
+  narrowBorder(wanted: ReadonlyMap<number, Int32Array>): void {
+    if (wanted.size === 0) return;
+    this.outline = { ...this.outline, ...narrowedBorder(this.outline, wanted) };
+    this.unsaved.add(BORDER);
+  }
+
+  forgetNumbers(): void {
+    this.outline = { ...this.outline, vertices: new Int32Array(0) };
   }
 
   /** For a chain that will open the shard again. */

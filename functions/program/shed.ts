@@ -1,5 +1,9 @@
-/** A shard whose lists have been narrowed forgets the ghosts that none of them holds, which would outweigh its arcs. */
-import { lowerBound, pick } from '../graph/arrays.ts';
+/**
+ * A shard whose lists have been narrowed forgets the ghosts that none of them holds, which would outweigh its arcs. It
+ * tells their owners, who take them out of their borders in the next round. News that crosses that letter is still by
+ * the old border.
+ */
+import { concatenate, lowerBound, offsetsOf, pick } from '../graph/arrays.ts';
 import { type Arcs, countMarked, listMarked } from './lists.ts';
 
 /** Shedding less than this share of the ghosts does not pay for the copy. */
@@ -10,7 +14,6 @@ interface Ghosts {
   readonly size: number;
   readonly vertices: Int32Array;
   readonly ghostCuts: Int32Array;
-  readonly positions?: Int32Array;
 }
 
 export interface Shed {
@@ -18,13 +21,22 @@ export interface Shed {
   readonly lists: Arcs[];
   /** The former numbers of the local vertices that stay. */
   readonly kept: Int32Array;
+  /** For each ghost that stays, its position in its owner's border as that was. */
+  readonly positions: Int32Array;
 }
 
-/** Undefined if too few are idle. Owners are not told: they go on naming a ghost by its position in their border. */
-export function withoutIdleGhosts(before: Ghosts, lists: readonly Arcs[]): Shed | undefined {
+/**
+ * Undefined if too few are idle. To tell an owner would wake it, so one that is not among the `told` loses either all
+ * its ghosts here, whereupon its news is ignored, or none.
+ */
+export function withoutIdleGhosts(before: Ghosts, lists: readonly Arcs[], told: ReadonlySet<number>): Shed | undefined {
   const { owned, size } = before;
   const isHeld = new Uint8Array(size).fill(1, 0, owned);
   for (const { neighbours } of lists) for (let arc = 0; arc < neighbours.length; arc++) isHeld[neighbours[arc]] = 1;
+  for (let owner = 0; owner + 1 < before.ghostCuts.length; owner++) {
+    const theirs = isHeld.subarray(before.ghostCuts[owner], before.ghostCuts[owner + 1]);
+    if (!told.has(owner) && theirs.includes(1)) theirs.fill(1);
+  }
   if (size - countMarked(isHeld, 1) <= LEAST_SHED * (size - owned)) return undefined;
 
   const kept = listMarked(isHeld);
@@ -34,11 +46,25 @@ export function withoutIdleGhosts(before: Ghosts, lists: readonly Arcs[]): Shed 
   const positions = new Int32Array(kept.length - owned);
   for (let owner = 0; owner + 1 < ghostCuts.length; owner++) {
     for (let v = ghostCuts[owner], first = before.ghostCuts[owner]; v < ghostCuts[owner + 1]; v++)
-      positions[v - owned] = before.positions ? before.positions[kept[v] - owned] : kept[v] - first;
+      positions[v - owned] = kept[v] - first;
   }
+  const vertices = before.vertices.length > 0 ? pick(before.vertices, kept) : before.vertices;
   return {
     kept,
-    outline: { owned, size: kept.length, vertices: pick(before.vertices, kept), ghostCuts, positions },
+    positions,
+    outline: { owned, size: kept.length, vertices, ghostCuts },
     lists: lists.map((list) => ({ ...list, neighbours: pick(renumbered, list.neighbours) })),
   };
+}
+
+type Borders = Readonly<Record<'border' | 'borderCuts', Int32Array>>;
+
+/** `wanted` has, for some shards, the positions that stay in the border with it. */
+export function narrowedBorder({ border, borderCuts }: Borders, wanted: ReadonlyMap<number, Int32Array>): Borders {
+  const parts = Array.from(borderCuts.subarray(1), (end, shard) => {
+    const [part, positions] = [border.subarray(borderCuts[shard], end), wanted.get(shard)];
+    return positions ? pick(part, positions) : part;
+  });
+  const lengths = Int32Array.from(parts, (part) => part.length);
+  return { border: concatenate(parts, new Int32Array(0)), borderCuts: offsetsOf(lengths) };
 }

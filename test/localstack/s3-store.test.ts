@@ -43,7 +43,7 @@ test('a version is read only while it is current', async () => {
 
 test.each([
   ['in one request', 100],
-  ['in parts', 9_000_000],
+  ['in parts', 34_000_000],
 ])('the first conditional write %s wins', async (_, size) => {
   const key = `${prefix}once-${size}`;
   const first = [randomBytes(7), randomBytes(size)];

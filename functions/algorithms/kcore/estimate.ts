@@ -4,6 +4,7 @@ import { greatestOf, lowerBound } from '../../graph/arrays.ts';
 import type { Block, Graph } from '../../graph/graph.ts';
 import { defineRounds } from '../../program/converge.ts';
 import { field } from '../../program/fields.ts';
+import { phasesEnding } from '../../program/needs.ts';
 import { choosePlacement } from '../../program/placement/choice.ts';
 import type { Phase } from '../../program/rounds.ts';
 import type { Shard } from '../../program/shard.ts';
@@ -43,14 +44,14 @@ function likelyPhases(graph: Graph, shards: number, lastShare: number): Phase[] 
     return [{ rounds: Math.round(2 + Math.log2(shards)), awake: 0.7, woken: 0.7, news: 0.05 }];
   const quarter = Math.max(3, 1.15 * (Math.log2(1 + graph.edges) - 7.5) * (Math.min(shards, 100) / 100) ** 0.2);
   const share = Math.min(0.25, Math.max(lastShare, INNERMOST_SHARE));
-  const ends = [0.25, 0.6, 1, (0.25 / share) ** 0.7].map((part) => Math.round(part * quarter));
+  const ends = [0.25, 0.6, 1, (0.25 / share) ** 0.7].map((part) => Math.max(1, part * quarter));
   const late = Math.sqrt(0.25 * share);
-  return [
+  return phasesEnding(ends, [
     { awake: 1, woken: 1, news: 0.4 },
     { awake: 0.75, woken: 0.85, news: 0.08 },
     { awake: 0.45, woken: 0.62, news: 0.015, slowest: 1.4 },
     { awake: 1.3 * late, woken: 1.1 * Math.sqrt(late), news: 0.004, slowest: 1.4 },
-  ].map((phase, i) => ({ ...phase, rounds: ends[i] - (ends[i - 1] ?? 1) }));
+  ]);
 }
 
 /** `lastShare` only tells the planner at what share of open arcs the rounds are likely to be stopped. */
@@ -65,6 +66,7 @@ export const lowerEstimates = defineRounds({
   totals: { highest: 'max', floor: 'min', openArcs: 'sum' },
   settles: true,
   shedsGhosts: true,
+  forgetsNumbers: true,
   cost: ({ lastShare }, graph) => ({
     bytesPerSharedArc: 4,
     bytesPerVertex: 13,

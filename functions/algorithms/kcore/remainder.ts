@@ -21,7 +21,7 @@ import { peelCores } from './peel.ts';
 /** The remainder never has more than this share of the graph's arcs. */
 const MOST_SHARE = 0.25;
 /** Its arcs are counted by a sample, so it is planned for this share of a task's memory. */
-const MEMORY_SHARE = 0.85;
+const MEMORY_SHARE = 0.95;
 const BYTES_PER_ARC = 4;
 const SECONDS_PER_ARC = 2e-8;
 /** For each vertex from the first open shard on: its estimate, packed too, and if it is open its lists and progress. */
@@ -56,8 +56,8 @@ export const likelyShare = (run: Run, graph: Graph): number =>
 
 export function remainderWork(run: Run, graph: Graph): Work {
   const share = likelyShare(run, graph);
-  // The blocks that hold open vertices have about twice the remainder's edges.
-  const [arcs, moved] = [share * 2 * graph.edges, 2 * share * streamedBytes(graph, 'higher')];
+  // The blocks that hold open vertices have more edges than the remainder, but pack better than most.
+  const [arcs, moved] = [share * 2 * graph.edges, 1.3 * share * streamedBytes(graph, 'higher')];
   const seconds = arcs * (SECONDS_PER_ARC + 1 / STREAMED_ARCS_PER_SECOND);
   const load = { seconds, moved, objects: 1, gets: graph.parts.length + moved / SPAN_BYTES, waits: 3 };
   return { tasks: 1, loads: [load], held: BYTES_PER_ARC * arcs + bytesBeside(graph, denseHalf(graph)) };

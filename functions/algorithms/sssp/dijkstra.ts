@@ -11,7 +11,9 @@ import { defineRounds } from '../../program/converge.ts';
 import { likelyHops } from '../../program/cost.ts';
 import { field } from '../../program/fields.ts';
 import type { Arcs } from '../../program/lists.ts';
+import { phasesEnding } from '../../program/needs.ts';
 import { choosePlacement } from '../../program/placement/choice.ts';
+import type { Phase } from '../../program/rounds.ts';
 import type { Shard } from '../../program/shard.ts';
 import { beats, type LabelColumns, levelOf, NO_PARENT } from './labels.ts';
 import { DistanceQueue } from './queue.ts';
@@ -23,10 +25,26 @@ interface Trees extends LabelColumns {
 
 type PathShard = Shard<'in' | 'out'>;
 
-/** A path crosses about the root of the number of regions. Unplaced, each of its hops crosses, and weights add detours. */
-function likelyRounds(graph: Graph, shards: number): number {
-  if (choosePlacement(graph, shards).by !== 'degree') return 4.2 * Math.sqrt(shards);
-  return 1 + likelyHops(graph) * (graph.weighted ? 6.2 : 2.3) * Math.log2(shards) ** 0.2;
+/**
+ * A path crosses about the root of the number of regions. Unplaced, each of its hops crosses, and weights add detours.
+ * Most vertices then have a label after a few rounds, which shows most arcs to be too long. The last rounds mend a few.
+ */
+function likelyPhases(graph: Graph, shards: number): Phase[] {
+  if (choosePlacement(graph, shards).by !== 'degree')
+    return [{ rounds: Math.round(4.2 * Math.sqrt(shards)) - 1, awake: 0.3, woken: 0.95, news: 0.15 }];
+  const rounds = likelyHops(graph) * (graph.weighted ? 6.2 : 2.3) * Math.log2(shards) ** 0.2;
+  const reaching = Math.min(rounds, 0.8 * likelyHops(graph));
+  const ends = [reaching, Math.min(rounds, reaching + 1), Math.max(0.6 * rounds, reaching + 1), rounds];
+  const phases = [
+    { awake: 0.95, news: 0.45, slowest: 1.25 },
+    { awake: 0.45, news: 0.2 },
+    { awake: 0.14, news: 0.055 },
+    { awake: 0.1, news: 0.007, woken: 0.85 },
+  ];
+  return phasesEnding(
+    ends.map((end) => 1 + Math.min(end, rounds)),
+    phases,
+  );
 }
 
 export const growTrees = defineRounds({
@@ -49,11 +67,8 @@ export const growTrees = defineRounds({
     bytesPerVertex: 36,
     secondsPerArc: trees * 3.5e-8,
     roundSecondsPerArc: trees * 4e-8,
-    rounds: (shards) => likelyRounds(graph, shards),
-    awake: 0.3,
-    woken: 0.95,
+    phases: (shards) => likelyPhases(graph, shards),
     slowest: 2,
-    news: 0.15,
   }),
   round(round): void {
     const { shard, values, args: sources, place } = round;
@@ -69,7 +84,7 @@ export const growTrees = defineRounds({
       return;
     }
     // Once a shard has fewer arcs than vertices, its labels cost more to read than its lists.
-    if (round.number === 0 || shard.size === shard.owned || shard.in.neighbours.length < shard.size) return;
+    if (round.number === 0 || shard.size === shard.owned || shard.in.neighbours.length < shard.owned) return;
     // Arcs with ghosts serve to come in, and arcs among owned vertices to go out.
     const useful = (way: 'in' | 'out', serves: Service): void =>
       round.narrow(way, markUseful(shard[way], shard.owned, values.distances, trees, round.totals.nearest, serves));
