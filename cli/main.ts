@@ -1,8 +1,4 @@
-/** The command's entry. It loads nothing heavy until a worker has begun to load beside it. */
-import { startSpareThreads } from '../runners/embedded/threads.ts';
+/** The command's entry, which the build puts beside the bundle of `start.ts`. */
+import { loadBundle } from '../runners/embedded/precompiled.ts';
 
-const [command, ...args] = process.argv.slice(2);
-const mayUseThreads = !args.some((arg) => /^--(stack|worker-memory|help)\b/.test(arg));
-if (['run', 'update'].includes(command) && mayUseThreads) startSpareThreads(args);
-
-await import('./program.ts');
+await loadBundle(new URL('./command.cjs', import.meta.url)).bundled.start();

@@ -1,5 +1,4 @@
 import { Command, CommanderError } from 'commander';
-import { collectInOneGo } from '../functions/engine/memory.ts';
 import manifest from '../package.json' with { type: 'json' };
 import { addCancel } from './commands/cancel.ts';
 import { addDoctor } from './commands/doctor.ts';
@@ -14,13 +13,6 @@ import { addSnapshot } from './commands/snapshot.ts';
 import { addStatus } from './commands/status.ts';
 import { addUpdate } from './commands/update.ts';
 import { EXIT_FAILURE, EXIT_USAGE, reportError } from './exit.ts';
-
-// A reader such as `head` has seen enough. The command still finishes its work, and ends with that work's exit code.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') process.exitCode = stream === process.stdout ? reportError(error) : EXIT_FAILURE;
-  });
-}
 
 const program = new Command('graphstep')
   .description('Graph analytics from an edge list, on this machine or on a deployed stack.')
@@ -44,11 +36,19 @@ for (const add of [
 ])
   add(program);
 
-collectInOneGo();
-try {
-  await program.parseAsync();
-} catch (error) {
-  // Commander has already printed its own.
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
-  else process.exitCode = reportError(error);
+export async function runProgram(): Promise<void> {
+  // A reader such as `head` has seen enough. The command still finishes its work, and ends with that work's exit code.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', (error: NodeJS.ErrnoException) => {
+      if (error.code !== 'EPIPE') process.exitCode = stream === process.stdout ? reportError(error) : EXIT_FAILURE;
+    });
+  }
+
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    // Commander has already printed its own.
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+    else process.exitCode = reportError(error);
+  }
 }

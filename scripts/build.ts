@@ -4,7 +4,8 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import { type BuildOptions, build } from 'esbuild';
+import { buildBundles } from './build-bundles.ts';
 import { buildStack } from './build-stack.ts';
 import { buildWasm } from './build-wasm.ts';
 
@@ -14,34 +15,37 @@ const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'ut
 /** Every run loads these, and one bundled file loads several times faster than their many. */
 const BUNDLED: readonly string[] = ['commander', 'zod'];
 
-function buildCommand(): Promise<unknown> {
+const shared = {
+  absWorkingDir: root,
+  bundle: true,
+  // Bundling makes variables of constants, which hot loops would then load each time. This puts numbers back in place.
+  minifySyntax: true,
+  minifyWhitespace: true,
+  lineLimit: 200,
+  platform: 'node',
+  target: 'node20',
+  external: Object.keys(manifest.dependencies).filter((name) => !BUNDLED.includes(name)),
+} satisfies BuildOptions;
+
+async function buildCommand(): Promise<void> {
   for (const folder of ['dist/cli', 'dist/lib']) fs.rmSync(path.join(root, folder), { recursive: true, force: true });
-  return build({
-    absWorkingDir: root,
-    entryPoints: {
-      'cli/main': 'cli/main.ts',
-      'cli/worker': 'runners/embedded/worker.ts',
-      'lib/index': 'lib/index.ts',
-      'lib/program': 'functions/program/public.ts',
-    },
-    // The code that starts workers is in a chunk that the command and the library share, and looks for one beside it.
-    chunkNames: 'cli/[name]-[hash]',
+  const entries = { 'cli/main': 'cli/main.ts', 'cli/worker': 'runners/embedded/worker-main.ts' };
+  const library = build({
+    ...shared,
+    entryPoints: { 'lib/index': 'lib/index.ts', 'lib/program': 'functions/program/public.ts' },
+    chunkNames: 'lib/[name]-[hash]',
     outdir: 'dist',
-    bundle: true,
     splitting: true,
-    // Bundling makes variables of constants, which hot loops would then load each time. This puts numbers back in place.
-    minifySyntax: true,
-    // Every worker parses the bundle as it starts.
-    minifyWhitespace: true,
-    lineLimit: 200,
-    platform: 'node',
     format: 'esm',
-    target: 'node20',
-    external: Object.keys(manifest.dependencies).filter((name) => !BUNDLED.includes(name)),
     banner: {
       js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
     },
   });
+  await Promise.all([
+    library,
+    build({ ...shared, entryPoints: entries, outdir: 'dist', format: 'esm' }),
+    buildBundles(shared),
+  ]);
 }
 
 function buildTypes(): void {

@@ -68,14 +68,6 @@ function collectGarbage(): void {
   collector();
 }
 
-/**
- * For a process that is graphstep's alone. Its heap is a few MB, so to mark it bit by bit only adds work: about a tenth
- * of a run's. Call once the code has loaded, since Node's own compiled modules fit only the flags that it began with.
- */
-export function collectInOneGo(): void {
-  v8.setFlagsFromString('--no-incremental-marking');
-}
-
 /** Bytes of typed arrays in this thread, dead ones included. */
 export function arrayBytes(): number {
   return v8.getHeapStatistics().external_memory;

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { Worker } from 'node:worker_threads';
 
-/** The build puts the worker beside the file that this is bundled into. */
-export const WORKER_ENTRY = new URL('./worker.js', import.meta.url);
+/** This is bundled into dist/cli/ and dist/lib/. */
+export const WORKER_ENTRY = new URL('../cli/worker.js', import.meta.url);
 
 /** A file of this size is sure to be read in several pieces. */
 const LARGE_FILE_BYTES = 16 << 20;

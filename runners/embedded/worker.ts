@@ -4,7 +4,6 @@ import { parentPort } from 'node:worker_threads';
 import { type Failure, toFailure } from '../../functions/engine/errors.ts';
 import { FolderStore } from '../../functions/engine/folder-store.ts';
 import { createHost, type Host } from '../../functions/engine/host.ts';
-import { collectInOneGo } from '../../functions/engine/memory.ts';
 import { runTask, type TaskRequest } from '../../functions/job/index.ts';
 import { openInput } from '../inputs.ts';
 import { loadOwnCode } from './own-code.ts';
@@ -45,10 +44,14 @@ async function serve({ root, modelledMb, ...request }: Order): Promise<Answer> {
   }
 }
 
-if (parentPort) {
-  parentPort.on('message', async (order: Order) => parentPort?.postMessage(await serve(order)));
-} else {
-  collectInOneGo();
+/** Its modules are loaded already. */
+export const load = async (): Promise<void> => undefined;
+
+export async function start(): Promise<void> {
+  if (parentPort) {
+    parentPort.on('message', async (order: Order) => parentPort?.postMessage(await serve(order)));
+    return;
+  }
   process.on('message', async (order: Order) => process.send?.(await serve(order)));
   // Ctrl-C reaches the whole process group, and the command decides what it means.
   process.on('SIGINT', () => undefined);
