@@ -3,6 +3,7 @@ import { heldBytes } from './bundle.ts';
 interface Entry {
   readonly value: unknown;
   readonly bytes: number;
+  readonly version?: string;
 }
 
 /** Values built from immutable objects, kept by a warm worker. The least recently used go first. */
@@ -10,7 +11,8 @@ export class Cache {
   private readonly entries = new Map<string, Entry>();
   bytes = 0;
 
-  async get<T>(key: string, capacity: number, build: () => Promise<T>): Promise<T> {
+  async get<T>(key: string, capacity: number, build: () => Promise<T>, version?: string): Promise<T> {
+    if (this.entries.get(key)?.version !== version) this.remove(key);
     const known = this.entries.get(key);
     const value = known ? (known.value as T) : await build();
     const bytes = known?.bytes ?? heldBytes(value) + 1024;
@@ -20,7 +22,7 @@ export class Cache {
       if (this.bytes + bytes <= capacity) break;
       this.remove(oldest);
     }
-    this.entries.set(key, { value, bytes });
+    this.entries.set(key, { value, bytes, version });
     this.bytes += bytes;
     return value;
   }

@@ -159,8 +159,8 @@ export interface Task extends Reader {
   readonly tableFormat?: TableFormat;
   /** Stores the task's next part of a table. Several may be under way, and all must have ended when `map` returns. */
   writePart(part: TablePart): Promise<void>;
-  /** Builds a value from immutable objects, or reuses a warm worker's copy. Never change it. */
-  cached<T>(key: string, build: () => Promise<T>): Promise<T>;
+  /** Builds a value from immutable objects, or reuses a warm worker's copy. Never change it. Another `version` goes. */
+  cached<T>(key: string, build: () => Promise<T>, version?: string): Promise<T>;
 }
 
 export interface Run {

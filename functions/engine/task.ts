@@ -207,9 +207,9 @@ export class RunningTask implements Task {
     this.watchMemory();
   }
 
-  cached<T>(key: string, build: () => Promise<T>): Promise<T> {
+  cached<T>(key: string, build: () => Promise<T>, version?: string): Promise<T> {
     if (this.host.modelledMb) return build();
-    return this.host.cache.get(`${this.run} ${key}`, this.shares.cache, build);
+    return this.host.cache.get(`${this.run} ${key}`, this.shares.cache, build, version);
   }
 
   /** The task's output object: its receipt first, so that reduce needs one GET, then messages, then state. */

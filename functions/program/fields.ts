@@ -88,6 +88,8 @@ export async function restoreFields(
 /** One shard's fields, as a task holds them. */
 export class ShardFields {
   readonly values: Arrays = {};
+  /** What the ghosts' latest values were before this round's news, from the first ghost on. */
+  readonly previous: Arrays;
   /** 1 for each ghost whose values came in for this round. */
   private readonly isHeard: Uint8Array;
   private heardList?: Int32Array;
@@ -101,6 +103,7 @@ export class ShardFields {
     private readonly shard: LocalVertices & Border,
     { owned, ghosts, paused }: SavedFields,
   ) {
+    this.previous = ghosts ?? {};
     this.shared = Object.entries(groups.shared ?? {});
     for (const [name, { width }] of this.shared) {
       const values = shard.size === shard.owned && owned[name] ? owned[name] : fresh(this.field(name), shard.size);

@@ -184,6 +184,7 @@ class ShardRounds {
       shard: open.shard,
       border: open.outline,
       values: fields.values,
+      previous: fields.previous,
       get heard(): Int32Array {
         return fields.heard;
       },

@@ -46,6 +46,8 @@ export interface Round<Args, W extends Way, F extends Fields, T extends Folds>
   readonly graph: Graph;
   readonly cuts: Cuts;
   readonly border: Border;
+  /** The ghosts' `latest` values before the news, from the first ghost on. Not in round 0, nor after a pause. */
+  readonly previous: Partial<Values<F>>;
   /** What was sent with `send` in the round before, by sender. A receiver wakes. */
   readonly mail: readonly Letter[];
   /** Holds the lists and fields of a program that is `inArena`, and has room for the bytes that its `cost` declares. */

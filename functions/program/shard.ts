@@ -86,7 +86,11 @@ export class OpenShard<W extends Way = Way> {
     const isAlone = shardCount(cuts) === 1;
     const build = (): Promise<Prepared> => prepare(task, sharding, request);
     const [outline, ...lists] = await (isSaved
-      ? task.cached(refs.map(({ key, section }) => key + section).join(' '), () => restore(task, refs))
+      ? task.cached(
+          `shard ${task.index}`,
+          () => restore(task, refs),
+          refs.map(({ key, section }) => key + section).join(' '),
+        )
       : build());
     const open = new OpenShard(graph, request.arcs, outline, new Map(ways.map((way, i) => [way, lists[i]])));
     // To read a prepared shard is several times quicker than to prepare it, except for a lone one.

@@ -79,8 +79,9 @@ export const lowerEstimates = defineRounds({
     const { core, degree } = round.values;
     const floor = round.number === 0 ? 0 : round.totals.floor;
     const fall = { floor, lowest: NO_FALL };
-    const isSlight = round.number > 0 && round.heard.length < MUCH_NEWS * (shard.size - shard.owned);
-    const isSettled = isSlight && place === undefined && lowerByHIndex(shard, core, degree, fall);
+    const [heard, previous] = [round.heard, place === undefined ? round.previous.core : undefined];
+    const isSlight = previous && heard.length < MUCH_NEWS * (shard.size - shard.owned);
+    const isSettled = isSlight && lowerByHIndex(shard, core, degree, fall, { heard, previous });
     const stoppedAt = isSettled ? undefined : peelCores(shard, core, degree, fall, place, round.isDue);
     round.add('floor', fall.lowest);
     if (stoppedAt !== undefined) {

@@ -1,9 +1,16 @@
-import { greatestOf, IntList } from '../../graph/arrays.ts';
+import { greatestOf, IntList, offsetsOf } from '../../graph/arrays.ts';
 import type { Shard } from '../../program/shard.ts';
 import type { Fall } from './floor.ts';
 
 /** Past this many visits to each arc, peeling afresh is the quicker way. */
 const MOST_PASSES = 2;
+const UNCOUNTED = -(2 ** 30);
+
+export interface GhostFalls {
+  readonly heard: Int32Array;
+  /** The estimates that they fell from, by ghost. */
+  readonly previous: Int32Array;
+}
 
 /**
  * Reaches the same estimates as `peelCores`, and sooner when few must fall. A vertex's *support* is its neighbours whose
@@ -12,17 +19,18 @@ const MOST_PASSES = 2;
  *
  * False if it gave up. The estimates are upper bounds either way.
  */
-export function lowerByHIndex(shard: Shard, estimates: Int32Array, support: Int32Array, fall: Fall): boolean {
+export function lowerByHIndex(
+  shard: Shard,
+  estimates: Int32Array,
+  support: Int32Array,
+  fall: Fall,
+  news: GhostFalls,
+): boolean {
   const { floor } = fall;
   const { owned } = shard;
   const { offsets, neighbours } = shard.all;
-  const queue = new IntList();
-  for (let v = 0; v < owned; v++) {
-    if (estimates[v] <= floor) continue;
-    support[v] = countFrom(estimates[v], estimates, neighbours, offsets[v], offsets[v + 1]);
-    if (support[v] < estimates[v]) queue.push(v);
-  }
   const counts = new Int32Array(greatestOf(estimates.subarray(0, owned)) + 1);
+  const queue = findUnsupported(shard, estimates, support, floor, levelsCrossed(owned, estimates, news, counts.length));
   let budget = MOST_PASSES * neighbours.length;
   for (let next = 0; next < queue.length; next++) {
     const v = queue.values[next];
@@ -39,10 +47,55 @@ export function lowerByHIndex(shard: Shard, estimates: Int32Array, support: Int3
     fall.lowest = Math.min(fall.lowest, h);
     for (let arc = start; arc < end; arc++) {
       const u = neighbours[arc];
-      if (u < owned && estimates[u] > h && estimates[u] <= before && support[u]-- === estimates[u]) queue.push(u);
+      if (u < owned && estimates[u] > h && estimates[u] <= before && losesSupport(shard, estimates, support, u))
+        queue.push(u);
     }
   }
   return true;
+}
+
+/** For each level, how many ghosts fell from it or above to below it. Only a vertex at such a level has lost support. */
+function levelsCrossed(
+  owned: number,
+  estimates: Int32Array,
+  { heard, previous }: GhostFalls,
+  levels: number,
+): Int32Array {
+  const crossings = new Int32Array(levels + 1);
+  for (let i = 0; i < heard.length; i++) {
+    crossings[Math.min(levels, estimates[heard[i]] + 1)]++;
+    crossings[Math.min(levels, previous[heard[i] - owned] + 1)]--;
+  }
+  return offsetsOf(crossings).subarray(1);
+}
+
+function findUnsupported(
+  { owned, all: { offsets, neighbours } }: Shard,
+  estimates: Int32Array,
+  support: Int32Array,
+  floor: number,
+  crossed: Int32Array,
+): IntList {
+  const queue = new IntList();
+  support.fill(UNCOUNTED);
+  for (let v = 0; v < owned; v++) {
+    if (estimates[v] <= floor || crossed[estimates[v]] === 0) continue;
+    support[v] = countFrom(estimates[v], estimates, neighbours, offsets[v], offsets[v + 1]);
+    if (support[v] < estimates[v]) queue.push(v);
+  }
+  return queue;
+}
+
+/** Takes one supporter, which has fallen already, from the vertex. True if that has just left it too few. */
+function losesSupport(
+  { all: { offsets, neighbours } }: Shard,
+  estimates: Int32Array,
+  support: Int32Array,
+  v: number,
+): boolean {
+  if (support[v] !== UNCOUNTED) return support[v]-- === estimates[v];
+  support[v] = countFrom(estimates[v], estimates, neighbours, offsets[v], offsets[v + 1]);
+  return support[v] < estimates[v];
 }
 
 /**
