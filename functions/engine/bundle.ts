@@ -3,9 +3,11 @@
  * Its bytes are a length, a JSON list of fields, then each array, packed or little-endian, padded to 8 bytes. A long
  * list is deflated. Decoding copies no array that was not packed.
  */
+
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { NumberArray } from '../wasm/arena.ts';
 import { packArray, unpackArray } from './packing.ts';
+import { keepShapeOf } from './shapes.ts';
 
 const ARRAY_TYPES = {
   u8: Uint8Array,
@@ -86,7 +88,7 @@ export function decodeBundle<T extends Bundle>(source: Uint8Array): T {
     bundle[name] = array;
     at += padded(packedBytes ?? array.byteLength);
   }
-  return bundle as T;
+  return keepShapeOf(bundle) as T;
 }
 
 const bitsOf = ({ buffer, byteOffset, length }: NumberArray): Int32Array => new Int32Array(buffer, byteOffset, length);

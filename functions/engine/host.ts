@@ -26,6 +26,8 @@ export interface HostOptions {
 export interface Host extends HostOptions {
   readonly cache: Cache;
   readonly memory: MemoryWatch;
+  /** Held only so that the shapes of its objects last: see `shapes.ts`. */
+  lastArgs?: unknown;
   /** Time that its last invocation took after its bill was made out. It goes on the same run's next bill. */
   overtime?: { readonly run: string; readonly seconds: number };
 }

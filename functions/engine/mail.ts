@@ -3,6 +3,7 @@
  * receiver exactly where. With many tasks that is a GET for every pair, so reduce then also copies the small ones into
  * one object, the bag, which has a section for each receiver.
  */
+
 import { decodeBundle } from './bundle.ts';
 import { AWS } from './clock.ts';
 import { CorruptObject } from './errors.ts';
@@ -12,6 +13,7 @@ import { MB } from './memory.ts';
 import { collect, readAhead } from './read-ahead.ts';
 import { REQUESTS_IN_FLIGHT, type SectionReader } from './section-reader.ts';
 import { type Extent, encodeObject, type Ref, Sealed, splitSealed } from './sections.ts';
+import { joined } from './shapes.ts';
 import { type Store, untilSound } from './store.ts';
 
 /** To copy this much through reduce takes as long as one GET's share of a prefix's rate. */
@@ -194,6 +196,6 @@ export async function* readMail<T extends object>(
     const bodies = isEnclosed ? splitSealed(enclosed.subarray(at, at + lengths[p])) : (await fetched.next()).value;
     if (!bodies) throw new CorruptObject(`the mail of superstep ${mail.superstep} fails its checksum`);
     if (isEnclosed) at += lengths[p];
-    for (const body of bodies) yield Object.assign(decodeBundle<T>(body), { sender: senders[p] });
+    for (const body of bodies) yield joined(decodeBundle<T>(body), { sender: senders[p] });
   }
 }

@@ -38,6 +38,7 @@ export async function runTask(
     throw new Error(`run ${run} has no task ${position} in superstep ${superstep}`);
   }
   Object.assign(note, { step: plan.step, shard: index });
+  host.lastArgs = plan.args;
   const task = new RunningTask(host, invocation, run, superstep, plan, index);
   let ending: Pick<Receipt, 'report' | 'failure'>;
   try {

@@ -1,5 +1,7 @@
 /** Operations on flat typed arrays. */
+
 import type { NumberArray } from '../engine/bundle.ts';
+import { keepInstance } from '../engine/shapes.ts';
 
 /** A zeroed array of the same kind. */
 export function arrayLike<T extends NumberArray>(array: T, length: number): T {
@@ -29,6 +31,8 @@ export class IntList {
     return this.values.subarray(0, this.length);
   }
 }
+
+keepInstance(new IntList());
 
 /** Where each of several consecutive runs starts, given their lengths, and last where they end. */
 export function offsetsOf(counts: Int32Array): Int32Array {
@@ -132,4 +136,10 @@ export function popcount(word: number): number {
   const pairs = word - ((word >>> 1) & 0x55555555);
   const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+export function shifted(values: Int32Array, by: number): Int32Array {
+  const moved = new Int32Array(values.length);
+  for (let i = 0; i < values.length; i++) moved[i] = values[i] + by;
+  return moved;
 }

@@ -1,7 +1,9 @@
 /** Shards as ranges of vertices. */
+
 import type { Run } from '../engine/contract.ts';
 import { largest, sum } from '../engine/fold.ts';
 import { type Load, planShards } from '../engine/planner.ts';
+import { keepInstance } from '../engine/shapes.ts';
 import { lowerBound } from './arrays.ts';
 import type { Block, Graph, Range } from './graph.ts';
 
@@ -43,6 +45,8 @@ export class Owners {
     return owner;
   }
 }
+
+keepInstance(new Owners([0]));
 
 export const blockArcs = (blocks: readonly Block[]): number => sum(blocks.map(({ lower, higher }) => lower + higher));
 

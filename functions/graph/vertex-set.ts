@@ -1,3 +1,4 @@
+import { keepInstance } from '../engine/shapes.ts';
 import { popcount } from './arrays.ts';
 
 /** A set of vertices that can say each member's rank. Two bits for each vertex of the graph. */
@@ -55,3 +56,5 @@ export class VertexSet {
     for (let i = 0; i < vertices.length; i++) if (vertices[i] >= 0) vertices[i] = this.rank(vertices[i]);
   }
 }
+
+keepInstance(new VertexSet(0));

@@ -1,6 +1,6 @@
 /** Gives each piece's rows their vertex numbers, and sends each row to the builders of both its ends. */
 import { defineStep, type Task } from '../engine/contract.ts';
-import { offsetsOf, sequence } from '../graph/arrays.ts';
+import { offsetsOf, sequence, shifted } from '../graph/arrays.ts';
 import { byOwner, type Cuts, Owners, shardCount } from '../graph/cuts.ts';
 import { binOfGap, GAP_BINS, type Gaps, mergeGaps } from '../graph/gaps.ts';
 import type { Graph } from '../graph/graph.ts';
@@ -99,15 +99,16 @@ function sampleGaps({ ends }: PieceEdges, positions: Int32Array): Gaps {
   return counts;
 }
 
-function orderOf({ order }: Places, range: number, { idsBefore }: RouteArgs): Int32Array {
-  const positions = new Int32Array(order.length);
-  for (let i = 0, before = idsBefore[range]; i < order.length; i++) positions[i] = before + order[i];
-  return positions;
-}
+const orderOf = ({ order }: Places, range: number, { idsBefore }: RouteArgs): Int32Array =>
+  shifted(order, idsBefore[range]);
 
 function numbersOf({ classes, ranks }: Places, range: number, args: RouteArgs): Int32Array {
   const first = new Int32Array(CLASSES);
   for (const [i, cls] of args.classes.entries()) first[cls] = args.firstNumbers[i][range];
+  return countedFrom(first, classes, ranks);
+}
+
+function countedFrom(first: Int32Array, classes: Uint16Array, ranks: Int32Array): Int32Array {
   const numbers = new Int32Array(ranks.length);
   for (let i = 0; i < numbers.length; i++) numbers[i] = first[classes[i]] + ranks[i];
   return numbers;

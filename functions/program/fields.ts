@@ -1,11 +1,13 @@
 /** A field is a typed value, or a row of them, for each vertex. Owners tell other shards what became of their ghosts. */
+
 import type { NumberArray } from '../engine/bundle.ts';
 import type { Ref, Task } from '../engine/contract.ts';
 import { collect } from '../engine/read-ahead.ts';
+import { keepShapeOf } from '../engine/shapes.ts';
 import { arrayLike, IntList, lowerBound } from '../graph/arrays.ts';
 import type { Range } from '../graph/graph.ts';
 import type { Arena } from '../wasm/arena.ts';
-import { countMarked, listMarked } from './lists.ts';
+import { countMarked, listMarked, markAll } from './lists.ts';
 import type { Border, LocalVertices } from './shard.ts';
 
 export interface Field<T extends NumberArray = NumberArray> {
@@ -114,6 +116,7 @@ export class ShardFields {
     for (const [name, own] of Object.entries({ ...groups.own, ...groups.scratch })) {
       this.values[name] = owned[name] ?? paused?.[name] ?? fresh(own, shard.owned);
     }
+    keepShapeOf(this.values);
     this.changed = paused ? Uint8Array.from(paused['.changed']) : new Uint8Array(shard.owned);
     this.isHeard = paused ? Uint8Array.from(paused['.heard']) : new Uint8Array(shard.size);
   }
@@ -135,7 +138,7 @@ export class ShardFields {
       else theirs.set(news[`.${name}`]);
     }
     if (this.mode === 'all') return;
-    if (positions) for (let i = 0; i < positions.length; i++) this.isHeard[first + positions[i]] = 1;
+    if (positions) markAll(this.isHeard.subarray(first), positions);
     else this.isHeard.fill(1, first, last);
   }
 

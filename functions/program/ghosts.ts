@@ -2,7 +2,7 @@
 import type { NumberArray } from '../engine/bundle.ts';
 import type { Task } from '../engine/contract.ts';
 import type { Lists } from '../graph/adjacency.ts';
-import { IntList, offsetsOf } from '../graph/arrays.ts';
+import { IntList, offsetsOf, shifted } from '../graph/arrays.ts';
 import { takeRows } from './fields.ts';
 import { type Columns, defineChannel, type Letter, type Rows, type Sender } from './scatter.ts';
 import type { Border, LocalVertices } from './shard.ts';
@@ -32,12 +32,6 @@ export function defineAnnouncement<C extends Columns<C>>(name: string): Announce
     pick: (mail, { ghostCuts }) =>
       channel.pick(mail).map((rows) => ({ ...rows, keys: shifted(rows.keys, ghostCuts[rows.sender]) })),
   };
-}
-
-function shifted(values: Int32Array, by: number): Int32Array {
-  const moved = new Int32Array(values.length);
-  for (let i = 0; i < values.length; i++) moved[i] = values[i] + by;
-  return moved;
 }
 
 /** For each shard, which of the keys are its ghosts, and their positions in our border with it. */

@@ -121,6 +121,10 @@ export function sortLists({ offsets, neighbours }: Lists, columns: readonly Numb
   }
 }
 
+export function markAll(marks: Uint8Array, positions: Int32Array): void {
+  for (let i = 0; i < positions.length; i++) marks[positions[i]] = 1;
+}
+
 export function countMarked(marks: Uint8Array, bits: number): number {
   let count = 0;
   for (let arc = 0; arc < marks.length; arc++) count += -(marks[arc] & bits) >>> 31;

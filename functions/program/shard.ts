@@ -1,6 +1,8 @@
 /** Opens a task's shard: its lists in local numbers, its ghosts, and its border. Every program's is opened here. */
+
 import type { Ref, Task } from '../engine/contract.ts';
 import { collect } from '../engine/read-ahead.ts';
+import { joined } from '../engine/shapes.ts';
 import { IntList, lowerBound, offsetsOf, sequence } from '../graph/arrays.ts';
 import { type Cuts, Owners, rangeOf, shardCount } from '../graph/cuts.ts';
 import { gatherColumn } from '../graph/gather.ts';
@@ -100,8 +102,11 @@ export class OpenShard<W extends Way = Way> {
 
   get shard(): Shard<W> {
     const { owned, size, vertices } = this.outline;
-    const lists = this.ways.map((way) => [way, this.arcs(way)]);
-    return { owned, size, vertices, ...Object.fromEntries(lists) };
+    const lists = this.ways.map((way) => {
+      const { offsets, neighbours, weights } = this.arcs(way);
+      return [way, { offsets, neighbours, weights }];
+    });
+    return joined({ owned, size, vertices }, Object.fromEntries(lists));
   }
 
   arcs(way: Way): Arcs {
@@ -135,7 +140,7 @@ export class OpenShard<W extends Way = Way> {
   shedGhosts(told: ReadonlySet<number>): Shed | undefined {
     const shed = this.isNarrowed ? withoutIdleGhosts(this.outline, [...this.lists.values()], told) : undefined;
     if (!shed) return undefined;
-    this.outline = { ...this.outline, ...shed.outline };
+    this.outline = joined(this.outline, shed.outline);
     this.unsaved.add(OUTLINE);
     for (const [i, way] of [...this.lists.keys()].entries()) this.replace(way, shed.lists[i]);
     return shed;
@@ -143,12 +148,12 @@ export class OpenShard<W extends Way = Way> {
 
   narrowBorder(wanted: ReadonlyMap<number, Int32Array>): void {
     if (wanted.size === 0) return;
-    this.outline = { ...this.outline, ...narrowedBorder(this.outline, wanted) };
+    this.outline = joined(this.outline, narrowedBorder(this.outline, wanted));
     this.unsaved.add(BORDER);
   }
 
   forgetNumbers(): void {
-    this.outline = { ...this.outline, vertices: new Int32Array(0) };
+    this.outline = joined(this.outline, { vertices: new Int32Array(0) });
   }
 
   /** For a chain that will open the shard again. */
@@ -176,7 +181,7 @@ type Prepared = [Outline, ...Arcs[]];
 
 async function restore(task: Task, refs: readonly Ref[]): Promise<Prepared> {
   const [outline, border, ...lists] = await collect(task.stream<Outline | Arcs>(refs));
-  return [{ ...outline, ...border }, ...lists] as Prepared;
+  return [joined(outline, border), ...lists] as Prepared;
 }
 
 async function prepare(task: Task, { graph, cuts }: Sharding, request: ShardRequest): Promise<Prepared> {
@@ -198,7 +203,7 @@ async function prepare(task: Task, { graph, cuts }: Sharding, request: ShardRequ
     vertices.set(others, owned);
     for (const list of request.inAnyOrder ? [] : lists) sortLists(list, list.weights ? [list.weights] : [], vertices);
   }
-  return [{ owned, size: vertices.length, vertices, ghostCuts, cutEdges, ...border }, ...lists];
+  return [joined({ owned, size: vertices.length, vertices, ghostCuts, cutEdges }, border), ...lists];
 }
 
 function countArcsPast({ offsets, neighbours }: Incident, limit: number): number {

@@ -3,8 +3,8 @@
  * tells their owners, who take them out of their borders in the next round. News that crosses that letter is still by
  * the old border.
  */
-import { concatenate, lowerBound, offsetsOf, pick } from '../graph/arrays.ts';
-import { type Arcs, countMarked, listMarked } from './lists.ts';
+import { concatenate, lowerBound, offsetsOf, pick, shifted } from '../graph/arrays.ts';
+import { type Arcs, countMarked, listMarked, markAll } from './lists.ts';
 
 /** Shedding less than this share of the ghosts does not pay for the copy. */
 const LEAST_SHED = 0.25;
@@ -32,7 +32,7 @@ export interface Shed {
 export function withoutIdleGhosts(before: Ghosts, lists: readonly Arcs[], told: ReadonlySet<number>): Shed | undefined {
   const { owned, size } = before;
   const isHeld = new Uint8Array(size).fill(1, 0, owned);
-  for (const { neighbours } of lists) for (let arc = 0; arc < neighbours.length; arc++) isHeld[neighbours[arc]] = 1;
+  for (const { neighbours } of lists) markAll(isHeld, neighbours);
   for (let owner = 0; owner + 1 < before.ghostCuts.length; owner++) {
     const theirs = isHeld.subarray(before.ghostCuts[owner], before.ghostCuts[owner + 1]);
     if (!told.has(owner) && theirs.includes(1)) theirs.fill(1);
@@ -40,14 +40,12 @@ export function withoutIdleGhosts(before: Ghosts, lists: readonly Arcs[], told: 
   if (size - countMarked(isHeld, 1) <= LEAST_SHED * (size - owned)) return undefined;
 
   const kept = listMarked(isHeld);
-  const renumbered = new Int32Array(size);
-  for (let v = 0; v < kept.length; v++) renumbered[kept[v]] = v;
+  const renumbered = inverted(kept, size);
   const ghostCuts = before.ghostCuts.map((cut) => lowerBound(kept, cut));
-  const positions = new Int32Array(kept.length - owned);
-  for (let owner = 0; owner + 1 < ghostCuts.length; owner++) {
-    for (let v = ghostCuts[owner], first = before.ghostCuts[owner]; v < ghostCuts[owner + 1]; v++)
-      positions[v - owned] = kept[v] - first;
-  }
+  const parts = Array.from(ghostCuts.subarray(1), (end, owner) =>
+    shifted(kept.subarray(ghostCuts[owner], end), -before.ghostCuts[owner]),
+  );
+  const positions = concatenate(parts, new Int32Array(0));
   const vertices = before.vertices.length > 0 ? pick(before.vertices, kept) : before.vertices;
   return {
     kept,
@@ -55,6 +53,12 @@ export function withoutIdleGhosts(before: Ghosts, lists: readonly Arcs[], told: 
     outline: { owned, size: kept.length, vertices, ghostCuts },
     lists: lists.map((list) => ({ ...list, neighbours: pick(renumbered, list.neighbours) })),
   };
+}
+
+function inverted(kept: Int32Array, size: number): Int32Array {
+  const places = new Int32Array(size);
+  for (let v = 0; v < kept.length; v++) places[kept[v]] = v;
+  return places;
 }
 
 type Borders = Readonly<Record<'border' | 'borderCuts', Int32Array>>;

@@ -1,5 +1,7 @@
 /** Work that saves its place on the clock. */
+
 import { type Bundle, defineStep, type Outcome, type Run, type Step, type Task } from '../engine/contract.ts';
+import { keepInstance } from '../engine/shapes.ts';
 import { defineState } from './state.ts';
 
 const FIRST_STRIDE = 16;
@@ -24,6 +26,8 @@ export class Pace {
     return this.task.shouldYield();
   }
 }
+
+keepInstance(new Pace({ shouldYield: () => false }));
 
 /** How far a task got, and what it has to report of that stretch. */
 export interface Stretch<Place, Report> {

@@ -1,3 +1,4 @@
+import { keepInstance } from '../../engine/shapes.ts';
 import { grown, IntList } from '../../graph/arrays.ts';
 
 /** An entry is the two halves of its distance, then its item. */
@@ -89,3 +90,5 @@ export class DistanceQueue {
     if (end > 1 << 16) this.buckets[bucket] = new Int32Array(0);
   }
 }
+
+keepInstance(new DistanceQueue());
