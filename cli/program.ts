@@ -1,4 +1,5 @@
 import { Command, CommanderError } from 'commander';
+import { collectSeldom } from '../functions/engine/memory.ts';
 import manifest from '../package.json' with { type: 'json' };
 import { addCancel } from './commands/cancel.ts';
 import { addDoctor } from './commands/doctor.ts';
@@ -13,6 +14,9 @@ import { addSnapshot } from './commands/snapshot.ts';
 import { addStatus } from './commands/status.ts';
 import { addUpdate } from './commands/update.ts';
 import { EXIT_FAILURE, EXIT_USAGE, reportError } from './exit.ts';
+
+/** By then the workers have loaded their saved bytecode, which fits only the flags of V8 that it was made with. */
+const WORKERS_LOADED_MS = 300;
 
 const program = new Command('graphstep')
   .description('Graph analytics from an edge list, on this machine or on a deployed stack.')
@@ -44,6 +48,7 @@ export async function runProgram(): Promise<void> {
     });
   }
 
+  setTimeout(collectSeldom, WORKERS_LOADED_MS).unref();
   try {
     await program.parseAsync();
   } catch (error) {
