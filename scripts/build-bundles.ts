@@ -6,7 +6,7 @@ import { bytecodeOf, loadBundle } from '../runners/embedded/precompiled.ts';
 
 const ENTRIES = { command: 'cli/start.ts', worker: 'runners/embedded/worker.ts' } as const;
 /** A script cannot load these, since they are ES modules alone. */
-const ALSO_BUNDLED: readonly string[] = ['hyparquet', 'hyparquet-compressors'];
+const ALSO_BUNDLED: readonly string[] = ['hyparquet', 'hyparquet-compressors', 'zstddec'];
 
 /** esbuild leaves other characters as they are in regular expressions and tagged templates. */
 const inAscii = (code: string): string =>

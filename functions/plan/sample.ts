@@ -65,7 +65,14 @@ async function readPart(
   sink.encoding = file.encoding;
   for (const segment of segments) {
     if (layout.format === 'parquet') {
-      await (await import('../ingest/read/parquet.ts')).readParquet(store, file, layout, segment, sink, UNBOUNDED);
+      await (await import('../ingest/read/parquet/index.ts')).readParquet(
+        store,
+        file,
+        layout,
+        segment,
+        sink,
+        UNBOUNDED,
+      );
       continue;
     }
     const rows = isListed(layout)

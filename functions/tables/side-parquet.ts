@@ -1,13 +1,13 @@
 /** The cells of a user's Parquet side table, spelled as an edge list's ids would be. Loaded only for such a table. */
 import { isUtf8 } from 'node:buffer';
 import { parquetMetadataAsync, parquetRead, type SchemaElement } from 'hyparquet';
-import { compressors } from 'hyparquet-compressors';
 import type { Column, Task } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import type { Store } from '../engine/store.ts';
 import type { InputFile } from '../ingest/read/bytes/files.ts';
-import { columnsOf, withFile } from '../ingest/read/parquet.ts';
-import { cellOf, forLibrary, stringFromBytes, typeOf } from '../ingest/read/parquet-values.ts';
+import { codecsFor } from '../ingest/read/parquet/codecs.ts';
+import { columnsOf, withFile } from '../ingest/read/parquet/file.ts';
+import { cellOf, forLibrary, stringFromBytes, typeOf } from '../ingest/read/parquet/values.ts';
 
 /** What the library and the spelling hold for one cell, generously. */
 const BYTES_PER_CELL = 200;
@@ -57,7 +57,7 @@ export async function* parquetCells(
   }
   // Decimals within a list or a struct are left to the library.
   const metadata = { ...stored, schema: stored.schema.map((each) => (own.includes(each) ? forLibrary(each) : each)) };
-  const decoding = { metadata, compressors, utf8: false, parsers: { stringFromBytes } };
+  const decoding = { metadata, compressors: await codecsFor(stored), utf8: false, parsers: { stringFromBytes } };
   const longest = Math.ceil(task.memory / BYTES_PER_CELL / names.length);
   const total = stored.row_groups.reduce((rows, group) => rows + Number(group.num_rows), 0);
   let [rowStart, groupEnd] = [from, 0];

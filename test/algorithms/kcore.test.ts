@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { skewedGraph } from '../support/analyses.ts';
 import {
   checkProperty,
   componentsOf,
@@ -68,6 +69,18 @@ test('a hub hears of its low neighbours, which count once its high ones have col
   const links = Array.from({ length: 600 }, (_, i): Edge => [`link${Math.floor(i / 3)}`, `hub${i % 12}`]);
   const { tables } = await runJob('kcore', toText([...stars, ...links]), { shards: 40 });
   expect(tables.kcore).toEqual([...coreNumbers([...stars, ...links])].map((row) => row.map(String)).sort());
+});
+
+test('one task peels the last of the cores, and saves its place when time is short', async () => {
+  const run = (shards, harness?) => runJob('kcore', skewedGraph, { shards }, harness);
+  const [alone, whole, paused] = [await run(1), await run(6), await run(6, { platform: { workerSeconds: 0 } })];
+  const remainders = ({ summary }) => summary.analyses.kcore.trace.filter(({ step }) => step === 'kcore.remainder');
+  expect(remainders(whole)).toEqual([expect.objectContaining({ tasks: 1 })]);
+  expect(remainders(paused).length).toBeGreaterThan(1);
+  for (const { tables, summary } of [whole, paused]) {
+    expect(tables).toEqual(alone.tables);
+    expect(summary.analyses.kcore.maxCore).toBe(alone.summary.analyses.kcore.maxCore);
+  }
 });
 
 const shuffledPath = Array.from(

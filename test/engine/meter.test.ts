@@ -43,9 +43,9 @@ async function usageOf(widths: number[], { bytes = 0, store = new MemoryStore() 
 }
 
 test.each([
-  [8 * MB, 1],
-  [8 * MB + 1, 4],
-  [24 * MB, 5],
+  [32 * MB, 1],
+  [32 * MB + 1, 7],
+  [48 * MB, 8],
 ])('an object of %i bytes is %i PUTs', async (bytes, puts) => {
   const usage = noUsage();
   await metered(new MemoryStore(), usage).put('key', [new Uint8Array(bytes)]);

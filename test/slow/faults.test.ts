@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { tablePrefix } from '../../functions/engine/keys.ts';
 import { readStatus } from '../../functions/engine/status.ts';
-import { sampleGraph, sampleJobs } from '../support/analyses.ts';
+import { sampleGraph, sampleJobs, skewedGraph } from '../support/analyses.ts';
 import { FaultyRun } from '../support/faults.ts';
 import { loadExamples } from '../support/own.ts';
 import { readResults, runJob } from '../support/run-job.ts';
@@ -28,6 +28,7 @@ const variants = [
   { name: 'degrees', method: '--weight', options: { weight: 'weight', directed: true } },
   { name: 'betweenness', method: 'one shard', options: { shards: 1 } },
   { name: 'closeness', method: 'one shard', options: { shards: 1 } },
+  { name: 'kcore', method: 'its remainder', options: { shards: 6 }, graph: skewedGraph },
 ];
 loadExamples();
 const each = Math.ceil(SCHEDULES / sampleJobs.length);
@@ -35,14 +36,14 @@ const struck: Record<string, number> = {};
 
 test.each([...sampleJobs, ...ownJobs, ...placedJobs, ...variants].map((job, i) => ({ ...job, i })))(
   `$name by $method gives the rows of a clean run under ${each} schedules of faults`,
-  async ({ name, options: given, i }) => {
+  async ({ name, options: given, graph = sampleGraph, i }) => {
     const options = { shards: 3, ...given };
-    const clean = await runJob(name, sampleGraph, options);
+    const clean = await runJob(name, graph, options);
     expect(Object.values(clean.tables).flat().length).toBeGreaterThan(0);
     for (let seed = FIRST_SEED + i * each; seed < FIRST_SEED + (i + 1) * each; seed++) {
       const run = new FaultyRun(seed, !BY_SHARD_COUNT.includes(name));
       // With no time at all, every task that can save its place does.
-      await run.run(name, sampleGraph, options, seed % 8 === 0 ? 0 : 900).catch((cause) => {
+      await run.run(name, graph, options, seed % 8 === 0 ? 0 : 900).catch((cause) => {
         throw new Error(`seed ${seed}: ${cause.message}`, { cause });
       });
       const { summary, tables } = await readResults(run.store, 'run');

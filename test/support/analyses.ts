@@ -11,6 +11,12 @@ export const sampleGraph = toText([
   ...Array.from({ length: 170 }, () => [`v${skewed()}`, `v${skewed()}`, random.below(9)]),
 ]);
 
+const hubs = new Random(3);
+const hub = () => Math.floor(1500 * hubs.fraction() ** 3);
+
+/** Its low cores settle well before its innermost. */
+export const skewedGraph = toText(Array.from({ length: 4000 }, () => [hub(), hub()]));
+
 const optionsByAnalysis: Record<string, Record<string, unknown>> = {
   kcore: { k: 2 },
   ktruss: { k: 3 },

@@ -41,7 +41,7 @@ export async function inspect(remote: Store, input: InputFile, request: Request,
 async function inspectFormat(store: Store, input: InputFile, request: Request, lead?: Lead): Promise<Inspection> {
   const magic = await readRange(store, input, 0, 8);
   if (magic.toString('latin1', 0, 4) === 'PAR1' && /^(15|..00)/.test(magic.toString('hex', 4))) {
-    return (await import('./parquet.ts')).inspectParquet(store, input, request);
+    return (await import('./parquet/index.ts')).inspectParquet(store, input, request);
   }
   const containers = await containersOf(store, input, magic);
   if (!isSheet(containers[0])) return (await look(store, input, containers[0], request, lead)).inspection;

@@ -8,7 +8,7 @@ import { type PieceReport, savePiece } from '../pieces.ts';
 import { type CollectedRows, RowCollector } from '../row-collector.ts';
 import { LEAST_AHEAD_BYTES, started } from './bytes/ranges.ts';
 import { isListed, type Layout } from './layout.ts';
-import type { ParquetRows } from './parquet.ts';
+import type { ParquetRows } from './parquet/index.ts';
 import { type Context, ListRows } from './rows/list-rows.ts';
 import { type Policy, RowSink, type SinkCounts, type Tallies } from './rows/sink.ts';
 import { TableRows } from './rows/table-rows.ts';
@@ -101,7 +101,7 @@ class PieceReader {
       const source = sources[segment.file];
       if (args.layout.format === 'parquet') {
         const rest = { ...segment, from: within?.offset ?? segment.from };
-        const parquet = await (await import('./parquet.ts')).openParquet(
+        const parquet = await (await import('./parquet/index.ts')).openParquet(
           store,
           source,
           layoutOf(args, source),

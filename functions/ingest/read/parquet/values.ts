@@ -1,10 +1,10 @@
 /** What a Parquet column's values mean as ids and as weights. Distinct ids stay distinct, or are refused. */
 import { isUtf8 } from 'node:buffer';
 import type { SchemaElement } from 'hyparquet';
-import { asBuffer } from './bytes/ranges.ts';
-import { MOST_ID_BYTES } from './limits.ts';
-import { parseNumber } from './rows/numbers.ts';
-import type { RowSink } from './rows/sink.ts';
+import { asBuffer } from '../bytes/ranges.ts';
+import { MOST_ID_BYTES } from '../limits.ts';
+import { parseNumber } from '../rows/numbers.ts';
+import type { RowSink } from '../rows/sink.ts';
 
 /** An integer id as its number, any other as its text, or undefined after rejecting the row. */
 export type IdReader = (value: unknown) => number | string | undefined;
@@ -23,6 +23,9 @@ export const canHoldIds = (column: SchemaElement): boolean => ID_TYPE.test(typeO
 
 export const holdsNumbers = (column: SchemaElement): boolean =>
   /^(U?INT|DECIMAL|FLOAT|DOUBLE)/.test(typeOf(column)) || /^INT(32|64)$/.test(column.type ?? '');
+
+export const isUnsigned = (column: SchemaElement): boolean =>
+  column.logical_type?.type === 'INTEGER' ? !column.logical_type.isSigned : typeOf(column).startsWith('UINT');
 
 /** The column as the library should see it. It would turn decimals into doubles, so it gets their bare integers. */
 export function forLibrary(column: SchemaElement): SchemaElement {
@@ -62,8 +65,7 @@ function spellBinary(bytes: Uint8Array, isFixed: boolean, sink: RowSink): string
 export function idReader(column: SchemaElement, role: string, sink: RowSink): IdReader {
   const type = typeOf(column);
   const exactBelow = EXACT_BELOW[type] ?? Infinity;
-  const { logical_type: logical } = column;
-  const isUnsigned = logical?.type === 'INTEGER' ? !logical.isSigned : type.startsWith('UINT');
+  const unsigned = isUnsigned(column);
   const refuse = (fault: string, kind?: 'fatal'): undefined => void sink.reject(`the ${role} ${fault}`, kind);
   const checked = (text: string): string | undefined => {
     if (text === '') return refuse('is empty. Fill it in');
@@ -76,7 +78,7 @@ export function idReader(column: SchemaElement, role: string, sink: RowSink): Id
     if (typeof value === 'string') return checked(value);
     if (typeof value === 'bigint') {
       if (value >= 0n && value <= 0x7fffffffn) return Number(value);
-      return String(isUnsigned ? BigInt.asUintN(64, value) : value);
+      return String(unsigned ? BigInt.asUintN(64, value) : value);
     }
     if (typeof value === 'number') {
       if (Math.abs(value) < exactBelow) return (value | 0) === value && value >= 0 ? value | 0 : String(value);
