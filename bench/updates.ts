@@ -11,13 +11,19 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { MB } from '../functions/engine/memory.ts';
-import { grown, lowerBound } from '../functions/graph/arrays.ts';
-import { Random } from '../functions/graph/random.ts';
 import type { Summary } from '../functions/results/summary.ts';
+import { edgesOf, evenBatch, lengthenings } from './batches.ts';
+import { hubOf } from './graphs.ts';
+import { median, tableHead, tableRow } from './measure.ts';
 
 const METHODS = ['base', 'inc', 'approx', 'joint'] as const;
-const CHANGED_SHARES = [0.001, 0.01];
-const DELETED_SHARES = [0.01, 0.1];
+const KIND_BATCHES = [
+  { changed: 0.001, deleted: 0.01 },
+  { changed: 0.001, deleted: 0.1 },
+  { changed: 0.01, deleted: 0.1 },
+];
+/** The harder batch is the first kind one, with enough of the source's edges lengthened to move this share of distances. */
+const MOVED_SHARE = 0.03;
 
 const { values: flags } = parseArgs({
   options: {
@@ -32,48 +38,6 @@ const home = fs.mkdtempSync(path.join(os.tmpdir(), 'graphstep-bench-'));
 
 function graphstep(...args: string[]): string {
   return execFileSync(process.execPath, [bin, ...args], { encoding: 'utf8', stdio: 'pipe', maxBuffer: 64 * MB });
-}
-
-const ID_LIMIT = 2 ** 26;
-const MOST_WEIGHT = 255;
-const keyOf = (u: number, v: number): number => Math.min(u, v) * ID_LIMIT + Math.max(u, v);
-const endsOf = (key: number): number[] => [Math.floor(key / ID_LIMIT), key % ID_LIMIT];
-
-/** The distinct edges of a generated file, as sorted keys. */
-function edgesOf(text: Buffer): Float64Array {
-  let keys: Float64Array = new Float64Array(0);
-  let rows = 0;
-  const cells = [0, 0, 0];
-  for (let at = 0, cell = 0; at < text.length; at++) {
-    if (text[at] === 32) cell++;
-    else if (text[at] !== 10) cells[cell] = 10 * cells[cell] + text[at] - 48;
-    else {
-      keys = grown(keys, rows + 1);
-      if (cells[0] !== cells[1]) keys[rows++] = keyOf(cells[0], cells[1]);
-      cells[0] = cells[1] = cells[2] = cell = 0;
-    }
-  }
-  keys.subarray(0, rows).sort();
-  let count = 0;
-  for (let row = 0; row < rows; row++) if (count === 0 || keys[row] !== keys[count - 1]) keys[count++] = keys[row];
-  return keys.subarray(0, count);
-}
-
-const randomEdge = (edges: Float64Array, random: Random): number[] => endsOf(edges[random.below(edges.length)]);
-
-/** Drawn in proportion to its degree, as R-MAT itself would draw it. */
-const randomVertex = (edges: Float64Array, random: Random): number => randomEdge(edges, random)[random.below(2)];
-
-/** Deletes edges, each as likely as any other, and inserts absent ones with weights like the graph's. */
-function makeBatch(edges: Float64Array, changes: number, deletedShare: number): string {
-  const random = new Random(changes);
-  const insertion = (): string => {
-    const [u, v] = [randomVertex(edges, random), randomVertex(edges, random)];
-    const isTaken = u === v || edges[lowerBound(edges, keyOf(u, v))] === keyOf(u, v);
-    return isTaken ? insertion() : `+ ${u} ${v} ${1 + random.below(MOST_WEIGHT)}\n`;
-  };
-  const deletion = (): string => `- ${randomEdge(edges, random).join(' ')}\n`;
-  return Array.from({ length: changes }, () => (random.fraction() < deletedShare ? deletion() : insertion())).join('');
 }
 
 /** Stored objects never change, so links will do for a copy. */
@@ -100,12 +64,10 @@ function tryUpdate(base: string, batch: string, method: string): Trial {
   return { summary, digest };
 }
 
-const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
-
 /** From the update's start to its summary, less the export: reading the batch, the paths, and all between. */
 const withoutExport = ({ seconds, analyses }: Summary): number => seconds - analyses.sssp.exportSeconds;
 
-function describe(trials: readonly Trial[], baseTrials: readonly Trial[]): (string | number)[] {
+function describe(trials: readonly Trial[], baseTrials: readonly Trial[]): string[] {
   const medianOf = (of: readonly Trial[], figure: (summary: Summary) => number): number =>
     median(of.map(({ summary }) => figure(summary)));
   const timed = (figure: (summary: Summary) => number): string[] => [
@@ -118,44 +80,59 @@ function describe(trials: readonly Trial[], baseTrials: readonly Trial[]): (stri
     ...timed((summary) => summary.analyses.sssp.seconds),
     ...timed(withoutExport),
     medianOf(trials, (summary) => summary.analyses.sssp.exportSeconds).toFixed(2),
-    sssp.supersteps,
+    `${sssp.supersteps}`,
     (messageBytes / MB).toFixed(2),
     (medianOf(trials, (summary) => summary.usage.bytesRead) / MB).toFixed(0),
     (medianOf(trials, (summary) => summary.usage.bytesWritten) / MB).toFixed(0),
   ];
 }
 
-const printRow = (cells: readonly (string | number)[]): void => console.log(`| ${cells.join(' | ')} |`);
+const batchFile = path.join(home, 'batch.txt');
+
+function compare(title: string, base: string, lines: readonly string[]): void {
+  fs.writeFileSync(batchFile, lines.join(''));
+  const rounds = Array.from({ length: Number(flags.repeats) }, () => METHODS.map((m) => tryUpdate(base, batchFile, m)));
+  const trialsOf = (method: number): Trial[] => rounds.map((round) => round[method]);
+  const moved = `${(100 * movedShare(rounds[0][0])).toFixed(1)}%`;
+  for (const [m, method] of METHODS.entries()) {
+    const agrees = method === 'approx' || trialsOf(m).every(({ digest }) => digest === rounds[0][0].digest);
+    if (!agrees) throw new Error(`${method} and base disagree`);
+    console.log(tableRow(...(m === 0 ? [title, moved] : ['', '']), method, ...describe(trialsOf(m), trialsOf(0))));
+  }
+}
+
+const movedShare = ({ summary }: Trial): number => Number(summary.analyses.sssp.changed) / summary.graph.vertices;
+
+function harderBatch(base: string, kind: readonly string[], longer: readonly string[]): string[] {
+  const batchWith = (count: number): string[] => [...longer.slice(0, count), ...kind.slice(count)];
+  let [tooFew, enough] = [0, longer.length];
+  while (enough - tooFew > 1) {
+    const count = (tooFew + enough) >> 1;
+    fs.writeFileSync(batchFile, batchWith(count).join(''));
+    if (movedShare(tryUpdate(base, batchFile, 'joint')) < MOVED_SHARE) tooFew = count;
+    else enough = count;
+  }
+  return batchWith(enough);
+}
 
 try {
   const graph = flags.graph ?? path.join(home, 'graph.txt');
   if (!flags.graph) graphstep('generate', 'rmat', '--scale', flags.scale, '--weighted', '--out', graph);
   const keys = edgesOf(fs.readFileSync(graph));
-  const base = path.join(home, 'base');
-  const source = String(randomVertex(keys, new Random(1)));
+  const [base, source] = [path.join(home, 'base'), hubOf(graph)];
   const first = JSON.parse(
     graphstep('run', 'sssp', graph, '--source', source, '--shards', flags.shards, '--out', base, '--json'),
   ) as Summary;
   const { vertices, edges } = first.graph;
   console.log(`${vertices} vertices, ${edges} edges, ${first.shards} shards, ${os.availableParallelism()} cores\n`);
-  const header = ['Changed', 'Deletions', 'Method', 'Paths, s', 'Gain', 'With the batch, s', 'Gain', 'Export, s'];
-  header.push('Supersteps', 'Messages, MB', 'Read, MB', 'Written, MB');
-  printRow(header);
-  printRow(header.map(() => '---'));
+  const times = ['Paths, s', 'Gain', 'With the batch, s', 'Gain', 'Export, s'];
+  console.log(tableHead('Batch', 'Moved', 'Method', ...times, 'Supersteps', 'Messages, MB', 'Read, MB', 'Written, MB'));
 
-  for (const changed of CHANGED_SHARES) {
-    for (const deleted of DELETED_SHARES) {
-      const batch = path.join(home, 'batch.txt');
-      fs.writeFileSync(batch, makeBatch(keys, Math.ceil(changed * edges), deleted));
-      const rounds = Array.from({ length: Number(flags.repeats) }, () => METHODS.map((m) => tryUpdate(base, batch, m)));
-      const trialsOf = (method: number): Trial[] => rounds.map((round) => round[method]);
-      for (const [m, method] of METHODS.entries()) {
-        const agrees = method === 'approx' || trialsOf(m).every(({ digest }) => digest === rounds[0][0].digest);
-        if (!agrees) throw new Error(`${method} and base disagree`);
-        printRow([`${100 * changed}%`, `${100 * deleted}%`, method, ...describe(trialsOf(m), trialsOf(0))]);
-      }
-    }
-  }
+  const batches = KIND_BATCHES.map(({ changed, deleted }) => evenBatch(keys, Math.ceil(changed * edges), deleted));
+  for (const [i, { changed, deleted }] of KIND_BATCHES.entries())
+    compare(`${100 * changed}%, ${100 * deleted}% deletions`, base, batches[i]);
+  const longer = lengthenings(fs.readFileSync(path.join(base, 'sssp.csv'), 'utf8'), source);
+  compare(`${100 * KIND_BATCHES[0].changed}%, harder`, base, harderBatch(base, batches[0], longer));
 } finally {
   fs.rmSync(home, { recursive: true, force: true });
 }

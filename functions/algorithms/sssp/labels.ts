@@ -7,7 +7,8 @@
  * work. A count of all hops would not have that second property.
  */
 import type { Outcome, Reader } from '../../engine/contract.ts';
-import { pick, sequence } from '../../graph/arrays.ts';
+import { keepInstance } from '../../engine/shapes.ts';
+import { sequence } from '../../graph/arrays.ts';
 import { gatherColumn, gatherValues, type VertexValues } from '../../graph/gather.ts';
 import type { Graph, Range } from '../../graph/graph.ts';
 import { type Piece, piecesIn, positionsIn } from './pieces.ts';
@@ -20,10 +21,27 @@ export interface LabelColumns {
   readonly parents: Int32Array;
 }
 
-/** Entry i is the label of vertex `from + i`. */
-export interface Labels extends LabelColumns, Range {
-  /** Where the graph is placed: the number of the vertex at each place. */
-  readonly numbers?: Int32Array;
+/** Entry i is the label of vertex `from + i`. A class, so that hot loops meet one shape. */
+export class Labels implements LabelColumns, Range {
+  readonly from: number;
+  readonly to: number;
+  readonly distances: Float64Array;
+  readonly levels: Int32Array;
+  readonly parents: Int32Array;
+
+  /** Nothing is copied. */
+  constructor(
+    columns: LabelColumns,
+    range: Range,
+    /** Where the graph is placed: the number of the vertex at each place. */
+    readonly numbers?: Int32Array,
+  ) {
+    this.from = range.from;
+    this.to = range.to;
+    this.distances = columns.distances;
+    this.levels = columns.levels;
+    this.parents = columns.parents;
+  }
 }
 
 /** A parent is named by its number and not its place, so that ties fall alike whatever the placement. */
@@ -75,32 +93,36 @@ export function beats(distance: number, level: number, parent: number, labels: L
   return level === labels.levels[i] ? parent < labels.parents[i] : level < labels.levels[i];
 }
 
-export function unreached({ from, to }: Range): Labels {
-  return {
-    from,
-    to,
-    distances: new Float64Array(to - from).fill(Infinity),
-    levels: new Int32Array(to - from),
-    parents: new Int32Array(to - from).fill(NO_PARENT),
-  };
+export function unreached(range: Range): Labels {
+  const count = range.to - range.from;
+  const [distances, parents] = [new Float64Array(count).fill(Infinity), new Int32Array(count).fill(NO_PARENT)];
+  return new Labels({ distances, levels: new Int32Array(count), parents }, range);
 }
 
-export function copyLabels({ from, to, distances, levels, parents }: Labels): Labels {
-  return { from, to, distances: distances.slice(), levels: levels.slice(), parents: parents.slice() };
+keepInstance(unreached({ from: 0, to: 0 }));
+
+export function copyLabels(labels: Labels): Labels {
+  const { distances, levels, parents, numbers } = labels;
+  return new Labels(
+    { distances: distances.slice(), levels: levels.slice(), parents: parents.slice() },
+    labels,
+    numbers,
+  );
 }
 
 export const columnsOf = ({ distances, levels, parents }: Labels): LabelColumns => ({ distances, levels, parents });
 
 /** The labels of some of the vertices. */
 export function listLabels(labels: Labels, vertices: Int32Array): LabelList {
-  const positions = new Int32Array(vertices.length);
-  for (let i = 0; i < positions.length; i++) positions[i] = vertices[i] - labels.from;
-  return {
-    vertices,
-    distances: pick(labels.distances, positions),
-    levels: pick(labels.levels, positions),
-    parents: pick(labels.parents, positions),
-  };
+  const { length } = vertices;
+  const [distances, levels, parents] = [new Float64Array(length), new Int32Array(length), new Int32Array(length)];
+  for (let at = 0; at < length; at++) {
+    const i = vertices[at] - labels.from;
+    distances[at] = labels.distances[i];
+    levels[at] = labels.levels[i];
+    parents[at] = labels.parents[i];
+  }
+  return { vertices, distances, levels, parents };
 }
 
 /** Writes what the patch, which covers `covered`, says of the labels' own range. */
@@ -114,18 +136,14 @@ export function applyPatch(labels: Labels, patch: LabelPatch, covered: Range): L
     return labels;
   }
   const [start, end] = positionsIn(vertices, labels);
+  const { distances, levels, parents } = patch;
   for (let at = start; at < end; at++) {
     const i = vertices[at] - labels.from;
-    labels.distances[i] = patch.distances[at];
-    labels.levels[i] = patch.levels[at];
-    labels.parents[i] = patch.parents[at];
+    labels.distances[i] = distances[at];
+    labels.levels[i] = levels[at];
+    labels.parents[i] = parents[at];
   }
   return labels;
-}
-
-/** A patch that has a label for every vertex of the range, as labels. Nothing is copied. */
-export function wholeLabels({ distances, levels, parents }: LabelColumns, { from, to }: Range): Labels {
-  return { from, to, distances, levels, parents };
 }
 
 /** Applies the pieces in order. A vertex that none of them names is unreached. */
@@ -136,7 +154,7 @@ export async function readLabels(reader: Reader, pieces: readonly Piece[], range
   for await (const patch of reader.stream<LabelPatch>(wanted)) {
     const piece = wanted[next++];
     const isWhole = !patch.vertices && piece.from === range.from && piece.to === range.to;
-    labels = isWhole ? wholeLabels(patch, range) : applyPatch(labels ?? unreached(range), patch, piece);
+    labels = isWhole ? new Labels(patch, range) : applyPatch(labels ?? unreached(range), patch, piece);
   }
   return labels ?? unreached(range);
 }
@@ -148,5 +166,5 @@ export async function gatherLabels(reader: Reader, fields: LabelFields, { from, 
     gatherValues<Int32Array>(reader, fields.levels, vertices),
     gatherValues<Int32Array>(reader, fields.parents, vertices),
   ]);
-  return { from, to, distances, levels, parents };
+  return new Labels({ distances, levels, parents }, { from, to });
 }

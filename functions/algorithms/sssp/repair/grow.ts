@@ -20,7 +20,8 @@ import type { Range } from '../../../graph/graph.ts';
 import { type Grown, NO_PARENT, type Tree } from '../labels.ts';
 import { type Piece, piecesIn, positionsIn } from '../pieces.ts';
 import { type Network, readChanges } from './network.ts';
-import { distinct, type News, patchName, type TreeState, TreeWork, Workplace } from './tree-work.ts';
+import { distinct, type News, patchName, TreeWork } from './tree-work.ts';
+import { type TreeState, Workplace } from './workplace.ts';
 
 export type Repair = 'joint' | 'inc' | 'approx';
 

@@ -1,5 +1,6 @@
+import { keepInstance } from '../../../engine/shapes.ts';
 import { grown } from '../../../graph/arrays.ts';
-import { beats, type LabelList, type Labels, levelOf, numberOf } from '../labels.ts';
+import { beats, type LabelList, type Labels, levelOf, numberOf, unreached } from '../labels.ts';
 import type { ArcLists } from './shard-arcs.ts';
 
 /** The best offer to each vertex of another shard, of those that beat the label that it last saved. */
@@ -66,3 +67,6 @@ export class Offers {
     this.parents = grown(this.parents, this.count);
   }
 }
+
+const nobody = unreached({ from: 0, to: 0 });
+keepInstance(new Offers(nobody, nobody));

@@ -186,7 +186,7 @@ async function readBlocks(
   const kinds = ['degrees', ...sides.flatMap((side) => fields.map((field) => `${side}.${field}`))];
   const sections = await collect(reader.stream(kinds.flatMap((kind) => blockRefs(graph, blocks, kind))));
   const section = <T>(kind: string, b: number): T => sections[kinds.indexOf(kind) * blocks.length + b] as T;
-  const ones = new Float32Array(column ? 0 : largest(blocks.flatMap(({ lower, higher }) => [lower, higher]))).fill(1);
+  const ones = new Uint8Array(column ? 0 : largest(blocks.flatMap(({ lower, higher }) => [lower, higher]))).fill(1);
 
   return blocks.map((block, b) => {
     const [start, end] = positionsIn(changes.vertices, block);
@@ -194,17 +194,33 @@ async function readBlocks(
       const neighbours = section<{ values: Int32Array }>(`${side}.neighbours`, b).values;
       const values = column && section<{ values: NumberArray }>(`${side}.${column}`, b).values;
       let weights = values as ArcLists['weights'];
-      if (!values) weights = start < end ? ones.slice(0, neighbours.length) : ones;
+      if (!values) weights = ones;
       else if (column === 'direction') weights = unitWeights(values as Uint8Array, way === 'outward' ? OUT : IN);
-      else if (start < end && values instanceof Uint8Array) weights = new Float32Array(values);
       const lists = listsOf(block, offsetsOf(section<Degrees>('degrees', b)[side]), neighbours, weights);
-      for (let at = start; at < end; at++) {
-        const arc = findArc(lists, changes.vertices[at], changes.neighbours[at]);
-        if (arc >= 0) weights[arc] = Infinity;
-      }
+      removeArcs(lists, changes.vertices.subarray(start, end), changes.neighbours.subarray(start, end));
       return lists;
     });
   });
+}
+
+/** Closes the lists up over those of the sorted arcs that they hold. */
+function removeArcs(lists: ArcLists, tails: Int32Array, heads: Int32Array): void {
+  const { offsets, neighbours, weights } = lists;
+  const found: number[] = [];
+  for (let i = 0; i < tails.length; i++) {
+    const arc = findArc(lists, tails[i], heads[i]);
+    if (arc >= 0) found.push(arc);
+  }
+  if (found.length === 0) return;
+  for (let i = 0; i < found.length; i++) {
+    const end = i + 1 < found.length ? found[i + 1] : neighbours.length;
+    neighbours.copyWithin(found[i] - i, found[i] + 1, end);
+    weights.copyWithin(found[i] - i, found[i] + 1, end);
+  }
+  for (let v = 0, gone = 0; v < offsets.length; v++) {
+    while (gone < found.length && found[gone] < offsets[v]) gone++;
+    offsets[v] -= gone;
+  }
 }
 
 function unitWeights(directions: Uint8Array, wanted: number): Float32Array {

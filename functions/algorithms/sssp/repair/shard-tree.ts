@@ -1,6 +1,18 @@
 /** One shard's part of one tree of shortest paths, and all that can be done to it without another shard. */
+
+import { keepInstance } from '../../../engine/shapes.ts';
 import { concatenate, IntList, lowerBound } from '../../../graph/arrays.ts';
-import { beats, columnsOf, type LabelPatch, type Labels, levelOf, listLabels, NO_PARENT, numberOf } from '../labels.ts';
+import {
+  beats,
+  columnsOf,
+  type LabelPatch,
+  type Labels,
+  levelOf,
+  listLabels,
+  NO_PARENT,
+  numberOf,
+  unreached,
+} from '../labels.ts';
 import { DistanceQueue } from '../queue.ts';
 import type { ArcLists, ShardArcs } from './shard-arcs.ts';
 
@@ -24,8 +36,19 @@ export class ShardTree {
     patch?: LabelPatch,
   ) {
     this.flags = new Uint8Array(labels.to - labels.from);
-    if (patch?.vertices) for (const vertex of patch.vertices) this.flags[vertex - labels.from] = DIFFERS;
+    if (patch?.vertices) flagAll(this.flags, patch.vertices, labels.from);
     else if (patch) this.flags.fill(DIFFERS);
+  }
+
+  takeOffers(vertices: Int32Array, distances: Float64Array, levels: Int32Array, parents: Int32Array): void {
+    for (let i = 0; i < vertices.length; i++) this.offer(vertices[i], distances[i], levels[i], parents[i]);
+  }
+
+  /** Marks the vertices whose labels still come from those parents. */
+  takeMarks(vertices: Int32Array, parents: Int32Array): void {
+    const { labels } = this;
+    for (let i = 0; i < vertices.length; i++)
+      if (labels.parents[vertices[i] - labels.from] === parents[i]) this.mark(vertices[i]);
   }
 
   /** Takes the label if it is better than the vertex's own. */
@@ -48,21 +71,9 @@ export class ShardTree {
 
   /** Marks all that hang below the marked vertices within the shard. */
   async markDescendants(arcs: ShardArcs): Promise<void> {
-    const { from, to, parents } = this.labels;
     const { marked } = this;
-    for (let at = 0; at < marked.length; at++) {
-      const vertex = marked.values[at];
-      const [block, parent] = [arcs.blockOf(vertex), numberOf(this.labels, vertex)];
-      if (!arcs.stored[block]) await arcs.fetch(marked.view().subarray(at));
-      for (const lists of [...(arcs.stored[block] ?? []), ...(arcs.changed ? [arcs.changed] : [])]) {
-        const { offsets, neighbours } = lists;
-        const end = offsets[vertex - lists.from + 1];
-        let arc = lowerBound(neighbours, from, offsets[vertex - lists.from], end);
-        for (; arc < end && neighbours[arc] < to; arc++) {
-          if (parents[neighbours[arc] - from] === parent) this.mark(neighbours[arc]);
-        }
-      }
-    }
+    for (let at = this.markBelow(arcs, 0); at < marked.length; at = this.markBelow(arcs, at))
+      await arcs.fetch(marked.view().subarray(at));
   }
 
   /** Dijkstra's algorithm within the shard, from the vertices that took an offer. Returns those that it settled. */
@@ -74,13 +85,40 @@ export class ShardTree {
       if (!arcs.has(batch)) await arcs.fetch(concatenate([batch, queue.members()], batch));
       this.relaxAll(batch, arcs);
     }
-    return this.flagged(SETTLED);
+    return flagged(this.flags, SETTLED, this.labels.from);
   }
 
   /** The labels that differ from those at the start, or all of them where that is smaller. */
   patch(): LabelPatch {
-    const vertices = this.flagged(DIFFERS);
+    const vertices = flagged(this.flags, DIFFERS, this.labels.from);
     return 2 * vertices.length > this.flags.length ? columnsOf(this.labels) : listLabels(this.labels, vertices);
+  }
+
+  /** Marks the children of the marked vertices from that one on. Returns the first whose arcs are yet to be fetched. */
+  private markBelow(arcs: ShardArcs, first: number): number {
+    const { marked } = this;
+    for (let at = first; at < marked.length; at++) {
+      const vertex = marked.values[at];
+      const stored = arcs.stored[arcs.blockOf(vertex)];
+      if (!stored) return at;
+      for (let side = 0; side < stored.length; side++) this.markChildren(vertex, stored[side]);
+      if (arcs.changed) this.markChildren(vertex, arcs.changed);
+    }
+    return marked.length;
+  }
+
+  private markChildren(vertex: number, lists: ArcLists): void {
+    const { offsets, neighbours } = lists;
+    const { from, to, parents } = this.labels;
+    const parent = numberOf(this.labels, vertex);
+    const end = offsets[vertex - lists.from + 1];
+    for (
+      let arc = lowerBound(neighbours, from, offsets[vertex - lists.from], end);
+      arc < end && neighbours[arc] < to;
+      arc++
+    ) {
+      if (parents[neighbours[arc] - from] === parent) this.mark(neighbours[arc]);
+    }
   }
 
   /** Those of the vertices that are still waiting. The batch is overwritten. */
@@ -135,12 +173,16 @@ export class ShardTree {
     this.flags[i] |= DIFFERS;
     this.writes++;
   }
+}
 
-  private flagged(flag: number): Int32Array {
-    const { flags } = this;
-    const { from } = this.labels;
-    const vertices = new IntList();
-    for (let i = 0; i < flags.length; i++) if (flags[i] & flag) vertices.push(from + i);
-    return vertices.view();
-  }
+keepInstance(new ShardTree(unreached({ from: 0, to: 0 })));
+
+function flagAll(flags: Uint8Array, vertices: Int32Array, from: number): void {
+  for (let i = 0; i < vertices.length; i++) flags[vertices[i] - from] = DIFFERS;
+}
+
+function flagged(flags: Uint8Array, flag: number, from: number): Int32Array {
+  const vertices = new IntList();
+  for (let i = 0; i < flags.length; i++) if (flags[i] & flag) vertices.push(from + i);
+  return vertices.view();
 }

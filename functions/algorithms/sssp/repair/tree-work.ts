@@ -3,40 +3,14 @@
  * last saved. So a question costs no superstep, and a shard is woken only by news that changes it.
  */
 
-import { type Saved, savedBy, type Task } from '../../../engine/contract.ts';
 import { IntList } from '../../../graph/arrays.ts';
-import { type Cuts, rangeOf } from '../../../graph/cuts.ts';
-import type { Range } from '../../../graph/graph.ts';
-import { shardKey } from '../../../graph/shard.ts';
-import {
-  applyPatch,
-  beats,
-  copyLabels,
-  type LabelList,
-  type LabelPatch,
-  type Labels,
-  levelOf,
-  listLabels,
-  loadNumbers,
-  numberOf,
-  readLabels,
-  unreached,
-  wholeLabels,
-} from '../labels.ts';
-import { type Piece, piecesIn } from '../pieces.ts';
+import { beats, type LabelList, type Labels, levelOf, numberOf } from '../labels.ts';
 import { ArcWalk, type Visit } from './arc-walk.ts';
-import { type ArcChanges, entering, type Network, type Way } from './network.ts';
+import { type ArcChanges, entering } from './network.ts';
 import { Offers } from './offers.ts';
-import { type ArcLists, changesAsLists, ShardArcs } from './shard-arcs.ts';
+import { type ArcLists, changesAsLists, type ShardArcs } from './shard-arcs.ts';
 import { ShardTree } from './shard-tree.ts';
-
-/** Where a tree's labels are. */
-export interface TreeState {
-  /** The labels that the computation started with. */
-  readonly start: readonly Piece[];
-  /** Each shard's patch to them. */
-  readonly patches?: Saved;
-}
+import type { TreeState, Workplace } from './workplace.ts';
 
 /** Each vertex is to lose its label, if that still comes from this parent. */
 export interface Marks {
@@ -47,67 +21,6 @@ export interface Marks {
 export type News = { readonly tree: number } & (({ kind: 'marks' } & Marks) | ({ kind: 'offers' } & LabelList));
 
 export const patchName = (tree: number): string => `labels-${tree}`;
-
-/** What the trees of one task share. */
-export class Workplace {
-  private readonly opened: Partial<Record<Way, ShardArcs>> = {};
-
-  constructor(
-    readonly task: Task,
-    readonly network: Network,
-    readonly cuts: Cuts,
-  ) {}
-
-  async arcs(way: Way): Promise<ShardArcs> {
-    this.opened[way] ??= await ShardArcs.open(this.task, this.network, rangeOf(this.cuts, this.task.index), way);
-    return this.opened[way];
-  }
-
-  /** A shard's labels as it last saved them. They are the caller's to change. */
-  async load({ start, patches }: TreeState, shard: number): Promise<{ labels: Labels; patch?: LabelPatch }> {
-    const range = rangeOf(this.cuts, shard);
-    const [patch, numbers] = await Promise.all([
-      patches?.keys[shard] ? this.task.read<LabelPatch>(savedBy(patches, shard)) : undefined,
-      this.numbers(range),
-    ]);
-    if (patch && !patch.vertices) return { labels: { ...wholeLabels(patch, range), numbers }, patch };
-    const labels = start.length > 0 ? copyLabels(await this.startLabels(start, range)) : unreached(range);
-    return { labels: { ...(patch ? applyPatch(labels, patch, range) : labels), numbers }, patch };
-  }
-
-  /** Shows `look` the same labels, which it must neither change nor keep. */
-  async view({ start, patches }: TreeState, shard: number, look: (labels: Labels) => void): Promise<void> {
-    const { task } = this;
-    const range = rangeOf(this.cuts, shard);
-    const ref = patches?.keys[shard] ? savedBy(patches, shard) : undefined;
-    const [patch, numbers] = await Promise.all([
-      ref && task.cached(`${ref.key} ${ref.section}`, () => task.read<LabelPatch>(ref)),
-      this.numbers(range),
-    ]);
-    if (patch && !patch.vertices) return look({ ...wholeLabels(patch, range), numbers });
-    const labels = { ...(await this.startLabels(start, range)), numbers };
-    if (!patch?.vertices) return look(labels);
-    // A copy would cost as much as the shard is long. Nothing is awaited while the cached labels are patched.
-    const undo = listLabels(labels, patch.vertices);
-    try {
-      look(applyPatch(labels, patch, range));
-    } finally {
-      applyPatch(labels, undo, range);
-    }
-  }
-
-  /** Undefined unless the graph is placed. */
-  async numbers(range: Range): Promise<Int32Array | undefined> {
-    const { task, network } = this;
-    if (!network.graph.placement) return undefined;
-    return task.cached(shardKey('numbers', network.graph, range), () => loadNumbers(task, network.graph, range));
-  }
-
-  private startLabels(start: readonly Piece[], range: Range): Promise<Labels> {
-    const name = ['sssp labels', range.from, range.to, ...piecesIn(start, range).map((piece) => piece.key)].join(' ');
-    return this.task.cached(name, () => readLabels(this.task, start, range));
-  }
-}
 
 export class TreeWork {
   private constructor(
@@ -123,12 +36,8 @@ export class TreeWork {
   }
 
   receive(news: News): void {
-    const { tree } = this;
-    const { vertices, parents } = news;
-    for (let i = 0; i < vertices.length; i++) {
-      if (news.kind === 'offers') tree.offer(vertices[i], news.distances[i], news.levels[i], parents[i]);
-      else if (tree.labels.parents[vertices[i] - tree.labels.from] === parents[i]) tree.mark(vertices[i]);
-    }
+    if (news.kind === 'offers') this.tree.takeOffers(news.vertices, news.distances, news.levels, news.parents);
+    else this.tree.takeMarks(news.vertices, news.parents);
   }
 
   /**
@@ -249,5 +158,9 @@ export class TreeWork {
 
 /** Sorted, and each once. */
 export function distinct(vertices: Int32Array): Int32Array {
-  return vertices.toSorted().filter((vertex, i, sorted) => i === 0 || vertex !== sorted[i - 1]);
+  const sorted = vertices.toSorted();
+  let count = 0;
+  for (let i = 0; i < sorted.length; i++)
+    if (count === 0 || sorted[i] !== sorted[count - 1]) sorted[count++] = sorted[i];
+  return sorted.subarray(0, count);
 }
