@@ -3,6 +3,7 @@ import { GetFunctionEventInvokeConfigCommand, InvokeCommand, paginateListFunctio
 import { PutObjectCommand } from '@aws-sdk/client-s3';
 import { beforeAll, expect, test } from 'vitest';
 import { s3Client } from '../../functions/aws/s3-store.ts';
+import { MOST_WHOLE_BYTES } from '../../functions/engine/billing.ts';
 import { readSummary } from '../../functions/results/summary.ts';
 import { deploy } from '../../localstack/deploy.ts';
 import { configuredPort, instanceAt } from '../../localstack/instance.ts';
@@ -15,15 +16,18 @@ import { chainOfCliques, eventually, lambda } from './stack.ts';
 const stackName = `small${Date.now().toString(36)}`;
 const settings = { stackName, workerMemoryMb: 512, eventsPerExecution: 100, inlineMapTasks: 1, monitoring: false };
 
-/** Sorts more than the function's memory, and gives a table so large that its last file goes up in parts. */
+/** Sorts more than the function's memory, and gives a table of several files. */
 const sql = `SELECT i, core, pad FROM (
   SELECT i, repeat(md5(i::text), 10) AS pad, row_number() OVER (ORDER BY repeat(md5(i::text), 10)) AS place
   FROM range(2000000) t(i)
 ), (SELECT max(core) AS core FROM cores) WHERE place % 8 = 0`;
+/** So small a worker cuts its files below the size that goes up in parts, unless one row is larger than that. */
+const longRow = `SELECT repeat('x', ${MOST_WHOLE_BYTES + 1}) AS text`;
 const workflow = {
   steps: [
     { name: 'cores', type: 'kcore' },
     { name: 'wide', type: 'query', sql },
+    { name: 'long', type: 'query', sql: longRow },
   ],
 };
 
