@@ -1,5 +1,5 @@
 /** Batches of changes to a generated graph. */
-import { grown, lowerBound } from '../functions/graph/arrays.ts';
+import { distinct, grown, lowerBound } from '../functions/graph/arrays.ts';
 import { Random } from '../functions/graph/random.ts';
 
 const ID_LIMIT = 2 ** 26;
@@ -21,10 +21,7 @@ export function edgesOf(text: Buffer): Float64Array {
       cells[0] = cells[1] = cells[2] = cell = 0;
     }
   }
-  keys.subarray(0, rows).sort();
-  let count = 0;
-  for (let row = 0; row < rows; row++) if (count === 0 || keys[row] !== keys[count - 1]) keys[count++] = keys[row];
-  return keys.subarray(0, count);
+  return distinct(keys.subarray(0, rows));
 }
 
 const randomEdge = (edges: Float64Array, random: Random): number[] => endsOf(edges[random.below(edges.length)]);

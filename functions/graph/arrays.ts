@@ -143,3 +143,12 @@ export function shifted(values: Int32Array, by: number): Int32Array {
   for (let i = 0; i < values.length; i++) moved[i] = values[i] + by;
   return moved;
 }
+
+/** Sorted, and each once. */
+export function distinct<T extends NumberArray>(values: T): T {
+  const sorted = values.toSorted();
+  let count = 0;
+  for (let i = 0; i < sorted.length; i++)
+    if (count === 0 || sorted[i] !== sorted[count - 1]) sorted[count++] = sorted[i];
+  return sorted.subarray(0, count) as T;
+}

@@ -14,13 +14,13 @@
  */
 import { defineStep, type Outcome, type Run, type Task } from '../../../engine/contract.ts';
 import { sum } from '../../../engine/fold.ts';
-import { concatenate } from '../../../graph/arrays.ts';
+import { concatenate, distinct } from '../../../graph/arrays.ts';
 import { type Cuts, ownerOf, rangeOf, shardCount } from '../../../graph/cuts.ts';
 import type { Range } from '../../../graph/graph.ts';
 import { type Grown, NO_PARENT, type Tree } from '../labels.ts';
 import { type Piece, piecesIn, positionsIn } from '../pieces.ts';
 import { type Network, readChanges } from './network.ts';
-import { distinct, type News, patchName, TreeWork } from './tree-work.ts';
+import { type News, patchName, TreeWork } from './tree-work.ts';
 import { type TreeState, Workplace } from './workplace.ts';
 
 export type Repair = 'joint' | 'inc' | 'approx';

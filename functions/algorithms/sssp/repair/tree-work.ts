@@ -3,7 +3,7 @@
  * last saved. So a question costs no superstep, and a shard is woken only by news that changes it.
  */
 
-import { IntList } from '../../../graph/arrays.ts';
+import { distinct, IntList } from '../../../graph/arrays.ts';
 import { beats, type LabelList, type Labels, levelOf, numberOf } from '../labels.ts';
 import { ArcWalk, type Visit } from './arc-walk.ts';
 import { type ArcChanges, entering } from './network.ts';
@@ -154,13 +154,4 @@ export class TreeWork {
       else await place.view(this.state, shard, pass);
     }
   }
-}
-
-/** Sorted, and each once. */
-export function distinct(vertices: Int32Array): Int32Array {
-  const sorted = vertices.toSorted();
-  let count = 0;
-  for (let i = 0; i < sorted.length; i++)
-    if (count === 0 || sorted[i] !== sorted[count - 1]) sorted[count++] = sorted[i];
-  return sorted.subarray(0, count);
 }
