@@ -38,7 +38,10 @@ export const iterate = defineRounds({
     },
   }),
   ghosts: 'all',
-  /** `sunk` is the rank of vertices with no way out, and `change` the greatest that was called for, relative to the rank. */
+  /**
+   * `sunk` is the rank of vertices with no way out, and what rounding kept from the shares: it jumps, so that ranks still
+   * sum to 1. `change` is the greatest that was called for, relative to the rank.
+   */
   totals: { sunk: 'sum', change: 'max' },
   cost(schedule) {
     const rounds = 1 + likelyIterations(schedule);
@@ -64,16 +67,14 @@ export const iterate = defineRounds({
     const iterations = shardCount(round.cuts) === 1 ? likelyIterations(args) : 1;
     const step = round.forTask(() => new PowerStep(round.task, round.arena, shard.in, values, homes, iterations));
     const jumps = 1 - args.damping + args.damping * round.totals.sunk;
-    const { change, lost } = step.take({
+    const { change, sunk } = step.take({
       damping: args.damping,
       base: jumps / (args.homes?.length ?? graph.vertices),
       least: jumps / graph.vertices,
       boost: number === 0 ? 0 : boostAt(number - 1, args),
     });
     if (number > 0) round.add('change', change);
-    for (let i = 0; i < step.sinks.length; i++) round.add('sunk', rank[step.sinks[i]]);
-    // It jumps too, so that ranks still sum to 1.
-    round.add('sunk', lost);
+    for (const term of sunk) round.add('sunk', term);
   },
   until: ({ change }, rounds, { mostIterations, tolerance }) =>
     rounds > mostIterations || (rounds > 1 && Math.max(0, change) <= tolerance),

@@ -37,8 +37,6 @@ export class PowerStep {
   private readonly figures: Float64Array;
   private readonly nextShares: Weights;
   private readonly isHome?: Uint8Array;
-  /** The vertices with no way out. */
-  readonly sinks: Int32Array;
 
   /** `homes` are the owned vertices that jumps go to, if they do not go to all. */
   constructor(
@@ -51,22 +49,20 @@ export class PowerStep {
   ) {
     const { offsets } = arcs;
     const owned = offsets.length - 1;
-    const [starts, sinks] = [new IntList(), new IntList()];
+    const starts = new IntList();
     for (let v = 0; v < owned; v = Math.min(v + CHUNK.vertices, lowerBound(offsets, offsets[v] + CHUNK.arcs, v + 1)))
       starts.push(v);
     starts.push(owned);
-    for (let v = 0; v < owned; v++) if (ranks.outflow[v] === 0) sinks.push(v);
-    this.sinks = sinks.view();
     this.starts = arena.copyOf(starts.view());
-    this.figures = arena.blank(Float64Array, 2 * (starts.length - 1));
+    this.figures = arena.blank(Float64Array, 3 * (starts.length - 1));
     this.nextShares = arena.copyOf(ranks.share.subarray(0, owned));
     this.isHome = homes && arena.zeroed(Uint8Array, owned);
     for (const v of homes ?? []) (this.isHome as Uint8Array)[v] = 1;
     this.team = task.team(arena, kernels, iterations * offsets[owned] * SECONDS_PER_ARC);
   }
 
-  /** Gives the greatest relative change that a plain iteration would make, and the rank that rounding kept from the shares. */
-  take({ damping, base, least, boost }: Stride): { change: number; lost: number } {
+  /** Gives the greatest relative change that a plain iteration would make, and terms that add up to the rank that no share carries. */
+  take({ damping, base, least, boost }: Stride): { change: number; sunk: number[] } {
     const { starts, figures, nextShares, isHome } = this;
     const { offsets, neighbours, weights } = this.arcs;
     const { share, rank, older, outflow } = this.ranks;
@@ -81,11 +77,12 @@ export class PowerStep {
       ...[damping, base, least, boost],
     );
     share.set(nextShares);
-    let [change, lost] = [0, 0];
-    for (let at = 0; at < figures.length; at += 2) {
+    let change = 0;
+    const sunk: number[] = [];
+    for (let at = 0; at < figures.length; at += 3) {
       change = Math.max(change, figures[at]);
-      lost += figures[at + 1];
+      sunk.push(figures[at + 1], figures[at + 2]);
     }
-    return { change, lost };
+    return { change, sunk };
   }
 }

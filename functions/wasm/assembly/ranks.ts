@@ -31,13 +31,13 @@ function sumWeighted<W>(start: usize, end: usize, shares: usize, weights: usize)
 
 /** What rounding takes from all shares is below 2^-23, so in multiples of 2^-75 it adds up exactly, in any order. */
 const GRAINS: f64 = <f64>((<u64>1) << 50) * <f64>(1 << 25);
+/** Ranks sum to about 1, so in multiples of 2^-50 some of them add up exactly too. */
+const LUMPS: f64 = <f64>((<u64>1) << 50);
 /** A boost may exceed the tolerance this many times. So may the error of plain iterations, at the usual damping. */
 const BOOST_SLACK: f64 = 5;
 
 /** Sets a vertex's share, and returns in grains the rank that rounding kept out of it. */
-function divide(v: usize, rank: f64, outflow: usize, isSingle: bool, shares: usize): f64 {
-  const out = load<f64>(outflow + (v << 3));
-  if (out === 0) return 0;
+function divide(v: usize, rank: f64, out: f64, isSingle: bool, shares: usize): f64 {
   const share = isSingle ? <f64>(<f32>(rank / out)) : rank / out;
   if (isSingle) store<f32>(shares + (v << 2), <f32>share);
   else store<f64>(shares + (v << 3), share);
@@ -46,8 +46,9 @@ function divide(v: usize, rank: f64, outflow: usize, isSingle: bool, shares: usi
 
 /**
  * Moves on the ranks of the vertices from `starts[chunk]` up to `starts[chunk + 1]`, and writes their next shares. The
- * chunk's two `figures` are the greatest relative change, and the rank that rounding lost. `older`, `weights` and
- * `jumps` may be 0. With a `boost` of 0 the ranks stay, and only the shares are set.
+ * chunk's three `figures` are the greatest relative change, and in two parts the rank that no share carries, for want
+ * of a way out or by rounding. `older`, `weights` and `jumps` may be 0.
+ * With a `boost` of 0 the ranks stay, and only the shares are set.
  */
 export function advance(
   chunk: u32,
@@ -72,6 +73,7 @@ export function advance(
 ): void {
   let change: f64 = 0;
   let grains: f64 = 0;
+  let lumps: f64 = 0;
   for (let v = load<u32>(starts + (chunk << 2)), last = load<u32>(starts + (chunk << 2), 4); v < last; v++) {
     const before = load<f64>(ranks + (v << 3));
     let rank = before;
@@ -100,8 +102,14 @@ export function advance(
       if (difference / scale > change) change = difference / scale;
       store<f64>(ranks + (v << 3), rank);
     }
-    grains += divide(v, rank, outflow, isSingle, nextShares);
+    const out = load<f64>(outflow + (v << 3));
+    if (out === 0) {
+      const whole = trunc(rank * LUMPS);
+      lumps += whole;
+      grains += trunc((rank - whole / LUMPS) * GRAINS);
+    } else grains += divide(v, rank, out, isSingle, nextShares);
   }
-  store<f64>(figures + (chunk << 4), change);
-  store<f64>(figures + (chunk << 4), grains / GRAINS, 8);
+  store<f64>(figures + chunk * 24, change);
+  store<f64>(figures + chunk * 24, lumps / LUMPS, 8);
+  store<f64>(figures + chunk * 24, grains / GRAINS, 16);
 }
