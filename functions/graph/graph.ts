@@ -124,6 +124,7 @@ export function blocksIn(graph: Graph, { from, to }: Range): Block[] {
 /** The arcs that a `direction` column stands for. Over the higher side of every block, they are the graph's. */
 export function countArcs(directions: ArrayLike<number>): number {
   let arcs = directions.length;
-  for (let i = 0; i < directions.length; i++) if (directions[i] === (OUT | IN)) arcs++;
+  // Only `OUT | IN` has both bits.
+  for (let i = 0; i < directions.length; i++) arcs += directions[i] & (directions[i] >> 1);
   return arcs;
 }

@@ -23,16 +23,15 @@ export interface SimpleBlock extends Record<Side, Arcs> {
 }
 
 const kernels = new Kernels<
-  Record<'pack' | 'distribute' | 'split' | 'fold' | 'narrow', (...args: (number | bigint)[]) => number>
+  Record<'pack' | 'distribute' | 'split' | 'directions' | 'fold' | 'narrow', (...args: (number | bigint)[]) => number>
 >(binary);
 
-/** The kernel's `kind` and `entering` for each column. */
-const FOLDS: Readonly<Record<ArcColumn, readonly [number, number]>> = {
-  direction: [0, 0],
+/** The kernel's `isLeast` and `entering` for each column of weights. */
+const FOLDS: Readonly<Record<Exclude<ArcColumn, 'direction'>, readonly [number, number]>> = {
   least: [1, 0],
   leastIn: [1, 1],
-  total: [2, 0],
-  totalIn: [2, 1],
+  total: [0, 0],
+  totalIn: [0, 1],
 };
 const MOST_DIGIT_BITS = 12;
 
@@ -56,7 +55,7 @@ export function simplifyBlock(block: Range, parts: readonly RawArcs[], spec: Sim
   const count = sum(parts.map((part) => part.neighbours.length));
   const size = block.to - block.from;
   return Arena.borrow(sortingBytes(count, spec), (arena) => {
-    const { split, fold, narrow } = arena.kernels(kernels);
+    const { split, directions, fold, narrow } = arena.kernels(kernels);
     const { keys, weights, ends, spare } = sortArcs(arena, parts, count, size, spec);
     const listEnds = arena.blank(Int32Array, 2 * size);
     for (let i = 0; i < size; i++) listEnds[2 * i] = ends[i];
@@ -73,6 +72,12 @@ export function simplifyBlock(block: Range, parts: readonly RawArcs[], spec: Sim
     const sides = [simple.lower, simple.higher];
     const folded = sides.map((side) => arena.blank(Float64Array, side.neighbours.length));
     for (const column of spec.columns) {
+      if (column === 'direction') {
+        directions(keys.byteOffset, count, block.from, folded[0].byteOffset, folded[1].byteOffset);
+        for (const [i, { buffer, byteOffset, length }] of folded.entries())
+          sides[i].columns.push(new Uint8Array(buffer, byteOffset, length).slice());
+        continue;
+      }
       const rows = [keys.byteOffset, addressOrNone(weights), count];
       fold(...rows, block.from, ...FOLDS[column], spare.byteOffset, folded[0].byteOffset, folded[1].byteOffset);
       for (const [i, { columns }] of sides.entries()) {

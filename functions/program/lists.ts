@@ -127,7 +127,7 @@ export function markAll(marks: Uint8Array, positions: Int32Array): void {
 
 export function countMarked(marks: Uint8Array, bits: number): number {
   let count = 0;
-  for (let arc = 0; arc < marks.length; arc++) count += -(marks[arc] & bits) >>> 31;
+  for (let arc = 0; arc < marks.length; arc++) count += (0 - (marks[arc] & bits)) >>> 31;
   return count;
 }
 
@@ -140,19 +140,28 @@ export function listMarked(marks: Uint8Array): Int32Array {
 
 /** The arcs whose mark has one of the bits. */
 export function keepArcs(arcs: Arcs, marks: Uint8Array, bits: number, inPlace: boolean): Arcs {
-  const count = countMarked(marks, bits);
-  const kept = <T extends Int32Array | NonNullable<Arcs['weights']>>(values: T): T => {
-    const target = inPlace ? values : arrayLike(values, count);
-    for (let arc = 0, at = 0; at < count; arc++) {
-      target[at] = values[arc];
-      // Moves on if the arc is kept, without a branch that would often be wrong.
-      at += -(marks[arc] & bits) >>> 31;
-    }
-    return target.subarray(0, count) as T;
+  const offsets = keptOffsets(arcs.offsets, marks, bits);
+  const count = offsets[offsets.length - 1];
+  const kept = <T extends NumberArray>(values: T): T => {
+    const target = (inPlace ? values.subarray(0, count) : arrayLike(values, count)) as T;
+    copyMarked(values, marks, bits, target);
+    return target;
   };
-  const offsets = new Int32Array(arcs.offsets.length);
-  for (let v = 1, arc = 0, total = 0; v < offsets.length; offsets[v++] = total) {
-    for (const end = arcs.offsets[v]; arc < end; arc++) total += -(marks[arc] & bits) >>> 31;
-  }
   return { offsets, neighbours: kept(arcs.neighbours), weights: arcs.weights && kept(arcs.weights) };
+}
+
+function keptOffsets(all: Int32Array, marks: Uint8Array, bits: number): Int32Array {
+  const offsets = new Int32Array(all.length);
+  for (let v = 1, arc = 0, total = 0; v < offsets.length; offsets[v++] = total) {
+    for (const end = all[v]; arc < end; arc++) total += (0 - (marks[arc] & bits)) >>> 31;
+  }
+  return offsets;
+}
+
+function copyMarked(values: NumberArray, marks: Uint8Array, bits: number, target: NumberArray): void {
+  for (let arc = 0, at = 0, count = target.length; at < count; arc++) {
+    target[at] = values[arc];
+    // Moves on if the arc is kept, without a branch that would often be wrong.
+    at += (0 - (marks[arc] & bits)) >>> 31;
+  }
 }

@@ -89,16 +89,31 @@ function arcOf(key: usize): u64 {
   return (load<u64>(key) << 16) >>> 17;
 }
 
-const DIRECTION = 0;
-const LEAST = 1;
+/** Writes a byte for each arc: 1 if a row leaves the vertex, plus 2 if one enters it. */
+export function directions(keys: usize, count: usize, first: u32, lower: usize, higher: usize): void {
+  let lastLower = lower - 1;
+  let lastHigher = higher - 1;
+  let previous = u64.MAX_VALUE;
+  let ways: u32 = 0;
+  for (let key = keys, end = keys + (count << 3); key < end; key += 8) {
+    const arc = arcOf(key);
+    const isNew = (arc !== previous) as u32;
+    const isLower = (((arc as u32) & 0x7fffffff) < first + ((arc >>> 31) as u32)) as u32;
+    lastLower += isNew & isLower;
+    lastHigher += isNew & (isLower ^ 1);
+    ways = (ways & (isNew - 1)) | ((load<u32>(key) & 1) + 1);
+    store<u8>(select<usize>(lastLower, lastHigher, isLower), ways);
+    previous = arc;
+  }
+}
 
-/** Folds the rows of each arc that leave the vertex (`entering` 0) or enter it (1) into one value. */
+/** Folds the weights of each arc's rows that leave the vertex (`entering` 0) or enter it (1) into their least or their total. */
 export function fold(
   keys: usize,
   weights: usize,
   count: usize,
   first: u32,
-  kind: i32,
+  isLeast: bool,
   entering: u32,
   scratch: usize,
   lower: usize,
@@ -108,19 +123,16 @@ export function fold(
   let nextHigher = higher;
   for (let i: usize = 0; i < count; ) {
     const arc = arcOf(keys + (i << 3));
-    let directions: u32 = 0;
     let rows: usize = 0;
     let least: f64 = Infinity;
     for (; i < count && arcOf(keys + (i << 3)) === arc; i++) {
-      const way = load<u32>(keys + (i << 3)) & 1;
-      directions |= 1 << way;
-      if (way !== entering) continue;
+      if ((load<u32>(keys + (i << 3)) & 1) !== entering) continue;
       const weight = weights ? load<f64>(weights + (i << 3)) : (load<u16>(keys + (i << 3), 6) as f64);
       if (weight < least) least = weight;
       store<f64>(scratch + (rows << 3), weight);
       rows++;
     }
-    const value = kind === DIRECTION ? (directions as f64) : kind === LEAST ? least : sumInOrder(scratch, rows);
+    const value = isLeast ? least : sumInOrder(scratch, rows);
     if (((arc as u32) & 0x7fffffff) < first + ((arc >>> 31) as u32)) {
       store<f64>(nextLower, value);
       nextLower += 8;
