@@ -72,6 +72,11 @@ export interface ArcValues extends Record<ArcColumn, Weights | Uint8Array> {
 
 const ARRAY_OF_WIDTH = { 1: Uint8Array, 4: Float32Array, 8: Float64Array } as const;
 
+export function blankColumn(graph: Graph, name: keyof ArcValues, arcs: number, arena?: Arena): NumberArray {
+  const type = name === 'neighbours' ? Int32Array : ARRAY_OF_WIDTH[graph.columns[name] ?? 4];
+  return arena ? arena.blank<NumberArray>(type, arcs) : new type(arcs);
+}
+
 /** Values for each arc of the range. All are asked for at once, so that the store is waited for once. */
 export async function loadColumns<Name extends keyof ArcValues>(
   reader: Reader,
@@ -93,11 +98,7 @@ export async function loadColumns<Name extends keyof ArcValues>(
     degrees.higher.set(higher, block.from - range.from);
   }
   const offsets = offsetsOf(side === 'both' ? totalDegrees(degrees) : degrees[side]);
-  const arrays = names.map((name: keyof ArcValues): NumberArray => {
-    const type = name === 'neighbours' ? Int32Array : ARRAY_OF_WIDTH[graph.columns[name] ?? 4];
-    const arcs = offsets[offsets.length - 1];
-    return arena ? arena.blank<NumberArray>(type, arcs) : new type(arcs);
-  });
+  const arrays = names.map((name) => blankColumn(graph, name, offsets[offsets.length - 1], arena));
   for (const half of halves) {
     for (const values of arrays) {
       for (const block of blocks) {

@@ -5,6 +5,7 @@ import type { Reader } from '../engine/contract.ts';
 import { type Lists, loadColumns } from '../graph/adjacency.ts';
 import { arrayLike, lowerBound, orderByKey, orderOf, pick } from '../graph/arrays.ts';
 import { type ArcColumn, type Graph, IN, OUT, type Range } from '../graph/graph.ts';
+import { loadOneWay } from '../graph/one-way.ts';
 import type { Weights } from '../graph/weights.ts';
 import type { Arena } from '../wasm/arena.ts';
 
@@ -81,6 +82,22 @@ export async function loadIncident(
     outward: outward && (columns[outward] as Arcs['weights']),
     inward: inward && (columns[inward] as Arcs['weights']),
   };
+}
+
+/** The whole graph's lists, if they are asked for in just one of its two directions. That takes half the memory. */
+export async function loadIfOneWay(
+  reader: Reader,
+  graph: Graph,
+  request: ArcRequest,
+  arena?: Arena,
+): Promise<Arcs | undefined> {
+  const [way, ...others] = heldWays(graph, request);
+  if (others.length > 0 || (way !== 'in' && way !== 'out')) return undefined;
+  const weights = columnsFor(graph, request)[way === 'in' ? 'inward' : 'outward'];
+  const names = weights ? (['neighbours', weights] as const) : (['neighbours'] as const);
+  const whole = { from: 0, to: graph.vertices };
+  const { offsets, columns } = await loadOneWay(reader, graph, whole, DIRECTIONS[way], names, arena);
+  return { offsets, neighbours: columns.neighbours, weights: weights && (columns[weights] as Arcs['weights']) };
 }
 
 /** One way's lists. With `inPlace`, the incident arcs are used up. */

@@ -17,6 +17,7 @@ import {
   type Incident,
   listedBy,
   listsOf,
+  loadIfOneWay,
   loadIncident,
   sortLists,
   type Way,
@@ -186,11 +187,15 @@ async function restore(task: Task, refs: readonly Ref[]): Promise<Prepared> {
 
 async function prepare(task: Task, { graph, cuts }: Sharding, request: ShardRequest): Promise<Prepared> {
   const range = rangeOf(cuts, task.index);
-  const incident = await loadIncident(task, graph, range, request, request.arena);
+  // A border and cut edges are found from the arcs of both directions, but a lone shard has neither.
+  const oneWay = shardCount(cuts) === 1 ? await loadIfOneWay(task, graph, request, request.arena) : undefined;
+  const incident = oneWay ?? (await loadIncident(task, graph, range, request, request.arena));
   const border = borderOf(request.hasBorder ? incident : undefined, cuts, range, listedBy(request));
   const cutEdges = range.to < graph.vertices ? countArcsPast(incident, range.to) : 0;
   const ways = heldWays(graph, request);
-  const lists = ways.map((way, i) => listsOf(incident, way, request.weights, i === ways.length - 1));
+  const lists = oneWay
+    ? [oneWay]
+    : ways.map((way, i) => listsOf(incident, way, request.weights, i === ways.length - 1));
   const ghosts = numberLocally(graph, range, lists);
   const owned = range.to - range.from;
   const ghostCuts = Int32Array.from(cuts, (cut) => owned + lowerBound(ghosts, cut));
