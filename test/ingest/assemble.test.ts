@@ -9,6 +9,7 @@ import { assembleGraph } from '../../functions/ingest/assemble.ts';
 import { savePiece } from '../../functions/ingest/pieces.ts';
 import { RowCollector } from '../../functions/ingest/row-collector.ts';
 import { simplifyBlock } from '../../functions/ingest/simplify.ts';
+import { listsOf, loadIfOneWay, loadIncident } from '../../functions/program/lists.ts';
 import { checkProperty, edgeLists, neighboursOf, shardCounts } from '../support/graphs.ts';
 import { runJob } from '../support/run-job.ts';
 import { runProgram } from '../support/run-program.ts';
@@ -47,6 +48,11 @@ function assemble(rows: Row[], pieces: number) {
         expect(list).toEqual(list.toSorted());
         return Array.from(list, (u, i) => [name, names[u], ...columns.map((values) => `${values[offsets[v] + i]}`)]);
       });
+      for (const [way, weights] of [['out', 'least'], ['in', 'total'], ['in']]) {
+        const request = { arcs: [way], weights };
+        const ofBoth = listsOf(await loadIncident(reader, graph, all, request), way, weights, true);
+        expect(await loadIfOneWay(reader, graph, request)).toEqual(ofBoth);
+      }
       return { names, arcs };
     });
   });
