@@ -1,5 +1,4 @@
 import { Command, CommanderError } from 'commander';
-import { collectSeldom } from '../functions/engine/memory.ts';
 import manifest from '../package.json' with { type: 'json' };
 import { addCancel } from './commands/cancel.ts';
 import { addDoctor } from './commands/doctor.ts';
@@ -14,9 +13,6 @@ import { addSnapshot } from './commands/snapshot.ts';
 import { addStatus } from './commands/status.ts';
 import { addUpdate } from './commands/update.ts';
 import { EXIT_FAILURE, EXIT_USAGE, reportError } from './exit.ts';
-
-/** By then the workers have loaded their saved bytecode, which fits only the flags of V8 that it was made with. */
-const WORKERS_LOADED_MS = 300;
 
 const program = new Command('graphstep')
   .description('Graph analytics from an edge list, on this machine or on a deployed stack.')
@@ -40,7 +36,7 @@ for (const add of [
 ])
   add(program);
 
-export async function runProgram(): Promise<void> {
+export async function runProgram(args: readonly string[]): Promise<void> {
   // A reader such as `head` has seen enough. The command still finishes its work, and ends with that work's exit code.
   for (const stream of [process.stdout, process.stderr]) {
     stream.on('error', (error: NodeJS.ErrnoException) => {
@@ -48,9 +44,8 @@ export async function runProgram(): Promise<void> {
     });
   }
 
-  setTimeout(collectSeldom, WORKERS_LOADED_MS).unref();
   try {
-    await program.parseAsync();
+    await program.parseAsync(args, { from: 'user' });
   } catch (error) {
     // Commander has already printed its own.
     if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;

@@ -1,8 +1,6 @@
-/** The command and its worker, each as one script with its bytecode. See runners/embedded/precompiled.ts. */
+/** The command and its worker, each as one script. See runners/embedded/precompiled.ts. */
 import fs from 'node:fs';
-import { pathToFileURL } from 'node:url';
 import { type BuildOptions, build } from 'esbuild';
-import { bytecodeOf, loadBundle } from '../runners/embedded/precompiled.ts';
 
 const ENTRIES = { command: 'cli/start.ts', worker: 'runners/embedded/worker.ts' } as const;
 /** A script cannot load these, since they are ES modules alone. */
@@ -28,11 +26,7 @@ export async function buildBundles(
     define: { 'import.meta.url': 'bundleUrl' },
   });
   for (const name of Object.keys(ENTRIES)) {
-    const bundle = pathToFileURL(`${shared.absWorkingDir}/dist/cli/${name}.cjs`);
+    const bundle = `${shared.absWorkingDir}/dist/cli/${name}.cjs`;
     fs.writeFileSync(bundle, inAscii(fs.readFileSync(bundle, 'utf8')));
-    const { bundled, script } = loadBundle(bundle);
-    // V8 compiles a function when it is first called.
-    await bundled.load();
-    fs.writeFileSync(bytecodeOf(bundle), script.createCachedData());
   }
 }

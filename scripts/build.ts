@@ -46,6 +46,8 @@ async function buildCommand(): Promise<void> {
     build({ ...shared, entryPoints: entries, outdir: 'dist', format: 'esm' }),
     buildBundles(shared),
   ]);
+  // In a process of its own, since the job that it runs prints its results.
+  execFileSync(process.execPath, ['--import', 'tsx', 'scripts/save-bytecode.ts'], { cwd: root, stdio: 'pipe' });
 }
 
 function buildTypes(): void {

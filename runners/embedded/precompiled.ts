@@ -8,8 +8,8 @@ import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
 
 export interface Bundled {
-  /** Loads the modules that every start needs, and does nothing else. */
-  load(): Promise<unknown>;
+  /** Runs a command line, and leaves V8's flags as they are. */
+  runCommand?(args: readonly string[]): Promise<void>;
   start(): Promise<void>;
 }
 

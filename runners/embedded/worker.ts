@@ -44,9 +44,6 @@ async function serve({ root, modelledMb, ...request }: Order): Promise<Answer> {
   }
 }
 
-/** Its modules are loaded already. */
-export const load = async (): Promise<void> => undefined;
-
 export async function start(): Promise<void> {
   if (parentPort) {
     parentPort.on('message', async (order: Order) => parentPort?.postMessage(await serve(order)));
