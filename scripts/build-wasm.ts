@@ -22,11 +22,19 @@ interface Compiler {
   main(args: string[], files: object): Promise<{ error: unknown; stderr: unknown }>;
 }
 
-async function compile(name: string, source: string, flags: readonly string[]): Promise<Uint8Array> {
+const sourceOf = (name: string): string => fs.readFileSync(path.join(root, 'assembly', name), 'utf8');
+
+/** A file's text, and that of all that it imports. */
+function withImports(name: string): string {
+  const source = sourceOf(name);
+  return source + Array.from(source.matchAll(/from '\.\/(.+)'/g), ([, other]) => withImports(`${other}.ts`)).join('');
+}
+
+async function compile(name: string, flags: readonly string[]): Promise<Uint8Array> {
   const asc = (await import(COMPILER)) as Compiler;
   let binary: Uint8Array | undefined;
   const { error, stderr } = await asc.main([name, '--outFile', 'out.wasm', ...flags], {
-    readFile: (file: string) => (file === name ? source : null),
+    readFile: (file: string) => (fs.existsSync(path.join(root, 'assembly', file)) ? sourceOf(file) : null),
     writeFile: (_: string, contents: Uint8Array | string) => {
       binary = contents as Uint8Array;
     },
@@ -39,12 +47,12 @@ async function compile(name: string, source: string, flags: readonly string[]): 
 export async function buildWasm(): Promise<void> {
   fs.mkdirSync(path.join(root, 'generated'), { recursive: true });
   for (const name of fs.readdirSync(path.join(root, 'assembly'))) {
-    const source = fs.readFileSync(path.join(root, 'assembly', name), 'utf8');
+    const source = withImports(name);
     const target = path.join(root, 'generated', name);
     const stamp = `// Built from assembly/${name}, ${createHash('sha256').update(`${FLAGS}${source}`).digest('hex')}\n`;
     if (fs.existsSync(target) && fs.readFileSync(target, 'utf8').startsWith(stamp)) continue;
     const exported = async (as: string, flags: readonly string[]): Promise<string> =>
-      `export const ${as}: string = '${Buffer.from(await compile(name, source, flags)).toString('base64')}';\n`;
+      `export const ${as}: string = '${Buffer.from(await compile(name, flags)).toString('base64')}';\n`;
     const shared = /^.*\bTeam\b/.test(source) ? await exported('sharedBinary', [...FLAGS, ...SHARED_FLAGS]) : '';
     fs.writeFileSync(target, stamp + (await exported('binary', FLAGS)) + shared);
   }

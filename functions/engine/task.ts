@@ -110,7 +110,7 @@ export class RunningTask implements Task {
     for (const team of this.teams.splice(0)) {
       const closed = team.close();
       this.invocation.helped(team.helperSeconds);
-      if (team.threads > 1) void closed.then(this.host.memory.collect);
+      if (team.isShared) void closed.then(this.host.memory.collect);
     }
   }
 

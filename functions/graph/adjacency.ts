@@ -70,11 +70,16 @@ export interface ArcValues extends Record<ArcColumn, Weights | Uint8Array> {
   direction: Uint8Array;
 }
 
-const ARRAY_OF_WIDTH = { 1: Uint8Array, 4: Float32Array, 8: Float64Array } as const;
+export const ARRAY_OF_WIDTH = { 1: Uint8Array, 4: Float32Array, 8: Float64Array } as const;
+
+export function blankOfWidth(width: number, length: number, arena?: Arena): Weights | Uint8Array {
+  const type = ARRAY_OF_WIDTH[width as keyof typeof ARRAY_OF_WIDTH];
+  return arena ? arena.blank<Weights | Uint8Array>(type, length) : new type(length);
+}
 
 export function blankColumn(graph: Graph, name: keyof ArcValues, arcs: number, arena?: Arena): NumberArray {
-  const type = name === 'neighbours' ? Int32Array : ARRAY_OF_WIDTH[graph.columns[name] ?? 4];
-  return arena ? arena.blank<NumberArray>(type, arcs) : new type(arcs);
+  if (name !== 'neighbours') return blankOfWidth(graph.columns[name] ?? 4, arcs, arena);
+  return arena ? arena.blank(Int32Array, arcs) : new Int32Array(arcs);
 }
 
 /** Values for each arc of the range. All are asked for at once, so that the store is waited for once. */

@@ -80,6 +80,13 @@ export function pick<T extends NumberArray>(values: T, positions: Int32Array): T
   return picked;
 }
 
+/** For each number below `size`, its position among the values, which are distinct. 0 for those that are absent. */
+export function inverted(values: Int32Array, size: number): Int32Array {
+  const positions = new Int32Array(size);
+  for (let i = 0; i < values.length; i++) positions[values[i]] = i;
+  return positions;
+}
+
 /** The integers from `from` up to `to`. */
 export function sequence(from: number, to: number): Int32Array {
   const values = new Int32Array(to - from);

@@ -59,7 +59,8 @@ export async function loadInput(
   const asked = needs.map((need) =>
     need.weightsByDefault || read.weight ? need : { ...need, nonNegativeWeights: false },
   );
-  const { pieces, summary, unused, isGuessed } = await readInput(run, input, read, wantsOf(asked), listed);
+  const assembly = { weights: foldsOf(needs), keep: needs.some((need) => need.keepGraph) };
+  const { pieces, summary, unused, isGuessed } = await readInput(run, input, read, wantsOf(asked), listed, assembly);
   if (summary.filteredRows && pieces.reports.every((report) => report.rows === 0)) {
     throw new InputError(
       `--where holds for none of the ${countOf(summary.filteredRows, 'row')} of ${name}. Check its values and their case.`,
@@ -68,8 +69,7 @@ export async function loadInput(
   if (pieces.reports.every((report) => report.ids === 0)) {
     throw new InputError(`${name} has no edges. Each line should hold two vertex ids.`);
   }
-  const keep = needs.some((need) => need.keepGraph);
-  const assembled = await assembleGraph(run, pieces, { weights: foldsOf(needs), keep });
+  const assembled = await assembleGraph(run, pieces, assembly);
   const { graph } = assembled;
   const doubt = isGuessed && repeatsWarning(summary, { ...graph, rows: assembled.rows });
   if (doubt) run.warn(doubt);

@@ -3,21 +3,17 @@ import type { Run } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { sum } from '../engine/fold.ts';
 import { shardCount } from '../graph/cuts.ts';
-import type { ArcColumn, Graph } from '../graph/graph.ts';
+import type { Graph } from '../graph/graph.ts';
+import type { BuiltGraph } from './block-writer.ts';
 import { buildBlocks } from './build.ts';
 import { chooseSplitters, dealIds, placeIds } from './dictionary.ts';
-import { planLayout } from './layout.ts';
+import { type Assembly, buildBytesPerArc, columnsFor, planLayout } from './layout.ts';
 import type { Pieces } from './pieces.ts';
 import { routeRows } from './route.ts';
 
 export const MOST_VERTICES = 2 ** 31 - 1024;
 
-export interface Assembly {
-  /** How to fold the weights of repeated rows. */
-  readonly weights: readonly ('least' | 'total')[];
-  /** Store the graph with the results, where it outlives the run. */
-  readonly keep: boolean;
-}
+export type { Assembly };
 
 export interface Assembled {
   readonly graph: Graph;
@@ -27,7 +23,19 @@ export interface Assembled {
   readonly selfLoops: number;
 }
 
-export async function assembleGraph(run: Run, pieces: Pieces, { weights, keep }: Assembly): Promise<Assembled> {
+export async function assembleGraph(run: Run, pieces: Pieces, assembly: Assembly): Promise<Assembled> {
+  const { reports } = pieces;
+  if (reports[0].whole) run.discard(pieces.outcome);
+  const { arcs, ...graph } = reports[0].whole ?? (await exchangePieces(run, pieces, assembly));
+  return {
+    graph,
+    arcs,
+    rows: sum(reports.map((report) => report.rows)),
+    selfLoops: sum(reports.map((report) => report.selfLoops)),
+  };
+}
+
+async function exchangePieces(run: Run, pieces: Pieces, { weights, keep }: Assembly): Promise<BuiltGraph> {
   const { reports, weighted, directed } = pieces;
   const columns = columnsFor(pieces, weights);
   const bytes = sum(reports.map(({ rows, ids, idBytes }) => 16 * rows + 8 * ids + idBytes));
@@ -62,22 +70,5 @@ export async function assembleGraph(run: Run, pieces: Pieces, { weights, keep }:
   const args = { ...layout, bytes, vertices, directed, weighted, columns, keep };
   const built = await run.superstep(buildBlocks, shardCount(layout.cuts), args, routed);
   run.discard(built);
-  const { arcs, ...graph } = built.result;
-  return {
-    graph: { ...graph, gaps: routed.result },
-    arcs,
-    rows: sum(reports.map((report) => report.rows)),
-    selfLoops: sum(reports.map((report) => report.selfLoops)),
-  };
-}
-
-export const buildBytesPerArc = (weighted: boolean, columns: readonly ArcColumn[]): number =>
-  10 + (weighted ? 8 : 0) + 6 * columns.length;
-
-export function columnsFor(
-  { weighted, directed }: Pick<Pieces, 'weighted' | 'directed'>,
-  folds: Assembly['weights'],
-): ArcColumn[] {
-  const outward = folds.filter((fold) => weighted || fold === 'total');
-  return directed ? ['direction', ...outward, ...outward.map((fold) => `${fold}In` as const)] : outward;
+  return { ...built.result, gaps: routed.result };
 }

@@ -54,6 +54,6 @@ export function ingestWork(
   return [
     ...(input ? unpacking(run, input) : []),
     { ...work, loads: [...(input?.isOutlined ? [outline] : []), parse, ...assembly.slice(0, -1)] },
-    { ...work, tasks: builders, loads: assembly.slice(-1) },
+    ...assembly.slice(-1).map((build) => ({ ...work, tasks: builders, loads: [build] })),
   ];
 }

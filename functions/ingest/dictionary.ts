@@ -94,7 +94,9 @@ export const placeIds = defineStep({
       lists.map((list) => list.counts),
       new Int32Array(0),
     );
-    const { places, totals } = classify(mentions, rows, vertexOf, firstMention);
+    const counts = new Float64Array(firstMention.length);
+    addCounts(counts, vertexOf, rows);
+    const { places, totals } = classify({ ...mentions, codes: pick(mentions.codes, firstMention) }, counts);
 
     let start = 0;
     for (const { sender, codes } of lists) {
@@ -112,44 +114,50 @@ export const placeIds = defineStep({
     rangeVertices.save(task, vertices);
     return totals;
   },
-  reduce(reports: ClassRow[][]): ClassTotals[] {
-    const byClass = new Map<number, ClassTotals>();
-    reports.forEach((rows, range) => {
-      for (const [cls, vertices, arcs, idBytes] of rows) {
-        const totals = byClass.get(cls) ?? {
-          class: cls,
-          vertices: reports.map(() => 0),
-          arcs: 0,
-          idBytes: 0,
-        };
-        totals.vertices[range] = vertices;
-        totals.arcs += arcs;
-        totals.idBytes += idBytes;
-        byClass.set(cls, totals);
-      }
-    });
-    return [...byClass.values()].sort((a, b) => a.class - b.class);
-  },
+  reduce: totalClasses,
 });
 
-function classify(
-  mentions: Ids,
-  rows: Int32Array,
-  vertexOf: Int32Array,
-  firstMention: Int32Array,
-): { places: Omit<Places, 'order'>; totals: ClassRow[] } {
-  const counts = new Float64Array(firstMention.length);
+/** From each range's rows. */
+export function totalClasses(reports: readonly ClassRow[][]): ClassTotals[] {
+  const byClass = new Map<number, ClassTotals>();
+  reports.forEach((rows, range) => {
+    for (const [cls, vertices, arcs, idBytes] of rows) {
+      const totals = byClass.get(cls) ?? { class: cls, vertices: reports.map(() => 0), arcs: 0, idBytes: 0 };
+      totals.vertices[range] = vertices;
+      totals.arcs += arcs;
+      totals.idBytes += idBytes;
+      byClass.set(cls, totals);
+    }
+  });
+  return [...byClass.values()].sort((a, b) => a.class - b.class);
+}
+
+function addCounts(counts: Float64Array, vertexOf: Int32Array, rows: Int32Array): void {
   for (let i = 0; i < vertexOf.length; i++) counts[vertexOf[i]] += rows[i];
+}
+
+/** Of distinct ids in order, with the rows that name each. */
+export function classify(
+  { codes, offsets }: Ids,
+  counts: Float64Array | Int32Array,
+): { places: Omit<Places, 'order'>; totals: ClassRow[] } {
   const places = { classes: new Uint16Array(counts.length), ranks: new Int32Array(counts.length) };
   const [vertices, arcs, idBytes] = Array.from({ length: 3 }, () => new Float64Array(CLASSES));
   for (let vertex = 0; vertex < counts.length; vertex++) {
     const cls = classOf(counts[vertex]);
-    const code = mentions.codes[firstMention[vertex]];
+    const code = codes[vertex];
     places.classes[vertex] = cls;
     places.ranks[vertex] = vertices[cls]++;
     arcs[cls] += counts[vertex];
-    if (code < 0) idBytes[cls] += mentions.offsets[~code + 1] - mentions.offsets[~code];
+    if (code < 0) idBytes[cls] += offsets[~code + 1] - offsets[~code];
   }
   const totals = Array.from(vertices, (count, cls): ClassRow => [cls, count, arcs[cls], idBytes[cls]]);
   return { places, totals: totals.filter(([, count]) => count > 0) };
+}
+
+/** The ids' numbers, given the first that each class gives out. */
+export function countedFrom(first: Int32Array, classes: Uint16Array, ranks: Int32Array): Int32Array {
+  const numbers = new Int32Array(ranks.length);
+  for (let i = 0; i < numbers.length; i++) numbers[i] = first[classes[i]] + ranks[i];
+  return numbers;
 }

@@ -23,38 +23,54 @@ export interface PieceEdges {
 export function indexRows(task: Task, collector: RowCollector): { ids: PieceIds; edges: PieceEdges } {
   const kept = dropSelfLoops(collector);
   const ends = collector.ends.subarray(0, 2 * kept.rows);
-  const declared = collector.declared.view();
-  const texts = collector.textIds;
-
-  // Integers index a table directly while they are dense enough. Sparse ones are first replaced by their ranks.
-  const dense = kept.largestInteger < Math.min(4 * (ends.length + declared.length) + 1024, task.memory / 24);
-  const sparse = dense ? undefined : rankIntegers(task, collector.heldBytes, [ends, declared]);
-  const integers = sparse?.length ?? kept.largestInteger + 1;
-  task.reserve(collector.heldBytes + 4 * (integers + texts.count));
-
-  // Code c has entry c + texts.count, so negative codes fit too.
-  const shift = texts.count;
-  const { codes, counts } = Arena.borrow(4 * (shift + integers + CHUNK_CODES), (arena) => {
+  const table = planTable(task, collector, ends, kept.largestInteger);
+  const ids = Arena.borrow(4 * (table.length + CHUNK_CODES), (arena) => {
     const kernels = arena.kernels(rowKernels);
-    const table = arena.zeroed(Int32Array, shift + integers);
+    const entries = arena.zeroed(Int32Array, table.length);
     const window = arena.blank(Int32Array, CHUNK_CODES);
-    const origin = table.byteOffset + 4 * shift;
+    const origin = entries.byteOffset + 4 * table.shift;
     eachChunk(ends, window, (length) => kernels.count(window.byteOffset, length, origin));
-    for (let i = 0; i < declared.length; i++) table[declared[i] + shift] |= 1;
-    const present = countPresent(table);
-    task.reserve(collector.heldBytes + table.byteLength + 24 * present + 16 * texts.count + texts.offsets[texts.count]);
-    const listed = listCodes(table, present, orderTexts(texts.bytes, texts.offsets, texts.count), sparse);
+    const listed = listIds(task, collector, table, entries);
     eachChunk(ends, window, (length, start) => {
       kernels.replace(window.byteOffset, length, origin);
       ends.set(window.subarray(0, length), start);
     });
     return listed;
   });
-
-  const { offsets, bytes } = texts;
-  const ids = texts.count > 0 ? pickIds({ codes, offsets, bytes }, sequence(0, codes.length)) : { ...idsOf([]), codes };
   const weights = narrowedRows(collector.weights.subarray(0, collector.weighted ? kept.rows : 0));
-  return { ids: { ...ids, counts }, edges: { ends, weights } };
+  return { ids, edges: { ends, weights } };
+}
+
+/** A table with an entry for each code. */
+export interface CodeTable {
+  readonly length: number;
+  /** Code c has entry c + shift, so negative codes fit too. */
+  readonly shift: number;
+  /** The integers, if their codes have become their ranks. */
+  readonly sparse?: Int32Array;
+}
+
+/** Integers index a table directly while they are dense enough. Sparse ones are first replaced by their ranks. */
+export function planTable(task: Task, collector: RowCollector, ends: Int32Array, largestInteger: number): CodeTable {
+  const declared = collector.declared.view();
+  const dense = largestInteger < Math.min(4 * (ends.length + declared.length) + 1024, task.memory / 24);
+  const sparse = dense ? undefined : rankIntegers(task, collector.heldBytes, [ends, declared]);
+  const shift = collector.textIds.count;
+  const length = shift + (sparse?.length ?? largestInteger + 1);
+  task.reserve(collector.heldBytes + 4 * length);
+  return { length, shift, sparse };
+}
+
+/** An entry comes in as twice the rows that name its code, and odd if the vertex exists without. It goes out as its id's position. */
+export function listIds(task: Task, collector: RowCollector, table: CodeTable, entries: Int32Array): PieceIds {
+  const declared = collector.declared.view();
+  const { offsets, bytes, count } = collector.textIds;
+  for (let i = 0; i < declared.length; i++) entries[declared[i] + table.shift] |= 1;
+  const present = countPresent(entries);
+  task.reserve(collector.heldBytes + entries.byteLength + 24 * present + 16 * count + offsets[count]);
+  const { codes, counts } = listCodes(entries, present, orderTexts(bytes, offsets, count), table.sparse);
+  const ids = count > 0 ? pickIds({ codes, offsets, bytes }, sequence(0, present)) : { ...idsOf([]), codes };
+  return { ...ids, counts };
 }
 
 /** Fills each self-loop's place with the last row. Its vertex stays, as a declared one. */
@@ -87,10 +103,7 @@ function countPresent(table: Int32Array): number {
   return present;
 }
 
-/**
- * Lists the codes that are present, in the order of their ids. An entry of the table comes in as twice the rows that
- * name its code, plus 1 if that was declared, and goes out as the code's position.
- */
+/** Lists the codes that are present, in the order of their ids. */
 function listCodes(
   table: Int32Array,
   present: number,

@@ -1,12 +1,19 @@
-/** Plans the graph's blocks from the dictionary's totals, before any list is built. */
+/** Plans the graph's columns, and its blocks from the dictionary's totals, before any list is built. */
 import type { Run } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { sum } from '../engine/fold.ts';
 import { workerMemoryFor } from '../engine/memory.ts';
 import { planTasks, taskMemory } from '../engine/planner.ts';
 import type { Cuts } from '../graph/cuts.ts';
-import { MOST_BLOCK_VERTICES } from '../graph/graph.ts';
+import { type ArcColumn, type Graph, MOST_BLOCK_VERTICES } from '../graph/graph.ts';
 import type { ClassTotals } from './dictionary.ts';
+
+export interface Assembly {
+  /** How to fold the weights of repeated rows. */
+  readonly weights: readonly ('least' | 'total')[];
+  /** Store the graph with the results, where it outlives the run. */
+  readonly keep: boolean;
+}
 
 /** The blocks of the graph to be, and who builds them. */
 export interface Layout {
@@ -24,13 +31,15 @@ const BYTES_PER_VERTEX = 48;
 /** Sorting a block takes this many times the bytes of its arcs. */
 const HUB_COPIES = 3.5;
 
-/** Blocks that take about the same memory to build, taking the vertices of a class to be alike. */
-export function planLayout(run: Run, classes: readonly ClassTotals[], bytesPerArc: number, pieces: number): Layout {
-  const costs = classes.map(({ arcs, idBytes, vertices }) => {
+function costsOf(classes: readonly ClassTotals[], bytesPerArc: number): { count: number; bytes: number }[] {
+  return classes.map(({ arcs, idBytes, vertices }) => {
     const count = sum(vertices);
     return { count, bytes: arcs * bytesPerArc + idBytes * 3 + count * BYTES_PER_VERTEX };
   });
-  const total = sum(costs.map((cost) => cost.bytes));
+}
+
+export function planLayout(run: Run, classes: readonly ClassTotals[], bytesPerArc: number, pieces: number): Layout {
+  const total = sum(costsOf(classes, bytesPerArc).map((cost) => cost.bytes));
   checkHub(run, classes[classes.length - 1], bytesPerArc);
   // Beside its arcs, a builder holds two copies of the block that it is sorting.
   const builders = planTasks(
@@ -38,6 +47,13 @@ export function planLayout(run: Run, classes: readonly ClassTotals[], bytesPerAr
     { bytes: (tasks) => (1.25 * total) / tasks },
     pieces,
   );
+  return cutBlocks(classes, bytesPerArc, builders);
+}
+
+/** Blocks that take about the same memory to build, taking the vertices of a class to be alike. */
+export function cutBlocks(classes: readonly ClassTotals[], bytesPerArc: number, builders: number): Layout {
+  const costs = costsOf(classes, bytesPerArc);
+  const total = sum(costs.map((cost) => cost.bytes));
   const useful = Math.max(BLOCKS.perSmallBuilder, total / builders / QUICK_BLOCK_BYTES);
   const each = Math.max(BLOCKS.leastPerBuilder, Math.floor(Math.min(useful, BLOCKS.perGraph / builders)));
 
@@ -69,4 +85,15 @@ function checkHub(run: Run, { arcs, vertices }: ClassTotals, bytesPerArc: number
   throw new InputError(
     `One vertex is in about ${rows} rows, too many for a worker. Raise --worker-memory to ${workerMemoryFor(bytes)} or more.`,
   );
+}
+
+export const buildBytesPerArc = (weighted: boolean, columns: readonly ArcColumn[]): number =>
+  10 + (weighted ? 8 : 0) + 6 * columns.length;
+
+export function columnsFor(
+  { weighted, directed }: Pick<Graph, 'weighted' | 'directed'>,
+  folds: Assembly['weights'],
+): ArcColumn[] {
+  const outward = folds.filter((fold) => weighted || fold === 'total');
+  return directed ? ['direction', ...outward, ...outward.map((fold) => `${fold}In` as const)] : outward;
 }

@@ -1,11 +1,12 @@
 /** What a source of rows, be it a file or another step, hands to `assembleGraph`. */
 
-import type { Outcome, Run, Task } from '../engine/contract.ts';
+import type { Outcome, Run, Settings, Task } from '../engine/contract.ts';
 import { MB } from '../engine/memory.ts';
 import { planTasks } from '../engine/planner.ts';
 import { idAt } from '../graph/ids.ts';
 import type { Traffic } from '../program/cost.ts';
 import { defineState } from '../program/state.ts';
+import type { BuiltGraph } from './block-writer.ts';
 import { indexRows, type PieceEdges, type PieceIds } from './index-rows.ts';
 import type { RowCollector } from './row-collector.ts';
 
@@ -21,6 +22,8 @@ export interface PieceReport {
   readonly ids: number;
   readonly idBytes: number;
   readonly samples: readonly string[];
+  /** From a lone piece that went on to store the graph, and saved nothing. */
+  readonly whole?: BuiltGraph;
 }
 
 export interface Pieces {
@@ -46,12 +49,18 @@ export interface RowEstimate {
   readonly idBytesPerRow: number;
   /** Whether rows carry a weight or a direction. */
   readonly attributed: boolean;
+  /** Only for rows from files, of which a lone piece builds the whole graph. A task parses short rows on all its threads. */
+  readonly parsing?: 'short rows' | 'other';
 }
 
 /** Rows of a piece that sort within the processor's caches. Larger pieces are slower by the row, and need more memory. */
 const QUICK_ROWS = 4.5e6;
 /** On one core, for each row; or, to number them, for each id of a piece. */
-const SECONDS = { parse: 9e-8, number: 1e-7, route: 8e-8, build: 1.8e-7 } as const;
+const SECONDS = { parse: 9e-8, number: 1e-7, route: 8e-8, build: 1.8e-7, whole: 1.2e-7 } as const;
+/** Of parsing and numbering, with text ids. */
+const TEXT_SLOWNESS = 4;
+/** On one machine: to start another worker, and to warm the four steps that follow parsing. */
+const SECONDS_TO_EXCHANGE = 0.3;
 
 /** What the pieces hold together, in the step of ingest that holds most. */
 export function pieceBytes({ rows, idBytesPerRow, attributed }: RowEstimate): number {
@@ -61,13 +70,21 @@ export function pieceBytes({ rows, idBytesPerRow, attributed }: RowEstimate): nu
 /** How many pieces to cut rows into, so that each fits a worker in every step of ingest. At least `--shards`. */
 export function planPieces(run: Pick<Run, 'settings' | 'spread'>, estimate: RowEstimate): number {
   const { rows, idBytesPerRow } = estimate;
+  const bytes = (pieces: number): number => pieceBytes(estimate) / pieces;
+  if (isQuickerAlone(run.settings, estimate) && planTasks(run, { bytes }, run.settings.shards) === 1) return 1;
   // Every piece sorts the texts that it meets, so with those fewer pieces are quicker.
   const quick = !run.settings.isLocal
     ? 1
     : Math.min(Math.ceil(rows / QUICK_ROWS), (idBytesPerRow > 0 ? 1 : 2) * run.settings.concurrency);
   const least = Math.max(run.settings.shards ?? 1, quick);
-  const bytes = (pieces: number): number => pieceBytes(estimate) / pieces;
   return planTasks(run, { bytes, seconds: rows / 8e6, loads: (pieces) => ingestLoads(estimate, pieces) }, least);
+}
+
+/** On one machine, a lone piece leaves cores idle while it parses, and makes up for that by sending no mail. */
+function isQuickerAlone({ isLocal, concurrency }: Settings, { rows, idBytesPerRow, parsing }: RowEstimate): boolean {
+  const idle = (concurrency - 1) * rows * SECONDS.parse * (idBytesPerRow > 0 ? TEXT_SLOWNESS : 1);
+  const saved = SECONDS_TO_EXCHANGE + rows * (SECONDS.route + SECONDS.build - SECONDS.whole);
+  return isLocal === true && parsing !== undefined && (parsing === 'short rows' || idle <= saved);
 }
 
 /** What `graphstep plan` learns of an input from its sample, and ingest has to guess. */
@@ -89,7 +106,7 @@ function guess({ rows, idBytesPerRow, attributed }: RowEstimate): Known {
   return { textBytes, vertices: 1 + rows / 20, ids: rows / 3, valueBytes, graphBytes, aheadBytes: 64 * MB };
 }
 
-/** Parse, deal, number, route and build. */
+/** Parse, deal, number, route and build; or the one step of a lone piece. */
 export function ingestLoads(estimate: RowEstimate, pieces: number, known = guess(estimate)): Traffic[] {
   const { rows, idBytesPerRow } = estimate;
   const { textBytes, vertices, ids, valueBytes, graphBytes, aheadBytes } = known;
@@ -100,7 +117,7 @@ export function ingestLoads(estimate: RowEstimate, pieces: number, known = guess
   const edges = rows * (2 * packed(ids / pieces) + valueBytes);
   // An arc is its neighbour, and its own vertex's place in a block.
   const arcs = 2 * rows * (packed(vertices) + packed(vertices / 2000) + valueBytes) + named;
-  const perId = idBytesPerRow > 0 ? 4 : 1;
+  const perId = idBytesPerRow > 0 ? TEXT_SLOWNESS : 1;
   const step = (seconds: number, read: number, written: number): Traffic => ({
     seconds,
     written,
@@ -108,6 +125,10 @@ export function ingestLoads(estimate: RowEstimate, pieces: number, known = guess
     gets: 0,
   });
   const reading = { gets: pieces + textBytes / (2 * MB), waits: Math.ceil(textBytes / pieces / aheadBytes) };
+  if (pieces === 1 && estimate.parsing) {
+    const seconds = (rows * SECONDS.parse + vertices * SECONDS.number) * perId + rows * SECONDS.whole;
+    return [{ ...step(seconds, textBytes, graphBytes), ...reading, waits: reading.waits + 1, objects: 1 }];
+  }
   return [
     { ...step(rows * SECONDS.parse * perId, textBytes, listed + edges), ...reading },
     { ...step(0, listed, listed), gets: pieces },

@@ -2,13 +2,12 @@
 import { defineStep, type Task } from '../engine/contract.ts';
 import { offsetsOf, sequence, shifted } from '../graph/arrays.ts';
 import { byOwner, type Cuts, Owners, shardCount } from '../graph/cuts.ts';
-import { binOfGap, GAP_BINS, type Gaps, mergeGaps } from '../graph/gaps.ts';
+import { mergeGaps, sampleGaps } from '../graph/gaps.ts';
 import type { Graph } from '../graph/graph.ts';
 import { type Ids, pickIds } from '../graph/ids.ts';
-import { mix } from '../graph/random.ts';
 import type { RowWeights } from '../graph/weights.ts';
 import { Arena, addressOf } from '../wasm/arena.ts';
-import { CLASSES, type Places, type RangeVertices, rangeVertices } from './dictionary.ts';
+import { CLASSES, countedFrom, type Places, type RangeVertices, rangeVertices } from './dictionary.ts';
 import type { Layout } from './layout.ts';
 import { type PieceEdges, pieceEdges, pieceIds, type Sized } from './pieces.ts';
 import { CHUNK_CODES, eachChunk, rowKernels } from './row-kernels.ts';
@@ -47,9 +46,6 @@ export interface Naming extends Ids {
 
 type BothGaps = NonNullable<Graph['gaps']>;
 
-/** Of each piece, for measuring gaps. */
-const SAMPLED_ROWS = 4096;
-
 export const routeRows = defineStep({
   name: 'ingest.route',
   bytes: ({ bytes }) => bytes,
@@ -79,25 +75,13 @@ export const routeRows = defineStep({
       const theirs = sliceArcs(arcs, offsets[first], offsets[last]);
       task.send(builder, { kind: 'arcs', counts: blockCounts.subarray(first, last), ...theirs } satisfies Fragment);
     }
-    return { degree: sampleGaps(edges, numbers), ids: sampleGaps(edges, order) };
+    return { degree: sampleGaps(edges.ends, (end) => numbers[end]), ids: sampleGaps(edges.ends, (end) => order[end]) };
   },
   reduce: (reports: BothGaps[]): BothGaps => ({
     degree: mergeGaps(reports.map(({ degree }) => degree)),
     ids: mergeGaps(reports.map(({ ids }) => ids)),
   }),
 });
-
-function sampleGaps({ ends }: PieceEdges, positions: Int32Array): Gaps {
-  const rows = ends.length / 2;
-  const samples = Math.min(rows, SAMPLED_ROWS);
-  const counts = new Array<number>(GAP_BINS).fill(0);
-  for (let i = 0; i < samples; i++) {
-    // A fixed stride could fall in step with the file, as with a grid's two edges for each vertex.
-    const row = samples < rows ? (mix(i) >>> 0) % rows : i;
-    counts[binOfGap(positions[ends[2 * row]], positions[ends[2 * row + 1]])] += Math.round(rows / samples);
-  }
-  return counts;
-}
 
 const orderOf = ({ order }: Places, range: number, { idsBefore }: RouteArgs): Int32Array =>
   shifted(order, idsBefore[range]);
@@ -106,12 +90,6 @@ function numbersOf({ classes, ranks }: Places, range: number, args: RouteArgs): 
   const first = new Int32Array(CLASSES);
   for (const [i, cls] of args.classes.entries()) first[cls] = args.firstNumbers[i][range];
   return countedFrom(first, classes, ranks);
-}
-
-function countedFrom(first: Int32Array, classes: Uint16Array, ranks: Int32Array): Int32Array {
-  const numbers = new Int32Array(ranks.length);
-  for (let i = 0; i < numbers.length; i++) numbers[i] = first[classes[i]] + ranks[i];
-  return numbers;
 }
 
 /** Task i is also dictionary range i, whose ids the builders store beside the arcs. */

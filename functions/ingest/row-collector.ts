@@ -1,6 +1,7 @@
 import type { Task } from '../engine/contract.ts';
 import { grown, IntList } from '../graph/arrays.ts';
 import { parseIntegerId } from '../graph/ids.ts';
+import type { Arena } from '../wasm/arena.ts';
 import { TextIds } from './text-ids.ts';
 
 /** A collector's content, as a bundle. */
@@ -31,9 +32,12 @@ export class RowCollector {
     private readonly task: Pick<Task, 'reserve'>,
     readonly weighted: boolean,
     expectedRows = 1024,
+    /** The rows lie there, unless they come to more than was expected. */
+    arena?: Arena,
   ) {
-    this.ends = new Int32Array(2 * expectedRows);
-    this.weights = new Float64Array(weighted ? expectedRows : 0);
+    const weights = weighted ? expectedRows : 0;
+    this.ends = arena?.blank(Int32Array, 2 * expectedRows) ?? new Int32Array(2 * expectedRows);
+    this.weights = arena?.blank(Float64Array, weights) ?? new Float64Array(weights);
   }
 
   get heldBytes(): number {

@@ -2,7 +2,7 @@
 import { sum } from '../engine/fold.ts';
 import type { ArcColumn, Degrees, Range, Side } from '../graph/graph.ts';
 import type { Weights } from '../graph/weights.ts';
-import { Arena, Kernels } from '../wasm/arena.ts';
+import { Arena, addressOrNone, Kernels } from '../wasm/arena.ts';
 import { binary } from '../wasm/generated/arcs.ts';
 import type { RawArcs } from './route.ts';
 
@@ -23,19 +23,18 @@ export interface SimpleBlock extends Record<Side, Arcs> {
 }
 
 const kernels = new Kernels<
-  Record<'pack' | 'distribute' | 'split' | 'directions' | 'fold' | 'narrow', (...args: (number | bigint)[]) => number>
+  Record<'pack' | 'sortKeys' | 'split' | 'directions' | 'fold' | 'narrow', (...args: number[]) => number>
 >(binary);
 
 /** The kernel's `isLeast` and `entering` for each column of weights. */
-const FOLDS: Readonly<Record<Exclude<ArcColumn, 'direction'>, readonly [number, number]>> = {
+export const FOLDS: Readonly<Record<Exclude<ArcColumn, 'direction'>, readonly [number, number]>> = {
   least: [1, 0],
   leastIn: [1, 1],
   total: [0, 0],
   totalIn: [0, 1],
 };
-const MOST_DIGIT_BITS = 12;
-
-const addressOrNone = (array: Uint16Array | Float64Array): number => (array.length > 0 ? array.byteOffset : 0);
+/** What `sortKeys` needs beside a counter for each vertex. */
+export const DIGIT_COUNTERS = 3 << 12;
 
 interface Sorted {
   readonly keys: Float64Array;
@@ -93,15 +92,14 @@ export function simplifyBlock(block: Range, parts: readonly RawArcs[], spec: Sim
   });
 }
 
-/** A radix sort: by two or three digits of the neighbour, then by vertex. It has no branch to mispredict. */
 function sortArcs(arena: Arena, parts: readonly RawArcs[], count: number, size: number, spec: Simplification): Sorted {
-  const { pack, distribute } = arena.kernels(kernels);
+  const { pack, sortKeys } = arena.kernels(kernels);
   const places = arena.blank(Uint16Array, count);
   const neighbours = arena.blank(Int32Array, count);
-  let [keys, spare] = [0, 1].map(() => arena.blank(Float64Array, count + 1));
+  const [keys, spare] = [0, 1].map(() => arena.blank(Float64Array, count + 1));
   const areSmall = !spec.weighted || parts.every((part) => part.weights instanceof Uint16Array);
   const small = arena.blank(Uint16Array, spec.weighted && areSmall ? count : 0);
-  let [weights, spareWeights] = [0, 1].map(() => arena.blank(Float64Array, areSmall ? 0 : count));
+  const [weights, spareWeights] = [0, 1].map(() => arena.blank(Float64Array, areSmall ? 0 : count));
   let at = 0;
   for (const part of parts) {
     places.set(part.places, at);
@@ -110,30 +108,12 @@ function sortArcs(arena: Arena, parts: readonly RawArcs[], count: number, size: 
     at += part.neighbours.length;
   }
 
-  const width = Math.max(1, 32 - Math.clz32(spec.vertices));
-  const digits = width > 2 * MOST_DIGIT_BITS ? 3 : 2;
-  const bits = Math.ceil(width / digits);
-  const counters = arena.zeroed(Int32Array, (3 << bits) + size);
-  pack(
-    places.byteOffset,
-    neighbours.byteOffset,
-    addressOrNone(small),
-    count,
-    keys.byteOffset,
-    counters.byteOffset,
-    bits,
-  );
-  const pass = (digit: number, values: number, shift: number, mask: number): void => {
-    const rows = [keys.byteOffset, addressOrNone(weights), count];
-    const counted = counters.byteOffset + 4 * (digit << bits);
-    distribute(...rows, counted, values, BigInt(shift), mask, spare.byteOffset, spareWeights.byteOffset);
-    [keys, spare, weights, spareWeights] = [spare, keys, spareWeights, weights];
-  };
-  for (let digit = 0; digit < digits; digit++) {
-    pass(digit, 1 << bits, 1 + digit * bits, (1 << Math.min(bits, 31 - digit * bits)) - 1);
-  }
-  pass(3, size, 32, 0xffff);
-  return { keys, weights, spare, ends: counters.subarray(3 << bits) };
+  const ends = arena.blank(Int32Array, size + DIGIT_COUNTERS);
+  pack(places.byteOffset, neighbours.byteOffset, addressOrNone(small), count, keys.byteOffset);
+  const arrays = [keys, spare, weights, spareWeights].map(addressOrNone);
+  return sortKeys(...arrays, count, size, spec.vertices, ends.byteOffset)
+    ? { keys: spare, weights: spareWeights, spare: keys, ends }
+    : { keys, weights, spare, ends };
 }
 
 function lengthsOf(listEnds: Int32Array, side: number): Int32Array {

@@ -9,8 +9,7 @@ import { mergeHistograms, sum } from '../engine/fold.ts';
 import { type Cuts, ownerOf } from '../graph/cuts.ts';
 import { GAP_BINS } from '../graph/gaps.ts';
 import type { Block, Graph } from '../graph/graph.ts';
-import { type Assembly, buildBytesPerArc, columnsFor } from '../ingest/assemble.ts';
-import { type Layout, planLayout } from '../ingest/layout.ts';
+import { type Assembly, buildBytesPerArc, columnsFor, type Layout, planLayout } from '../ingest/layout.ts';
 import type { Profile } from './profile.ts';
 
 /** Measured on stored graphs: a section's own fields; a vertex's two degrees; an integer id, or its place in their order. */

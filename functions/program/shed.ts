@@ -3,7 +3,7 @@
  * tells their owners, who take them out of their borders in the next round. News that crosses that letter is still by
  * the old border.
  */
-import { concatenate, lowerBound, offsetsOf, pick, shifted } from '../graph/arrays.ts';
+import { concatenate, inverted, lowerBound, offsetsOf, pick, shifted } from '../graph/arrays.ts';
 import { type Arcs, countMarked, listMarked, markAll } from './lists.ts';
 
 /** Shedding less than this share of the ghosts does not pay for the copy. */
@@ -53,12 +53,6 @@ export function withoutIdleGhosts(before: Ghosts, lists: readonly Arcs[], told: 
     outline: { owned, size: kept.length, vertices, ghostCuts },
     lists: lists.map((list) => ({ ...list, neighbours: pick(renumbered, list.neighbours) })),
   };
-}
-
-function inverted(kept: Int32Array, size: number): Int32Array {
-  const places = new Int32Array(size);
-  for (let v = 0; v < kept.length; v++) places[kept[v]] = v;
-  return places;
 }
 
 type Borders = Readonly<Record<'border' | 'borderCuts', Int32Array>>;

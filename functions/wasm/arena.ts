@@ -18,6 +18,7 @@ const MOST_PAGES = 1 << 16;
 const ALIGNMENT = 64;
 /** Room for the alignment of every array, and for a vector load that runs past the end of the last. */
 const SLACK = 64 * ALIGNMENT;
+export const MOST_ARENA_BYTES = MOST_PAGES * PAGE - SLACK;
 /** Pages that are never touched take no memory, so this costs only what is used. */
 const SPARE_BYTES = 16 << 20;
 
@@ -27,6 +28,8 @@ interface ArrayKind<T> {
 }
 
 export const addressOf = (array: NumberArray): number => array.byteOffset;
+
+export const addressOrNone = (array: NumberArray): number => (array.length > 0 ? array.byteOffset : 0);
 
 /** A compiled file of `assembly/`. `Exports` describes its functions. */
 export class Kernels<Exports> {
@@ -60,6 +63,8 @@ export class Arena {
   /** Bytes below this may hold an earlier borrower's values. */
   private dirty = 0;
   private isReused = false;
+  /** Stretches that `recycle` gave back. */
+  private readonly gaps: { at: number; readonly end: number }[] = [];
 
   /** `bytes` is the sum of the arrays that it will hold, of which there may be up to 60. */
   constructor(
@@ -98,9 +103,23 @@ export class Arena {
 
   /** An array that the caller will fill before it reads it. */
   blank<T extends NumberArray>(kind: ArrayKind<T>, length: number): T {
-    const array = new kind(this.memory.buffer, this.used, length);
-    this.used += Math.ceil(array.byteLength / ALIGNMENT) * ALIGNMENT;
+    const bytes = Math.ceil((length * kind.BYTES_PER_ELEMENT) / ALIGNMENT) * ALIGNMENT;
+    const gap = this.gaps.find(({ at, end }) => at + bytes <= end);
+    const array = new kind(this.memory.buffer, gap?.at ?? this.used, length);
+    if (gap) gap.at += bytes;
+    else this.used += bytes;
     return array;
+  }
+
+  /** Bytes that are left, without those that were recycled. */
+  get room(): number {
+    return this.memory.buffer.byteLength - SLACK - this.used;
+  }
+
+  /** Lets later arrays take this one's place, whose pages are paid for already. Not for a borrowed arena. */
+  recycle({ byteOffset, byteLength }: NumberArray): void {
+    this.gaps.push({ at: byteOffset, end: byteOffset + byteLength });
+    this.dirty = Math.max(this.dirty, byteOffset + byteLength);
   }
 
   zeroed<T extends NumberArray>(kind: ArrayKind<T>, length: number): T {
@@ -114,9 +133,13 @@ export class Arena {
     return this.isReused ? (array.slice() as T) : array;
   }
 
+  holds(array: NumberArray): boolean {
+    return array.buffer === this.memory.buffer;
+  }
+
   /** The array itself if it lies here, or else a copy that does. */
   adopt<T extends NumberArray>(array: T): T {
-    return array.buffer === this.memory.buffer ? array : this.copyOf(array);
+    return this.holds(array) ? array : this.copyOf(array);
   }
 
   copyOf<T extends NumberArray>(source: T): T {

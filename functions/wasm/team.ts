@@ -59,6 +59,7 @@ for (;;) {
 export class Team<Name extends string> {
   /** Of the processor time that its jobs took, about what the helpers bore. */
   helperSeconds = 0;
+  readonly isShared: boolean;
   private readonly crew: Crew;
   private readonly names: readonly string[];
   private readonly helpers: Worker[];
@@ -72,6 +73,7 @@ export class Team<Name extends string> {
     const exports = arena.kernels(kernels);
     const board = new Int32Array(new SharedArrayBuffer(4 * BOARD.words));
     const args = new Float64Array(new SharedArrayBuffer(8 * MOST_ARGUMENTS));
+    this.isShared = arena.isShared;
     this.names = Object.keys(exports);
     this.crew = { board, args, kernels: Object.values<Kernel>(exports), thread: 0 };
     const given = {
@@ -92,15 +94,14 @@ export class Team<Name extends string> {
 
   /** Calls the kernel for chunks 0 to `chunks - 1`, about in that order, and returns when all are done. */
   run(name: Name, chunks: number, ...values: number[]): void {
-    const { board, args, kernels } = this.crew;
-    const kernel = this.names.indexOf(name);
+    const { board, args } = this.crew;
     if (this.helpers.length === 0 || chunks <= 1) {
-      for (let chunk = 0; chunk < chunks; chunk++) kernels[kernel](chunk, 0, ...values);
+      this.runAlone(name, chunks, ...values);
       return;
     }
     const before = process.cpuUsage();
     args.set(values);
-    board[BOARD.kernel] = kernel;
+    board[BOARD.kernel] = this.names.indexOf(name);
     board[BOARD.arguments] = values.length;
     board[BOARD.chunks] = chunks;
     Atomics.store(board, BOARD.undone, chunks);
@@ -113,6 +114,12 @@ export class Team<Name extends string> {
     if (board[BOARD.failed]) throw new Error(`the kernel ${name} failed`);
     const { user, system } = process.cpuUsage(before);
     this.helperSeconds += ((user + system) / 1e6) * (1 - own / chunks);
+  }
+
+  /** As `run`, on the calling thread. */
+  runAlone(name: Name, chunks: number, ...values: number[]): void {
+    const kernel = this.crew.kernels[this.names.indexOf(name)];
+    for (let chunk = 0; chunk < chunks; chunk++) kernel(chunk, 0, ...values);
   }
 
   /** The helpers end, since nothing else would make them let go of the memory. */

@@ -6,6 +6,7 @@ import type { Outcome, Reader, Run } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
 import { MOST_TASKS } from '../../engine/planner.ts';
 import { sweep } from '../../program/sweep.ts';
+import type { Assembly } from '../layout.ts';
 import { type PieceReport, type Pieces, planPieces, type RowEstimate } from '../pieces.ts';
 import { aheadBytesFor } from './bytes/ranges.ts';
 import type { Declared, Layout, Unused } from './layout.ts';
@@ -56,6 +57,8 @@ export async function readInput(
   options: ReadOptions,
   wants: Wants,
   listed?: VertexList,
+  /** With this, a lone piece goes on to store the graph. */
+  assembly?: Assembly,
 ): Promise<{ pieces: Pieces; summary: InputSummary; unused: Unused; isGuessed: boolean }> {
   const request = { options, wants };
   const opened = await openSources(run, input, request);
@@ -67,6 +70,7 @@ export async function readInput(
     ...opened,
     bucket: input.bucket,
     vertexParts: listed?.parts,
+    assembly,
     aheadBytes: aheadBytesFor(run.settings),
     pieces: Math.max(least, planPieces(run, estimate)),
   };
@@ -149,6 +153,7 @@ function estimateRows(layout: Layout, density: Density, extent: number, request:
     rows: Math.ceil(Math.max(rows, vertices)),
     idBytesPerRow: Math.max(density.idBytesPerRow, layout.sides ? 24 : 0),
     attributed: layout.weight !== undefined || isDirected(layout, request),
+    parsing: density.areShort ? 'short rows' : 'other',
   };
 }
 
@@ -165,7 +170,7 @@ async function parseAll(
     nonNegative: request.wants.nonNegative,
     mirrors: mirrors(cut.layout, request),
   };
-  const args: ParseArgs = { ...cut, policy, contexts, starts: {} };
+  const args: ParseArgs = { ...cut, policy, contexts, starts: {}, directed: isDirected(cut.layout, request) };
   let { last: outcome, reports } = await sweep(run, parse, cut.pieces, args, after);
   for (;;) {
     const { starts, tallies, isStopped } = checkSeams(cut, reports);

@@ -11,7 +11,7 @@ import { detectLayout, type Lead } from './detect/index.ts';
 import { findEndpoints } from './detect/names.ts';
 import { isFilled, sampleRows } from './detect/sample.ts';
 import { inspectDocument } from './document-source.ts';
-import type { Detection, Head } from './layout.ts';
+import { type Detection, type Head, isListed, type Layout } from './layout.ts';
 import type { Request } from './options.ts';
 import type { Density, Inspection } from './source.ts';
 
@@ -124,5 +124,12 @@ function densityOf(head: Head, { layout, start, line }: Detection): Density {
   return {
     rowsPerUnit: layout.format === 'pajek' ? 0.1 : isList ? listed : Math.min(listed, Math.max(1, ends) / late.length),
     idBytesPerRow: prefixes + Buffer.byteLength(texts.join('')) / edges,
+    areShort: areShortRows(layout, rows),
   };
+}
+
+function areShortRows(layout: Layout, rows: readonly { readonly cells: readonly string[] }[]): boolean {
+  const isShort = (cell: string): boolean => /^\d{1,8}$/.test(cell);
+  const isPlain = !isListed(layout) && !layout.where && !layout.sides && layout.source === 0;
+  return isPlain && rows.every(({ cells }) => cells.length === (layout.weight ? 3 : 2) && cells.every(isShort));
 }

@@ -4,14 +4,18 @@ import { sum } from '../../engine/fold.ts';
 import { readAhead } from '../../engine/read-ahead.ts';
 import type { Store } from '../../engine/store.ts';
 import { defineSweep, Pace } from '../../program/sweep.ts';
+import { type Assembly, columnsFor } from '../layout.ts';
 import { type PieceReport, savePiece } from '../pieces.ts';
 import { type CollectedRows, RowCollector } from '../row-collector.ts';
+import { assembleWhole } from '../whole/index.ts';
+import { Workshop } from '../whole/workshop.ts';
 import { LEAST_AHEAD_BYTES, started } from './bytes/ranges.ts';
 import { isListed, type Layout } from './layout.ts';
 import type { ParquetRows } from './parquet/index.ts';
 import { type Context, ListRows } from './rows/list-rows.ts';
 import { type Policy, RowSink, type SinkCounts, type Tallies } from './rows/sink.ts';
 import { TableRows } from './rows/table-rows.ts';
+import { TeamRows } from './rows/team-rows.ts';
 import { TextWindow } from './rows/window.ts';
 import { readSegment, type Segment, segmentsOf, textOfSegment } from './segments.ts';
 import type { Source, Sources } from './sources.ts';
@@ -23,10 +27,12 @@ export interface Cut extends Sources {
   readonly pieces: number;
   readonly aheadBytes: number;
   readonly vertexParts?: readonly string[];
+  readonly assembly?: Assembly;
 }
 
 export interface ParseArgs extends Cut {
   readonly policy: Policy;
+  readonly directed: boolean;
   /** Where the first row starts, for each piece that guessed wrong. */
   readonly starts: Readonly<Record<number, number>>;
   readonly contexts?: readonly Context[];
@@ -66,9 +72,15 @@ interface Within {
 /** What a piece reads however little time it has. Opening a file counts as a sixteenth of that. */
 const LEAST_BYTES = 1 << 18;
 
+/** Rows that outgrow their room leave the workshop, and have to be copied back. */
+const WORKSHOP_MARGIN = 1.3;
+
 class PieceReader {
   readonly sink: RowSink;
   began: number;
+  /** Only for a lone piece. */
+  readonly shop?: Workshop;
+  private readonly teamRows?: TeamRows;
   private readonly pace: Pace;
   private readonly store: Store;
   private readonly aheadBytes: number;
@@ -81,7 +93,14 @@ class PieceReader {
   ) {
     const extent = sum(segments.map(({ from, to }) => to - from));
     const expected = Math.ceil(Math.min((16 + extent * args.rowsPerUnit) * 1.05, task.memory / 48));
-    const collector = new RowCollector(task, args.layout.weight !== undefined, expected);
+    const weighted = args.layout.weight !== undefined;
+    if (args.assembly && args.pieces === 1) {
+      const columns = columnsFor({ weighted, directed: args.directed }, args.assembly.weights);
+      this.shop = new Workshop(task, expected, columns.length);
+      if (this.shop.team.threads > 1) this.teamRows = new TeamRows(this.shop);
+    }
+    const room = Math.ceil(expected * (this.shop ? WORKSHOP_MARGIN : 1));
+    const collector = new RowCollector(task, weighted, room, this.shop?.arena);
     this.sink = new RowSink(collector, new TextWindow(), args.policy);
     if (place) collector.restore(place);
     if (place) this.sink.restore(place);
@@ -155,7 +174,7 @@ class PieceReader {
     const lists = isListed(layout)
       ? new ListRows(sink, layout, within?.context ?? args.contexts?.[task.index])
       : undefined;
-    const rows = lists ?? new TableRows(sink, layout);
+    const rows = lists ?? new TableRows(sink, layout, this.teamRows);
     const reading = { reader: task, store, window, rows, text, line: window.line, proceed, isDue, fail };
     const began = await readSegment(reading, source, segment, known);
     if (i === 0 && !within) this.began = began;
@@ -183,17 +202,23 @@ const layoutOf = (cut: Cut, source: Source): Layout => source.layout ?? cut.layo
 export const parse = defineSweep<ParseArgs, Parsing, ParseReport>({
   name: 'ingest.parse',
   async work(task, args, place) {
-    const { sources, layout, pieces } = args;
+    const { sources, layout, pieces, assembly } = args;
     const reader = new PieceReader(task, args, segmentsOf(sources, task.index, pieces), place);
     const paused = await reader.read(place?.done ?? 0, place?.within);
-    const { sink, began } = reader;
+    const { sink, began, shop } = reader;
     const { collector, window, tallies, mirrored, filtered, isStopped } = sink;
     if (paused) return { next: { ...paused, began, ...collector.collected, ...sink.counts } };
     const strays = countStrays(collector, layout);
     if (!isStopped) declareVertices(task, collector, layout, pieces);
     if (!isStopped) await addListedVertices(task, collector, args.vertexParts ?? [], pieces);
     const isUnnormalised = hasUnnormalised(collector.textIds);
-    const piece = isStopped ? undefined : savePiece(task, collector);
+    // Ids may yet be compared, or the file read again as directed.
+    const isFinal = collector.rows > 0 && !isUnnormalised && !tallies.directedRow;
+    const finish = async (): Promise<PieceReport> =>
+      shop && assembly && isFinal
+        ? assembleWhole(task, collector, shop, { ...assembly, directed: args.directed })
+        : savePiece(task, collector);
+    const piece = isStopped ? undefined : await finish();
     return {
       report: {
         piece,

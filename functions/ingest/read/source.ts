@@ -15,6 +15,8 @@ export interface Source extends TextFile {
 export interface Density {
   readonly rowsPerUnit: number;
   readonly idBytesPerRow: number;
+  /** They are two short integers, and perhaps a whole weight. */
+  readonly areShort?: boolean;
 }
 
 export interface Inspection extends Detection, Density {

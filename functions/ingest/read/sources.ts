@@ -160,10 +160,10 @@ export async function openSources(run: Run, input: InputLocation, request: Reque
     run.discard(converted);
     lead = converted.result;
   }
-  const { layout, rowsPerUnit, idBytesPerRow } = lead;
+  const { layout, rowsPerUnit, idBytesPerRow, areShort } = lead;
   for (const warning of lead.warnings) run.warn(warning);
   if (files.length === 1 && !lead.file.mustUnpack) {
-    return { layout, rowsPerUnit, idBytesPerRow, sources: [asSource(lead, lead)] };
+    return { layout, rowsPerUnit, idBytesPerRow, areShort, sources: [asSource(lead, lead)] };
   }
   const bytes = files.reduce((total, file) => total + file.size, 0);
   const wanted = Math.max(run.settings.concurrency, Math.ceil(files.length / FILES_PER_TASK), Math.ceil(bytes / 2e9));
@@ -184,5 +184,5 @@ export async function openSources(run: Run, input: InputLocation, request: Reque
   const bare =
     layout.hasHeader && layout.format !== 'parquet' && sources.find((part) => part.start === 0 && part.length > 0);
   if (bare) run.warn(`${bare.name} has no header, so its columns were taken to be those of ${lead.file.name}.`);
-  return { layout, rowsPerUnit, idBytesPerRow, sources };
+  return { layout, rowsPerUnit, idBytesPerRow, areShort, sources };
 }

@@ -2,34 +2,75 @@
 // A key is 64 bits: a small weight (16), the vertex's place in its block (16), the neighbour (31), and 1 where the row
 // enters the vertex. Weights that are not small travel in an array of their own.
 
-/** Makes keys, and counts each value of their three digits and of their places. */
-export function pack(
-  places: usize,
-  neighbours: usize,
-  small: usize,
-  count: usize,
-  keys: usize,
-  counters: usize,
-  bits: u32,
-): void {
-  const mask: u32 = (1 << bits) - 1;
-  const second = counters + (4 << bits);
-  const third = second + (4 << bits);
-  const fourth = third + (4 << bits);
+/** Makes keys. */
+export function pack(places: usize, neighbours: usize, small: usize, count: usize, keys: usize): void {
   for (let i: usize = 0; i < count; i++) {
     const signed = load<i32>(neighbours + (i << 2));
-    const neighbour = (signed ^ (signed >> 31)) as u32;
-    const place = load<u16>(places + (i << 1)) as u32;
-    const weight = small ? (load<u16>(small + (i << 1)) as u64) : 1;
-    store<u64>(keys + (i << 3), (weight << 48) | ((place as u64) << 32) | ((neighbour << 1) | (signed >>> 31)));
-    increment(counters + ((neighbour & mask) << 2));
+    const weight = small ? (load<u16>(small + (i << 1)) as u32) : 1;
+    store<u64>(keys + (i << 3), keyOf(weight, load<u16>(places + (i << 1)), signed ^ (signed >> 31), signed >>> 31));
+  }
+}
+
+export function keyOf(weight: u32, place: u32, neighbour: u32, entering: u32): u64 {
+  return ((((weight << 16) | place) as u64) << 32) | ((neighbour << 1) | entering);
+}
+
+/** A digit's counters stay in the processor's first cache. */
+const MOST_DIGIT_BITS: u32 = 12;
+
+/**
+ * A radix sort, which has no branch to mispredict: by two or three digits of the neighbour, then by place. Keys and weights
+ * pass to and fro between their arrays and the spare ones, and it says whether they end in those. `counters` has room for
+ * 3 << 12 words more than there are places, and begins with where each place's keys end.
+ */
+export function sortKeys(
+  keys: usize,
+  spare: usize,
+  weights: usize,
+  spareWeights: usize,
+  count: usize,
+  places: usize,
+  vertices: u32,
+  counters: usize,
+): bool {
+  const width = max<u32>(1, 32 - clz(vertices));
+  const digits: u32 = width > 2 * MOST_DIGIT_BITS ? 3 : 2;
+  const bits = (width + digits - 1) / digits;
+  const ofDigits = counters + (places << 2);
+  memory.fill(counters, 0, (places + (3 << bits)) << 2);
+  tally(keys, count, counters, ofDigits, bits);
+  for (let pass: u32 = 0; pass <= digits; pass++) {
+    const isLast = pass === digits;
+    distribute(
+      pass & 1 ? spare : keys,
+      pass & 1 ? spareWeights : weights,
+      count,
+      isLast ? counters : ofDigits + ((pass << bits) << 2),
+      isLast ? places : 1 << bits,
+      isLast ? 32 : 1 + pass * bits,
+      isLast ? 0xffff : (1 << min(bits, 31 - pass * bits)) - 1,
+      pass & 1 ? keys : spare,
+      pass & 1 ? weights : spareWeights,
+    );
+  }
+  return digits === 2;
+}
+
+/** Counts each value of the keys' places and of their three digits. */
+export function tally(keys: usize, count: usize, ofPlaces: usize, first: usize, bits: u32): void {
+  const mask: u32 = (1 << bits) - 1;
+  const second = first + (4 << bits);
+  const third = second + (4 << bits);
+  for (let key = keys, end = keys + (count << 3); key < end; key += 8) {
+    const neighbour = load<u32>(key) >>> 1;
+    increment(first + ((neighbour & mask) << 2));
     increment(second + (((neighbour >>> bits) & mask) << 2));
-    increment(fourth + (place << 2));
+    increment(ofPlaces + ((load<u16>(key, 4) as usize) << 2));
     if (neighbour >>> (2 * bits) !== 0) increment(third + ((neighbour >>> (2 * bits)) << 2));
   }
 }
 
-function increment(address: usize): void {
+export function increment(address: usize): void {
   store<u32>(address, load<u32>(address) + 1);
 }
 
@@ -85,7 +126,7 @@ export function split(keys: usize, ends: usize, vertices: usize, first: u32, low
   }
 }
 
-function arcOf(key: usize): u64 {
+export function arcOf(key: usize): u64 {
   return (load<u64>(key) << 16) >>> 17;
 }
 

@@ -9,7 +9,7 @@ const kernels = new Kernels<{ parse(...args: number[]): number }>(binary);
 
 /** Text passes through the kernel's memory in chunks that stay in the processor's cache. */
 const CHUNK_BYTES = 1 << 16;
-const LOOK_AHEAD = 32;
+export const LOOK_AHEAD = 32;
 const MOST_ROWS = CHUNK_BYTES / 4;
 
 export function readShortRows(

@@ -8,6 +8,7 @@ import { JsonFields } from './json-fields.ts';
 import { PlainRows } from './plain-rows.ts';
 import { readShortRows } from './short-rows.ts';
 import { quoted, type RowReader, type RowSink } from './sink.ts';
+import type { TeamRows } from './team-rows.ts';
 import { nextLine } from './window.ts';
 
 /** DIMACS lines that are not edges: comments, the problem, node data, a solution and geometry. */
@@ -34,6 +35,7 @@ export class TableRows implements RowReader {
   constructor(
     private readonly sink: RowSink,
     private readonly layout: Layout,
+    private readonly team?: TeamRows,
   ) {
     const { format, names = [], where, lineColumn } = layout;
     const isJson = format === 'json-lines';
@@ -55,6 +57,7 @@ export class TableRows implements RowReader {
   read(): void {
     const { sink, fields, shape } = this;
     const { window, collector } = sink;
+    if (shape?.tag === 0) this.team?.read(window, collector, shape);
     if (shape?.tag === 0) readShortRows(window, collector, shape);
     for (let misses = 0; window.at < window.stop && !sink.isStopped; misses++) {
       if (misses < PATIENCE || misses % 64 === 0) {

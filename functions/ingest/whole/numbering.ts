@@ -1,0 +1,74 @@
+/** Gives the ids of all rows the numbers that the dictionary would. */
+import type { Task } from '../../engine/contract.ts';
+import { sum } from '../../engine/fold.ts';
+import { inverted } from '../../graph/arrays.ts';
+import { mergeGaps, sampleGaps } from '../../graph/gaps.ts';
+import type { Graph } from '../../graph/graph.ts';
+import type { Ids } from '../../graph/ids.ts';
+import { addressOf, addressOrNone } from '../../wasm/arena.ts';
+import { CLASSES, type ClassTotals, classify, countedFrom, totalClasses } from '../dictionary.ts';
+import { listIds, planTable } from '../index-rows.ts';
+import type { RowCollector } from '../row-collector.ts';
+import { CHUNK_ROWS, type Workshop } from './workshop.ts';
+
+export interface Numbering {
+  /** In order. */
+  readonly ids: Ids;
+  /** Each vertex's position among them. */
+  readonly order: Int32Array;
+  readonly classes: readonly ClassTotals[];
+  /** Code c has its vertex at `c + shift`. */
+  readonly numbers: Int32Array;
+  readonly shift: number;
+  readonly gaps: Graph['gaps'];
+  readonly selfLoops: number;
+  /** Every weight is a whole number of 16 bits. */
+  readonly areSmall: boolean;
+}
+
+export function numberVertices(task: Task, collector: RowCollector, shop: Workshop): Numbering {
+  const { largestCode, areSmall } = survey(shop);
+  const largest = collector.declared.view().reduce((most, code) => Math.max(most, code), largestCode);
+  const table = planTable(task, collector, shop.ends, Math.max(0, largest));
+  const { entries, selfLoops } = countEnds(shop, table.length, table.shift);
+  const ids = listIds(task, collector, table, entries);
+  const { places, totals } = classify(ids, ids.counts);
+  const classes = totalClasses([totals]);
+  const firsts = new Int32Array(CLASSES);
+  classes.reduce((first, totals) => {
+    firsts[totals.class] = first;
+    return first + totals.vertices[0];
+  }, 0);
+  const vertexAt = countedFrom(firsts, places.classes, places.ranks);
+  const gapsBy = (positionOf: (code: number) => number): readonly number[] =>
+    mergeGaps([sampleGaps(shop.ends, (code) => positionOf(entries[code + table.shift]))]);
+  const gaps = { degree: gapsBy((position) => vertexAt[position]), ids: gapsBy((position) => position) };
+  const { arena, team } = shop;
+  const chunks = Math.ceil(table.length / CHUNK_ROWS);
+  team.run('renumber', chunks, table.length, CHUNK_ROWS, addressOf(entries), addressOf(arena.copyOf(vertexAt)));
+  const order = inverted(vertexAt, vertexAt.length);
+  return { ids, order, classes, numbers: entries, shift: table.shift, gaps, selfLoops, areSmall };
+}
+
+function survey(shop: Workshop): { largestCode: number; areSmall: boolean } {
+  const { rows, chunks } = shop;
+  const arena = shop.makeRoom(8 * chunks);
+  const [mosts, larges] = [arena.blank(Int32Array, chunks), arena.blank(Int32Array, chunks)];
+  shop.team.run('survey', chunks, rows, CHUNK_ROWS, ...[shop.ends, shop.weights, mosts, larges].map(addressOrNone));
+  return { largestCode: Math.max(...mosts), areSmall: !larges.includes(1) };
+}
+
+/** It leaves room for a number for each entry. */
+function countEnds(shop: Workshop, length: number, shift: number): { entries: Int32Array; selfLoops: number } {
+  const { rows, chunks } = shop;
+  // A table for each thread pays only while the tables are smaller than the rows.
+  const tables = length * shop.team.threads <= rows ? shop.team.threads : 1;
+  const arena = shop.makeRoom(4 * (length * (tables + 1) + chunks));
+  const [entries, loops] = [arena.zeroed(Int32Array, length * tables), arena.blank(Int32Array, chunks)];
+  const { team, ends } = shop;
+  const args = [rows, CHUNK_ROWS, addressOf(ends), addressOf(entries) + 4 * shift, 4 * length, addressOf(loops)];
+  if (tables === team.threads) team.run('countEnds', chunks, ...args);
+  else team.runAlone('countEnds', chunks, ...args);
+  team.run('mergeTables', Math.ceil(length / CHUNK_ROWS), length, CHUNK_ROWS, addressOf(entries), tables);
+  return { entries: entries.subarray(0, length), selfLoops: sum(loops) };
+}
