@@ -1,14 +1,16 @@
-/** From pieces of rows to a stored graph, in four supersteps. No worker sees more than its share of rows or ids. */
+/**
+ * From pieces of rows to a stored graph, in four supersteps. No worker sees more than its share of rows or ids. A lone
+ * piece of a file needs none of them: see `whole/`.
+ */
 import type { Run } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import { sum } from '../engine/fold.ts';
 import { shardCount } from '../graph/cuts.ts';
 import type { Graph } from '../graph/graph.ts';
-import type { BuiltGraph } from './block-writer.ts';
 import { buildBlocks } from './build.ts';
 import { chooseSplitters, dealIds, placeIds } from './dictionary.ts';
 import { type Assembly, buildBytesPerArc, columnsFor, planLayout } from './layout.ts';
-import type { Pieces } from './pieces.ts';
+import type { BuiltGraph, Pieces } from './pieces.ts';
 import { routeRows } from './route.ts';
 
 export const MOST_VERTICES = 2 ** 31 - 1024;

@@ -4,6 +4,7 @@ import { type Histogram, largest, mergeHistograms, sum } from '../engine/fold.ts
 import { type ArcColumn, type Block, countArcs, type Degrees, type Graph, type Range } from '../graph/graph.ts';
 import type { Ids } from '../graph/ids.ts';
 import { joinParts, measureBlock, PartWriter, type StoredPart } from '../graph/part-writer.ts';
+import type { BuiltGraph } from './pieces.ts';
 import type { SimpleBlock, Simplification } from './simplify.ts';
 
 export interface GraphSpec extends Simplification {
@@ -20,9 +21,6 @@ export interface Built {
   readonly degrees: Histogram;
   readonly widths: Graph['columns'];
 }
-
-/** Only a directed graph counts its `arcs`. */
-export type BuiltGraph = Graph & { readonly arcs?: number };
 
 /** Gathers consecutive blocks into one part. */
 export class BlockWriter {

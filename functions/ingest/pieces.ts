@@ -3,10 +3,10 @@
 import type { Outcome, Run, Settings, Task } from '../engine/contract.ts';
 import { MB } from '../engine/memory.ts';
 import { planTasks } from '../engine/planner.ts';
+import type { Graph } from '../graph/graph.ts';
 import { idAt } from '../graph/ids.ts';
 import type { Traffic } from '../program/cost.ts';
 import { defineState } from '../program/state.ts';
-import type { BuiltGraph } from './block-writer.ts';
 import { indexRows, type PieceEdges, type PieceIds } from './index-rows.ts';
 import type { RowCollector } from './row-collector.ts';
 
@@ -14,6 +14,9 @@ import type { RowCollector } from './row-collector.ts';
 const SAMPLES_PER_PIECE = 48;
 /** Ids longer than this are sampled by their beginning. */
 const SAMPLE_LENGTH = 200;
+
+/** Only a directed graph counts its `arcs`. */
+export type BuiltGraph = Graph & { readonly arcs?: number };
 
 /** One piece's figures. A step's reduce passes them on untouched. */
 export interface PieceReport {

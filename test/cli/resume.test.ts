@@ -32,21 +32,21 @@ test('an input that changed while the run was stopped is not read', () => {
 });
 
 test.each([
-  ['SIGINT task-0000-00006', { signal: 'SIGINT' }, 'cancelled', 'interrupted by Ctrl-C'],
-  ['ENOSPC task-0000-00006', { status: 1 }, 'failed', 'The disk is full'],
+  ['SIGINT task-0000-00002', { signal: 'SIGINT' }, 'cancelled', 'interrupted by Ctrl-C'],
+  ['ENOSPC task-0000-00002', { status: 1 }, 'failed', 'The disk is full'],
 ])('%s leaves its reason and a run that can be resumed', async (mishap, ending, state, message) => {
   const { graphstep, rows, cwd } = workspace({ 'in.txt': tailed });
   const stopped = await withMishap(cwd, mishap, RUN);
   expect(stopped).toMatchObject(ending);
   expect(stopped.stderr).toMatch(new RegExp(`${message}.*\nTo go on: graphstep resume out\n$`));
-  expect(graphstep('status out').stdout).toMatch(new RegExp(`${state} at superstep 6: .*${message}`));
+  expect(graphstep('status out').stdout).toMatch(new RegExp(`${state} at superstep 2: .*${message}`));
   graphstep('resume out');
   expect(rows('out/kcore.csv').join(' ')).toBe(itsCores);
 });
 
 test('a folder in use refuses a second run, until cancel stops the first in mid-task', async () => {
   const { graphstep, rows, cwd } = workspace({ 'in.txt': tailed });
-  const first = withMishap(cwd, 'hang task-0000-00006', RUN);
+  const first = withMishap(cwd, 'hang task-0000-00002', RUN);
   await vi.waitFor(() => fs.accessSync(path.join(cwd, 'hanging')), 60_000);
   expect(JSON.parse(graphstep('status out --json').stdout).state).toBe('running');
   expect(graphstep(RUN)).toMatchObject({ status: 2, stderr: expect.stringContaining('out is in use') });
