@@ -1,10 +1,14 @@
 import { heldBytes } from './bundle.ts';
+import type { Ref } from './sections.ts';
 
 interface Entry {
   readonly value: unknown;
   readonly bytes: number;
   readonly version?: string;
 }
+
+/** Of a value that is built from saved states. */
+export const versionOf = (refs: readonly Ref[]): string => refs.map(({ key, section }) => key + section).join(' ');
 
 /** Values built from immutable objects, kept by a warm worker. The least recently used go first. */
 export class Cache {

@@ -161,6 +161,11 @@ export interface Task extends Reader {
   writePart(part: TablePart): Promise<void>;
   /** Builds a value from immutable objects, or reuses a warm worker's copy. Never change it. Another `version` goes. */
   cached<T>(key: string, build: () => Promise<T>, version?: string): Promise<T>;
+  /**
+   * Gives `cached` what the next task would build from the states of those names, with the `versionOf` their refs. It is
+   * kept only if this task's output is the one that is stored.
+   */
+  cacheOnceSaved(key: string, value: unknown, names: readonly string[]): void;
 }
 
 export interface Run {

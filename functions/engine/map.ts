@@ -53,7 +53,8 @@ export async function runTask(
   } finally {
     task.endTeams();
   }
-  await task.store.put(outputKey(run, superstep, index), task.output(ending), { ifAbsent: true });
+  const isFirst = await task.store.put(outputKey(run, superstep, index), task.output(ending), { ifAbsent: true });
+  if (isFirst) await task.cacheSaved();
   await task.withdrawLateParts();
   invocation.settle();
 }

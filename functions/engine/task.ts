@@ -1,6 +1,7 @@
 import type { Arena, Kernels } from '../wasm/arena.ts';
 import { Team } from '../wasm/team.ts';
 import type { Bundle } from './bundle.ts';
+import { versionOf } from './cache.ts';
 import { addTables, type Plan, type Receipt, type WrittenTable } from './checkpoint.ts';
 import type { Ref, Sections, TableFormat, TablePart, Task, Written } from './contract.ts';
 import { TaskTooLarge } from './errors.ts';
@@ -48,6 +49,7 @@ export class RunningTask implements Task {
   private outboxBytes = 0;
   private readonly states = new Map<string, Bundle>();
   private readonly tables: Record<string, WrittenTable> = {};
+  private readonly toCache: { key: string; value: unknown; names: readonly string[] }[] = [];
   private partsWritten = 0;
   private borrowedBytes = 0;
 
@@ -212,11 +214,25 @@ export class RunningTask implements Task {
     return this.host.cache.get(`${this.run} ${key}`, this.shares.cache, build, version);
   }
 
+  cacheOnceSaved(key: string, value: unknown, names: readonly string[]): void {
+    this.toCache.push({ key, value, names });
+  }
+
+  /** Call if its output was the first to be stored. */
+  async cacheSaved(): Promise<void> {
+    const own = outputKey(this.run, this.superstep, this.index);
+    const refOf = (name: string): Ref[] =>
+      this.states.has(name) ? [{ key: own, section: STATE + name }] : [this.savedRef(name) ?? []].flat();
+    for (const { key, value, names } of this.toCache)
+      await this.cached(key, async () => value, versionOf(names.flatMap(refOf)));
+  }
+
   /** The task's output object: its receipt first, so that reduce needs one GET, then messages, then state. */
   output(ending: Pick<Receipt, 'report' | 'failure'>): Uint8Array[] {
     if (ending.failure) {
       this.outbox.clear();
       this.states.clear();
+      this.toCache.length = 0;
     }
     this.watchMemory();
     const mail = mailSections(this.outbox);

@@ -1,5 +1,6 @@
 /** Opens a task's shard: its lists in local numbers, its ghosts, and its border. Every program's is opened here. */
 
+import { versionOf } from '../engine/cache.ts';
 import type { Ref, Task } from '../engine/contract.ts';
 import { collect } from '../engine/read-ahead.ts';
 import { joined } from '../engine/shapes.ts';
@@ -71,6 +72,7 @@ interface Outline extends LocalVertices, Border {
 export class OpenShard<W extends Way = Way> {
   private readonly unsaved = new Set<string>();
   private isNarrowed = false;
+  private isInArena = false;
 
   private constructor(
     private readonly graph: Graph,
@@ -83,17 +85,13 @@ export class OpenShard<W extends Way = Way> {
   static async open<W extends Way>(task: Task, sharding: Sharding, request: ShardRequest<W>): Promise<OpenShard<W>> {
     const { graph, cuts } = sharding;
     const ways = heldWays(graph, request);
-    const names = [OUTLINE, BORDER, ...ways.map(listsName)];
+    const names = namesOf(ways);
     const refs = names.flatMap((name) => task.savedRef(name) ?? []);
     const isSaved = refs.length === names.length;
     const isAlone = shardCount(cuts) === 1;
     const build = (): Promise<Prepared> => prepare(task, sharding, request);
     const [outline, ...lists] = await (isSaved
-      ? task.cached(
-          `shard ${task.index}`,
-          () => restore(task, refs),
-          refs.map(({ key, section }) => key + section).join(' '),
-        )
+      ? task.cached(cacheKey(task), () => restore(task, refs), versionOf(refs))
       : build());
     const open = new OpenShard(graph, request.arcs, outline, new Map(ways.map((way, i) => [way, lists[i]])));
     // To read a prepared shard is several times quicker than to prepare it, except for a lone one.
@@ -120,6 +118,7 @@ export class OpenShard<W extends Way = Way> {
 
   /** Copies whatever of those lists is not there yet. */
   moveInto(arena: Arena, ways: readonly Way[]): void {
+    this.isInArena = true;
     for (const way of ways) {
       const { offsets, neighbours, weights } = this.arcs(way);
       const moved = {
@@ -163,6 +162,10 @@ export class OpenShard<W extends Way = Way> {
     if (this.unsaved.has(OUTLINE)) task.save(OUTLINE, outline);
     if (this.unsaved.has(BORDER)) task.save(BORDER, { border, borderCuts });
     for (const [way, arcs] of this.lists) if (this.unsaved.has(listsName(way))) task.save(listsName(way), arcs);
+    // The lists would keep their whole arena alive.
+    if (this.unsaved.size === 0 || this.isInArena) return;
+    const prepared: Prepared = [this.outline, ...this.lists.values()];
+    task.cacheOnceSaved(cacheKey(task), prepared, namesOf([...this.lists.keys()]));
   }
 }
 
@@ -177,6 +180,8 @@ export async function openShard<W extends Way>(task: Task, at: Sharding, request
 const OUTLINE = 'shard.outline';
 const BORDER = 'shard.border';
 const listsName = (way: Way): string => `shard.${way}`;
+const namesOf = (ways: readonly Way[]): string[] => [OUTLINE, BORDER, ...ways.map(listsName)];
+const cacheKey = (task: Task): string => `shard ${task.index}`;
 
 type Prepared = [Outline, ...Arcs[]];
 
@@ -237,6 +242,9 @@ export function numberLocally(graph: Pick<Graph, 'vertices'>, { from, to }: Rang
   return ghosts;
 }
 
+/** A hub has long runs of neighbours in each shard, which are passed over this many at a time. */
+const STRIDE = 16;
+
 function borderOf(
   incident: Incident | undefined,
   cuts: Cuts,
@@ -248,11 +256,16 @@ function borderOf(
     const { offsets, neighbours, direction } = incident;
     const owners = new Owners(cuts);
     for (let v = 0; v < own.to - own.from; v++) {
-      for (let arc = offsets[v], end = offsets[v + 1], listedUpTo = 0; arc < end; arc++) {
-        if (neighbours[arc] < listedUpTo || (direction && !(direction[arc] & bits))) continue;
+      for (let arc = offsets[v], end = offsets[v + 1]; arc < end; ) {
+        if (direction && !(direction[arc] & bits)) {
+          arc++;
+          continue;
+        }
         const owner = owners.of(neighbours[arc]);
-        listedUpTo = owners.cuts[owner + 1];
+        const listedUpTo = owners.cuts[owner + 1];
         if (listedUpTo !== own.to) borders[owner].push(v);
+        while (arc + STRIDE < end && neighbours[arc + STRIDE] < listedUpTo) arc += STRIDE;
+        while (arc < end && neighbours[arc] < listedUpTo) arc++;
       }
     }
   }

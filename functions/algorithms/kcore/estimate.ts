@@ -61,6 +61,7 @@ export const lowerEstimates = defineRounds({
   inAnyOrder: true,
   fields: (_: { readonly lastShare: number }) => ({
     shared: { core: field(Int32Array) },
+    own: { slack: field(Uint8Array) },
     scratch: { degree: field(Int32Array) },
   }),
   totals: { highest: 'max', floor: 'min', openArcs: 'sum' },
@@ -76,12 +77,14 @@ export const lowerEstimates = defineRounds({
   start: ({ graph, shard, values }) => boundByBlock(graph, shard, values.core),
   round(round): void {
     const { shard, place } = round;
-    const { core, degree } = round.values;
+    const { core, degree, slack } = round.values;
     const floor = round.number === 0 ? 0 : round.totals.floor;
     const fall = { floor, lowest: NO_FALL };
     const [heard, previous] = [round.heard, place === undefined ? round.previous.core : undefined];
     const isSlight = previous && heard.length < MUCH_NEWS * (shard.size - shard.owned);
-    const isSettled = isSlight && lowerByHIndex(shard, core, degree, fall, { heard, previous });
+    const isSettled =
+      isSlight && lowerByHIndex(shard, { estimates: core, support: degree, slack }, fall, { heard, previous });
+    if (!isSettled) slack.fill(0);
     const stoppedAt = isSettled ? undefined : peelCores(shard, core, degree, fall, place, round.isDue);
     round.add('floor', fall.lowest);
     if (stoppedAt !== undefined) {

@@ -14,17 +14,18 @@ export interface Fall {
 
 export const NO_FALL = 2 ** 30 - 1;
 
-/** A prime, so that lists of one length are not all sampled at one place. */
-const SAMPLED_EVERY = 61;
+/** Each one misses the processor's cache. */
+const LEAST_SAMPLES = 1 << 13;
 
 /** About how many of the shard's arcs join open vertices. */
 export function countOpenArcs({ owned, all }: Shard, estimates: Int32Array, floor: number): number {
   const { offsets, neighbours } = all;
-  const stride = Math.min(SAMPLED_EVERY, 1 + (neighbours.length >> 12));
+  // Odd, so that lists of one length are seldom all sampled at one place.
+  const stride = Math.floor(neighbours.length / LEAST_SAMPLES) | 1;
   let count = 0;
-  for (let v = 0, arc = 0; v < owned; v++) {
-    for (const end = offsets[v + 1]; arc < end; arc += stride)
-      if (estimates[v] > floor && estimates[neighbours[arc]] > floor) count += stride;
+  for (let arc = 0, v = 0; arc < offsets[owned]; arc += stride) {
+    while (offsets[v + 1] <= arc) v++;
+    if (estimates[v] > floor && estimates[neighbours[arc]] > floor) count += stride;
   }
   return count;
 }

@@ -5,6 +5,13 @@ import type { Fall } from './floor.ts';
 /** Past this many visits to each arc, peeling afresh is the quicker way. */
 const MOST_PASSES = 2;
 const UNCOUNTED = -(2 ** 30);
+const MOST_SLACK = 255;
+
+interface Standings {
+  readonly estimates: Int32Array;
+  readonly support: Int32Array;
+  readonly slack: Uint8Array;
+}
 
 export interface GhostFalls {
   readonly heard: Int32Array;
@@ -17,12 +24,14 @@ export interface GhostFalls {
  * estimate is at least its own. One with too few takes the h-index of its neighbours: the largest h such that h of
  * them have an estimate of at least h (Lü, Zhou, Zhang and Stanley, 2016).
  *
+ * `slack` is how many supporters a vertex is known to have to spare, so that a few falls among the ghosts cost it no
+ * count. It is kept up, unless this gives up.
+ *
  * False if it gave up. The estimates are upper bounds either way.
  */
 export function lowerByHIndex(
   shard: Shard,
-  estimates: Int32Array,
-  support: Int32Array,
+  { estimates, support, slack }: Standings,
   fall: Fall,
   news: GhostFalls,
 ): boolean {
@@ -30,7 +39,8 @@ export function lowerByHIndex(
   const { owned } = shard;
   const { offsets, neighbours } = shard.all;
   const counts = new Int32Array(greatestOf(estimates.subarray(0, owned)) + 1);
-  const queue = findUnsupported(shard, estimates, support, floor, levelsCrossed(owned, estimates, news, counts.length));
+  const crossed = levelsCrossed(owned, estimates, news, counts.length);
+  const queue = findUnsupported(shard, { estimates, support, slack }, floor, crossed);
   let budget = MOST_PASSES * neighbours.length;
   for (let next = 0; next < queue.length; next++) {
     const v = queue.values[next];
@@ -51,7 +61,13 @@ export function lowerByHIndex(
         queue.push(u);
     }
   }
+  noteSlack({ estimates, support, slack });
   return true;
+}
+
+function noteSlack({ estimates, support, slack }: Standings): void {
+  for (let v = 0; v < slack.length; v++)
+    if (support[v] !== UNCOUNTED) slack[v] = Math.max(0, Math.min(MOST_SLACK, support[v] - estimates[v]));
 }
 
 /** For each level, how many ghosts fell from it or above to below it. Only a vertex at such a level has lost support. */
@@ -71,15 +87,18 @@ function levelsCrossed(
 
 function findUnsupported(
   { owned, all: { offsets, neighbours } }: Shard,
-  estimates: Int32Array,
-  support: Int32Array,
+  { estimates, support, slack }: Standings,
   floor: number,
   crossed: Int32Array,
 ): IntList {
   const queue = new IntList();
   support.fill(UNCOUNTED);
   for (let v = 0; v < owned; v++) {
-    if (estimates[v] <= floor || crossed[estimates[v]] === 0) continue;
+    if (estimates[v] <= floor) continue;
+    if (crossed[estimates[v]] <= slack[v]) {
+      slack[v] -= crossed[estimates[v]];
+      continue;
+    }
     support[v] = countFrom(estimates[v], estimates, neighbours, offsets[v], offsets[v + 1]);
     if (support[v] < estimates[v]) queue.push(v);
   }

@@ -47,6 +47,7 @@ export async function findCores(run: Run, graph: Graph, mostSupersteps = Infinit
   const args = { lastShare: likelyShare(run, graph) };
   const { values, latest, totals, byShard, isComplete } = await converge(run, graph, lowerEstimates, args, {
     mostSupersteps,
+    results: ['core'],
     trace: ({ changed, latest }) => ({ changed, maxEstimate: Math.max(0, latest.highest) }),
     stops({ graph: { placement }, cuts, totals, byShard }): boolean {
       // Placed shards settle in few rounds.
