@@ -42,7 +42,7 @@ export function offsetsOf(counts: Int32Array): Int32Array {
 }
 
 /** The lengths of runs `from` to `to`, given their offsets. */
-export function countsOf(offsets: Int32Array, from = 0, to = offsets.length - 1): Int32Array {
+export function countsOf(offsets: Int32Array | Uint32Array, from = 0, to = offsets.length - 1): Int32Array {
   const counts = new Int32Array(to - from);
   for (let i = from; i < to; i++) counts[i - from] = offsets[i + 1] - offsets[i];
   return counts;

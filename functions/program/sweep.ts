@@ -14,7 +14,7 @@ export class Pace {
   /** `stride` is the work that a task does however little time it has: at least what it costs to stop and go on. */
   constructor(
     private readonly task: Pick<Task, 'shouldYield'>,
-    private stride = FIRST_STRIDE,
+    public stride = FIRST_STRIDE,
   ) {}
 
   /** Takes the work just done, in arcs or the like, and says whether to stop. */

@@ -27,6 +27,9 @@ export function spelling(graph: Graph, rows: number, cells: Cells): Required<Pic
   };
 }
 
+/** Rows without a text id are spelt this many times quicker. */
+const quickness = ({ blocks }: Graph): number => (blocks.some(({ idBytes }) => idBytes > 0) ? 1 : 3);
+
 export const storedIds = (graph: Graph): number => storedBytes(graph, 'ids', 4 * graph.vertices);
 
 /** A task reads whole every shard that it overlaps. Returns those shards, and their vertices, over all tasks. */
@@ -67,7 +70,7 @@ export function planVertexTable(run: Run, graph: Graph, cells: Cells, sources: C
   const loads = (tasks: number): Traffic[] => [
     vertexRowsLoad(graph, cutByWork(graph, tasks, blockBytes), cells, sources),
   ];
-  const tasks = planTasks(run, { bytes, seconds: total / 2e8, loads }, run.settings.shards);
+  const tasks = planTasks(run, { bytes, seconds: total / 2e8 / quickness(graph), loads }, run.settings.shards);
   const cuts = cutByWork(graph, tasks, blockBytes);
   return { cuts, tasks, loads: loads(tasks), held: bytes(tasks), isExport: true, bytes: tableBytesOf(graph) };
 }
@@ -101,7 +104,7 @@ export function planEdgeTable(run: Run, graph: Graph, cells: Cells, keepsDirecti
     return share * (12 + columnBytes) + Math.min(share, graph.vertices) * vertexBytes;
   };
   const loads = (tasks: number): Traffic[] => [edgeRowsLoad(graph, tasks, cells)];
-  const tasks = planTasks(run, { bytes, seconds: total / 1e7, loads }, run.settings.shards);
+  const tasks = planTasks(run, { bytes, seconds: total / 1e7 / quickness(graph), loads }, run.settings.shards);
   const cuts = cutByWork(graph, tasks, work);
   return { cuts, tasks, loads: loads(tasks), held: bytes(tasks), isExport: true, bytes: tableBytesOf(graph) };
 }

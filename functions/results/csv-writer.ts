@@ -1,13 +1,12 @@
 import type { Column } from '../engine/contract.ts';
 import { MB } from '../engine/memory.ts';
 import type { Ids } from '../graph/ids.ts';
+import { areNumbers, type Cells, NUMBER_BYTES, spellRows } from './spelling.ts';
 
 const COMMA = 44;
 const QUOTE = 34;
 const LINE_FEED = 10;
 const CHUNK_BYTES = MB;
-/** Room for any number and the separator after it. */
-const NUMBER_BYTES = 32;
 
 export function csvField(text: string): string {
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
@@ -85,6 +84,21 @@ export class CsvWriter {
     this.rows++;
   }
 
+  /** Whole rows, given by columns of one length. */
+  addRows(columns: readonly Cells[]): void {
+    const rows = columns[0].values.length;
+    if (!areNumbers(columns)) {
+      for (let row = 0; row < rows; row++) this.addRow(columns, row);
+      return;
+    }
+    spellRows(columns, (text) => {
+      this.makeRoom(text.length);
+      this.buffer.set(text, this.at);
+      this.at += text.length;
+    });
+    this.rows += rows;
+  }
+
   /** Hands over the rows so far, after a header, and starts again. */
   take(): { rows: number; chunks: Uint8Array[] } {
     const header = Buffer.from(`${this.columns.map((column) => csvField(column.name)).join(',')}\n`);
@@ -95,6 +109,15 @@ export class CsvWriter {
     this.chunkBytes = 0;
     this.rows = 0;
     return taken;
+  }
+
+  private addRow(columns: readonly Cells[], row: number): void {
+    for (let c = 0; c < columns.length; c++) {
+      const { values, ids } = columns[c];
+      if (ids) this.id(ids, values[row]);
+      else this.number(values[row]);
+    }
+    this.endRow();
   }
 
   private bytes(bytes: Uint8Array, start: number, end: number): void {

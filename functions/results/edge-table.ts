@@ -1,17 +1,17 @@
 /** Exports a table with a row for each edge. In an undirected pair, `source` is the lesser id. */
 
-import type { NumberArray } from '../engine/bundle.ts';
 import type { Column, Run, Task } from '../engine/contract.ts';
 import { type Histogram, histogramOf, mergeHistograms } from '../engine/fold.ts';
 import { loadDirections, loadWeights } from '../graph/adjacency.ts';
+import { lowerBound } from '../graph/arrays.ts';
 import { type Cuts, rangeOf, shardCount } from '../graph/cuts.ts';
 import { type EdgeValues, edgeCutsOf, sliceEdgeValues } from '../graph/edge-values.ts';
 import { gatherIds, gatherValues, nameVertices, type VertexValues } from '../graph/gather.ts';
-import { type Graph, IN, OUT, type Range, tableBytesOf } from '../graph/graph.ts';
-import { compareIds, type Ids } from '../graph/ids.ts';
+import { type Graph, type Range, tableBytesOf } from '../graph/graph.ts';
 import { loadShard } from '../graph/shard.ts';
 import { defineSweep, sweep } from '../program/sweep.ts';
 import { planEdgeTable } from './cost.ts';
+import { EdgeRows, type LoadedColumn } from './edge-rows.ts';
 import { exportPace } from './pace.ts';
 import { TableWriter } from './table-writer.ts';
 
@@ -48,14 +48,6 @@ interface ExportArgs {
   readonly graph: Graph;
   readonly cuts: Cuts;
   readonly table: EdgeTable;
-}
-
-interface LoadedColumn {
-  readonly of: 'edge' | 'source' | 'target';
-  readonly values: NumberArray;
-  /** The weights from an edge's higher end to its lower, if they differ. */
-  readonly backward?: NumberArray;
-  readonly ids?: Ids;
 }
 
 const END_COLUMNS: readonly Column[] = [
@@ -98,17 +90,19 @@ const writeEdges = defineSweep<ExportArgs, { vertex: number }, ExportedEdges>({
     const pace = exportPace(task, neighbours.length);
     let rows = 0;
     let u = place?.vertex ?? 0;
-    for (let isDue = false; u < last && !isDue; u++) {
-      for (let edge = offsets[u]; edge < offsets[u + 1]; edge++) {
-        if (sieve && sieve[edge] < least) continue;
-        const v = neighbours[edge];
-        const direction = directions ? directions[edge] : compareIds(ids, u, ids, v) < 0 ? OUT : IN;
-        if (direction & OUT) writeRow(writer, ids, columns, edge, u, v);
-        if (direction & IN) writeRow(writer, ids, columns, edge, v, u);
-        rows += direction === (OUT | IN) ? 2 : 1;
+    const batch = new EdgeRows(Math.min(writer.batchRows([{ ids }, { ids }, ...columns]), pace.stride));
+    const listed = { offsets, neighbours, ids, directions, sieve, least };
+    for (let isDue = false; u < last && !isDue; ) {
+      // It pauses only between vertices.
+      const next = Math.min(last, lowerBound(offsets, offsets[u] + batch.size, u + 1));
+      for (let edge = offsets[u]; edge < offsets[next]; edge += batch.size) {
+        batch.list(listed, edge, Math.min(offsets[next], edge + batch.size));
+        writer.addRows(batch.cells(ids, columns));
+        rows += batch.count;
+        if (writer.isFull) await writer.flush();
       }
-      if (writer.isFull) await writer.flush();
-      isDue = pace.isDue(offsets[u + 1] - offsets[u]);
+      isDue = pace.isDue(offsets[next] - offsets[u]);
+      u = next;
     }
     await writer.close();
     return { next: offsets[u] < neighbours.length ? { vertex: u } : undefined, report: { rows, histogram } };
@@ -144,27 +138,6 @@ async function loadColumn(
       : await gatherValues(task, column.values, await vertices);
   const ids = column.type === 'text' ? await nameVertices(task, graph, values as Int32Array) : undefined;
   return { of: column.of, values, backward: undefined, ids };
-}
-
-function writeRow(
-  writer: TableWriter,
-  vertexIds: Ids,
-  columns: readonly LoadedColumn[],
-  edge: number,
-  source: number,
-  target: number,
-): void {
-  writer.id(vertexIds, source);
-  writer.id(vertexIds, target);
-  for (let i = 0; i < columns.length; i++) {
-    const { of, values, backward, ids } = columns[i];
-    const value = (backward && source > target ? backward : values)[
-      of === 'edge' ? edge : of === 'source' ? source : target
-    ];
-    if (ids) writer.id(ids, value);
-    else writer.number(value);
-  }
-  writer.endRow();
 }
 
 export async function exportEdges(run: Run, graph: Graph, table: EdgeTable): Promise<ExportedEdges> {

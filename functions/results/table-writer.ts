@@ -1,11 +1,16 @@
 import { PART_BYTES } from '../engine/billing.ts';
 import type { Column, Task } from '../engine/contract.ts';
+import { sum } from '../engine/fold.ts';
 import { MB } from '../engine/memory.ts';
 import { byteLength } from '../engine/store.ts';
+import { countsOf, greatestOf } from '../graph/arrays.ts';
 import { CsvWriter } from './csv-writer.ts';
+import { type Cells, NUMBER_BYTES } from './spelling.ts';
 
 export { writeDigits } from './csv-writer.ts';
 
+const MOST_BATCH_ROWS = 1 << 12;
+const BATCH_BYTES = MB / 2;
 const MOST_PART_BYTES = 64 * MB;
 /** A task's first parts each go up in one request. Later ones are larger, so that a huge table has few files. */
 const FIRST_PARTS = { count: 8, bytes: PART_BYTES - MB / 2 };
@@ -35,6 +40,13 @@ export class TableWriter extends CsvWriter {
 
   get isFull(): boolean {
     return this.heldBytes >= this.partLimit;
+  }
+
+  /** How many rows to give `addRows` at once, so that a part of the longest ids still grows by little past its limit. */
+  batchRows(columns: readonly Pick<Cells, 'ids'>[]): number {
+    const cellBytes = ({ ids }: Pick<Cells, 'ids'>): number =>
+      NUMBER_BYTES + (ids ? 2 * greatestOf(countsOf(ids.offsets)) : 0);
+    return Math.max(1, Math.min(MOST_BATCH_ROWS, Math.floor(BATCH_BYTES / sum(columns.map(cellBytes)))));
   }
 
   async flush(): Promise<void> {

@@ -3,14 +3,15 @@
 import type { NumberArray } from '../engine/bundle.ts';
 import type { Column, Run, Task } from '../engine/contract.ts';
 import { type Histogram, histogramOf, mergeHistograms } from '../engine/fold.ts';
-import { sequence } from '../graph/arrays.ts';
+import { pick, sequence } from '../graph/arrays.ts';
 import { type Cuts, rangeOf, shardCount } from '../graph/cuts.ts';
 import { gatherIds, gatherValues, nameVertices, type VertexValues } from '../graph/gather.ts';
 import { type Graph, tableBytesOf } from '../graph/graph.ts';
-import { type Ids, idAt } from '../graph/ids.ts';
+import { idAt } from '../graph/ids.ts';
 import { defineSweep, sweep } from '../program/sweep.ts';
 import { planVertexTable } from './cost.ts';
 import { exportPace } from './pace.ts';
+import type { Cells } from './spelling.ts';
 import { TableWriter } from './table-writer.ts';
 
 export const TOP_VERTICES = 10;
@@ -51,11 +52,6 @@ interface ExportArgs {
   readonly table: VertexTable;
 }
 
-interface LoadedColumn {
-  readonly values: NumberArray;
-  readonly ids?: Ids;
-}
-
 /** Top vertices carry their numbers, by which ties are broken in whatever order reports are merged. */
 interface Report extends Exported {
   readonly top: readonly (TopVertex & { readonly number: number })[];
@@ -86,12 +82,20 @@ const writeVertices = defineSweep<ExportArgs, { row: number }, Report>({
     const pace = exportPace(task, vertices.length);
     let rows = 0;
     let row = place?.row ?? 0;
-    for (let isDue = false; row < vertices.length && !isDue; row++) {
-      if (leading[row] < least) continue;
-      writeRow(writer, ids, columns, row);
-      rows++;
+    const batch = Math.min(writer.batchRows([{ ids }, ...columns]), pace.stride);
+    for (let isDue = false; row < vertices.length && !isDue; ) {
+      const [start, end] = [row, Math.min(vertices.length, row + batch)];
+      const all = sequence(start, end);
+      const kept = least > -Infinity ? all.filter((i) => !(leading[i] < least)) : all;
+      const cut = ({ values, ids }: Cells): Cells => ({
+        values: kept === all ? values.subarray(start, end) : pick(values, kept),
+        ids,
+      });
+      writer.addRows([{ values: kept, ids }, ...columns.map(cut)]);
+      rows += kept.length;
+      row = end;
       if (writer.isFull) await writer.flush();
-      isDue = pace.isDue(1);
+      isDue = pace.isDue(kept.length);
     }
     await writer.close();
     if (row < vertices.length) return { next: { row }, report: { rows, histogram: {}, top: [] } };
@@ -103,28 +107,19 @@ const writeVertices = defineSweep<ExportArgs, { row: number }, Report>({
   merge,
 });
 
-async function loadColumn(task: Task, graph: Graph, column: VertexColumn, vertices: Int32Array): Promise<LoadedColumn> {
+async function loadColumn(task: Task, graph: Graph, column: VertexColumn, vertices: Int32Array): Promise<Cells> {
   const values = await gatherValues(task, column.values, vertices);
   return column.type === 'text' ? { values, ids: await nameVertices(task, graph, values as Int32Array) } : { values };
-}
-
-function writeRow(writer: TableWriter, vertexIds: Ids, columns: readonly LoadedColumn[], i: number): void {
-  writer.id(vertexIds, i);
-  for (const { values, ids } of columns) {
-    if (ids) writer.id(ids, values[i]);
-    else writer.number(values[i]);
-  }
-  writer.endRow();
 }
 
 /** The positions of the greatest finite values, of at least `least`. Of equals, the later come first. */
 export function greatest(values: NumberArray, least: number): number[] {
   const top: number[] = [];
-  for (let i = values.length - 1; i >= 0; i--) {
-    if (values[i] < least || !Number.isFinite(values[i])) continue;
-    if (top.length === TOP_VERTICES && values[i] <= values[top[TOP_VERTICES - 1]]) continue;
+  for (let i = values.length - 1, tenth = -Infinity; i >= 0; i--) {
+    if (!(values[i] > tenth) || values[i] < least || values[i] === Infinity) continue;
     top.push(i);
     top.sort((a, b) => values[b] - values[a]).splice(TOP_VERTICES);
+    if (top.length === TOP_VERTICES) tenth = values[top[TOP_VERTICES - 1]];
   }
   return top;
 }
