@@ -6,10 +6,13 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
+import type { Answer, Order } from './worker.ts';
 
 export interface Bundled {
   /** Runs a command line, and leaves V8's flags as they are. */
   runCommand?(args: readonly string[]): Promise<void>;
+  /** A worker's: runs one task on this thread. */
+  serve?(order: Order): Promise<Answer>;
   start(): Promise<void>;
 }
 

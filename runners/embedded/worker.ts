@@ -26,7 +26,7 @@ let ownCode: Promise<void> | undefined;
 let host: Host | undefined;
 let idling: NodeJS.Timeout | undefined;
 
-async function serve({ root, modelledMb, ...request }: Order): Promise<Answer> {
+export async function serve({ root, modelledMb, ...request }: Order): Promise<Answer> {
   clearTimeout(idling);
   host ??= createHost({ store: new FolderStore(root), openInput, modelledMb });
   try {

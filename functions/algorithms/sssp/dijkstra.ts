@@ -17,6 +17,7 @@ import type { Phase } from '../../program/rounds.ts';
 import type { Shard } from '../../program/shard.ts';
 import { beats, type LabelColumns, levelOf, NO_PARENT } from './labels.ts';
 import { DistanceQueue } from './queue.ts';
+import { radiusFor } from './radius.ts';
 
 interface Trees extends LabelColumns {
   /** 1 where a vertex has a label that it has yet to offer to its neighbours. */
@@ -74,8 +75,16 @@ export const growTrees = defineRounds({
     const { shard, values, args: sources, place } = round;
     const trees = sources.length;
     if (place === undefined && round.number === 0) plant(shard, values, sources);
-    else if (place === undefined) takeOffers(shard, values, trees, round.totals.nearest);
+    else if (place === undefined)
+      for (let tree = 0; tree < trees; tree++) takeOffers(shard, values, trees, tree, round.totals.nearest);
+    const radius = place === undefined && shard.owned === round.graph.vertices ? radiusFor(shard.out) : Infinity;
     for (let tree = place ?? 0; tree < trees; tree++) {
+      if (radius < Infinity) {
+        const ball = dijkstra(shard, values, trees, tree, round.isDue, radius);
+        round.add('nearest', ball.nearest);
+        round.add('settled', ball.settled);
+        takeOffers(shard, values, trees, tree, 0, radius);
+      }
       const { nearest, settled, isDone } = dijkstra(shard, values, trees, tree, round.isDue);
       round.add('nearest', nearest);
       round.add('settled', settled);
@@ -113,38 +122,44 @@ function improve(labels: Trees, i: number, distance: number, level: number, pare
   return isNews;
 }
 
-/** Relaxes the arcs that come in from ghosts. A ghost that there is no news of is at an infinite distance. */
+/**
+ * Relaxes the arcs that come in from ghosts; one that there is no news of is at an infinite distance. With a `radius`, it
+ * relaxes instead all that come in to the vertices beyond that.
+ */
 function takeOffers(
   { owned, vertices, in: { offsets, neighbours, weights } }: PathShard,
   labels: Trees,
   trees: number,
+  tree: number,
   nearest: number,
+  radius = -1,
 ): void {
   const { distances, levels } = labels;
-  for (let tree = 0; tree < trees; tree++) {
-    for (let v = 0, i = tree; v < owned; v++, i += trees) {
-      for (let arc = offsets[v], end = offsets[v + 1]; arc < end; arc++) {
-        const weight = weights ? weights[arc] : 1;
-        // Most arcs are too long to win from any ghost, and to look the ghost up would miss the cache.
-        if (nearest + weight > distances[i]) continue;
-        const u = neighbours[arc];
-        if (u < owned) continue;
-        const distance = distances[u * trees + tree];
-        const offer = distance + weight;
-        if (offer > distances[i] || offer === Infinity) continue;
-        improve(labels, i, offer, levelOf(offer, distance, levels[u * trees + tree]), vertices[u]);
-      }
+  const first = radius < 0 ? owned : 0;
+  for (let v = 0, i = tree; v < owned; v++, i += trees) {
+    if (distances[i] <= radius) continue;
+    for (let arc = offsets[v], end = offsets[v + 1]; arc < end; arc++) {
+      const weight = weights ? weights[arc] : 1;
+      // Most arcs are too long to win from any neighbour, and to look that up would miss the cache.
+      if (nearest + weight > distances[i]) continue;
+      const u = neighbours[arc];
+      if (u < first) continue;
+      const distance = distances[u * trees + tree];
+      const offer = distance + weight;
+      if (offer > distances[i] || offer === Infinity) continue;
+      improve(labels, i, offer, levelOf(offer, distance, levels[u * trees + tree]), vertices[u]);
     }
   }
 }
 
-/** Dijkstra's algorithm within the shard, from the vertices that are waiting. */
+/** Dijkstra's algorithm within the shard, from the vertices that are waiting. It makes no offer beyond `radius`. */
 function dijkstra(
   shard: PathShard,
   labels: Trees,
   trees: number,
   tree: number,
   isDue: (work: number) => boolean,
+  radius = Infinity,
 ): { nearest: number; settled: number; isDone: boolean } {
   const { distances, waiting } = labels;
   const queue = new DistanceQueue();
@@ -161,7 +176,7 @@ function dijkstra(
     for (let at = 0; at < batch.length; at++) {
       if (!waiting[batch[at] * trees + tree]) continue;
       waiting[batch[at] * trees + tree] = 0;
-      work += relax(shard, labels, trees, tree, batch[at], queue);
+      work += relax(shard, labels, trees, tree, batch[at], queue, radius);
       settled++;
     }
     if (queue.size > 0 && isDue(work)) return { nearest, settled, isDone: false };
@@ -170,17 +185,25 @@ function dijkstra(
 }
 
 /** Offers a path through v to its owned neighbours, and returns a measure of the work. */
-function relax(shard: PathShard, labels: Trees, trees: number, tree: number, v: number, queue: DistanceQueue): number {
+function relax(
+  shard: PathShard,
+  labels: Trees,
+  trees: number,
+  tree: number,
+  v: number,
+  queue: DistanceQueue,
+  radius: number,
+): number {
   const { owned } = shard;
   const { offsets, neighbours, weights } = shard.out;
   const { distances } = labels;
   const distance = distances[v * trees + tree];
   const end = offsets[v + 1];
   for (let arc = offsets[v]; arc < end; arc++) {
-    const u = neighbours[arc];
-    if (u >= owned) continue;
     const offer = distance + (weights ? weights[arc] : 1);
-    if (offer > distances[u * trees + tree]) continue;
+    if (offer > radius) continue;
+    const u = neighbours[arc];
+    if (u >= owned || offer > distances[u * trees + tree]) continue;
     const level = levelOf(offer, distance, labels.levels[v * trees + tree]);
     if (improve(labels, u * trees + tree, offer, level, shard.vertices[v])) queue.add(u, offer);
   }

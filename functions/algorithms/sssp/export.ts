@@ -3,7 +3,7 @@
 import { type Bundle, type Column, defineStep, type Run, type Task } from '../../engine/contract.ts';
 import { nothing, sum } from '../../engine/fold.ts';
 import { planTasks } from '../../engine/planner.ts';
-import { IntList, sequence } from '../../graph/arrays.ts';
+import { IntList, pick, sequence } from '../../graph/arrays.ts';
 import { type Cuts, cutByWork, rangeOf, shardCount } from '../../graph/cuts.ts';
 import { gatherIds, nameVertices } from '../../graph/gather.ts';
 import { type Block, type Graph, tableBytesOf } from '../../graph/graph.ts';
@@ -12,6 +12,7 @@ import type { ShardedWork, Traffic } from '../../program/cost.ts';
 import { defineSweep, sweep } from '../../program/sweep.ts';
 import { vertexRowsLoad } from '../../results/cost.ts';
 import { exportPace } from '../../results/pace.ts';
+import type { Cells } from '../../results/spelling.ts';
 import { TableWriter } from '../../results/table-writer.ts';
 import { type Bins, binDistances, cumulative, mergeBins, reachedIn } from './distribution.ts';
 import { columnsOf, gatherLabels, type LabelFields, type Labels, listLabels, readLabels } from './labels.ts';
@@ -125,18 +126,20 @@ const writeTrees = defineSweep<ExportArgs, { tree: number; row: number }, Report
         keeping = keepLabels(task, labels, tree.keep, previous).then((kept) => void Object.assign(found, { kept }));
         keeping.catch(() => undefined);
       }
-      for (; row < count && !isDue; row++) {
-        writeCells(paths, rows, row);
-        paths.endRow();
+      const named = [{ ids }, { ids: parentIds }, { ids: rows.source }, {}, {}];
+      const batch = Math.min(paths.batchRows(named), pace.stride);
+      while (row < count && !isDue) {
+        const some = sequence(row, Math.min(count, row + batch));
+        paths.addRows(cellsOf(rows, some));
         if (paths.isFull) await paths.flush();
-        if (previous && previous.distances[row] !== distances[row]) {
-          writeCells(changes, rows, row);
-          changes.number(previous.distances[row]);
-          changes.endRow();
-          found.changed++;
+        if (previous) {
+          const changed = movedAmong(some, previous.distances, distances);
+          changes.addRows([...cellsOf(rows, changed), { values: pick(previous.distances, changed) }]);
+          found.changed += changed.length;
           if (changes.isFull) await changes.flush();
         }
-        isDue = pace.isDue(1);
+        row += some.length;
+        isDue = pace.isDue(some.length);
       }
       if (row === count) [at, row] = [at + 1, 0];
     }
@@ -146,11 +149,19 @@ const writeTrees = defineSweep<ExportArgs, { tree: number; row: number }, Report
   merge,
 });
 
-function writeCells(writer: TableWriter, rows: Rows, i: number): void {
-  if (rows.source) writer.id(rows.source, 0);
-  writer.id(rows.ids, i);
-  writer.number(rows.distances[i]);
-  writer.id(rows.parentIds, rows.parents[i]);
+function cellsOf({ source, ids, distances, parents, parentIds }: Rows, rows: Int32Array): Cells[] {
+  return [
+    ...(source ? [{ values: new Int32Array(rows.length), ids: source }] : []),
+    { values: rows, ids },
+    { values: pick(distances, rows) },
+    { values: pick(parents, rows), ids: parentIds },
+  ];
+}
+
+function movedAmong(rows: Int32Array, before: Float64Array, after: Float64Array): Int32Array {
+  const moved = new IntList();
+  for (let i = 0; i < rows.length; i++) if (before[rows[i]] !== after[rows[i]]) moved.push(rows[i]);
+  return moved.view();
 }
 
 async function keepLabels(task: Task, labels: Labels, keep: TreeExport['keep'], previous?: Labels): Promise<Piece[]> {

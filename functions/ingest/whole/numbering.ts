@@ -62,13 +62,24 @@ function survey(shop: Workshop): { largestCode: number; areSmall: boolean } {
 function countEnds(shop: Workshop, length: number, shift: number): { entries: Int32Array; selfLoops: number } {
   const { rows, chunks } = shop;
   // A table for each thread pays only while the tables are smaller than the rows.
-  const tables = length * shop.team.threads <= rows ? shop.team.threads : 1;
-  const arena = shop.makeRoom(4 * (length * (tables + 1) + chunks));
-  const [entries, loops] = [arena.zeroed(Int32Array, length * tables), arena.blank(Int32Array, chunks)];
+  const count = length * shop.team.threads <= 4 * rows ? shop.team.threads : 1;
+  const arena = shop.makeRoom(length * (8 + count) + 4 * chunks);
+  const [entries, tables] = [arena.zeroed(Int32Array, length), arena.zeroed(Uint8Array, length * count)];
+  const loops = arena.blank(Int32Array, chunks);
   const { team, ends } = shop;
-  const args = [rows, CHUNK_ROWS, addressOf(ends), addressOf(entries) + 4 * shift, 4 * length, addressOf(loops)];
-  if (tables === team.threads) team.run('countEnds', chunks, ...args);
+  const origins = [addressOf(tables) + shift, length, addressOf(entries) + 4 * shift];
+  const args = [rows, CHUNK_ROWS, addressOf(ends), ...origins, addressOf(loops)];
+  if (count === team.threads) team.run('countEnds', chunks, ...args);
   else team.runAlone('countEnds', chunks, ...args);
-  team.run('mergeTables', Math.ceil(length / CHUNK_ROWS), length, CHUNK_ROWS, addressOf(entries), tables);
-  return { entries: entries.subarray(0, length), selfLoops: sum(loops) };
+  team.run(
+    'addCounts',
+    Math.ceil(length / CHUNK_ROWS),
+    length,
+    CHUNK_ROWS,
+    addressOf(tables),
+    count,
+    addressOf(entries),
+  );
+  arena.recycle(tables);
+  return { entries, selfLoops: sum(loops) };
 }

@@ -7,7 +7,7 @@ import type { Team } from '../../wasm/team.ts';
 
 type Chunked =
   | ('countLines' | 'parseLines')
-  | ('survey' | 'countEnds' | 'mergeTables' | 'renumber')
+  | ('survey' | 'countEnds' | 'addCounts' | 'renumber')
   | ('partition' | 'sizeBucket' | 'simplifyBucket')
   | ('countHeld' | 'enterLower');
 
@@ -17,7 +17,7 @@ export const kernels = new Kernels<Record<Chunked | 'placeLower', (...args: numb
 export const CHUNK_ROWS = 1 << 16;
 const SECONDS_PER_ROW = 1e-7;
 /** Seldom too little. Pages that are never touched take no memory. */
-const AMPLE = { bytes: 8 * MB, perRow: 64, perValue: 24 } as const;
+const AMPLE = { bytes: MB / 4, perRow: 64, perValue: 24 } as const;
 /** V8 would count all of a plain arena as garbage to come, and does not count a shared one. */
 const LEAST_SHARED_ROWS = 2e5;
 

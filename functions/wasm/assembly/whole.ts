@@ -74,40 +74,54 @@ export function survey(
   put(larges, chunk, isLarge);
 }
 
-/** In the thread's table, adds 2 for each end of a row. A self-loop only makes its entry odd, and is counted in `loops`. */
+/**
+ * Counts each end of a row in the thread's table of bytes, which is small enough to stay in its cache, and what overflows
+ * in `totals`, at 2 for each. A self-loop only makes its total odd, and is counted in `loops`.
+ */
 export function countEnds(
   chunk: u32,
   thread: u32,
   rows: u32,
   chunkRows: u32,
   ends: usize,
-  origin: usize,
-  tableBytes: u32,
+  tables: usize,
+  length: u32,
+  totals: usize,
   loops: usize,
 ): void {
-  const table = origin + thread * tableBytes;
+  const table = tables + thread * length;
   let count: u32 = 0;
   for (let row = chunk * chunkRows, last = min(rows, row + chunkRows); row < last; row++) {
     const source = at(ends, 2 * row);
     const target = at(ends, 2 * row + 1);
     if (source === target) {
-      put(table, source, at(table, source) | 1);
+      atomic.or<u32>(totals + (source << 2), 1);
       count++;
-    } else {
-      put(table, source, at(table, source) + 2);
-      put(table, target, at(table, target) + 2);
+      continue;
     }
+    const sources = (load<u8>(table + source) as u32) + 1;
+    const targets = (load<u8>(table + target) as u32) + 1;
+    store<u8>(table + source, sources);
+    store<u8>(table + target, targets);
+    if (sources === 256) atomic.add<u32>(totals + (source << 2), 512);
+    if (targets === 256) atomic.add<u32>(totals + (target << 2), 512);
   }
   put(loops, chunk, count);
 }
 
-/** Adds a chunk of the other tables' entries to the first's. */
-export function mergeTables(chunk: u32, _thread: u32, length: u32, chunkLength: u32, first: usize, tables: u32): void {
-  for (let table: u32 = 1; table < tables; table++) {
-    for (let i = chunk * chunkLength, last = min(length, i + chunkLength); i < last; i++) {
-      const other = at(first, table * length + i);
-      put(first, i, (at(first, i) | (other & 1)) + (other & ~1));
-    }
+/** Adds a chunk of each table's counts to the totals. */
+export function addCounts(
+  chunk: u32,
+  _thread: u32,
+  length: u32,
+  chunkLength: u32,
+  tables: usize,
+  count: u32,
+  totals: usize,
+): void {
+  for (let table = tables; table < tables + count * length; table += length) {
+    for (let i = chunk * chunkLength, last = min(length, i + chunkLength); i < last; i++)
+      put(totals, i, at(totals, i) + 2 * (load<u8>(table + i) as u32));
   }
 }
 
