@@ -15,9 +15,9 @@ import { phasesEnding } from '../../program/needs.ts';
 import { choosePlacement } from '../../program/placement/choice.ts';
 import type { Phase } from '../../program/rounds.ts';
 import type { Shard } from '../../program/shard.ts';
+import { type Ball, ballFor } from './ball.ts';
 import { beats, type LabelColumns, levelOf, NO_PARENT } from './labels.ts';
 import { DistanceQueue } from './queue.ts';
-import { radiusFor } from './radius.ts';
 
 interface Trees extends LabelColumns {
   /** 1 where a vertex has a label that it has yet to offer to its neighbours. */
@@ -77,13 +77,13 @@ export const growTrees = defineRounds({
     if (place === undefined && round.number === 0) plant(shard, values, sources);
     else if (place === undefined)
       for (let tree = 0; tree < trees; tree++) takeOffers(shard, values, trees, tree, round.totals.nearest);
-    const radius = place === undefined && shard.owned === round.graph.vertices ? radiusFor(shard.out) : Infinity;
+    const ball = place === undefined && shard.owned === round.graph.vertices ? ballFor(shard.out) : undefined;
     for (let tree = place ?? 0; tree < trees; tree++) {
-      if (radius < Infinity) {
-        const ball = dijkstra(shard, values, trees, tree, round.isDue, radius);
-        round.add('nearest', ball.nearest);
-        round.add('settled', ball.settled);
-        takeOffers(shard, values, trees, tree, 0, radius);
+      if (ball) {
+        const within = dijkstra(shard, values, trees, tree, round.isDue, ball);
+        round.add('nearest', within.nearest);
+        round.add('settled', within.settled);
+        takeOffers(shard, values, trees, tree, 0, ball.radius);
       }
       const { nearest, settled, isDone } = dijkstra(shard, values, trees, tree, round.isDue);
       round.add('nearest', nearest);
@@ -152,14 +152,14 @@ function takeOffers(
   }
 }
 
-/** Dijkstra's algorithm within the shard, from the vertices that are waiting. It makes no offer beyond `radius`. */
+/** Dijkstra's algorithm within the shard, from the vertices that are waiting. It makes no offer beyond a `ball`. */
 function dijkstra(
   shard: PathShard,
   labels: Trees,
   trees: number,
   tree: number,
   isDue: (work: number) => boolean,
-  radius = Infinity,
+  ball?: Ball,
 ): { nearest: number; settled: number; isDone: boolean } {
   const { distances, waiting } = labels;
   const queue = new DistanceQueue();
@@ -176,7 +176,9 @@ function dijkstra(
     for (let at = 0; at < batch.length; at++) {
       if (!waiting[batch[at] * trees + tree]) continue;
       waiting[batch[at] * trees + tree] = 0;
-      work += relax(shard, labels, trees, tree, batch[at], queue, radius);
+      work += ball
+        ? relaxWithin(ball, shard, labels, trees, tree, batch[at], queue)
+        : relax(shard, labels, trees, tree, batch[at], queue);
       settled++;
     }
     if (queue.size > 0 && isDue(work)) return { nearest, settled, isDone: false };
@@ -185,29 +187,48 @@ function dijkstra(
 }
 
 /** Offers a path through v to its owned neighbours, and returns a measure of the work. */
-function relax(
-  shard: PathShard,
-  labels: Trees,
-  trees: number,
-  tree: number,
-  v: number,
-  queue: DistanceQueue,
-  radius: number,
-): number {
+function relax(shard: PathShard, labels: Trees, trees: number, tree: number, v: number, queue: DistanceQueue): number {
   const { owned } = shard;
   const { offsets, neighbours, weights } = shard.out;
   const { distances } = labels;
   const distance = distances[v * trees + tree];
   const end = offsets[v + 1];
   for (let arc = offsets[v]; arc < end; arc++) {
-    const offer = distance + (weights ? weights[arc] : 1);
-    if (offer > radius) continue;
     const u = neighbours[arc];
-    if (u >= owned || offer > distances[u * trees + tree]) continue;
+    if (u >= owned) continue;
+    const offer = distance + (weights ? weights[arc] : 1);
+    if (offer > distances[u * trees + tree]) continue;
     const level = levelOf(offer, distance, labels.levels[v * trees + tree]);
     if (improve(labels, u * trees + tree, offer, level, shard.vertices[v])) queue.add(u, offer);
   }
   return 1 + end - offsets[v];
+}
+
+/** As `relax`, in a lone shard, along the arcs that end within the ball. */
+function relaxWithin(
+  ball: Ball,
+  shard: PathShard,
+  labels: Trees,
+  trees: number,
+  tree: number,
+  v: number,
+  queue: DistanceQueue,
+): number {
+  const { offsets, neighbours } = shard.out;
+  const { distances } = labels;
+  const { weights, arcs } = ball;
+  const distance = distances[v * trees + tree];
+  for (let from = offsets[v], end = offsets[v + 1]; from < end; from += arcs.length) {
+    const count = ball.listArcs(distance, from, Math.min(end, from + arcs.length));
+    for (let i = 0; i < count; i++) {
+      const u = neighbours[arcs[i]];
+      const offer = distance + weights[arcs[i]];
+      if (offer > distances[u * trees + tree]) continue;
+      const level = levelOf(offer, distance, labels.levels[v * trees + tree]);
+      if (improve(labels, u * trees + tree, offer, level, shard.vertices[v])) queue.add(u, offer);
+    }
+  }
+  return 1 + offsets[v + 1] - offsets[v];
 }
 
 interface Service {

@@ -12,11 +12,33 @@ const LEAST_MEAN_DEGREE = 12;
 const SHORT_ARCS = 3;
 const SAMPLES = 1024;
 
-/** Infinite where a ball would not pay. */
-export function radiusFor({ offsets, weights }: Arcs): number {
+export class Ball {
+  /** What `listArcs` found. */
+  readonly arcs = new Int32Array(1 << 12);
+
+  constructor(
+    readonly radius: number,
+    readonly weights: NonNullable<Arcs['weights']>,
+  ) {}
+
+  /** Lists the arcs that end within the ball, of a vertex at that distance, and says how many. */
+  listArcs(distance: number, from: number, to: number): number {
+    const { arcs, radius, weights } = this;
+    let count = 0;
+    // Without a branch, whose mistakes would keep the look-ups that follow from overlapping.
+    for (let arc = from; arc < to; arc++) {
+      arcs[count] = arc;
+      count += +(distance + weights[arc] <= radius);
+    }
+    return count;
+  }
+}
+
+/** Undefined where one would not pay. */
+export function ballFor({ offsets, weights }: Arcs): Ball | undefined {
   const degree = (weights?.length ?? 0) / (offsets.length - 1);
-  if (!weights || !(degree >= LEAST_MEAN_DEGREE)) return Infinity;
+  if (!weights || !(degree >= LEAST_MEAN_DEGREE)) return undefined;
   const sample = Float64Array.from({ length: SAMPLES }, (_, i) => weights[(mix(i) >>> 0) % weights.length]).sort();
   const radius = sample[Math.floor((SAMPLES * SHORT_ARCS) / degree)];
-  return radius < sample[SAMPLES / 2] ? radius : Infinity;
+  return radius < sample[SAMPLES / 2] ? new Ball(radius, weights) : undefined;
 }
