@@ -5,7 +5,8 @@
  * so a repair fetches only the blocks that it reaches, and reads other shards' labels where they lie.
  *
  * In a superstep each shard runs Dijkstra's algorithm from the offers that it was sent, so one shard takes one
- * superstep. After a batch, a vertex whose path is broken is *marked*: it loses its label, and so do its descendants.
+ * superstep. After a batch, a vertex whose arc from its parent is gone or longer is a *suspect*. Unless another
+ * neighbour offers it the same label, it is *marked*: it loses its label, and its children become suspects.
  * Marked vertices, and those that a new arc may help, are *open*: they have yet to ask their neighbours for a label.
  *
  * The *horizon* is the least distance of a vertex to which a mark is on its way. All that the mark will reach are at
@@ -72,9 +73,10 @@ const markCuts = defineStep({
     for (const [tree, { labels, doubtful }] of trees.entries()) {
       const work = await TreeWork.open(place, tree, { start: labels });
       const { cut, gaining } = await work.assess(arcs);
-      const roots = distinct(method === 'approx' ? cut : joined(cut, await readVertices(task, doubtful, range)));
+      const roots = distinct(method === 'approx' ? cut : await readVertices(task, doubtful, range));
+      if (method !== 'approx') for (const vertex of cut) work.tree.suspect(vertex);
       for (const root of roots) work.tree.mark(root);
-      const nearestMark = method === 'approx' ? undefined : finite(await work.spreadMarks());
+      const nearestMark = method === 'approx' ? undefined : finite(await work.spreadMarks(roots.length > 0));
       const open: Open = { vertices: joined(work.tree.marked.view(), gaining), asked: 0 };
       if (open.vertices.length > 0) task.save(openName(tree), open);
       work.save();

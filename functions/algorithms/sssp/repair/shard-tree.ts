@@ -1,7 +1,7 @@
 /** One shard's part of one tree of shortest paths, and all that can be done to it without another shard. */
 
 import { keepInstance } from '../../../engine/shapes.ts';
-import { concatenate, IntList, lowerBound } from '../../../graph/arrays.ts';
+import { concatenate, distinct, IntList, lowerBound } from '../../../graph/arrays.ts';
 import {
   beats,
   columnsOf,
@@ -19,16 +19,22 @@ import type { ArcLists, ShardArcs } from './shard-arcs.ts';
 const DIFFERS = 1;
 const SETTLED = 2;
 const QUEUED = 4;
+const SUSPECT = 8;
 /** Vertices whose lists are brought into the processor's cache together. */
 const LOOK_AHEAD = 32;
 
 export class ShardTree {
   /** Vertices that have lost their label in this superstep. */
   readonly marked = new IntList();
+  /** For each of those, the distance that it had. */
+  readonly former: Float64Array;
   /** How often a label has changed in this superstep. */
   writes = 0;
   private readonly queue = new DistanceQueue();
   private readonly flags: Uint8Array;
+  private readonly suspects = new IntList();
+  /** The marked vertices before this have had their children suspected. */
+  private spread = 0;
 
   /** `patch` says which of the labels differ from those that the computation started with. */
   constructor(
@@ -36,6 +42,7 @@ export class ShardTree {
     patch?: LabelPatch,
   ) {
     this.flags = new Uint8Array(labels.to - labels.from);
+    this.former = new Float64Array(labels.to - labels.from);
     if (patch?.vertices) flagAll(this.flags, patch.vertices, labels.from);
     else if (patch) this.flags.fill(DIFFERS);
   }
@@ -44,11 +51,11 @@ export class ShardTree {
     for (let i = 0; i < vertices.length; i++) this.offer(vertices[i], distances[i], levels[i], parents[i]);
   }
 
-  /** Marks the vertices whose labels still come from those parents. */
+  /** Suspects the vertices whose labels still come from those parents. */
   takeMarks(vertices: Int32Array, parents: Int32Array): void {
     const { labels } = this;
     for (let i = 0; i < vertices.length; i++)
-      if (labels.parents[vertices[i] - labels.from] === parents[i]) this.mark(vertices[i]);
+      if (labels.parents[vertices[i] - labels.from] === parents[i]) this.suspect(vertices[i]);
   }
 
   /** Takes the label if it is better than the vertex's own. */
@@ -64,16 +71,51 @@ export class ShardTree {
     this.write(i, distance, level, parent);
   }
 
+  /** Its arc from its parent no longer bears out its label. */
+  suspect(vertex: number): void {
+    const i = vertex - this.labels.from;
+    if (!(this.flags[i] & SUSPECT)) this.suspects.push(vertex);
+    this.flags[i] |= SUSPECT;
+  }
+
+  /** Those that have had no other label since they were suspected, in order. Each is to be cleared or marked. */
+  takeSuspects(): Int32Array {
+    const { flags, labels } = this;
+    const suspects = distinct(this.suspects.view().filter((vertex) => flags[vertex - labels.from] & SUSPECT));
+    this.suspects.length = 0;
+    return suspects;
+  }
+
+  /** Keeps a suspect's label, which that parent offers too. Of several, it takes the least. */
+  clear(vertex: number, parent: number): void {
+    const { distances, levels, parents, from } = this.labels;
+    const i = vertex - from;
+    if (this.flags[i] & SUSPECT || parent < parents[i]) this.write(i, distances[i], levels[i], parent);
+  }
+
+  markUncleared(suspects: Int32Array): void {
+    for (let i = 0; i < suspects.length; i++)
+      if (this.flags[suspects[i] - this.labels.from] & SUSPECT) this.mark(suspects[i]);
+  }
+
   mark(vertex: number): void {
-    this.write(vertex - this.labels.from, Infinity, 0, NO_PARENT);
+    const i = vertex - this.labels.from;
+    this.former[i] = this.labels.distances[i];
+    this.write(i, Infinity, 0, NO_PARENT);
     this.marked.push(vertex);
   }
 
-  /** Marks all that hang below the marked vertices within the shard. */
-  async markDescendants(arcs: ShardArcs): Promise<void> {
+  /** Suspects the children, within the shard, of the vertices that have been marked since it was last called. */
+  async suspectChildren(arcs: ShardArcs): Promise<void> {
     const { marked } = this;
-    for (let at = this.markBelow(arcs, 0); at < marked.length; at = this.markBelow(arcs, at))
-      await arcs.fetch(marked.view().subarray(at));
+    const parents = marked.view().subarray(this.spread);
+    this.spread = marked.length;
+    if (!arcs.has(parents)) await arcs.fetch(parents);
+    for (let at = 0; at < parents.length; at++) {
+      const stored = arcs.stored[arcs.blockOf(parents[at])] as readonly ArcLists[];
+      for (let side = 0; side < stored.length; side++) this.suspectBelow(parents[at], stored[side]);
+      if (arcs.changed) this.suspectBelow(parents[at], arcs.changed);
+    }
   }
 
   /** Dijkstra's algorithm within the shard, from the vertices that took an offer. Returns those that it settled. */
@@ -94,20 +136,7 @@ export class ShardTree {
     return 2 * vertices.length > this.flags.length ? columnsOf(this.labels) : listLabels(this.labels, vertices);
   }
 
-  /** Marks the children of the marked vertices from that one on. Returns the first whose arcs are yet to be fetched. */
-  private markBelow(arcs: ShardArcs, first: number): number {
-    const { marked } = this;
-    for (let at = first; at < marked.length; at++) {
-      const vertex = marked.values[at];
-      const stored = arcs.stored[arcs.blockOf(vertex)];
-      if (!stored) return at;
-      for (let side = 0; side < stored.length; side++) this.markChildren(vertex, stored[side]);
-      if (arcs.changed) this.markChildren(vertex, arcs.changed);
-    }
-    return marked.length;
-  }
-
-  private markChildren(vertex: number, lists: ArcLists): void {
+  private suspectBelow(vertex: number, lists: ArcLists): void {
     const { offsets, neighbours } = lists;
     const { from, to, parents } = this.labels;
     const parent = numberOf(this.labels, vertex);
@@ -117,7 +146,7 @@ export class ShardTree {
       arc < end && neighbours[arc] < to;
       arc++
     ) {
-      if (parents[neighbours[arc] - from] === parent) this.mark(neighbours[arc]);
+      if (parents[neighbours[arc] - from] === parent) this.suspect(neighbours[arc]);
     }
   }
 
@@ -170,7 +199,7 @@ export class ShardTree {
     this.labels.distances[i] = distance;
     this.labels.levels[i] = level;
     this.labels.parents[i] = parent;
-    this.flags[i] |= DIFFERS;
+    this.flags[i] = (this.flags[i] & ~SUSPECT) | DIFFERS;
     this.writes++;
   }
 }

@@ -12,13 +12,16 @@ import { type ArcLists, changesAsLists, type ShardArcs } from './shard-arcs.ts';
 import { ShardTree } from './shard-tree.ts';
 import type { TreeState, Workplace } from './workplace.ts';
 
-/** Each vertex is to lose its label, if that still comes from this parent. */
+/** Each vertex is to be suspected, if its label still comes from this parent. */
 export interface Marks {
   readonly vertices: Int32Array;
   readonly parents: Int32Array;
 }
 
 export type News = { readonly tree: number } & (({ kind: 'marks' } & Marks) | ({ kind: 'offers' } & LabelList));
+
+/** Each look at other shards has a price, and on a road the tree is deep. Below this, suspects are marked unheard. */
+const MOST_HEARINGS = 3;
 
 export const patchName = (tree: number): string => `labels-${tree}`;
 
@@ -67,27 +70,58 @@ export class TreeWork {
     return { cut: cut.view(), gaining: gaining.view() };
   }
 
-  /** Carries this superstep's marks down the tree. Returns the least distance of a vertex that is sent one. */
-  async spreadMarks(): Promise<number> {
+  /**
+   * Marks the suspects that have no other parent, and carries this superstep's marks down the tree. Returns the least
+   * distance of a vertex that is sent one. With `isStale`, a marked vertex may have children that are nearer than it was.
+   */
+  async spreadMarks(isStale = false): Promise<number> {
     const { tree, place } = this;
+    for (let depth = 0; ; depth++) {
+      if (tree.marked.length > 0) await tree.suspectChildren(await place.arcs('outward'));
+      const suspects = tree.takeSuspects();
+      if (suspects.length === 0) break;
+      if (depth < MOST_HEARINGS) await this.findOtherParents(suspects);
+      tree.markUncleared(suspects);
+    }
     if (tree.marked.length === 0) return Infinity;
-    const arcs = await place.arcs('outward');
-    await tree.markDescendants(arcs);
     let nearest = Infinity;
-    await this.tell(arcs, distinct(tree.marked.view()), (theirs) => {
+    await this.tell(await place.arcs('outward'), distinct(tree.marked.view()), (theirs) => {
       const [vertices, parents] = [new IntList(), new IntList()];
-      const visit: Visit = (vertex, { neighbours }, start, end) => {
+      const visit: Visit = (vertex, { neighbours, weights }, start, end) => {
         const parent = numberOf(tree.labels, vertex);
+        const former = tree.former[vertex - tree.labels.from];
         for (let arc = start; arc < end; arc++) {
-          if (theirs.parents[neighbours[arc] - theirs.from] !== parent) continue;
+          const i = neighbours[arc] - theirs.from;
+          const distance = theirs.distances[i];
+          // It may be taking this parent in this very superstep, so what counts is that it could.
+          const mayBeChild = former + weights[arc] <= distance || (isStale && theirs.parents[i] === parent);
+          if (!mayBeChild || distance === Infinity) continue;
           vertices.push(neighbours[arc]);
           parents.push(parent);
-          nearest = Math.min(nearest, theirs.distances[neighbours[arc] - theirs.from]);
+          nearest = Math.min(nearest, distance);
         }
       };
       return [visit, () => ({ tree: this.index, kind: 'marks', vertices: vertices.view(), parents: parents.view() })];
     });
     return nearest;
+  }
+
+  /** Clears each suspect that some neighbour offers the very label that it has (Ramalingam and Reps, 1996). */
+  private async findOtherParents(suspects: Int32Array): Promise<void> {
+    const { tree, place } = this;
+    const arcs = await place.arcs(entering(place.network.graph));
+    await arcs.fetch(suspects);
+    const { distances, levels, from } = tree.labels;
+    await this.look(arcs.lists(), suspects, (theirs) => (vertex, { neighbours, weights }, start, end) => {
+      const own = distances[vertex - from];
+      for (let arc = start; arc < end; arc++) {
+        if (weights[arc] > own) continue;
+        const i = neighbours[arc] - theirs.from;
+        const distance = theirs.distances[i];
+        if (distance + weights[arc] === own && levelOf(own, distance, theirs.levels[i]) === levels[vertex - from])
+          tree.clear(vertex, numberOf(theirs, neighbours[arc]));
+      }
+    });
   }
 
   /** Lets each of the sorted vertices take the best offer of its neighbours whose distance is below the horizon. */
@@ -98,6 +132,7 @@ export class TreeWork {
     const { distances, from } = tree.labels;
     await this.look(arcs.lists(), vertices, (theirs) => (vertex, { neighbours, weights }, start, end) => {
       for (let arc = start; arc < end; arc++) {
+        if (weights[arc] > distances[vertex - from]) continue;
         const distance = theirs.distances[neighbours[arc] - theirs.from];
         const offer = distance + weights[arc];
         if (offer > distances[vertex - from] || distance >= horizon) continue;
