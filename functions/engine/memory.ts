@@ -68,14 +68,6 @@ function collectGarbage(): void {
   collector();
 }
 
-/**
- * For a process that is graphstep's alone, and has no cap. V8 counts new arrays against a limit that follows from the
- * size of the heap, which here is a few MB, so it would collect for every 25 MB of them.
- */
-export function collectSeldom(): void {
-  v8.setFlagsFromString('--heap-growing-percent=700');
-}
-
 /** Bytes of typed arrays in this thread, dead ones included. */
 export function arrayBytes(): number {
   return v8.getHeapStatistics().external_memory;

@@ -51,10 +51,15 @@ export function planLayout(run: Run, classes: readonly ClassTotals[], bytesPerAr
 }
 
 /** Blocks that take about the same memory to build, taking the vertices of a class to be alike. */
-export function cutBlocks(classes: readonly ClassTotals[], bytesPerArc: number, builders: number): Layout {
+export function cutBlocks(
+  classes: readonly ClassTotals[],
+  bytesPerArc: number,
+  builders: number,
+  blockBytes = QUICK_BLOCK_BYTES,
+): Layout {
   const costs = costsOf(classes, bytesPerArc);
   const total = sum(costs.map((cost) => cost.bytes));
-  const useful = Math.max(BLOCKS.perSmallBuilder, total / builders / QUICK_BLOCK_BYTES);
+  const useful = Math.max(BLOCKS.perSmallBuilder, total / builders / blockBytes);
   const each = Math.max(BLOCKS.leastPerBuilder, Math.floor(Math.min(useful, BLOCKS.perGraph / builders)));
 
   const even = [0];

@@ -17,6 +17,8 @@ export class WorkerPool {
   private isClosed = false;
   /** For each step and shard, the workers that have run it. */
   private readonly visitors = new Map<string, Set<number>>();
+  /** For each shard, the worker that last ran it, whose cache may serve another step too. */
+  private readonly lastVisitors = new Map<number, number>();
 
   constructor(
     private readonly root: string,
@@ -36,8 +38,9 @@ export class WorkerPool {
     const plan =
       tasks > 1 && !this.isCold ? (await readCommit(beginInvocation(this.host), run, superstep - 1))?.plan : undefined;
     const waiting = [...Array(tasks).keys()];
+    const shardOf = (task: number): number => plan?.tasks.at(-1 - task) ?? task;
     const visitorsOf = (task: number): Set<number> => {
-      const key = `${plan?.step} ${plan?.tasks.at(-1 - task) ?? task}`;
+      const key = `${plan?.step} ${shardOf(task)}`;
       if (!this.visitors.has(key)) this.visitors.set(key, new Set());
       return this.visitors.get(key) as Set<number>;
     };
@@ -48,7 +51,9 @@ export class WorkerPool {
     });
     const work = async (slot: number): Promise<void> => {
       for (let isPatient = true; waiting.length > 0; ) {
-        const at = waiting.findIndex((task) => visitorsOf(task).size === 0 || visitorsOf(task).has(slot));
+        const suits = (task: number): boolean => visitorsOf(task).size === 0 || visitorsOf(task).has(slot);
+        const own = waiting.findIndex((task) => suits(task) && (this.lastVisitors.get(shardOf(task)) ?? slot) === slot);
+        const at = own >= 0 ? own : waiting.findIndex(suits);
         if (at < 0 && isPatient && plan) {
           await atMost(PATIENCE_MS, whenDrained);
           isPatient = false;
@@ -57,6 +62,7 @@ export class WorkerPool {
         const [task] = waiting.splice(plan ? at : 0, 1);
         if (waiting.length === 0) drained();
         visitorsOf(task).add(slot);
+        if (plan) this.lastVisitors.set(shardOf(task), slot);
         const failed = await this.attempt(slot, { run, superstep, task });
         failure ??= failed;
         if (failed) waiting.length = 0;

@@ -20,6 +20,8 @@ export type WholeAssembly = Assembly & Pick<Graph, 'directed'>;
 
 /** Its id, counts, class and numbers, and for each side its degree and offset. */
 const BYTES_PER_VERTEX = 56;
+/** No block is sorted by itself here, and every reader pays for each one. */
+const BLOCK_BYTES = 2 << 20;
 
 /** Ends a task that collected at least one row, as `savePiece` does. */
 export async function assembleWhole(
@@ -41,7 +43,7 @@ export async function assembleWhole(
   const lower = listLower(shop, higher, spec);
 
   const writer = new BlockWriter(task, spec);
-  const { blockCuts } = cutBlocks(classes, buildBytesPerArc(weighted, columns), 1);
+  const { blockCuts } = cutBlocks(classes, buildBytesPerArc(weighted, columns), 1, BLOCK_BYTES);
   for (let b = 0; b < shardCount(blockCuts); b++) {
     const block = rangeOf(blockCuts, b);
     const of = (values: Int32Array): Int32Array => values.subarray(block.from, block.to);

@@ -11,7 +11,8 @@
  *
  * The *horizon* is the least distance of a vertex to which a mark is on its way. All that the mark will reach are at
  * least that far, so a nearer label is safe to build on, and no other is ever asked for. That is what keeps a cycle
- * that was cut off from counting to infinity. An open vertex asks for the last time once no mark is on its way.
+ * that was cut off from counting to infinity. An open vertex asks for the last time once no mark is on its way, or
+ * its answer lies within the horizon.
  */
 import { defineStep, type Outcome, type Run, type Task } from '../../../engine/contract.ts';
 import { sum } from '../../../engine/fold.ts';
@@ -21,6 +22,7 @@ import type { Range } from '../../../graph/graph.ts';
 import { type Grown, NO_PARENT, type Tree } from '../labels.ts';
 import { type Piece, piecesIn, positionsIn } from '../pieces.ts';
 import { type Network, readChanges } from './network.ts';
+import { askNeighbours, openVertices } from './open.ts';
 import { type News, patchName, TreeWork } from './tree-work.ts';
 import { type TreeState, Workplace } from './workplace.ts';
 
@@ -38,21 +40,14 @@ interface Standing {
   /** The least distance of a vertex that was sent a mark. */
   readonly nearestMark?: number;
   readonly open: number;
-  /** Open vertices that have not asked at all. */
-  readonly unasked: number;
+  /** Once the horizon is past this, one of them should ask. */
+  readonly due?: number;
   readonly marked: number;
   readonly settled: number;
   readonly doubtful?: Piece;
 }
 
-/** Saved. The first `asked` vertices have asked while marks were on their way. */
-interface Open {
-  readonly vertices: Int32Array;
-  readonly asked: number;
-}
-
 const NO_VERTICES = new Int32Array(0);
-const openName = (tree: number): string => `open-${tree}`;
 const finite = (distance: number): number | undefined => (distance < Infinity ? distance : undefined);
 const joined = (...lists: Int32Array[]): Int32Array => concatenate(lists, NO_VERTICES);
 
@@ -77,15 +72,14 @@ const markCuts = defineStep({
       if (method !== 'approx') for (const vertex of cut) work.tree.suspect(vertex);
       for (const root of roots) work.tree.mark(root);
       const nearestMark = method === 'approx' ? undefined : finite(await work.spreadMarks(roots.length > 0));
-      const open: Open = { vertices: joined(work.tree.marked.view(), gaining), asked: 0 };
-      if (open.vertices.length > 0) task.save(openName(tree), open);
+      const { open, due } = openVertices(task, work, tree, gaining);
       work.save();
       standings.push({
         tree,
         shard: task.index,
         nearestMark,
-        open: open.vertices.length,
-        unasked: open.vertices.length,
+        open,
+        due,
         marked: work.tree.marked.length,
         settled: 0,
         doubtful: method === 'approx' && roots.length > 0 ? await keepVertices(task, roots, range) : undefined,
@@ -142,10 +136,10 @@ const relax = defineStep({
       if (!works[tree] && !asking.includes(task.index)) continue;
       const work = await workOn(tree);
       const nearestMark = finite(await work.spreadMarks());
-      const { open, unasked } = await askNeighbours(task, work, tree, horizon, isJoint);
+      const { open, due } = await askNeighbours(task, work, tree, horizon, isJoint);
       const settled = await work.settle();
       work.save();
-      standings.push({ tree, shard: task.index, nearestMark, open, unasked, marked: work.tree.marked.length, settled });
+      standings.push({ tree, shard: task.index, nearestMark, open, due, marked: work.tree.marked.length, settled });
       delete works[tree];
     }
     return standings;
@@ -158,24 +152,6 @@ async function placeOf(place: Workplace, vertex: number): Promise<number> {
   const range = rangeOf(place.cuts, place.task.index);
   const at = (await place.numbers(range))?.indexOf(vertex) ?? vertex - range.from;
   return at >= 0 && range.from + at < range.to ? range.from + at : -1;
-}
-
-async function askNeighbours(
-  task: Task,
-  work: TreeWork,
-  tree: number,
-  horizon: number | undefined,
-  isJoint: boolean,
-): Promise<Pick<Standing, 'open' | 'unasked'>> {
-  const before = await task.restore<Open>(openName(tree));
-  const vertices = joined(before?.vertices ?? NO_VERTICES, work.tree.marked.view());
-  if (vertices.length === 0) return { open: 0, unasked: 0 };
-  if (horizon === undefined) await work.pull(distinct(vertices), Infinity);
-  else if (isJoint) await work.pull(distinct(vertices.subarray(before?.asked)), horizon);
-  const left = horizon === undefined ? NO_VERTICES : vertices;
-  const open: Open = { vertices: left, asked: isJoint ? left.length : 0 };
-  task.save(openName(tree), open);
-  return { open: left.length, unasked: left.length - open.asked };
 }
 
 function trace(run: Run, standings: readonly Standing[]): void {
@@ -198,8 +174,8 @@ async function converge(
     const growing = trees.map(({ labels }, tree): Growing => {
       const marks = last.result.flatMap((standing) => (standing.tree === tree ? (standing.nearestMark ?? []) : []));
       const horizon = finite(Math.min(...marks));
-      const asks = ({ open, unasked }: Standing): boolean =>
-        horizon === undefined ? open > 0 : isJoint && unasked > 0;
+      const asks = ({ open, due = Infinity }: Standing): boolean =>
+        horizon === undefined ? open > 0 : isJoint && due < horizon;
       const asking = [...standings[tree].values()].filter(asks).map(({ shard }) => shard);
       return { start: labels, patches: last.saved(patchName(tree)), horizon, asking };
     });
