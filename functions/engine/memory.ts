@@ -18,6 +18,8 @@ const MOST_TASK_BYTES = 3500 * MB;
 const TASK_SHARE = 0.6;
 /** Between tasks nearly everything is dead, so a collection frees the most for its time. */
 const GARBAGE_BETWEEN_TASKS = 80 * MB;
+/** What was read a moment ago dies young, and to collect the young takes a millisecond. Its pages are then used again. */
+const YOUNG_GARBAGE = 16 * MB;
 const OWN_STATUS = '/proc/self/status';
 
 export interface MemoryShares {
@@ -55,17 +57,18 @@ export function workerMemoryFor(taskBytes: number): number {
   return RUNTIME_MB + Math.ceil(taskBytes / MB / TASK_SHARE) + 1;
 }
 
-let collector: (() => void) | undefined;
+let collector: ((young?: { type: 'minor' }) => void) | undefined;
 
 /** V8 frees typed arrays late, since they weigh little on its heap. */
-function collectGarbage(): void {
+function collectGarbage(onlyYoung = false): void {
   if (!collector) {
     v8.setFlagsFromString('--expose-gc');
     // Otherwise the arrays are freed some time after the collection, and still counted until then.
     v8.setFlagsFromString('--no-concurrent-array-buffer-sweeping');
-    collector = vm.runInNewContext('gc') as () => void;
+    collector = vm.runInNewContext('gc') as NonNullable<typeof collector>;
   }
-  collector();
+  if (onlyYoung) collector({ type: 'minor' });
+  else collector();
 }
 
 /** Bytes of typed arrays in this thread, dead ones included. */
@@ -90,11 +93,18 @@ export function workerMemoryMb(): number {
 export class MemoryWatch {
   private readonly idle = arrayBytes();
   private live = this.idle;
+  /** What was left by the last collection of either kind. */
+  private old = this.idle;
   private peak = 0;
 
   /** Call wherever arrays may have died, or are about to be made. */
   check(garbageBytes: number): void {
     if (!isMainThread) this.peak = Math.max(this.peak, workerMemoryMb());
+    this.old = Math.min(this.old, arrayBytes());
+    if (arrayBytes() - this.old > YOUNG_GARBAGE) {
+      collectGarbage(true);
+      this.old = arrayBytes();
+    }
     this.live = Math.min(this.live, arrayBytes());
     if (arrayBytes() - this.live > garbageBytes) this.collect();
   }
