@@ -102,6 +102,7 @@ export class RunningTask implements Task {
       arena,
       kernels,
       Math.max(1, Math.min(arena.isShared ? this.threads : 1, Math.floor(seconds / LEAST_THREAD_SECONDS))),
+      this.host.modelledMb !== undefined,
     );
     this.teams.push(team);
     return team;

@@ -37,9 +37,13 @@ function arrange(sections: readonly Section[]): Html[] {
   });
 }
 
+/** A line could break at any of a flag's hyphens. */
+const withFlagsWhole = (text: string): Content =>
+  text.split(/(--[a-z][a-z-]*)/).map((part, i) => (i % 2 === 1 ? html`<span class="flag">${part}</span>` : part));
+
 const warningsOf = ({ warnings }: Summary): Content =>
   warnings.length > 0 &&
-  html`<aside><h2>${countOf(warnings.length, 'warning')}</h2><ul>${warnings.map((text) => html`<li>${text}</li>`)}</ul></aside>`;
+  html`<aside><h2>${countOf(warnings.length, 'warning')}</h2><ul>${warnings.map((text) => html`<li>${withFlagsWhole(text)}</li>`)}</ul></aside>`;
 
 function sectionsOf(summary: Summary): Section[] {
   // The map is a large graph's picture, so it comes next to the graph. A workflow's steps keep their order.
@@ -64,7 +68,11 @@ export function renderReport(summary: Summary): string {
   const sections = sectionsOf(summary);
   const { name = summary.run } = inputOf(summary);
   const title = name.split(/[/\\]/).findLast((part) => part !== '') ?? name;
-  const headlines = sections.flatMap((section) => section.headlines ?? []).slice(0, MOST_HEADLINES);
+  const all = sections.flatMap((section) => section.headlines ?? []);
+  // A step that evaluates another's result would repeat its tile.
+  const headlines = all
+    .filter((one, i) => all.findIndex(({ label, value }) => label === one.label && value === one.value) === i)
+    .slice(0, MOST_HEADLINES);
   const about = [
     summary.update && `after batch ${summary.update.number}`,
     `${duration(summary.seconds)} on ${countOf(summary.shards, 'shard')}`,

@@ -28,6 +28,7 @@ nav a:hover{color:var(--main)}
 main{display:grid;grid-template-columns:repeat(2,minmax(0,1fr));column-gap:16px}
 aside,section{grid-column:1/-1}
 aside{margin-top:28px;padding:14px 18px;border-radius:10px;background:var(--warning)}
+.flag{white-space:nowrap}
 aside h2{color:var(--warning-ink);font-size:15px}
 aside ul{padding-left:18px;font-size:14px}
 section{padding-top:38px}

@@ -69,6 +69,8 @@ export class Team<Name extends string> {
     arena: Arena,
     kernels: Kernels<Record<Name, (...args: number[]) => unknown>>,
     readonly threads: number,
+    /** Whether to count `helperSeconds`, which takes two system calls a job. */
+    private readonly isTimed = false,
   ) {
     const exports = arena.kernels(kernels);
     const board = new Int32Array(new SharedArrayBuffer(4 * BOARD.words));
@@ -99,7 +101,7 @@ export class Team<Name extends string> {
       this.runAlone(name, chunks, ...values);
       return;
     }
-    const before = process.cpuUsage();
+    const before = this.isTimed && process.cpuUsage();
     args.set(values);
     board[BOARD.kernel] = this.names.indexOf(name);
     board[BOARD.arguments] = values.length;
@@ -112,6 +114,7 @@ export class Team<Name extends string> {
       if (++look > LOOKS_BEFORE_SLEEP) Atomics.wait(board, BOARD.undone, left);
     }
     if (board[BOARD.failed]) throw new Error(`the kernel ${name} failed`);
+    if (!before) return;
     const { user, system } = process.cpuUsage(before);
     this.helperSeconds += ((user + system) / 1e6) * (1 - own / chunks);
   }

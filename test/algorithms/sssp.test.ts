@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Random } from '../../functions/graph/random.ts';
 import { checkProperty, edgeLists, shardings, toText } from '../support/graphs.ts';
 import { Model, type Row } from '../support/paths.ts';
 import { runJob } from '../support/run-job.ts';
@@ -24,6 +25,22 @@ test('distances match Dijkstra, and the tree depends on neither shards, placemen
     }),
     40,
   ));
+
+test.each([
+  [false, 900],
+  [true, 900],
+  [true, 0],
+])('a ball around each source changes no label: directed %s, %i seconds', async (directed, workerSeconds) => {
+  const random = new Random(3);
+  const end = () => `${Math.floor(150 * random.fraction() ** 2)}`;
+  const rows = Array.from({ length: 3000 }, (): Row => [end(), end(), random.below(40) / 10]);
+  const options = { source: ['0', '149'], directed };
+  const alone = await runJob('sssp', toText(rows), { ...options, shards: 1 }, { platform: { workerSeconds } });
+  const sharded = await runJob('sssp', toText(rows), { ...options, shards: 2 });
+  expect(alone.tables.sssp.toSorted()).toEqual(sharded.tables.sssp.toSorted());
+  const first = alone.tables.sssp.filter(([source]) => source === '0').map((row) => row.slice(1));
+  new Model(rows, directed).expectTree(first, '0');
+});
 
 test('without weights, or with --weight none, a distance counts hops', async () => {
   const rows: Row[] = [

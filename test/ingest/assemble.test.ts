@@ -9,6 +9,8 @@ import { assembleGraph } from '../../functions/ingest/assemble.ts';
 import { savePiece } from '../../functions/ingest/pieces.ts';
 import { RowCollector } from '../../functions/ingest/row-collector.ts';
 import { simplifyBlock } from '../../functions/ingest/simplify.ts';
+import { assembleWhole } from '../../functions/ingest/whole/index.ts';
+import { Workshop } from '../../functions/ingest/whole/workshop.ts';
 import { listsOf, loadIfOneWay, loadIncident } from '../../functions/program/lists.ts';
 import { checkProperty, edgeLists, neighboursOf, shardCounts } from '../support/graphs.ts';
 import { runJob } from '../support/run-job.ts';
@@ -16,24 +18,30 @@ import { runProgram } from '../support/run-program.ts';
 
 type Row = [string, string, number];
 
+const assembly = { weights: ['least', 'total'], keep: false } as const;
+
 const collectRows = defineStep({
   name: 'test.collect',
-  async map(task, { rows, pieces }: { rows: Row[]; pieces: number }) {
-    const collector = new RowCollector(task, true, 2);
+  async map(task, { rows, pieces, room }: { rows: Row[]; pieces: number; room?: number }) {
+    const shop = room ? new Workshop(task, room, 5) : undefined;
+    const collector = new RowCollector(task, true, room ?? 2, shop?.arena);
     const code = (id: string) => collector.code(Buffer.from(id), 0, Buffer.byteLength(id));
     for (const [u, v, weight] of rows.filter((_, i) => i % pieces === task.index))
       collector.addEdge(code(u), code(v), weight);
-    return savePiece(task, collector);
+    return shop ? assembleWhole(task, collector, shop, { ...assembly, directed: true }) : savePiece(task, collector);
   },
   reduce: (reports) => reports,
 });
 
-/** The stored graph: its ids in order, and each arc as [from, to, direction, least, leastIn, total, totalIn]. */
-function assemble(rows: Row[], pieces: number) {
+/**
+ * The stored graph: its ids in order, and each arc as [from, to, direction, least, leastIn, total, totalIn]. With `room`
+ * for some rows, a lone piece builds it.
+ */
+function assemble(rows: Row[], pieces: number, room?: number) {
   return runProgram(async (run) => {
-    const outcome = await run.superstep(collectRows, pieces, { rows, pieces });
+    const outcome = await run.superstep(collectRows, pieces, { rows, pieces, room });
     const given = { outcome, reports: outcome.result, weighted: true, directed: true };
-    const { graph } = await assembleGraph(run, given, { weights: ['least', 'total'], keep: false });
+    const { graph } = await assembleGraph(run, given, assembly);
     return run.once('read', async (reader) => {
       const all = { from: 0, to: graph.vertices };
       const ids = await gatherIds(reader, graph, sequence(0, graph.vertices));
@@ -85,6 +93,7 @@ test('the stored graph is the simple graph of the rows, whatever their order and
       expect(stored.names.toSorted()).toEqual([...neighbours.keys()].sort());
       expect(stored.arcs.toSorted()).toEqual(expected.sort());
       expect(await assemble(rows.toReversed(), 1)).toEqual(stored);
+      for (const room of [2, rows.length]) expect(await assemble(rows, 1, room)).toEqual(stored);
     }),
     40,
   ));

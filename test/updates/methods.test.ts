@@ -108,6 +108,14 @@ test('approx keeps a cut-off cycle alive, says that it is not exact, and an empt
   expect((await runUpdate(store, '')).summary.analyses.sssp).toMatchObject({ exact: true, reached: 1, changed: 24 });
 });
 
+test.each(['joint', 'inc'])('%s marks no vertex that has another parent as near, nor its subtree', async (method) => {
+  const rows = [['s', 'a', 1], ['s', 'b', 1], ['a', '0', 1], ['b', '0', 1], ...ring];
+  const { store } = await runJob('sssp', toText(rows), { source: 's', directed: true, shards: 4 });
+  const { summary, tables } = await runUpdate(store, '- s a\n', { method });
+  expect(tables.sssp).toContainEqual(['0', '2', 'b']);
+  expect(summary.analyses.sssp.trace.reduce((count, { marked }) => count + marked, 0)).toBe(1);
+});
+
 test('joint corrects while marks are still on their way', async () => {
   const chain = (name: string, weight: number) =>
     Array.from(

@@ -137,7 +137,7 @@ const relax = defineStep({
       const work = await workOn(tree);
       const nearestMark = finite(await work.spreadMarks());
       const { open, due } = await askNeighbours(task, work, tree, horizon, isJoint);
-      const settled = await work.settle();
+      const settled = await work.settle(horizon !== undefined);
       work.save();
       standings.push({ tree, shard: task.index, nearestMark, open, due, marked: work.tree.marked.length, settled });
       delete works[tree];

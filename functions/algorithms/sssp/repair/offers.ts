@@ -1,6 +1,6 @@
 import { keepInstance } from '../../../engine/shapes.ts';
 import { grown } from '../../../graph/arrays.ts';
-import { beats, type LabelList, type Labels, levelOf, numberOf, unreached } from '../labels.ts';
+import { beats, type LabelList, type Labels, levelOf, NO_PARENT, numberOf, unreached } from '../labels.ts';
 import type { ArcLists } from './shard-arcs.ts';
 
 /** The best offer to each vertex of another shard, of those that beat the label that it last saved. */
@@ -16,6 +16,8 @@ export class Offers {
   constructor(
     private readonly ours: Labels,
     private readonly theirs: Labels,
+    /** While marks are on their way, a vertex may be changing to a greater parent than the one that it saved. */
+    private readonly ignoresParents = false,
   ) {}
 
   /** Offers a path through the vertex along each of the arcs. */
@@ -48,7 +50,7 @@ export class Offers {
     if (at >= 0) {
       if (!beats(distance, level, parent, this, at)) return;
     } else {
-      if (!beats(distance, level, parent, theirs, i)) return;
+      if (!beats(distance, level, this.ignoresParents ? NO_PARENT : parent, theirs, i)) return;
       at = this.count++;
       if (at === this.vertices.length) this.grow();
       this.places ??= new Int32Array(theirs.to - theirs.from);

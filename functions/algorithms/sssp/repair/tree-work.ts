@@ -143,12 +143,12 @@ export class TreeWork {
   }
 
   /** Converges within the shard, then makes its offers to the others. Returns how many vertices it settled. */
-  async settle(): Promise<number> {
+  async settle(areMarksAbroad: boolean): Promise<number> {
     const arcs = await this.place.arcs('outward');
     const settled = await this.tree.settle(arcs);
     if (settled.length === 0 || this.place.cuts.length === 2) return settled.length;
     await this.tell(arcs, settled, (theirs) => {
-      const offers = new Offers(this.tree.labels, theirs);
+      const offers = new Offers(this.tree.labels, theirs, areMarksAbroad);
       const visit: Visit = (vertex, lists, start, end) => offers.relax(vertex, lists, start, end);
       return [visit, () => ({ tree: this.index, kind: 'offers', ...offers.list() })];
     });
