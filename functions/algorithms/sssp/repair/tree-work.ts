@@ -94,7 +94,8 @@ export class TreeWork {
           const i = neighbours[arc] - theirs.from;
           const distance = theirs.distances[i];
           // It may be taking this parent in this very superstep, so what counts is that it could.
-          const mayBeChild = former + weights[arc] <= distance || (isStale && theirs.parents[i] === parent);
+          const offer = former + weights[arc];
+          const mayBeChild = offer === distance || ((offer < distance || isStale) && theirs.parents[i] === parent);
           if (!mayBeChild || distance === Infinity) continue;
           vertices.push(neighbours[arc]);
           parents.push(parent);
