@@ -11,6 +11,8 @@ export interface GraphNeeds {
   readonly direction?: boolean;
   /** How to fold the weights of repeated rows. See `ArcColumn`. */
   readonly weights?: 'least' | 'total';
+  /** Without weights, it has no use for the number of rows that `total` then is. */
+  readonly ignoresRepeats?: boolean;
   /** Use a weight column that the file has, without `--weight`. */
   readonly weightsByDefault?: boolean;
   readonly nonNegativeWeights?: boolean;

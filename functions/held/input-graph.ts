@@ -32,8 +32,8 @@ export function wantsOf(needs: readonly GraphNeeds[]): Wants {
   };
 }
 
-export const foldsOf = (needs: readonly GraphNeeds[]): Assembly['weights'] => [
-  ...new Set(needs.flatMap((need) => need.weights ?? [])),
+export const foldsOf = (needs: readonly GraphNeeds[], mayBeWeighted = true): Assembly['weights'] => [
+  ...new Set(needs.flatMap((need) => (mayBeWeighted || !need.ignoresRepeats ? (need.weights ?? []) : []))),
 ];
 
 export function summarizeGraph({ graph, arcs, rows, selfLoops }: Assembled): GraphSummary {
@@ -59,7 +59,8 @@ export async function loadInput(
   const asked = needs.map((need) =>
     need.weightsByDefault || read.weight ? need : { ...need, nonNegativeWeights: false },
   );
-  const assembly = { weights: foldsOf(needs), keep: needs.some((need) => need.keepGraph) };
+  const keep = needs.some((need) => need.keepGraph);
+  const assembly = (weighted: boolean): Assembly => ({ weights: foldsOf(needs, weighted), keep });
   const { pieces, summary, unused, isGuessed } = await readInput(run, input, read, wantsOf(asked), listed, assembly);
   if (summary.filteredRows && pieces.reports.every((report) => report.rows === 0)) {
     throw new InputError(
@@ -69,7 +70,7 @@ export async function loadInput(
   if (pieces.reports.every((report) => report.ids === 0)) {
     throw new InputError(`${name} has no edges. Each line should hold two vertex ids.`);
   }
-  const assembled = await assembleGraph(run, pieces, assembly);
+  const assembled = await assembleGraph(run, pieces, assembly(pieces.weighted));
   const { graph } = assembled;
   const doubt = isGuessed && repeatsWarning(summary, { ...graph, rows: assembled.rows });
   if (doubt) run.warn(doubt);

@@ -125,7 +125,7 @@ export async function stagesOf(
   const graphs = new Map<string, Held>();
   const stages: Stage[] = [];
   if (profile) {
-    const { graph, ...ingest } = assemble(run, profile, foldsOf(inputNeedsOf(job)), true);
+    const { graph, ...ingest } = assemble(run, profile, foldsOf(inputNeedsOf(job), profile.weighted), true);
     const input: Held = { graph, profile, usesWeights: job.read.weight !== undefined, done: new Set() };
     graphs.set(INPUT, input);
     stages.push({ ...ingest, name: 'ingest' });

@@ -58,7 +58,7 @@ export const pagerank: Analysis<z.infer<typeof options>, RankFindings> = {
   methods: ['power'],
   options,
   view,
-  needs: () => ({ direction: true, weights: 'total', nonNegativeWeights: true }),
+  needs: () => ({ direction: true, weights: 'total', ignoresRepeats: true, nonNegativeWeights: true }),
   cost(run, graph, given): Cost {
     const locating = given.personalize ? [planLocating(run, graph)] : [];
     const iterating = roundsWork(run, graph, iterate.definition, scheduleOf(graph, given));

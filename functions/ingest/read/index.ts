@@ -58,7 +58,7 @@ export async function readInput(
   wants: Wants,
   listed?: VertexList,
   /** With this, a lone piece goes on to store the graph. */
-  assembly?: Assembly,
+  assemblyFor?: (weighted: boolean) => Assembly,
 ): Promise<{ pieces: Pieces; summary: InputSummary; unused: Unused; isGuessed: boolean }> {
   const request = { options, wants };
   const opened = await openSources(run, input, request);
@@ -70,7 +70,7 @@ export async function readInput(
     ...opened,
     bucket: input.bucket,
     vertexParts: listed?.parts,
-    assembly,
+    assembly: assemblyFor?.(opened.layout.weight !== undefined),
     aheadBytes: aheadBytesFor(run.settings),
     pieces: Math.max(least, planPieces(run, estimate)),
   };
