@@ -20,7 +20,8 @@ export async function runCommand(args: readonly string[]): Promise<void> {
 export async function start(): Promise<void> {
   const [command, ...args] = process.argv.slice(2);
   const mayUseThreads = !args.some((arg) => /^--(stack|worker-memory|cold|help)\b/.test(arg));
-  if (['run', 'update'].includes(command) && mayUseThreads) startSpareThreads(args);
+  const mayHaveShards = command === 'update' || args.some((arg) => arg.startsWith('--shards'));
+  if (['run', 'update'].includes(command) && mayUseThreads) startSpareThreads(mayHaveShards ? 2 : 1);
   setTimeout(tuneV8, WORKERS_LOADED_MS).unref();
   await runCommand(process.argv.slice(2));
 }

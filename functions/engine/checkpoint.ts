@@ -103,8 +103,8 @@ export interface Commit {
 export type Journal = JournalEntry[][];
 
 /** The part of the journal that goes with the commit that it ends with. */
-export function sealPage(journal: Journal, superstep: number): Sealed {
-  return new Sealed({ page: journal.slice(-1 - (superstep % COMMITS_PER_PAGE)) });
+export function sealPage(journal: Journal, superstep: number, packs: boolean): Sealed {
+  return new Sealed({ page: journal.slice(-1 - (superstep % COMMITS_PER_PAGE)) }, packs);
 }
 
 /** False if another worker was first. */
@@ -112,7 +112,7 @@ export function writeCommit(
   store: Store,
   run: string,
   superstep: number,
-  commit: Commit,
+  commit: Sealed,
   page: Sealed,
 ): Promise<boolean> {
   const chunks = encodeSections([

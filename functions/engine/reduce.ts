@@ -279,8 +279,9 @@ async function commit<Job, Ending>(
     });
   }
   const draft = commitOf(pause as Pause, usage);
-  const page = sealPage(coordinator.journal, superstep);
-  const bytes = page.length + new Sealed(draft).length;
+  const packs = !record.settings.isLocal;
+  const page = sealPage(coordinator.journal, superstep, packs);
+  const bytes = page.length + new Sealed(draft, packs).length;
   const own = billReduce(invocation, run, bytes, 'ending' in draft, ran, route);
   const planningSeconds = record.settings.isCold ? own.workerSeconds : undefined;
   usage = addUsage(usage, { ...own, ...(planningSeconds && { modelledSeconds: planningSeconds }) });
@@ -290,7 +291,7 @@ async function commit<Job, Ending>(
     () => true,
     () => false,
   );
-  if (!(await writeCommit(reader.store, run, superstep, mine, page).finally(() => announced))) {
+  if (!(await writeCommit(reader.store, run, superstep, new Sealed(mine, packs), page).finally(() => announced))) {
     const theirs = await readCommit(beginInvocation(host), run, superstep);
     if (!theirs) throw new RunFailed({ name: 'MissingCheckpoint', message: `Commit ${superstep} is gone.` });
     return theirs;

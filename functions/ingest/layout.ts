@@ -25,6 +25,8 @@ export interface Layout {
 
 /** Enough blocks to cut even shards from, and few enough to list in every plan. */
 const BLOCKS = { perGraph: 512, leastPerBuilder: 8, perSmallBuilder: 32 } as const;
+/** One machine has few shards, unless its workers are small, and every task pays for each block that its plan lists. */
+const LOCAL_BLOCKS = { perGraph: 128, perWorker: 64 } as const;
 /** A block of this size sorts within the processor's cache. */
 const QUICK_BLOCK_BYTES = 1 << 19;
 const BYTES_PER_VERTEX = 48;
@@ -47,7 +49,8 @@ export function planLayout(run: Run, classes: readonly ClassTotals[], bytesPerAr
     { bytes: (tasks) => (1.25 * total) / tasks },
     pieces,
   );
-  return cutBlocks(classes, bytesPerArc, builders);
+  const local = Math.max(LOCAL_BLOCKS.perGraph, (LOCAL_BLOCKS.perWorker * total) / taskMemory(run));
+  return cutBlocks(classes, bytesPerArc, builders, { most: run.settings.isLocal ? local : Infinity });
 }
 
 /** Blocks that take about the same memory to build, taking the vertices of a class to be alike. */
@@ -55,12 +58,15 @@ export function cutBlocks(
   classes: readonly ClassTotals[],
   bytesPerArc: number,
   builders: number,
-  blockBytes = QUICK_BLOCK_BYTES,
+  { blockBytes = QUICK_BLOCK_BYTES, most = Infinity }: { readonly blockBytes?: number; readonly most?: number },
 ): Layout {
   const costs = costsOf(classes, bytesPerArc);
   const total = sum(costs.map((cost) => cost.bytes));
   const useful = Math.max(BLOCKS.perSmallBuilder, total / builders / blockBytes);
-  const each = Math.max(BLOCKS.leastPerBuilder, Math.floor(Math.min(useful, BLOCKS.perGraph / builders)));
+  const each = Math.max(
+    BLOCKS.leastPerBuilder,
+    Math.floor(Math.min(useful, Math.min(most, BLOCKS.perGraph) / builders)),
+  );
 
   const even = [0];
   const share = total / (builders * each);

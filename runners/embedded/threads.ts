@@ -5,9 +5,9 @@ export const WORKER_ENTRY = new URL('../cli/worker.js', import.meta.url);
 
 const spares = new Set<Worker>();
 
-/** Starts threads ahead of need, for a command with these arguments. One that is never taken keeps nothing waiting. */
-export function startSpareThreads(args: readonly string[]): void {
-  for (let count = args.some((arg) => arg.startsWith('--shards')) ? 2 : 1; count > 0; count--) {
+/** Starts threads ahead of need. One that is never taken keeps nothing waiting. */
+export function startSpareThreads(count: number): void {
+  while (spares.size < count) {
     const worker: Worker = new Worker(WORKER_ENTRY).once('error', () => spares.delete(worker));
     worker.unref();
     spares.add(worker);

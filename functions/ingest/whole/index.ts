@@ -43,7 +43,7 @@ export async function assembleWhole(
   const lower = listLower(shop, higher, spec);
 
   const writer = new BlockWriter(task, spec);
-  const { blockCuts } = cutBlocks(classes, buildBytesPerArc(weighted, columns), 1, BLOCK_BYTES);
+  const { blockCuts } = cutBlocks(classes, buildBytesPerArc(weighted, columns), 1, { blockBytes: BLOCK_BYTES });
   for (let b = 0; b < shardCount(blockCuts); b++) {
     const block = rangeOf(blockCuts, b);
     const of = (values: Int32Array): Int32Array => values.subarray(block.from, block.to);
