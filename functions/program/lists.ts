@@ -5,7 +5,7 @@ import type { Reader } from '../engine/contract.ts';
 import { type Lists, loadColumns } from '../graph/adjacency.ts';
 import { arrayLike, lowerBound, orderByKey, orderOf, pick } from '../graph/arrays.ts';
 import { type ArcColumn, type Graph, IN, OUT, type Range } from '../graph/graph.ts';
-import { loadOneWay } from '../graph/one-way.ts';
+import { loadOneWays } from '../graph/one-way.ts';
 import type { Weights } from '../graph/weights.ts';
 import type { Arena } from '../wasm/arena.ts';
 
@@ -84,20 +84,19 @@ export async function loadIncident(
   };
 }
 
-/** The whole graph's lists, if they are asked for in just one of its two directions. That takes half the memory. */
+/** The whole graph's lists, if each is of one of its two directions. That takes half the memory, and less time. */
 export async function loadIfOneWay(
   reader: Reader,
   graph: Graph,
   request: ArcRequest,
   arena?: Arena,
-): Promise<Arcs | undefined> {
-  const [way, ...others] = heldWays(graph, request);
-  if (others.length > 0 || (way !== 'in' && way !== 'out')) return undefined;
-  const weights = columnsFor(graph, request)[way === 'in' ? 'inward' : 'outward'];
-  const names = weights ? (['neighbours', weights] as const) : (['neighbours'] as const);
-  const whole = { from: 0, to: graph.vertices };
-  const { offsets, columns } = await loadOneWay(reader, graph, whole, DIRECTIONS[way], names, arena);
-  return { offsets, neighbours: columns.neighbours, weights: weights && (columns[weights] as Arcs['weights']) };
+): Promise<Arcs[] | undefined> {
+  const ways = heldWays(graph, request);
+  if (!ways.every((way) => way === 'in' || way === 'out')) return undefined;
+  const { inward, outward } = columnsFor(graph, request);
+  const wanted = ways.map((way) => ({ bit: DIRECTIONS[way], column: way === 'in' ? inward : outward }));
+  const lists = await loadOneWays(reader, graph, wanted, arena);
+  return lists.map(({ offsets, neighbours, values }) => ({ offsets, neighbours, weights: values as Arcs['weights'] }));
 }
 
 /** One way's lists. With `inPlace`, the incident arcs are used up. */

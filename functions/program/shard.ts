@@ -190,17 +190,26 @@ async function restore(task: Task, refs: readonly Ref[]): Promise<Prepared> {
   return [joined(outline, border), ...lists] as Prepared;
 }
 
-async function prepare(task: Task, { graph, cuts }: Sharding, request: ShardRequest): Promise<Prepared> {
+async function loadLists(
+  task: Task,
+  { graph, cuts }: Sharding,
+  request: ShardRequest,
+): Promise<{ lists: Arcs[]; border: Pick<Border, 'border' | 'borderCuts'>; cutEdges: number }> {
   const range = rangeOf(cuts, task.index);
   // A border and cut edges are found from the arcs of both directions, but a lone shard has neither.
-  const oneWay = shardCount(cuts) === 1 ? await loadIfOneWay(task, graph, request, request.arena) : undefined;
-  const incident = oneWay ?? (await loadIncident(task, graph, range, request, request.arena));
+  const oneWays = shardCount(cuts) === 1 ? await loadIfOneWay(task, graph, request, request.arena) : undefined;
+  if (oneWays) return { lists: oneWays, border: borderOf(undefined, cuts, range, 0), cutEdges: 0 };
+  const incident = await loadIncident(task, graph, range, request, request.arena);
   const border = borderOf(request.hasBorder ? incident : undefined, cuts, range, listedBy(request));
   const cutEdges = range.to < graph.vertices ? countArcsPast(incident, range.to) : 0;
   const ways = heldWays(graph, request);
-  const lists = oneWay
-    ? [oneWay]
-    : ways.map((way, i) => listsOf(incident, way, request.weights, i === ways.length - 1));
+  const lists = ways.map((way, i) => listsOf(incident, way, request.weights, i === ways.length - 1));
+  return { lists, border, cutEdges };
+}
+
+async function prepare(task: Task, { graph, cuts }: Sharding, request: ShardRequest): Promise<Prepared> {
+  const range = rangeOf(cuts, task.index);
+  const { lists, border, cutEdges } = await loadLists(task, { graph, cuts }, request);
   const ghosts = numberLocally(graph, range, lists);
   const owned = range.to - range.from;
   const ghostCuts = Int32Array.from(cuts, (cut) => owned + lowerBound(ghosts, cut));

@@ -56,9 +56,10 @@ function assemble(rows: Row[], pieces: number, room?: number) {
         expect(list).toEqual(list.toSorted());
         return Array.from(list, (u, i) => [name, names[u], ...columns.map((values) => `${values[offsets[v] + i]}`)]);
       });
-      for (const [way, weights] of [['out', 'least'], ['in', 'total'], ['in']]) {
-        const request = { arcs: [way], weights };
-        const ofBoth = listsOf(await loadIncident(reader, graph, all, request), way, weights, true);
+      for (const [ways, weights] of [[['out'], 'least'], [['in'], 'total'], [['in']], [['out', 'in'], 'total']]) {
+        const request = { arcs: ways, weights };
+        const incident = await loadIncident(reader, graph, all, request);
+        const ofBoth = ways.map((way) => listsOf(incident, way, weights, false));
         expect(await loadIfOneWay(reader, graph, request)).toEqual(ofBoth);
       }
       return { names, arcs };
