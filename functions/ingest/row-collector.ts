@@ -94,17 +94,6 @@ export class RowCollector {
     this.ends[2 * this.rows++ + 1] = target;
   }
 
-  addEdges(sources: Int32Array, targets: Int32Array, weights?: Float64Array): void {
-    this.makeRoom(sources.length);
-    const { ends, rows } = this;
-    for (let i = 0, at = 2 * rows; i < sources.length; i++, at += 2) {
-      ends[at] = sources[i];
-      ends[at + 1] = targets[i];
-    }
-    if (weights) this.weights.set(weights, rows);
-    this.rows += sources.length;
-  }
-
   addVertex(code: number): void {
     this.declared.push(code);
   }

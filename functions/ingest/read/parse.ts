@@ -11,7 +11,7 @@ import { assembleWhole } from '../whole/index.ts';
 import { Workshop } from '../whole/workshop.ts';
 import { LEAST_AHEAD_BYTES, started } from './bytes/ranges.ts';
 import { isListed, type Layout } from './layout.ts';
-import type { ParquetRows } from './parquet/index.ts';
+import type { ParquetRows, TeamPages } from './parquet/index.ts';
 import { type Context, ListRows } from './rows/list-rows.ts';
 import { type Policy, RowSink, type SinkCounts, type Tallies } from './rows/sink.ts';
 import { TableRows } from './rows/table-rows.ts';
@@ -81,6 +81,7 @@ class PieceReader {
   /** Only for a lone piece. */
   readonly shop?: Workshop;
   private readonly teamRows?: TeamRows;
+  private teamPages?: TeamPages;
   private readonly pace: Pace;
   private readonly store: Store;
   private readonly aheadBytes: number;
@@ -120,13 +121,9 @@ class PieceReader {
       const source = sources[segment.file];
       if (args.layout.format === 'parquet') {
         const rest = { ...segment, from: within?.offset ?? segment.from };
-        const parquet = await (await import('./parquet/index.ts')).openParquet(
-          store,
-          source,
-          layoutOf(args, source),
-          rest,
-          aheadBytes,
-        );
+        const { openParquet, TeamPages } = await import('./parquet/index.ts');
+        this.teamPages ??= this.shop && new TeamPages(this.shop);
+        const parquet = await openParquet(store, source, layoutOf(args, source), rest, aheadBytes, this.teamPages);
         return { i, within, parquet };
       }
       const known = within?.offset ?? (i === 0 ? args.starts[task.index] : undefined);

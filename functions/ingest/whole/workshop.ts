@@ -6,7 +6,7 @@ import { binary, sharedBinary } from '../../wasm/generated/whole.ts';
 import type { Team } from '../../wasm/team.ts';
 
 type Chunked =
-  | ('countLines' | 'parseLines')
+  | ('countLines' | 'parseLines' | 'readPage')
   | ('survey' | 'countEnds' | 'addCounts' | 'renumber')
   | ('partition' | 'sizeBucket' | 'simplifyBucket')
   | ('countHeld' | 'enterLower');

@@ -3,9 +3,10 @@
 import { arcOf, directions, distribute, fold, increment, keyOf, narrow, sortKeys, tally } from './arcs';
 import { parse } from './integers';
 import { countLower } from './lower-lists';
+import { readPage } from './pages';
 import { greatest, replace } from './rows';
 
-export { countLower, directions, distribute, fold, narrow, parse, tally };
+export { countLower, directions, distribute, fold, narrow, parse, readPage, tally };
 
 function at(array: usize, i: u32): u32 {
   return load<u32>(array + (i << 2));

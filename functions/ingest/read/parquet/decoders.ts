@@ -15,7 +15,7 @@ const STRETCH = 2048;
 const bounds = new Int32Array(2 * STRETCH);
 const digits = new Uint8Array(MOST_DIGITS * STRETCH);
 
-const integerBytes = (column: SchemaElement): number | undefined =>
+export const integerBytes = (column: SchemaElement): number | undefined =>
   /^U?INT/.test(typeOf(column)) ? (column.type === 'INT64' ? 8 : 4) : undefined;
 
 export function idDecoder(column: SchemaElement, collector: RowCollector): Decoder<Int32Array> | undefined {

@@ -20,7 +20,10 @@ import type { Inspection } from '../source.ts';
 import { codecsFor } from './codecs.ts';
 import { columnsOf, withFile } from './file.ts';
 import { addGroup, type Group, rangeOfChunk } from './rows.ts';
+import type { TeamPages } from './team-pages.ts';
 import { canHoldIds, forLibrary, holdsNumbers, typeOf } from './values.ts';
+
+export { TeamPages } from './team-pages.ts';
 
 const TYPICAL_ID_BYTES = 16;
 /** The library fetches this much to find the footer, so such a file is fetched just once. */
@@ -100,6 +103,7 @@ export async function openParquet(
   layout: Layout,
   segment: Segment,
   aheadBytes = 0,
+  teamPages?: TeamPages,
 ): Promise<ParquetRows> {
   const store = input.size <= SMALL_FILE_BYTES ? await holding(remote, input, [[0, input.size]]) : remote;
   const stored = await withFile(store, input, (file) => parquetMetadataAsync(file));
@@ -113,7 +117,7 @@ export async function openParquet(
     Math.max(aheadBytes / MOST_GROUPS_AHEAD, sum(chunks.map((chunk) => Number(chunk.total_compressed_size))));
   const names = columnsInUse(layout).map((at) => schema[at].name);
   const groups = started(readAhead(groupsOf(metadata, names, segment), fetch, aheadBytes, weigh));
-  const table = { input, layout, schema, metadata, codecs: await codecsFor(metadata) };
+  const table = { input, layout, schema, metadata, teamPages, codecs: await codecsFor(metadata) };
   return {
     async read(sink, task, isDue): Promise<number> {
       for await (const group of groups) {

@@ -3,7 +3,7 @@
  * only what most files hold: a flat column with no nulls, plain or by dictionary. For anything else, damage included, it
  * gives undefined and leaves the column to the library.
  */
-import type { CompressionCodec, Compressors, PageHeader } from 'hyparquet';
+import type { CompressionCodec, Compressors } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { decompressPage } from 'hyparquet/src/datapage.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
@@ -15,6 +15,8 @@ export interface Chunk {
   readonly isOptional: boolean;
   readonly codec: CompressionCodec;
   readonly codecs: Compressors;
+  /** Lets the next page be unpacked into the memory of the last. */
+  afterPage(): void;
 }
 
 export interface Decoder<T> {
@@ -23,12 +25,17 @@ export interface Decoder<T> {
   plain(values: Uint8Array, into: T): boolean;
 }
 
-interface Page {
+export interface StoredPage {
   /** The number of its first row, or undefined for the dictionary. */
   readonly first?: number;
   readonly count: number;
   readonly encoding: string;
-  readonly values: Uint8Array;
+  readonly bytes: Uint8Array;
+  readonly isPacked: boolean;
+  /** Of the bytes, when unpacked. */
+  readonly size: number;
+  /** They begin with a length, and runs that say which values are null. */
+  readonly hasLevels: boolean;
 }
 
 /** An index this wide, at any bit of a byte, lies within one word. */
@@ -44,40 +51,50 @@ export function decodeChunk<T extends Int32Array | Float64Array>(
 ): T | undefined {
   const values = new decoder.kind(chunk.rows);
   let dictionary = new decoder.kind(0);
-  for (const page of pagesOf(chunk, from)) {
+  for (const page of storedPages(chunk)) {
+    if (page.first !== undefined && page.first + page.count <= from) continue;
+    const bytes = valuesOf(chunk, page);
+    if (!bytes) return undefined;
     if (page.first === undefined) {
-      if (!page.encoding.startsWith('PLAIN') || page.count > page.values.length) return undefined;
+      if (!page.encoding.startsWith('PLAIN') || page.count > bytes.length) return undefined;
       dictionary = new decoder.kind(page.count);
-      if (!decoder.plain(page.values, dictionary)) return undefined;
+      if (!decoder.plain(bytes, dictionary)) return undefined;
       continue;
     }
     const into = values.subarray(page.first, page.first + page.count) as T;
     const isDecoded = page.encoding.endsWith('DICTIONARY')
-      ? lookUp(page.values, dictionary, into)
-      : page.encoding === 'PLAIN' && decoder.plain(page.values, into);
+      ? lookUp(bytes, dictionary, into)
+      : page.encoding === 'PLAIN' && decoder.plain(bytes, into);
     if (!isDecoded) return undefined;
     if (page.first + page.count >= to) return values.subarray(from, to) as T;
+    chunk.afterPage();
   }
 }
 
-/** The dictionary, and the pages from the one that holds row `from`. They end early at one that is not for us. */
-function* pagesOf(chunk: Chunk, from: number): Generator<Page> {
-  const reader = { view: viewOf(chunk.bytes), offset: 0 };
+/** The dictionary and the pages. They end early at one that is not for us. */
+export function* storedPages({ bytes, rows, isOptional, codec }: Chunk): Generator<StoredPage> {
+  const reader = { view: viewOf(bytes), offset: 0 };
   try {
-    for (let first = 0; first < chunk.rows; ) {
+    for (let first = 0; first < rows; ) {
       const header = parquetHeader(reader);
+      const { data_page_header: v1, data_page_header_v2: v2, compressed_page_size: length } = header;
       const isDictionary = header.type === 'DICTIONARY_PAGE';
-      const about = header.dictionary_page_header ?? header.data_page_header ?? header.data_page_header_v2;
-      if (!about || !(header.compressed_page_size >= 0 && about.num_values >= 0)) return;
+      const about = header.dictionary_page_header ?? v1 ?? v2;
+      const levels = v2 ? v2.definition_levels_byte_length + v2.repetition_levels_byte_length : 0;
+      if (!about || !(levels >= 0 && length >= levels && about.num_values >= 0) || v2?.num_nulls) return;
       const { num_values: count, encoding } = about;
-      const stored = chunk.bytes.subarray(reader.offset, reader.offset + header.compressed_page_size);
-      reader.offset += header.compressed_page_size;
-      if (!isDictionary && first + count > chunk.rows) return;
-      if (isDictionary || first + count > from) {
-        const values = valuesOf(chunk, header, stored);
-        if (!values) return;
-        yield { first: isDictionary ? undefined : first, count, encoding, values };
-      }
+      const hasLevels = v1 !== undefined && isOptional;
+      if ((!isDictionary && first + count > rows) || (hasLevels && v1.definition_level_encoding !== 'RLE')) return;
+      yield {
+        first: isDictionary ? undefined : first,
+        count,
+        encoding,
+        bytes: bytes.subarray(reader.offset + levels, reader.offset + length),
+        isPacked: codec !== 'UNCOMPRESSED' && (!v2 || Boolean(v2.is_compressed)),
+        size: header.uncompressed_page_size - levels,
+        hasLevels,
+      };
+      reader.offset += length;
       if (!isDictionary) first += count;
     }
   } catch {
@@ -85,23 +102,19 @@ function* pagesOf(chunk: Chunk, from: number): Generator<Page> {
   }
 }
 
-/** A page's values, unpacked. Undefined if some are null. */
+/** A page's values, unpacked. Undefined if some are null, or it is damaged. */
 function valuesOf(
-  { codec, codecs, isOptional }: Chunk,
-  header: PageHeader,
-  stored: Uint8Array,
+  { codec, codecs }: Chunk,
+  { bytes, size, isPacked, hasLevels, count }: StoredPage,
 ): Uint8Array | undefined {
-  const { data_page_header: v1, data_page_header_v2: v2, uncompressed_page_size: size } = header;
-  if (v2) {
-    if (v2.num_nulls > 0) return undefined;
-    const levels = v2.definition_levels_byte_length + v2.repetition_levels_byte_length;
-    return decompressPage(stored.subarray(levels), size - levels, v2.is_compressed ? codec : 'UNCOMPRESSED', codecs);
+  try {
+    const page = decompressPage(bytes, size, isPacked ? codec : 'UNCOMPRESSED', codecs);
+    if (!hasLevels) return page;
+    const end = 4 + viewOf(page).getUint32(0, true);
+    return readRuns(page.subarray(4, end), 1, count)?.includes(0) === false ? page.subarray(end) : undefined;
+  } catch {
+    return undefined;
   }
-  const page = decompressPage(stored, size, codec, codecs);
-  if (!v1 || !isOptional) return page;
-  const end = 4 + viewOf(page).getUint32(0, true);
-  const levels = v1.definition_level_encoding === 'RLE' && readRuns(page.subarray(4, end), 1, v1.num_values);
-  return levels && !levels.includes(0) ? page.subarray(end) : undefined;
 }
 
 function lookUp<T extends Int32Array | Float64Array>(page: Uint8Array, dictionary: T, into: T): boolean {

@@ -15,9 +15,10 @@ import { columnsInUse, type Layout } from '../layout.ts';
 import { MOST_ID_BYTES } from '../limits.ts';
 import { RowFilter } from '../rows/filter.ts';
 import type { RowSink } from '../rows/sink.ts';
-import { idDecoder, weightDecoder } from './decoders.ts';
+import { idDecoder, integerBytes, weightDecoder } from './decoders.ts';
 import { type Column, withFile } from './file.ts';
-import { type Decoder, decodeChunk } from './pages.ts';
+import { type Chunk, type Decoder, decodeChunk } from './pages.ts';
+import type { TeamPages } from './team-pages.ts';
 import { cellOf, idReader, stringFromBytes, weightIn, weightOf } from './values.ts';
 
 /** What the library holds for one decoded value, roughly. */
@@ -39,6 +40,8 @@ interface Fetched extends Group {
   readonly schema: readonly Column[];
   readonly metadata: FileMetaData;
   readonly codecs: Compressors;
+  /** Only for a lone piece. */
+  readonly teamPages?: TeamPages;
 }
 
 export function rangeOfChunk(chunk: ColumnMetaData): [from: number, to: number] {
@@ -51,8 +54,9 @@ export async function addGroup(sink: RowSink, task: Pick<Task, 'reserve'>, group
   const { held, input, layout, schema, first, last } = group;
   const used = columnsInUse(layout);
   const bytes = (last - first) * used.length * BYTES_PER_VALUE;
-  task.reserve(sink.collector.heldBytes + bytes);
-  if (!layout.where && !layout.sides && (await addPages(sink, group))) return bytes;
+  const reserve = (): void => task.reserve(sink.collector.heldBytes + bytes);
+  reserve();
+  if (!layout.where && !layout.sides && (await addPages(sink, group, reserve))) return bytes;
   const columns: unknown[][] = [];
   for (const at of used) {
     const { name, constant } = schema[at];
@@ -66,25 +70,42 @@ export async function addGroup(sink: RowSink, task: Pick<Task, 'reserve'>, group
 }
 
 /** Adds all the rows, or none and returns false. An id that has been given a code is no vertex until a row names it. */
-async function addPages({ collector, window }: RowSink, group: Fetched): Promise<boolean> {
-  const { held, input, layout, schema, codecs, start, first, last } = group;
-  async function decode<T extends Int32Array | Float64Array>(at: number, decoder?: Decoder<T>): Promise<T | undefined> {
+async function addPages({ collector, window }: RowSink, group: Fetched, afterPage: () => void): Promise<boolean> {
+  const { held, input, layout, schema, codecs, teamPages, start, end, first, last } = group;
+  async function chunkOf(at: number): Promise<Chunk | undefined> {
     const chunk = group.chunks.find(({ path_in_schema: path }) => path.length === 1 && path[0] === schema[at].name);
-    if (!decoder || !chunk) return undefined;
+    if (!chunk) return undefined;
     const bytes = await readRange(held, input, ...rangeOfChunk(chunk));
     const isOptional = schema[at].repetition_type !== 'REQUIRED';
-    const stored = { bytes, rows: group.end - start, isOptional, codec: chunk.codec, codecs };
-    return decodeChunk(stored, [first - start, last - start], decoder);
+    return { bytes, rows: end - start, isOptional, codec: chunk.codec, codecs, afterPage };
+  }
+  async function decode<T extends Int32Array | Float64Array>(at: number, decoder?: Decoder<T>): Promise<T | undefined> {
+    const chunk = decoder && (await chunkOf(at));
+    return chunk && decodeChunk(chunk, [first - start, last - start], decoder);
+  }
+  /** Fills one end of the rows that come next. */
+  async function readEnd(at: number, side: 0 | 1): Promise<boolean> {
+    const width = integerBytes(schema[at]);
+    const chunk = teamPages && width && last - first === end - start ? await chunkOf(at) : undefined;
+    const ends = collector.ends.subarray(2 * collector.rows + side);
+    if (width && chunk && teamPages?.read(chunk, width, ends)) return true;
+    const codes = await decode(at, idDecoder(schema[at], collector));
+    if (codes) spread(codes, ends);
+    return codes !== undefined;
   }
   const { source, target, weight } = layout;
   const weights = weight && (await decode(weight.column, weightDecoder(schema[weight.column])));
   if (weight && !weights) return false;
-  const sources = await decode(source, idDecoder(schema[source], collector));
-  const targets = sources && (await decode(target, idDecoder(schema[target], collector)));
-  if (!sources || !targets) return false;
-  collector.addEdges(sources, targets, weights);
-  window.line += sources.length;
+  collector.makeRoom(last - first);
+  if (!(await readEnd(source, 0)) || !(await readEnd(target, 1))) return false;
+  if (weights) collector.weights.set(weights, collector.rows);
+  collector.rows += last - first;
+  window.line += last - first;
   return true;
+}
+
+function spread(codes: Int32Array, ends: Int32Array): void {
+  for (let i = 0; i < codes.length; i++) ends[2 * i] = codes[i];
 }
 
 /** A column's values in consecutive stretches, as the library hands them over. */
