@@ -18,7 +18,7 @@ export const REMOVED = -1;
 /** The lists are packed when this share of their edges has been removed. */
 const PACK_AT = 0.25;
 /** On one core, to remove an edge, and for each triangle that it is in. */
-const SECONDS = { edge: 1e-7, triangle: 1e-8 } as const;
+const SECONDS = { edge: 2.5e-7, triangle: 1e-8 } as const;
 
 /** Peeling as it stands. All but `surplus` have a value for every edge of the neighbourhood. */
 export interface Peeling {
