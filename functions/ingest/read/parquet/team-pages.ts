@@ -34,7 +34,9 @@ export class TeamPages {
     const { arena, team } = this.shop;
     const all = [...storedPages(chunk)];
     const dictionary = all[0]?.first === undefined ? all.shift() : undefined;
-    const pages = dictionary ? [dictionary, ...all] : all;
+    const indexed = all.filter((page) => page.encoding !== 'PLAIN');
+    const pages = [dictionary ?? [], all.filter((page) => page.encoding === 'PLAIN'), indexed].flat();
+    const early = pages.length - indexed.length;
     const last = all.at(-1);
     if (last?.first === undefined || last.first + last.count !== chunk.rows) return false;
     if (!all.every((page) => page.first !== undefined) || !pages.every(isCommon)) return false;
@@ -54,13 +56,13 @@ export class TeamPages {
     for (const [i, page] of pages.entries()) {
       const from = stored + page.bytes.byteOffset - chunk.bytes.byteOffset;
       const place = page.first === undefined ? values : addressOf(ends) + 8 * page.first;
-      const flags = [page.hasLevels, page !== dictionary && page.encoding !== 'PLAIN'].map(Number);
+      const flags = [page.hasLevels, i >= early].map(Number);
       const size = page.isPacked ? page.size : 0;
       words.set([from, from + page.bytes.length, size, ...flags, page.count, place], WORD.all * (first + i));
     }
     const rest = [width, values + sizes[2], scratchBytes];
-    if (dictionary) team.runAlone('readPage', 1, start, 0, ...rest);
-    team.run('readPage', all.length, start, 1, ...rest);
+    team.run('readPage', early, start, first, ...rest);
+    team.run('readPage', indexed.length, start, first + early, ...rest);
     return pages.every((_, i) => words[WORD.all * (first + i) + WORD.isRead] === 1);
   }
 }
