@@ -72,14 +72,19 @@ export class IdIndex {
 
   /** The position of each of the ids, or -1. */
   findAll(ids: Ids): Int32Array {
-    return ids.codes.map((_, i) => this.slots[this.slotOf(ids, i)] - 1);
+    const positions = new Int32Array(ids.codes.length);
+    for (let i = 0; i < positions.length; i++) positions[i] = this.slots[this.slotOf(ids, i)] - 1;
+    return positions;
   }
 
   private slotOf(ids: Ids, i: number): number {
     const { slots } = this;
-    let slot = hashOf(ids, i) & (slots.length - 1);
-    while (slots[slot] !== 0 && compareIds(this.ids, slots[slot] - 1, ids, i) !== 0) {
-      slot = (slot + 1) & (slots.length - 1);
+    const { codes } = this.ids;
+    const code = ids.codes[i];
+    let slot = (code >= 0 ? mix(code) : hashOf(ids, i)) & (slots.length - 1);
+    for (; slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {
+      const at = slots[slot] - 1;
+      if (code >= 0 ? codes[at] === code : compareIds(this.ids, at, ids, i) === 0) break;
     }
     return slot;
   }

@@ -41,7 +41,7 @@ export class ShardTree {
     readonly labels: Labels,
     patch?: LabelPatch,
   ) {
-    this.flags = new Uint8Array(labels.to - labels.from);
+    this.flags = new Uint8Array(new Int32Array((labels.to - labels.from + 3) >> 2).buffer, 0, labels.to - labels.from);
     this.former = new Float64Array(labels.to - labels.from);
     if (patch?.vertices) flagAll(this.flags, patch.vertices, labels.from);
     else if (patch) this.flags.fill(DIFFERS);
@@ -210,8 +210,14 @@ function flagAll(flags: Uint8Array, vertices: Int32Array, from: number): void {
   for (let i = 0; i < vertices.length; i++) flags[vertices[i] - from] = DIFFERS;
 }
 
+/** Few have the flag, so the flags are looked at a word at a time. */
 function flagged(flags: Uint8Array, flag: number, from: number): Int32Array {
   const vertices = new IntList();
-  for (let i = 0; i < flags.length; i++) if (flags[i] & flag) vertices.push(from + i);
+  const words = new Int32Array(flags.buffer);
+  const mask = Math.imul(flag, 0x01010101);
+  for (let word = 0; word < words.length; word++) {
+    if ((words[word] & mask) === 0) continue;
+    for (let i = 4 * word; i < 4 * word + 4; i++) if (flags[i] & flag) vertices.push(from + i);
+  }
   return vertices.view();
 }
