@@ -71,6 +71,8 @@ export function decodeChunk<T extends Int32Array | Float64Array>(
   }
 }
 
+const isCount = (value: number): boolean => Number.isInteger(value) && value >= 0;
+
 /** The dictionary and the pages. They end early at one that is not for us. */
 export function* storedPages({ bytes, rows, isOptional, codec }: Chunk): Generator<StoredPage> {
   const reader = { view: viewOf(bytes), offset: 0 };
@@ -81,7 +83,7 @@ export function* storedPages({ bytes, rows, isOptional, codec }: Chunk): Generat
       const isDictionary = header.type === 'DICTIONARY_PAGE';
       const about = header.dictionary_page_header ?? v1 ?? v2;
       const levels = v2 ? v2.definition_levels_byte_length + v2.repetition_levels_byte_length : 0;
-      if (!about || !(levels >= 0 && length >= levels && about.num_values >= 0) || v2?.num_nulls) return;
+      if (!about || ![levels, length - levels, about.num_values].every(isCount) || v2?.num_nulls) return;
       const { num_values: count, encoding } = about;
       const hasLevels = v1 !== undefined && isOptional;
       if ((!isDictionary && first + count > rows) || (hasLevels && v1.definition_level_encoding !== 'RLE')) return;
