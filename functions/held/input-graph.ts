@@ -3,7 +3,8 @@ import type { GraphNeeds } from '../algorithms/analysis.ts';
 import type { Run } from '../engine/contract.ts';
 import { InputError } from '../engine/errors.ts';
 import type { Graph } from '../graph/graph.ts';
-import { type Assembled, type Assembly, assembleGraph } from '../ingest/assemble.ts';
+import { type Assembled, assembleGraph } from '../ingest/assemble.ts';
+import type { Assembly } from '../ingest/layout.ts';
 import {
   type InputLocation,
   type ReadOptions,

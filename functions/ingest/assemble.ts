@@ -8,14 +8,12 @@ import { sum } from '../engine/fold.ts';
 import { shardCount } from '../graph/cuts.ts';
 import type { Graph } from '../graph/graph.ts';
 import { buildBlocks } from './build.ts';
-import { chooseSplitters, dealIds, placeIds } from './dictionary.ts';
+import { chooseSplitters, dealIds, placeIds, startsOf } from './dictionary.ts';
 import { type Assembly, buildBytesPerArc, columnsFor, planLayout } from './layout.ts';
 import type { BuiltGraph, Pieces } from './pieces.ts';
 import { routeRows } from './route.ts';
 
 export const MOST_VERTICES = 2 ** 31 - 1024;
-
-export type { Assembly };
 
 export interface Assembled {
   readonly graph: Graph;
@@ -49,17 +47,10 @@ async function exchangePieces(run: Run, pieces: Pieces, { weights, keep }: Assem
   );
   const placed = await run.superstep(placeIds, reports.length, { bytes }, dealt);
 
-  let vertices = 0;
-  const firstNumbers = placed.result.map((totals) =>
-    totals.vertices.map((count) => {
-      vertices += count;
-      return vertices - count;
-    }),
-  );
+  const { classes, firstNumbers, vertices } = startsOf(placed.result);
   if (vertices > MOST_VERTICES)
     throw new InputError(`The graph has ${vertices} vertices. The limit is ${MOST_VERTICES}.`);
   const layout = planLayout(run, placed.result, buildBytesPerArc(weighted, columns), reports.length);
-  const classes = placed.result.map((totals) => totals.class);
   const idsBefore = [0];
   for (const range of reports.keys())
     idsBefore.push(idsBefore[range] + sum(placed.result.map((totals) => totals.vertices[range])));

@@ -13,7 +13,7 @@ import { unify } from './unify.ts';
 /** Counts are exact up to here, and in steps of 4% beyond, which keeps reduce's table small. */
 const EXACT_COUNTS = 64;
 const CLASSES_PER_DOUBLING = 16;
-export const CLASSES = 1024;
+const CLASSES = 1024;
 
 function classOf(count: number): number {
   if (count < EXACT_COUNTS) return count;
@@ -155,8 +155,31 @@ export function classify(
   return { places, totals: totals.filter(([, count]) => count > 0) };
 }
 
-/** The ids' numbers, given the first that each class gives out. */
-export function countedFrom(first: Int32Array, classes: Uint16Array, ranks: Int32Array): Int32Array {
+/** For each class that has any, the first number that each range gives out. */
+export interface Starts {
+  readonly classes: readonly number[];
+  readonly firstNumbers: readonly (readonly number[])[];
+}
+
+export function startsOf(totals: readonly ClassTotals[]): Starts & { vertices: number } {
+  let vertices = 0;
+  const firstNumbers = totals.map((ofClass) =>
+    ofClass.vertices.map((count) => {
+      vertices += count;
+      return vertices - count;
+    }),
+  );
+  return { classes: totals.map((ofClass) => ofClass.class), firstNumbers, vertices };
+}
+
+/** The numbers of one range's ids. */
+export function numbersOf({ classes, ranks }: Omit<Places, 'order'>, range: number, starts: Starts): Int32Array {
+  const first = new Int32Array(CLASSES);
+  for (const [i, cls] of starts.classes.entries()) first[cls] = starts.firstNumbers[i][range];
+  return countedFrom(first, classes, ranks);
+}
+
+function countedFrom(first: Int32Array, classes: Uint16Array, ranks: Int32Array): Int32Array {
   const numbers = new Int32Array(ranks.length);
   for (let i = 0; i < numbers.length; i++) numbers[i] = first[classes[i]] + ranks[i];
   return numbers;

@@ -7,15 +7,12 @@ import type { Graph } from '../graph/graph.ts';
 import { type Ids, pickIds } from '../graph/ids.ts';
 import type { RowWeights } from '../graph/weights.ts';
 import { Arena, addressOf } from '../wasm/arena.ts';
-import { CLASSES, countedFrom, type Places, type RangeVertices, rangeVertices } from './dictionary.ts';
+import { numbersOf, type Places, type RangeVertices, rangeVertices, type Starts } from './dictionary.ts';
 import type { Layout } from './layout.ts';
 import { type PieceEdges, pieceEdges, pieceIds, type Sized } from './pieces.ts';
 import { CHUNK_CODES, eachChunk, rowKernels } from './row-kernels.ts';
 
-export interface RouteArgs extends Layout, Sized {
-  /** The classes that occur, and for each the first number that each dictionary range gives out. */
-  readonly classes: readonly number[];
-  readonly firstNumbers: readonly (readonly number[])[];
+export interface RouteArgs extends Layout, Sized, Starts {
   /** How many ids come before each dictionary range's. */
   readonly idsBefore: readonly number[];
   readonly directed: boolean;
@@ -85,12 +82,6 @@ export const routeRows = defineStep({
 
 const orderOf = ({ order }: Places, range: number, { idsBefore }: RouteArgs): Int32Array =>
   shifted(order, idsBefore[range]);
-
-function numbersOf({ classes, ranks }: Places, range: number, args: RouteArgs): Int32Array {
-  const first = new Int32Array(CLASSES);
-  for (const [i, cls] of args.classes.entries()) first[cls] = args.firstNumbers[i][range];
-  return countedFrom(first, classes, ranks);
-}
 
 /** Task i is also dictionary range i, whose ids the builders store beside the arcs. */
 function sendIds(task: Task, range: RangeVertices, args: RouteArgs): void {

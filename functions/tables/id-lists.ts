@@ -81,7 +81,7 @@ export class IdIndex {
     const { slots } = this;
     const { codes } = this.ids;
     const code = ids.codes[i];
-    let slot = (code >= 0 ? mix(code) : hashOf(ids, i)) & (slots.length - 1);
+    let slot = hashOf(ids, i) & (slots.length - 1);
     for (; slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {
       const at = slots[slot] - 1;
       if (code >= 0 ? codes[at] === code : compareIds(this.ids, at, ids, i) === 0) break;

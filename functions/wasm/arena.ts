@@ -29,7 +29,7 @@ interface ArrayKind<T> {
 
 export const addressOf = (array: NumberArray): number => array.byteOffset;
 
-export const addressOrNone = (array: NumberArray): number => (array.length > 0 ? array.byteOffset : 0);
+export const addressOrNone = (array?: NumberArray): number => (array?.length ? array.byteOffset : 0);
 
 /** A compiled file of `assembly/`. `Exports` describes its functions. */
 export class Kernels<Exports> {

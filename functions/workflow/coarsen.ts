@@ -15,7 +15,7 @@ import { concatenateIds, type Ids, pickIds } from '../graph/ids.ts';
 import { mix } from '../graph/random.ts';
 import { VertexSet } from '../graph/vertex-set.ts';
 import type { HeldGraph } from '../held/kept-graph.ts';
-import type { Assembly } from '../ingest/assemble.ts';
+import type { Assembly } from '../ingest/layout.ts';
 import { type PieceReport, savePiece } from '../ingest/pieces.ts';
 import { RowCollector } from '../ingest/row-collector.ts';
 import { defineChannel, joinRows } from '../program/scatter.ts';

@@ -4,7 +4,7 @@ import type { GraphNeeds, IdleOptions } from '../algorithms/analysis.ts';
 import type { Run } from '../engine/contract.ts';
 import type { Graph } from '../graph/graph.ts';
 import type { HeldGraph } from '../held/kept-graph.ts';
-import type { Assembly } from '../ingest/assemble.ts';
+import type { Assembly } from '../ingest/layout.ts';
 import type { Table } from '../tables/table.ts';
 
 export interface StepContext<Options> {

@@ -3,7 +3,7 @@ import type { Task } from '../../engine/contract.ts';
 import { IntList, lowerBound } from '../../graph/arrays.ts';
 import type { Weights } from '../../graph/weights.ts';
 import type { Arcs } from '../../program/lists.ts';
-import { type Arena, addressOf, Kernels, type NumberArray } from '../../wasm/arena.ts';
+import { type Arena, addressOf, addressOrNone, Kernels } from '../../wasm/arena.ts';
 import { binary, sharedBinary } from '../../wasm/generated/ranks.ts';
 import type { Team } from '../../wasm/team.ts';
 
@@ -27,8 +27,6 @@ export interface Stride {
   /** How far past a plain iteration to go. With 0 the ranks stay, and only their shares are set. */
   readonly boost: number;
 }
-
-const addressOrNone = (array?: NumberArray): number => (array?.length ? addressOf(array) : 0);
 
 /** The lists and the ranks lie in the arena. */
 export class PowerStep {

@@ -1,12 +1,12 @@
 /** Gives the ids of all rows the numbers that the dictionary would. */
 import type { Task } from '../../engine/contract.ts';
 import { sum } from '../../engine/fold.ts';
-import { inverted } from '../../graph/arrays.ts';
+import { greatestOf, inverted } from '../../graph/arrays.ts';
 import { mergeGaps, sampleGaps } from '../../graph/gaps.ts';
 import type { Graph } from '../../graph/graph.ts';
 import type { Ids } from '../../graph/ids.ts';
 import { addressOf, addressOrNone } from '../../wasm/arena.ts';
-import { CLASSES, type ClassTotals, classify, countedFrom, totalClasses } from '../dictionary.ts';
+import { type ClassTotals, classify, numbersOf, startsOf, totalClasses } from '../dictionary.ts';
 import { listIds, planTable } from '../index-rows.ts';
 import type { RowCollector } from '../row-collector.ts';
 import { CHUNK_ROWS, type Workshop } from './workshop.ts';
@@ -28,18 +28,13 @@ export interface Numbering {
 
 export function numberVertices(task: Task, collector: RowCollector, shop: Workshop): Numbering {
   const { largestCode, areSmall } = survey(shop);
-  const largest = collector.declared.view().reduce((most, code) => Math.max(most, code), largestCode);
-  const table = planTable(task, collector, shop.ends, Math.max(0, largest));
+  const largest = Math.max(largestCode, greatestOf(collector.declared.view()));
+  const table = planTable(task, collector, shop.ends, largest);
   const { entries, selfLoops } = countEnds(shop, table.length, table.shift);
   const ids = listIds(task, collector, table, entries);
   const { places, totals } = classify(ids, ids.counts);
   const classes = totalClasses([totals]);
-  const firsts = new Int32Array(CLASSES);
-  classes.reduce((first, totals) => {
-    firsts[totals.class] = first;
-    return first + totals.vertices[0];
-  }, 0);
-  const vertexAt = countedFrom(firsts, places.classes, places.ranks);
+  const vertexAt = numbersOf(places, 0, startsOf(classes));
   const gapsBy = (positionOf: (code: number) => number): readonly number[] =>
     mergeGaps([sampleGaps(shop.ends, (code) => positionOf(entries[code + table.shift]))]);
   const gaps = { degree: gapsBy((position) => vertexAt[position]), ids: gapsBy((position) => position) };
@@ -55,7 +50,7 @@ function survey(shop: Workshop): { largestCode: number; areSmall: boolean } {
   const arena = shop.makeRoom(8 * chunks);
   const [mosts, larges] = [arena.blank(Int32Array, chunks), arena.blank(Int32Array, chunks)];
   shop.team.run('survey', chunks, rows, CHUNK_ROWS, ...[shop.ends, shop.weights, mosts, larges].map(addressOrNone));
-  return { largestCode: Math.max(...mosts), areSmall: !larges.includes(1) };
+  return { largestCode: greatestOf(mosts), areSmall: !larges.includes(1) };
 }
 
 /** It leaves room for a number for each entry. */
